@@ -13,7 +13,7 @@ from scipy import linalg
 
 import outage_rates
 from outage_rates import kernels, scaling
-from outage_rates.models.paper import PARAMETERS
+from outage_rates.models.fast.paper import PARAMETERS
 
 PRINTED_SECONDS = 120
 
@@ -71,7 +71,7 @@ def with_rates(draws, data):
 
 def ours(counts):
     from outage_rates.fitting import _TUNE
-    from outage_rates.models import paper, sampling
+    from outage_rates.models.fast import paper, sampling
 
     problem = paper.problem(counts, outage_rates.Priors(), kernels.DECAY)
     outage_rates.fit(counts, draws=1000)  # Compiles

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from outage_rates.errors import ConvergenceWarning, InputError
     from outage_rates.fitting import fit
     from outage_rates.loading import load
+    from outage_rates.models.priors import Priors
     from outage_rates.posterior import Fit, open_fit
-    from outage_rates.priors import Priors
 
 __all__ = ["ConvergenceWarning", "Counts", "Fit", "InputError", "Priors", "fit", "load", "open_fit"]
 
@@ -24,7 +24,7 @@ _HOMES = {
     "Counts": "counts",
     "Fit": "posterior",
     "InputError": "errors",
-    "Priors": "priors",
+    "Priors": "models.priors",
     "fit": "fitting",
     "load": "loading",
     "open_fit": "posterior",

@@ -18,10 +18,11 @@ from filelock import FileLock
 from outage_rates import diagnostics, kernels
 from outage_rates.counts import Counts, fingerprint
 from outage_rates.errors import ConvergenceWarning, InputError
-from outage_rates.models import extended, paper
+from outage_rates.models import extended
+from outage_rates.models.fast import paper
+from outage_rates.models.priors import Priors
 from outage_rates.output import write_files
 from outage_rates.posterior import Fit, open_fit
-from outage_rates.priors import Priors
 from outage_rates.progress import Report, progress_bar
 
 _TUNE = 400
@@ -111,7 +112,7 @@ def _model_settings(
 
 
 def _sample(counts: Counts, settings: dict[str, Any], report: Report) -> Fit:
-    from outage_rates.models import sampling  # Slow to import, and a cached fit does without.
+    from outage_rates.models.fast import sampling  # Slow to import, and a cached fit does without.
 
     if settings["model"] == "paper":
         problem = paper.problem(counts, Priors(**settings["priors"]), settings["decay"])

@@ -10,7 +10,8 @@ from records import layouts
 from records.layouts import SAMPLE, assert_same, bpa_table, noted, write_csv, write_workbook
 
 from outage_rates.errors import InputError
-from outage_rates.records import limits, read
+from outage_rates.records import read
+from outage_rates.records.formats import limits
 
 HEAD = "line,start,duration_minutes\n"
 ROW = "Ash-Bay,2020-03-25 10:00,5\n"

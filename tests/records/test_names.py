@@ -1,7 +1,7 @@
 import pytest
 
-from outage_rates.records.attributes import split_districts
-from outage_rates.records.names import near_twins, parse_buses
+from outage_rates.records.cells.names import near_twins, parse_buses
+from outage_rates.spelling import split_districts
 
 BUSES = {
     "Alder-Birch No 1 230kV line": ("Alder", "Birch"),

@@ -11,9 +11,9 @@ from pathlib import Path
 from helpers import ROOT
 
 from outage_rates.cli import reading
-from outage_rates.records import limits
 from outage_rates.records.audit import REASONS
 from outage_rates.records.causes import DEFAULT_GROUPS
+from outage_rates.records.formats import limits
 from outage_rates.records.headers import FIELDS, SPELLINGS, match_fields
 
 WALK = (ROOT / "book" / "your-own-data.md").read_text(encoding="utf-8")

@@ -19,9 +19,10 @@ import nbformat
 import yaml
 
 from outage_rates.book import sources
+from outage_rates.book.publish import publish_site
 from outage_rates.counts import Counts, describe_years
 from outage_rates.errors import BuildError
-from outage_rates.output import check_out, publish_site
+from outage_rates.output import check_out
 from outage_rates.progress import progress_bar
 
 _MOST_AT_ONCE = 4

@@ -18,8 +18,8 @@ from outage_rates.book.tables import chance
 from outage_rates.counts import Counts, describe_years
 from outage_rates.errors import ConvergenceWarning
 from outage_rates.posterior import Fit
-from outage_rates.records.text import amount
 from outage_rates.synthetic import fictional_grid
+from outage_rates.wording import amount
 
 __all__ = ["Page", "amount", "chance", "listed", "plain"]
 

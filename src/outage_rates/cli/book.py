@@ -25,7 +25,7 @@ def register(subparsers: Any) -> None:
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import load
     from outage_rates.book.build import build
-    from outage_rates.output import check_site_out
+    from outage_rates.book.publish import check_site_out
 
     check_site_out(args.out)
     source = reading.load_arguments(args)

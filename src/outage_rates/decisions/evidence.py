@@ -5,8 +5,8 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
+from outage_rates.models.priors import Priors
 from outage_rates.posterior import Fit
-from outage_rates.priors import Priors
 from outage_rates.scaling import covariates
 
 

@@ -15,12 +15,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from outage_rates import features
 from outage_rates.counts import LINE_COLUMNS, Counts
 from outage_rates.errors import InputError
-from outage_rates.models.pieces import gamma_terms, negative_binomial, normal_effects, rough_fit
-from outage_rates.models.problem import Problem, Symbols, entries, product
-from outage_rates.records.text import amount
+from outage_rates.models import features
+from outage_rates.models.fast.pieces import (
+    gamma_terms,
+    negative_binomial,
+    normal_effects,
+    rough_fit,
+)
+from outage_rates.models.fast.problem import Problem, Symbols, entries, product
+from outage_rates.wording import amount
 
 DEFAULT_TERMS = ("length", "voltage", "covariates", "overdispersion", "years")
 TERMS = (*DEFAULT_TERMS, "districts", "network")

@@ -4,7 +4,7 @@ import pymc as pm
 
 from outage_rates import kernels
 from outage_rates.counts import Counts
-from outage_rates.priors import Priors
+from outage_rates.models.priors import Priors
 from outage_rates.scaling import covariates
 
 

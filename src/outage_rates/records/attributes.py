@@ -1,15 +1,15 @@
 """What a table's rows say about their lines: name, voltage, length, districts and substations."""
 
-import re
-from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 
-from outage_rates.records.numbers import is_missing, lengths, voltages
+from outage_rates.records.cells.text import each
 from outage_rates.records.options import Options
+from outage_rates.records.quantities import lengths, voltages
 from outage_rates.records.tables import Table
-from outage_rates.records.text import each, name_key, some, word_key
+from outage_rates.spelling import is_missing, name_key, split_districts, word_key
+from outage_rates.wording import some
 
 ATTRIBUTES = ["voltage_kv", "length_miles", "districts", "buses"]
 JOIN = "\x1f"
@@ -49,27 +49,6 @@ def row_attributes(table: Table, options: Options, notes: list[str]) -> pd.DataF
             "buses": _buses(table),
         }
     )
-
-
-def split_districts(cells: Iterable[str], *, spaces: bool = False) -> dict[str, list[str]]:
-    """The districts in each cell. Spaces separate only short codes, so "North Coast" is one."""
-    cells = list(cells)
-    given = [cell for cell in cells if not is_missing(cell)]
-    words = {word for cell in given for word in cell.split()}
-    shared = {word for cell in given if " " in cell for word in cell.split()}
-    codes = all(re.fullmatch(r"[A-Za-z]\w{1,3}", word) for word in words) and (
-        all(word.isupper() for word in words) or bool(shared & set(given))
-    )
-    if any(";" in cell for cell in given):
-        separator = ";"
-    else:
-        separator = "[,| ]" if spaces or codes else "[,|]"
-    return {
-        cell: []
-        if is_missing(cell)
-        else [p.strip() for p in re.split(separator, cell) if p.strip()]
-        for cell in cells
-    }
 
 
 def _buses(table: Table) -> pd.Series:

@@ -9,9 +9,11 @@ import pandas as pd
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
 from outage_rates.records.audit import tally
-from outage_rates.records.files import read_grids
+from outage_rates.records.cells.text import each, tidy
+from outage_rates.records.formats.files import read_grids
 from outage_rates.records.options import CauseGroups
-from outage_rates.records.text import each, quoted, some, tidy, word_key
+from outage_rates.spelling import word_key
+from outage_rates.wording import quoted, some
 
 # BPA's codes, NERC's and a few plain words. The grouping is this project's judgement.
 _CODES = {

@@ -10,13 +10,14 @@ from outage_rates.errors import InputError
 from outage_rates.records import period
 from outage_rates.records.attributes import row_attributes
 from outage_rates.records.audit import make_audit
+from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
 from outage_rates.records.headers import year_columns
 from outage_rates.records.inventory import Inventory, covariates
 from outage_rates.records.lines import finish_lines, gather_lines
-from outage_rates.records.numbers import number_parser
-from outage_rates.records.options import FIRST_YEAR, LAST_YEAR, Options
+from outage_rates.records.options import Options
+from outage_rates.records.quantities import number_parser
 from outage_rates.records.tables import Column, Table
-from outage_rates.records.text import amount, quoted
+from outage_rates.wording import amount, quoted
 
 
 def count_tables(

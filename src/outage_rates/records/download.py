@@ -10,9 +10,9 @@ import requests
 
 from outage_rates.errors import InputError
 from outage_rates.output import write_files
-from outage_rates.records import limits
+from outage_rates.records.formats import limits
+from outage_rates.records.formats.page import ends_in_table
 from outage_rates.records.options import Options
-from outage_rates.records.page import ends_in_table
 from outage_rates.records.tables import read_tables
 
 FIRST_YEAR = 1999

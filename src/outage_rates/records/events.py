@@ -3,11 +3,13 @@
 import pandas as pd
 
 from outage_rates.records.attributes import row_attributes
-from outage_rates.records.dates import date_orders, end_times, timestamps
-from outage_rates.records.numbers import durations, is_missing
+from outage_rates.records.cells.text import each, usual_spellings
 from outage_rates.records.options import Options
+from outage_rates.records.quantities import durations
 from outage_rates.records.tables import Table
-from outage_rates.records.text import each, name_key, some, usual_spellings, word_key
+from outage_rates.records.times import date_orders, end_times, timestamps
+from outage_rates.spelling import is_missing, name_key, word_key
+from outage_rates.wording import some
 
 AUTOMATIC = "auto, automatic, forced, unplanned, unscheduled, fault, trip, momentary, sustained"
 PLANNED = "plan, planned, scheduled, maintenance, manual, operational, non-automatic, emergency"

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from outage_rates.counts import LINE_COLUMNS, Counts
-from outage_rates.records.attributes import split_districts
 from outage_rates.records.lines import find_buses
+from outage_rates.spelling import district_text
 
 
 def counts_table(counts: Counts) -> pd.DataFrame:
@@ -25,13 +25,3 @@ def counts_table(counts: Counts) -> pd.DataFrame:
         columns["buses"] = lines["buses"].map("; ".join)
     columns |= {name: lines[name] for name in lines if name not in LINE_COLUMNS}
     return pd.DataFrame(columns).rename_axis("line").reset_index()
-
-
-def district_text(districts: pd.Series) -> pd.Series:
-    """Districts joined by spaces, as BPA does, or by semicolons where spaces would mislead."""
-    for separator in (" ", "; "):
-        text = districts.map(separator.join)
-        lists = split_districts(text.unique())
-        if [tuple(lists[cell]) for cell in text] == districts.tolist():
-            return text
-    return text.where(text == "", text + ";")

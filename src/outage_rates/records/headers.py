@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from outage_rates.errors import InputError
-from outage_rates.records.text import word_key
+from outage_rates.records.cells.numbers import UNITS
+from outage_rates.spelling import word_key
 
 # Each field's spellings, best first. Case, spaces, punctuation and a trailing unit are ignored.
 _SPELLINGS = {
@@ -68,14 +69,6 @@ FIELDS = {
     "inventory": [*_LINE, "former_names", "in_service", "retired"],
 }
 
-UNITS = {
-    "miles": "miles?|mi|mileage",
-    "km": "kms?|kilomet(?:er|re)s?",
-    "seconds": "seconds?|secs?|s",
-    "minutes": "minutes?|mins?",
-    "hours": "hours?|hrs?|h",
-    "days": "days?|d",
-}
 _SUFFIX = re.compile(
     f"(?:in)?(?:{'|'.join(UNITS.values())}|kv|h+mm(?:ss)?|utc|gmt|local|[pmce][psd]t)"
 )
@@ -140,10 +133,3 @@ def year_columns(headers: Sequence[str], *, exposure: bool = False) -> list[tupl
     """The year and position of each column headed like ``2019``, or like ``exposure_2019``."""
     matches = [(_YEAR.fullmatch(word_key(header)), at) for at, header in enumerate(headers)]
     return [(int(m[2]), at) for m, at in matches if m and (m[1] == "exposure") == exposure]
-
-
-def unit_in(header: str, units: Sequence[str]) -> str | None:
-    """Which of these units a header or a cell's ending names, if any."""
-    words = re.findall(r"[a-z]+", re.sub("(?i)(duration|length|circuit)", r"\1 ", header).lower())
-    named = (unit for word in words for unit in units if re.fullmatch(UNITS[unit], word))
-    return next(named, None)

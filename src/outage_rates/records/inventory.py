@@ -7,12 +7,13 @@ import pandas as pd
 
 from outage_rates.errors import InputError
 from outage_rates.records.attributes import ATTRIBUTES, row_attributes
-from outage_rates.records.dates import date_orders, timestamps
 from outage_rates.records.headers import year_columns
-from outage_rates.records.numbers import number_parser
 from outage_rates.records.options import Options
+from outage_rates.records.quantities import number_parser
 from outage_rates.records.tables import Table
-from outage_rates.records.text import name_key, quoted, some
+from outage_rates.records.times import date_orders, timestamps
+from outage_rates.spelling import name_key
+from outage_rates.wording import quoted, some
 
 SERVICE = ["in_service", "retired"]
 _BOOKKEEPING = ["file", "row", "name", "key", "form"]

@@ -3,11 +3,13 @@
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records import limits
 from outage_rates.records.attributes import ATTRIBUTES, JOIN
+from outage_rates.records.cells.names import near_twins, parse_buses, voltage_in
+from outage_rates.records.cells.text import each, usual_spellings
+from outage_rates.records.formats import limits
 from outage_rates.records.inventory import SERVICE, Inventory
-from outage_rates.records.names import near_twins, parse_buses, voltage_in
-from outage_rates.records.text import amount, each, name_key, quoted, some, usual_spellings
+from outage_rates.spelling import name_key
+from outage_rates.wording import amount, quoted, some
 
 WORDS = {"voltage_kv": "voltage", "length_miles": "length", "districts": "districts"}
 WORDS["buses"] = "substations"

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from outage_rates.errors import InputError
+from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
 
 type CauseGroups = Mapping[str, str] | str | Path | None
 
-FIRST_YEAR, LAST_YEAR = 1850, 2200
 CHOICES = {
     "date_order": ("mdy", "dmy"),
     "length_unit": ("miles", "km"),

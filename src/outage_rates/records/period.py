@@ -10,7 +10,8 @@ import pandas as pd
 
 from outage_rates.counts import describe_years
 from outage_rates.errors import InputError
-from outage_rates.records.options import FIRST_YEAR, LAST_YEAR, parse_years
+from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
+from outage_rates.records.options import parse_years
 
 type Span = tuple[date, date]
 """A first and a last day, both included."""

@@ -9,15 +9,16 @@ from typing import Any
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.records import limits
 from outage_rates.records.count_tables import count_tables
-from outage_rates.records.files import files_in
+from outage_rates.records.formats import limits
+from outage_rates.records.formats.files import files_in
 from outage_rates.records.headers import check_mapping
 from outage_rates.records.inventory import read_inventory
 from outage_rates.records.options import Options, parse_years
 from outage_rates.records.rules import count_logs
 from outage_rates.records.tables import NoTableError, Table, read_tables
-from outage_rates.records.text import amount, quoted, some, word_key
+from outage_rates.spelling import word_key
+from outage_rates.wording import amount, quoted, some
 
 
 def read(

@@ -14,7 +14,7 @@ from outage_rates.records.inventory import Inventory
 from outage_rates.records.lines import finish_lines, gather_lines
 from outage_rates.records.options import Options
 from outage_rates.records.tables import Table
-from outage_rates.records.text import amount, some
+from outage_rates.wording import amount, some
 
 HVDC_KV = 1000
 MOMENTARY_MINUTES = 1

@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records.files import Grid, read_grids
+from outage_rates.records.cells.text import each, tidy, tidy_column
+from outage_rates.records.formats.files import Grid, read_grids
 from outage_rates.records.headers import is_header, is_unit, match_fields, year_columns
 from outage_rates.records.options import Options
-from outage_rates.records.text import each, quoted, some, tidy, tidy_column, word_key
+from outage_rates.spelling import word_key
+from outage_rates.wording import quoted, some
 
 type Column = str | int
 

@@ -7,7 +7,7 @@ from scipy import optimize, special
 from outage_rates import estimates
 from outage_rates.counts import Counts
 from outage_rates.estimates import Forecast
-from outage_rates.features import voltage_class
+from outage_rates.models.features import voltage_class
 from outage_rates.scaling import covariates
 
 

@@ -15,7 +15,7 @@ from outage_rates import kernels
 from outage_rates.errors import ConvergenceWarning, InputError
 from outage_rates.fitting import fit
 from outage_rates.models import extended
-from outage_rates.priors import Priors
+from outage_rates.models.priors import Priors
 from outage_rates.scaling import covariates
 from outage_rates.synthetic.generator import simulated_counts
 from outage_rates.validation.jobs import run_all

@@ -1,60 +1,36 @@
-"""Numbers as people write them: decimal commas, thousands, units and voltage classes."""
+"""Columns of numbers: their decimal mark, and voltages, lengths and durations in our units."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 
-from outage_rates.records.headers import unit_in, year_columns
+from outage_rates.records.cells.numbers import (
+    AMBIGUOUS,
+    STILL_OUT,
+    clock_minutes,
+    parse_number,
+    shown_mark,
+    split_unit,
+    unit_in,
+)
+from outage_rates.records.headers import year_columns
 from outage_rates.records.options import Options
 from outage_rates.records.tables import Column, Table
-from outage_rates.records.text import DASHES, quoted, word_key
+from outage_rates.spelling import DASHES, is_missing, word_key
+from outage_rates.wording import quoted
 
 KM_PER_MILE = 1.609344
 MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
-MISSING = {"", "na", "nan", "null", "none", "unknown", "tbd"}
-STILL_OUT = {"stillout", "ongoing", "open", "continuing", "notrestored"}
 
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_DECIMAL = re.compile(r"[-+]?[\d ']*(?:,[\d,]+(\.)|\.[\d.]+(,)|([.,]))\d+")
-_WITH_UNIT = re.compile(r"(.*?[\d.]) ?([A-Za-z]*)\.?")
-_CLOCK = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _CLASS = re.compile(r"(\d+) ?(?:kv)? ?(?:-|to) ?(\d*99)|(?:<|less than|below) ?(\d+)")
-
-
-def is_missing(cell: str) -> bool:
-    """Whether a cell is empty, a dash, ``n/a`` or the like."""
-    return len(cell) < 10 and word_key(cell) in MISSING
 
 
 def number_parser(table: Table, column: Column, notes: list[str]) -> Callable[[str], float]:
     """A parser that knows whether this column's ``1,234`` has decimals or thousands."""
-    mark = _decimal_mark(table, column, notes)
-
-    def parse(cell: str) -> float:
-        if is_missing(cell):
-            return math.nan
-        cell = DASHES.sub("-", unicodedata.normalize("NFKC", cell))
-        cell = cell.removeprefix("'").replace("’", "'")
-        own = mark if _EITHER.fullmatch(cell) else _shown_mark(cell) or mark
-        if re.fullmatch(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(\1\d{3})+", cell):
-            cell = re.sub("[., ']", "", cell)
-        whole, _, fraction = cell.partition(own)
-        if re.fullmatch(r"[-+]?[1-9]\d{0,2}([., ']\d{3})+", whole):
-            whole = re.sub("[., ']", "", whole)
-        value = float(f"{whole}.{fraction}" if fraction else whole.replace(",", "."))
-        if not math.isfinite(value) or "_" in cell:
-            raise ValueError(cell)
-        return value
-
-    return parse
-
-
-def _shown_mark(cell: str) -> str | None:
-    match = None if _EITHER.fullmatch(cell) else _DECIMAL.fullmatch(cell)
-    return match[match.lastindex or 0] if match else None
+    return partial(parse_number, mark=_decimal_mark(table, column, notes))
 
 
 def _decimal_mark(table: Table, column: Column, notes: list[str]) -> str:
@@ -63,12 +39,12 @@ def _decimal_mark(table: Table, column: Column, notes: list[str]) -> str:
     def bare(source: Column) -> list[str]:
         return [re.sub(r" ?[A-Za-z]+$", "", cell) for cell in table.text(source).unique().tolist()]
 
-    doubtful = next((cell for cell in bare(column) if _EITHER.fullmatch(cell)), None)
+    doubtful = next((cell for cell in bare(column) if AMBIGUOUS.fullmatch(cell)), None)
     if doubtful is None:
         return "."
     exposures = [at for _, at in year_columns(table.headers, exposure=True)]
     for source in [column, "length", "voltage", "duration", *exposures]:
-        if len(shown := {_shown_mark(cell) for cell in bare(source)} - {None}) == 1:
+        if len(shown := {shown_mark(cell) for cell in bare(source)} - {None}) == 1:
             return str(shown.pop())
     mark = "," if table.separator == ";" and "," in doubtful else "."
     if "," in doubtful or table.separator == ";":
@@ -78,12 +54,6 @@ def _decimal_mark(table: Table, column: Column, notes: list[str]) -> str:
             "with a fourth decimal or without the separator."
         )
     return mark
-
-
-def _split_unit(cell: str, units: list[str]) -> tuple[str, str | None]:
-    match = _WITH_UNIT.fullmatch(cell)
-    unit = unit_in(match[2], units) if match else None
-    return (match[1], unit) if match and unit else (cell, None)
 
 
 def voltages(table: Table, notes: list[str]) -> pd.Series:
@@ -112,7 +82,7 @@ def lengths(table: Table, options: Options, notes: list[str]) -> pd.Series:
     foreign = re.search(r"(?i)[(_ ](m|ft|feet|met(er|re)s)\b", table.header("length"))
 
     def parse(cell: str) -> float:
-        cell, unit = _split_unit(cell, units)
+        cell, unit = split_unit(cell, units)
         value = number(cell)
         if value < 0 or value > 10_000 or (value > 0 and foreign):
             raise ValueError(cell)
@@ -134,11 +104,9 @@ def durations(table: Table, options: Options, notes: list[str]) -> pd.Series:
     def parse(cell: str) -> float:
         if is_missing(cell) or word_key(cell) in STILL_OUT:
             return math.nan
-        if clock := _CLOCK.fullmatch(cell):
-            days, hours, minutes, seconds = (float(part or 0) for part in clock.groups()[1:])
-            total = days * 1440 + hours * 60 + minutes + seconds / 60
-            return (-total if clock[1] else total) / (60 if minutes_first and not clock[5] else 1)
-        cell, unit = _split_unit(cell, list(MINUTES))
+        if (minutes := clock_minutes(cell, minutes_first=bool(minutes_first))) is not None:
+            return minutes
+        cell, unit = split_unit(cell, list(MINUTES))
         value, unit = number(cell), unit or stated
         if unit is None and value != 0:
             if "end" not in table:

@@ -10,7 +10,8 @@ from scipy import stats
 import outage_rates
 from outage_rates import InputError, Priors, estimates, synthetic, validation
 from outage_rates.diagnostics import diagnose
-from outage_rates.models import extended, paper, printed
+from outage_rates.models import extended, printed
+from outage_rates.models.fast import paper
 from outage_rates.synthetic.generator import simulated_counts
 
 GRID = synthetic.fictional_grid(20, districts=3)

@@ -11,7 +11,7 @@ from helpers import ROOT
 
 import outage_rates
 from outage_rates import ConvergenceWarning, InputError, Priors, open_fit
-from outage_rates.models import sampling
+from outage_rates.models.fast import sampling
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from outage_rates.records.text import DASHES, name_key
+from outage_rates.spelling import DASHES, name_key
 
 _VOLTAGE = re.compile(r"(?i)(?<![\d.])(?:\d+(?:\.\d+)?[/-])?(\d+(?:\.\d+)?) ?-?kv\b")
 _STATUS = re.compile(r"(?i)\((?:inactive|obsolete|retired|old|new|\d*)\)")

@@ -15,8 +15,8 @@ from nutpie import _lib
 from nutpie.sample import CompiledModel
 from threadpoolctl import threadpool_limits
 
-from outage_rates.models import native
-from outage_rates.models.problem import Problem
+from outage_rates.models.fast import native
+from outage_rates.models.fast.problem import Problem
 from outage_rates.progress import Report
 
 CHAINS = 4

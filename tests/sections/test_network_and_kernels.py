@@ -7,7 +7,8 @@ import pytest
 from helpers import lines_of
 from numpy.testing import assert_allclose
 
-from outage_rates import InputError, features, kernels, network, scaling, synthetic
+from outage_rates import InputError, kernels, network, scaling, synthetic
+from outage_rates.models import features
 
 
 def test_distances_by_hand():

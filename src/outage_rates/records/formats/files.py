@@ -11,10 +11,10 @@ from pathlib import Path
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records import limits
-from outage_rates.records.page import ends_in_table, page_rows
-from outage_rates.records.text import to_utf8
-from outage_rates.records.workbook import sheet_rows
+from outage_rates.records.formats import limits
+from outage_rates.records.formats.encoding import to_utf8
+from outage_rates.records.formats.page import ends_in_table, page_rows
+from outage_rates.records.formats.workbook import sheet_rows
 
 type Rows = Iterable[tuple[int, list[str]]]
 

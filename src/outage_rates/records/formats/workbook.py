@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from outage_rates.errors import InputError
-from outage_rates.records import limits
+from outage_rates.records.formats import limits
 
 CELL = re.compile(rb"\sr\s*=\s*[\"']([A-Za-z]+)(\d{1,12})[\"']")
 

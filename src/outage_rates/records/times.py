@@ -1,27 +1,26 @@
-"""Dates and times as people write them. Times are taken as the wall clock showed them."""
+"""Columns of dates and times. Times are taken as the wall clock showed them."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import cache
 
 import pandas as pd
-from dateutil import parser as dateutil
 
-from outage_rates.records.numbers import STILL_OUT, is_missing
-from outage_rates.records.options import FIRST_YEAR, LAST_YEAR
+from outage_rates.records.cells.dates import (
+    TIME,
+    YEAR_LAST,
+    parse_day,
+    parse_time,
+    with_colon,
+)
+from outage_rates.records.cells.numbers import STILL_OUT
+from outage_rates.records.cells.text import each
 from outage_rates.records.tables import Table
-from outage_rates.records.text import each, word_key
+from outage_rates.spelling import is_missing, word_key
 
 DATE_FIELDS = ("start", "end", "in_service", "retired")
-_TIME = re.compile(
-    r"(?:^|,? (?:at )?|T)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp]\.?[Mm]\.?)?)"
-    r"(?: ?(?:Z|UTC|GMT|[A-Za-z]{1,3}[Tt]\b))?(?: ?[-+]\d\d(?::?\d\d)?)?"
-)
-_YEAR_LAST = r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)\b"
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)")
-_SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 
 
 def shown_orders(table: Table) -> set[str]:
@@ -57,11 +56,11 @@ def timestamps(table: Table, name: str, order: str | None, notes: list[str]) -> 
     """A column of dates, joined to its column of times if it has one; NaT where empty."""
     if f"{name}_time" in table:
         table = _with_times(table, name)
-    day_of = cache(lambda text: _day(text, order, name))
-    time_of = cache(_time)
+    day_of = cache(lambda text: parse_day(text, order, name))
+    time_of = cache(parse_time)
 
     def parse(cell: str) -> datetime | None:
-        match = _TIME.search(cell)
+        match = TIME.search(cell)
         if match is None:
             blank = is_missing(cell) or word_key(cell) in STILL_OUT | {"nat"}
             return None if blank else day_of(cell)
@@ -73,7 +72,7 @@ def timestamps(table: Table, name: str, order: str | None, notes: list[str]) -> 
     cure = "Write a date such as 2020-03-25 or 2020-03-25 14:30."
     if order:
         cure += f" Dates here are read {'day' if order == 'dmy' else 'month'} first."
-    elif table.text(name).str.match(_YEAR_LAST).any():
+    elif table.text(name).str.match(YEAR_LAST).any():
         cure = (
             "The file does not settle whether the day or the month comes first. "
             "Give --date-order mdy or --date-order dmy, or write dates as 2020-03-25."
@@ -89,18 +88,13 @@ def timestamps(table: Table, name: str, order: str | None, notes: list[str]) -> 
 def _with_times(table: Table, name: str) -> Table:
     """The same table, with the time of day written after the date."""
     days, times = table.text(name), table.text(f"{name}_time")
-    times = each(times, _with_colon, "str")
+    times = each(times, with_colon, "str")
     joined = (days.str.replace(r"[ T]0?0:00(:00)?$", "", regex=True) + " " + times).where(
         ~times.str.contains(r"\d[-/.]\d+[-/.]\d"), times
     )
     cells = table.cells.copy()
     cells[table.fields[name]] = joined
     return replace(table, cells=cells)
-
-
-def _with_colon(text: str) -> str:
-    """A time written as 0930, or as the 930 that a spreadsheet makes of it, with its colon."""
-    return f"{int(text) // 100}:{int(text) % 100:02}" if re.fullmatch(r"\d{1,4}", text) else text
 
 
 def end_times(table: Table, start: pd.Series, order: str | None, notes: list[str]) -> pd.Series:
@@ -112,57 +106,11 @@ def end_times(table: Table, start: pd.Series, order: str | None, notes: list[str
     def parse(cell: str) -> timedelta | None:
         if is_missing(cell) or word_key(cell) in STILL_OUT:
             return None
-        if match := _TIME.fullmatch(cell):
-            return _time(match[1])
+        if match := TIME.fullmatch(cell):
+            return parse_time(match[1])
         raise ValueError(cell)
 
     notes.append("End times have no date, so each outage was taken to last under a day.")
     cure = "Write every end as a time such as 14:30, or every end with its date."
     end = start.dt.normalize() + table.parse("end", parse, cure, "timedelta64[us]")
     return end.mask(end < start.dt.floor("min"), end + timedelta(days=1))
-
-
-def _time(text: str) -> timedelta:
-    hours, minutes, seconds = [*map(int, re.findall(r"\d+", text)), 0][:3]
-    if text[-1] in "mM.":
-        if hours > 12:
-            raise ValueError(text)
-        hours = hours % 12 + 12 * ("p" in text.lower())
-    if minutes > 59 or seconds > 60 or hours * 60 + minutes > 1440:
-        raise ValueError(text)
-    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
-
-
-def _day(text: str, order: str | None, name: str) -> datetime:
-    text = text.strip(" ,'")
-    if match := re.fullmatch(_YEAR_LAST, text):
-        first, second, year = map(int, match.groups())
-        if order is None and first != second:
-            raise ValueError(text)
-        if year < 100:
-            year += 2000 if year <= date.today().year % 100 + 10 else 1900
-        day = datetime(year, *((second, first) if order == "dmy" else (first, second)))
-    elif match := _YEAR_FIRST.fullmatch(text):
-        year, month, number = (int(part) for part in match.groups() if part)
-        day = datetime(year, month, number)
-    elif re.fullmatch(r"\d{4}(\.0)?", text) and name in ("in_service", "retired"):
-        day = datetime(int(text[:4]), *((12, 31) if name == "retired" else (1, 1)))
-    elif _SERIAL.fullmatch(text):
-        # Spreadsheets count days; five decimals of a day resolve the minute, not the second.
-        minutes = round(float(text.replace(",", ".")) * 1440)
-        day = datetime(1899, 12, 30) + timedelta(minutes=minutes)
-    elif re.search(r"[A-Za-z]{3}|\d{8}T?\d{4}", text):
-        # Two defaults give two answers if the text lacks the day, the month or the year.
-        day, again = (
-            dateutil.parse(text, default=datetime(2000 + 4 * n, n, n), ignoretz=True)
-            for n in (1, 3)
-        )
-        if day != again:
-            raise ValueError(text)
-    else:
-        raise ValueError(text)
-    if name == "retired" and day.year > LAST_YEAR:
-        return datetime(LAST_YEAR, 12, 31)
-    if not FIRST_YEAR <= day.year <= LAST_YEAR:
-        raise ValueError(text)
-    return day

@@ -17,8 +17,8 @@ import numba
 import numpy as np
 from numba.core.errors import TypingError
 
-from outage_rates.models import pieces
-from outage_rates.models.problem import Problem
+from outage_rates.models.fast import pieces
+from outage_rates.models.fast.problem import Problem
 
 _DOUBLES = numba.types.CPointer(numba.float64)
 _DENSITY = numba.int64(numba.uint64, _DOUBLES, _DOUBLES, _DOUBLES, numba.types.voidptr)

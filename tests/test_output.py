@@ -4,15 +4,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from outage_rates.book.publish import MANIFEST, check_site_out, publish_site
 from outage_rates.errors import InputError
-from outage_rates.output import (
-    MANIFEST,
-    check_out,
-    check_site_out,
-    csv_text,
-    publish_site,
-    write_files,
-)
+from outage_rates.output import check_out, csv_text, write_files
 
 
 def fill(folder, files):

@@ -8,9 +8,14 @@ import numpy as np
 
 from outage_rates import kernels
 from outage_rates.counts import Counts
-from outage_rates.models.pieces import gamma_terms, negative_binomial, normal_effects, rough_fit
-from outage_rates.models.problem import Problem, Symbols, entries, product
-from outage_rates.priors import Priors
+from outage_rates.models.fast.pieces import (
+    gamma_terms,
+    negative_binomial,
+    normal_effects,
+    rough_fit,
+)
+from outage_rates.models.fast.problem import Problem, Symbols, entries, product
+from outage_rates.models.priors import Priors
 from outage_rates.scaling import covariates
 
 PARAMETERS = ["alpha", "m", "beta_L", "beta_V", "sigma2", "w"]

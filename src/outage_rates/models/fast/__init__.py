@@ -1,0 +1,1 @@
+"""The tuned densities that `fit` samples, their compiler and the sampler."""

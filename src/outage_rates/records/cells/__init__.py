@@ -1,0 +1,1 @@
+"""From one cell's text to a value. Knows nothing of tables."""

@@ -1,0 +1,69 @@
+"""Numbers as people write them: decimal commas, thousands, units and clock times."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from outage_rates.spelling import DASHES, is_missing
+
+UNITS = {
+    "miles": "miles?|mi|mileage",
+    "km": "kms?|kilomet(?:er|re)s?",
+    "seconds": "seconds?|secs?|s",
+    "minutes": "minutes?|mins?",
+    "hours": "hours?|hrs?|h",
+    "days": "days?|d",
+}
+STILL_OUT = {"stillout", "ongoing", "open", "continuing", "notrestored"}
+AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_DECIMAL = re.compile(r"[-+]?[\d ']*(?:,[\d,]+(\.)|\.[\d.]+(,)|([.,]))\d+")
+_WITH_UNIT = re.compile(r"(.*?[\d.]) ?([A-Za-z]*)\.?")
+_CLOCK = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+
+
+def parse_number(cell: str, mark: str) -> float:
+    """The number in a cell. `mark` is the decimal mark, where the cell leaves that in doubt."""
+    if is_missing(cell):
+        return math.nan
+    cell = DASHES.sub("-", unicodedata.normalize("NFKC", cell))
+    cell = cell.removeprefix("'").replace("’", "'")
+    own = mark if AMBIGUOUS.fullmatch(cell) else shown_mark(cell) or mark
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(\1\d{3})+", cell):
+        cell = re.sub("[., ']", "", cell)
+    whole, _, fraction = cell.partition(own)
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}([., ']\d{3})+", whole):
+        whole = re.sub("[., ']", "", whole)
+    value = float(f"{whole}.{fraction}" if fraction else whole.replace(",", "."))
+    if not math.isfinite(value) or "_" in cell:
+        raise ValueError(cell)
+    return value
+
+
+def shown_mark(cell: str) -> str | None:
+    """The decimal mark that a cell proves, if any."""
+    match = None if AMBIGUOUS.fullmatch(cell) else _DECIMAL.fullmatch(cell)
+    return match[match.lastindex or 0] if match else None
+
+
+def unit_in(header: str, units: Sequence[str]) -> str | None:
+    """Which of these units a header or a cell's ending names, if any."""
+    words = re.findall(r"[a-z]+", re.sub("(?i)(duration|length|circuit)", r"\1 ", header).lower())
+    named = (unit for word in words for unit in units if re.fullmatch(UNITS[unit], word))
+    return next(named, None)
+
+
+def split_unit(cell: str, units: list[str]) -> tuple[str, str | None]:
+    """A cell without the unit that it ends in, and that unit."""
+    match = _WITH_UNIT.fullmatch(cell)
+    unit = unit_in(match[2], units) if match else None
+    return (match[1], unit) if match and unit else (cell, None)
+
+
+def clock_minutes(cell: str, *, minutes_first: bool) -> float | None:
+    """The minutes in a duration such as ``1:30`` or ``2 days, 4:00:10``; else ``None``."""
+    if not (clock := _CLOCK.fullmatch(cell)):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in clock.groups()[1:])
+    total = days * 1440 + hours * 60 + minutes + seconds / 60
+    return (-total if clock[1] else total) / (60 if minutes_first and not clock[5] else 1)

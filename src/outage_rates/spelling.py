@@ -1,0 +1,58 @@
+"""Conventions of text that reading and writing share: like names, blanks, lists of districts."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DASHES = re.compile("[\u2010-\u2015\u2212]")
+MISSING = {"", "na", "nan", "null", "none", "unknown", "tbd"}
+
+
+def name_key(name: str) -> str:
+    """What is left of a name without case and spacing. A space between digits is kept."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", DASHES.sub("-", name).casefold())
+
+
+def word_key(text: str) -> str:
+    """Only the letters and digits of a header or code, in lower case."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, a dash, ``n/a`` or the like."""
+    return len(cell) < 10 and word_key(cell) in MISSING
+
+
+def split_districts(cells: Iterable[str], *, spaces: bool = False) -> dict[str, list[str]]:
+    """The districts in each cell. Spaces separate only short codes, so "North Coast" is one."""
+    cells = list(cells)
+    given = [cell for cell in cells if not is_missing(cell)]
+    words = {word for cell in given for word in cell.split()}
+    shared = {word for cell in given if " " in cell for word in cell.split()}
+    codes = all(re.fullmatch(r"[A-Za-z]\w{1,3}", word) for word in words) and (
+        all(word.isupper() for word in words) or bool(shared & set(given))
+    )
+    if any(";" in cell for cell in given):
+        separator = ";"
+    else:
+        separator = "[,| ]" if spaces or codes else "[,|]"
+    return {
+        cell: []
+        if is_missing(cell)
+        else [p.strip() for p in re.split(separator, cell) if p.strip()]
+        for cell in cells
+    }
+
+
+def district_text(districts: "pd.Series") -> "pd.Series":
+    """Districts joined by spaces, as BPA does, or by semicolons where spaces would mislead."""
+    for separator in (" ", "; "):
+        text = districts.map(separator.join)
+        lists = split_districts(text.unique())
+        if [tuple(lists[cell]) for cell in text] == districts.tolist():
+            return text
+    return text.where(text == "", text + ";")

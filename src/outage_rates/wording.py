@@ -1,0 +1,21 @@
+"""Names and numbers within a sentence."""
+
+from collections.abc import Iterable
+
+
+def quoted(text: str) -> str:
+    """A user's text, short enough for a message."""
+    return f'"{text}"' if len(text) <= 80 else f'"{text[:77]}..."'
+
+
+def some(names: Iterable[str], most: int = 3) -> str:
+    """The first few names, quoted, and how many more there are."""
+    listed = list(names)
+    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(map(quoted, listed[:most])) + more
+
+
+def amount(number: float, noun: str) -> str:
+    """A number with its noun, such as ``1 line`` or ``1,200 lines``."""
+    figure = f"{number:,.1f}".removesuffix(".0")
+    return f"{figure} {noun}{'' if figure == '1' else 's'}"
