@@ -4,6 +4,8 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.13 python3.14; do \
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 RECORDS ?= ../shared/data
+CONDA ?= micromamba
+STAN := $(CURDIR)/.venv/stan
 
 .PHONY: book test test-release lint sync results benchmark
 
@@ -29,7 +31,8 @@ results: .venv/installed
 
 benchmark: .venv/installed
 	$(INSTALL) --editable '.[benchmark]'
-	$(BIN)/python benchmarks/run.py "$(RECORDS)/bpa_1999_lines.csv"
+	test -d "$(STAN)" || $(CONDA) create --yes --quiet --prefix "$(STAN)" --channel conda-forge cmdstan
+	$(CONDA) run --prefix "$(STAN)" $(BIN)/python benchmarks/run.py "$(RECORDS)/bpa_1999_lines.csv" $(if $(ONLY),--only $(ONLY))
 
 .venv/installed: pyproject.toml
 	@test -n "$(PYTHON)" || { echo "Python 3.12 or later is needed. Name it with PYTHON=..."; exit 1; }

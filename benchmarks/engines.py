@@ -1,21 +1,20 @@
 """The paper's model in each engine. `run.py` starts this once for each, in a fresh process.
 
 Each engine returns seconds of sampling, and the draws of the six parameters and of the rates.
+Stan is CmdStan, found by CMDSTAN. The paper's model is given to each peer at its best.
 """
 
 import os
 import sys
+import tempfile
 import time
-from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
-from scipy import linalg
 
 import outage_rates
 from outage_rates import kernels, scaling
 from outage_rates.models.fast.paper import PARAMETERS
-
-PRINTED_SECONDS = 120
 
 STAN = """
 data {
@@ -45,8 +44,7 @@ model {
 
 def dense(counts):
     """The data of the dense form: rates integrated out, both kernels diagonalised at once."""
-    district = kernels.district_kernel(counts.lines).to_numpy()
-    eigenvalues, q = linalg.eigh(kernels.network_kernel(counts.lines), district)
+    basis, eigenvalues = kernels.common_basis(counts.lines)
     x = scaling.covariates(counts.lines).values
     return {
         "n": len(x),
@@ -55,7 +53,7 @@ def dense(counts):
         "x_L": x["x_L"].to_numpy(),
         "x_V": x["x_V"].to_numpy(),
         "eigenvalues": eigenvalues,
-        "basis": district @ q,
+        "basis": basis,
     }
 
 
@@ -70,41 +68,41 @@ def with_rates(draws, data):
 
 
 def ours(counts):
-    from outage_rates.fitting import _TUNE
-    from outage_rates.models.fast import paper, sampling
-
-    problem = paper.problem(counts, outage_rates.Priors(), kernels.DECAY)
-    outage_rates.fit(counts, draws=1000)  # Compiles
+    """The whole call, with its preparation and its checks."""
+    outage_rates.fit(counts.select_lines(counts.lines.index[:30]))  # Compiles
     start = time.perf_counter()
-    effort, seed = sampling.Effort(1000, _TUNE), np.random.SeedSequence(1)
-    draws, _ = sampling.sample(problem, effort, seed, lambda *_: None)
-    return time.perf_counter() - start, draws
-
-
-def printed(counts):
-    import nutpie
-
-    from outage_rates.models.printed import model
-
-    compiled = nutpie.compile_pymc_model(model(counts))
-    start = time.perf_counter()
-    run = nutpie.sample(compiled, tune=100, chains=2, seed=1, progress_bar=False, blocking=False)
-    with suppress(TimeoutError):
-        run.wait(timeout=PRINTED_SECONDS)
-    posterior = run.abort()["posterior"].to_dataset().dropna("draw")
+    posterior = outage_rates.fit(counts, seed=1).posterior
     return time.perf_counter() - start, {name: posterior[name].to_numpy() for name in posterior}
 
 
+def readable(counts):
+    import pymc as pm
+
+    model = outage_rates.pymc_model(counts)
+    posterior = pm.sample(chains=4, random_seed=1, model=model, progressbar=False)["posterior"]
+    draws = {name: posterior[name].to_numpy() for name in [*PARAMETERS, "z"]}
+    return posterior.attrs["sampling_time"], with_rates(draws, dense(counts))
+
+
 def stan(counts):
-    import stan
+    """Only the time for which CmdStan runs, and not that of reading its draws back."""
+    import cmdstanpy
 
     data = dense(counts)
-    model = stan.build(STAN, data=data, random_seed=1)
-    start = time.perf_counter()
-    fit = model.sample(num_chains=4, num_warmup=1000, num_samples=1000)
-    seconds = time.perf_counter() - start
-    draws = {name: fit[name].reshape(-1, 1000, 4).T for name in [*PARAMETERS, "z"]}
-    return seconds, with_rates(draws | {name: draws[name][..., 0] for name in PARAMETERS}, data)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "paper.stan").write_text(STAN)
+        model = cmdstanpy.CmdStanModel(
+            stan_file=Path(folder, "paper.stan"),
+            stanc_options={"O1": True},
+            cpp_options={"STAN_NO_RANGE_CHECKS": True},
+        )
+        given = str(Path(folder, "data.json"))
+        cmdstanpy.write_stan_json(given, data)
+        start = time.perf_counter()
+        fit = model.sample(given, chains=4, seed=1, output_dir=folder, show_progress=False)
+        seconds = time.perf_counter() - start
+        draws = {name: x.reshape(4, 1000, *x.shape[1:]) for name, x in fit.stan_variables().items()}
+    return seconds, with_rates(draws, data)
 
 
 def numpyro(counts):
@@ -143,7 +141,7 @@ def numpyro(counts):
     return time.perf_counter() - start - sum(compiling), with_rates(draws, data)
 
 
-ENGINES = {"ours": ours, "printed": printed, "stan": stan, "numpyro": numpyro}
+ENGINES = {"ours": ours, "readable": readable, "stan": stan, "numpyro": numpyro}
 
 if __name__ == "__main__":
     engine, records, out = sys.argv[1:]

@@ -59,9 +59,6 @@ def engines(records, folder):
         seconds = float(saved.pop("seconds"))
         rows[name] = {"sampling s": seconds, "cold process s": total, "peak GB": peak}
         draws = np.concatenate([np.atleast_3d(each) for each in saved.values()], axis=2)
-        rows[name]["draws a chain"] = draws.shape[1]
-        if draws.shape[1] < 4:
-            continue
         reference = draws if reference is None else reference
         gap = np.abs(draws.mean((0, 1)) - reference.mean((0, 1))) / reference.std((0, 1))
         checks = diagnose(draws)

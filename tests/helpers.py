@@ -13,6 +13,8 @@ from outage_rates.synthetic.generator import simulated_counts
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "data"
+SIGMAS = 5
+"""Chance exceeds so many standard errors less than once in a million comparisons."""
 
 
 def real(name):
@@ -42,3 +44,33 @@ def fit_of(lines, rates, yearly=None, **parameters):
         Convergence(1.0, 1000, 1000, 0),
         {"model": "extended" if "k" in parameters else "paper"},
     )
+
+
+def assert_within(found, truth, error):
+    """Estimates lie within `SIGMAS` of their standard errors of the truth."""
+    gaps = np.abs(np.asarray(found, float) - np.asarray(truth, float))
+    assert (gaps <= SIGMAS * np.asarray(error, float)).all(), (found, truth, error)
+
+
+def assert_mean(draws, truth):
+    """Independent draws, along the first axis, have this mean."""
+    draws = np.asarray(draws, float)
+    assert_within(draws.mean(axis=0), truth, draws.std(axis=0) / np.sqrt(len(draws)))
+
+
+def assert_share(found, truth, trials):
+    assert_within(found, truth, np.sqrt(truth * (1 - truth) / trials))
+
+
+def chain_mean(draws):
+    """The mean of (chain, draw, ...) draws, and its Monte Carlo error by ArviZ."""
+    import arviz as az
+
+    draws = np.asarray(draws, float)
+    error = az.mcse(az.from_dict({"posterior": {"x": draws}}))["x"]
+    return draws.mean(axis=(0, 1)), error.to_numpy()
+
+
+def assert_chain_mean(draws, truth, error_of_truth=0.0):
+    mean, error = chain_mean(draws)
+    assert_within(mean, truth, np.hypot(error, error_of_truth))

@@ -13,21 +13,39 @@ if TYPE_CHECKING:
     from outage_rates.errors import ConvergenceWarning, InputError
     from outage_rates.fitting import fit
     from outage_rates.loading import load
-    from outage_rates.models.priors import Priors
+    from outage_rates.models.choice import pymc_model
+    from outage_rates.models.extended import ExtendedPriors
+    from outage_rates.models.paper import Priors
+    from outage_rates.models.pooled import PooledPriors
     from outage_rates.posterior import Fit, open_fit
 
-__all__ = ["ConvergenceWarning", "Counts", "Fit", "InputError", "Priors", "fit", "load", "open_fit"]
+__all__ = [
+    "ConvergenceWarning",
+    "Counts",
+    "ExtendedPriors",
+    "Fit",
+    "InputError",
+    "PooledPriors",
+    "Priors",
+    "fit",
+    "load",
+    "open_fit",
+    "pymc_model",
+]
 
 # Imported on first use, so that `outage-rates --help` need not wait for pandas.
 _HOMES = {
     "ConvergenceWarning": "errors",
     "Counts": "counts",
+    "ExtendedPriors": "models.extended",
     "Fit": "posterior",
     "InputError": "errors",
-    "Priors": "models.priors",
+    "PooledPriors": "models.pooled",
+    "Priors": "models.paper",
     "fit": "fitting",
     "load": "loading",
     "open_fit": "posterior",
+    "pymc_model": "models.choice",
 }
 
 

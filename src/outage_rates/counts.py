@@ -1,9 +1,9 @@
 """The value that carries lines, yearly counts and exposure from the reader to everything else."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,7 @@ class Counts:
     Attributes:
         lines: One row per line, indexed by name: ``voltage_kv``, ``length_miles``, ``districts``
             and ``buses`` (tuples of names, possibly empty). Further columns are the user's own
-            numeric covariates.
+            covariates: numbers, or text for categories.
         yearly: Outages counted, a row per line and a column per observed year.
         exposure: The part of each year, from 0 to 1, for which each line was observed in service.
         outages: The counted outages (``line``, ``start``, ``duration_minutes``, ``cause``), or
@@ -83,6 +83,30 @@ class Counts:
             )
         if (yearly[exposure == 0] > 0).any():
             raise InputError("A line cannot have outages in a year in which it has no exposure.")
+
+    @classmethod
+    def from_totals(cls, outages: Any, exposure: Any, *, source: str = "a table of totals") -> Self:
+        """Counts of any units, such as pumps, from each one's failures and time observed.
+
+        Give two lists in one order, or series or dictionaries by name. Rates come out per unit of
+        the exposure. The units are taken as alike in all else, and observed for one period.
+        """
+        try:
+            given = [pd.Series(each, dtype=float) for each in (outages, exposure)]
+            if not isinstance(exposure, pd.Series | Mapping):
+                given[1] = pd.Series(exposure, given[0].index, dtype=float)
+            table = pd.concat(given, axis=1).rename(index=str).rename_axis("line")
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                "Give one count and one exposure for each unit, as numbers."
+            ) from error
+        if table.empty or not np.isfinite(table.to_numpy()).all():
+            raise InputError("Every unit needs both a count and an exposure.")
+        lines = pd.DataFrame([(1.0, 1.0, (), ())] * len(table), table.index, LINE_COLUMNS)
+        period = pd.Index([1], name="year")
+        yearly, time = (table.iloc[:, [i]].set_axis(period, axis=1) for i in (0, 1))
+        checked = cls(lines, yearly, time, source=source)
+        return replace(checked, yearly=yearly.astype("int64"))
 
     def __repr__(self) -> str:
         return (

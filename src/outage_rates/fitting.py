@@ -1,31 +1,42 @@
 """From counts to a checked posterior."""
 
 import hashlib
-import json
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import asdict, replace
+from functools import partial
+from importlib import import_module
 from importlib.metadata import version
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from filelock import FileLock
 
-from outage_rates import diagnostics, kernels
+from outage_rates import diagnostics
 from outage_rates.counts import Counts, fingerprint
 from outage_rates.errors import ConvergenceWarning, InputError
-from outage_rates.models import extended
-from outage_rates.models.fast import paper
-from outage_rates.models.priors import Priors
+from outage_rates.models import choice, toolchain
+from outage_rates.models.effort import Effort
 from outage_rates.output import write_files
 from outage_rates.posterior import Fit, open_fit
 from outage_rates.progress import Report, progress_bar
 
+if TYPE_CHECKING:
+    import pymc as pm
+
+type Model = str | pm.Model | Callable[[Counts], pm.Model]
+type Sampler = Callable[[Effort, np.random.SeedSequence, Report], tuple[xr.Dataset, xr.Dataset]]
+
+NEEDS_FUNCTION = (
+    "This takes a new fit on other counts, and a pm.Model is tied to the counts that it was built "
+    "on. Write a function that takes counts and returns your model, and give that in its place."
+)
+
 _TUNE = 400
+_TUNE_OWN = 1000  # A user's model has no coordinates made to suit it.
 _TARGET_ACCEPT = (0.8, 0.95, 0.99)  # The next is tried after divergences.
 _LINES_PER_THINNING = 12_000  # A larger grid mixes more slowly, and a second try would be costly.
 _FEWEST_DRAWS = 20
@@ -34,9 +45,9 @@ _WORTH_RETRYING = 400  # With fewer draws a chain, R-hat is too noisy to pass ho
 
 def fit(
     counts: Counts,
-    model: str = "paper",
+    model: Model = "paper",
     *,
-    priors: Priors | None = None,
+    priors: choice.AnyPriors | None = None,
     decay: float | None = None,
     terms: Collection[str] | None = None,
     seed: int = 0,
@@ -51,8 +62,10 @@ def fit(
 
     Args:
         counts: From `load`.
-        model: ``"paper"`` or ``"extended"``.
-        priors: For the paper's model, priors in place of the paper's.
+        model: ``"paper"``, ``"extended"`` or ``"pooled"``. Or your own: a ``pm.Model`` with
+            ``rate`` by ``line``, one from `pymc_model` that you have changed, or a function that
+            takes counts and returns such a model.
+        priors: `Priors`, `ExtendedPriors` or `PooledPriors`, to suit the model.
         decay: For the paper's model, the network kernel's decay per mile in place of 2.
         terms: For the extended model, its terms in place of ``length``, ``voltage``,
             ``covariates``, ``overdispersion`` and ``years``. The others are ``districts`` and
@@ -60,6 +73,7 @@ def fit(
         seed: The same seed, data and settings give the same draws on the same machine.
         draws: How many to keep from each chain.
         cache: A folder in which fits are kept, keyed on the data, the settings and the code.
+            Your own model is always sampled afresh.
         progress: Show a progress bar, if standard error is a terminal.
     """
     if not isinstance(counts, Counts):
@@ -69,16 +83,18 @@ def fit(
     for name, value, least in [("seed", seed, 0), ("draws", draws, _FEWEST_DRAWS)]:
         if not isinstance(value, Integral) or value < least:
             raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    settings = _model_settings(model, priors, decay, terms) | {
-        "seed": int(seed),
-        "draws": int(draws),
-    }
-    settings = json.loads(json.dumps(settings))  # As they will be when read back from a file.
+    settings: dict[str, Any] = {"seed": int(seed), "draws": int(draws)}
     with progress_bar(progress) as report:
-        if cache is None:
-            result = _sample(counts, settings, report)
+        if not isinstance(model, str):
+            if any(option is not None for option in (priors, decay, terms)):
+                raise InputError("Your own model carries its own priors and terms. Give none here.")
+            result = _own(counts, model, {"model": "own"} | settings, report)
         else:
-            result = _cached(counts, settings, report, Path(cache))
+            settings = choice.settings(model, priors, decay, terms) | settings
+            if cache is None:
+                result = _named(counts, settings, report)
+            else:
+                result = _cached(counts, settings, report, Path(cache))
     if not result.convergence.converged:
         warnings.warn(str(result.convergence), ConvergenceWarning, stacklevel=2)
     return result
@@ -86,74 +102,81 @@ def fit(
 
 def refit(earlier: Fit, counts: Counts, cache: str | Path | None = None) -> Fit:
     """Fit other counts with the model and settings of an earlier fit."""
-    kept = ("model", "decay", "terms", "seed", "draws")
-    options = {name: value for name, value in earlier.settings.items() if name in kept}
-    if "priors" in earlier.settings:
-        options["priors"] = Priors(**earlier.settings["priors"])
-    return fit(counts, cache=cache, **options)
+    settings = earlier.settings
+    effort = {name: settings[name] for name in ("seed", "draws") if name in settings}
+    if settings["model"] != "own":
+        return fit(counts, settings["model"], cache=cache, **choice.arguments(settings), **effort)
+    if not is_function(earlier.own_model):
+        raise InputError(NEEDS_FUNCTION)
+    return fit(counts, earlier.own_model, **effort)
 
 
-def _model_settings(
-    model: str, priors: Priors | None, decay: float | None, terms: Collection[str] | None
-) -> dict[str, Any]:
-    if model == "paper":
-        if terms is not None:
-            raise InputError("Terms belong to the extended model. Add model='extended'.")
-        if not isinstance(priors, Priors | None):
-            raise InputError("Give the priors as outage_rates.Priors(m=(-1.5, 1.0), ...).")
-        decay = kernels.DECAY if decay is None else float(decay)
-        return {"model": model, "priors": asdict(priors or Priors()), "decay": decay}
-    if model == "extended":
-        if priors is not None or decay is not None:
-            raise InputError("Priors and decay belong to the paper's model, not the extended one.")
-        terms = [terms] if isinstance(terms, str) else terms
-        return {"model": model, "terms": sorted(extended.DEFAULT_TERMS if terms is None else terms)}
-    raise InputError(f"There is no model {model!r}. Choose 'paper' or 'extended'.")
+def is_function(model: object) -> bool:
+    """Whether this builds a model from counts. A pm.Model can be called too, but is not one."""
+    return callable(model) and not hasattr(model, "free_RVs")
 
 
-def _sample(counts: Counts, settings: dict[str, Any], report: Report) -> Fit:
+def _named(counts: Counts, settings: dict[str, Any], report: Report) -> Fit:
+    toolchain.prepare()
     from outage_rates.models.fast import sampling  # Slow to import, and a cached fit does without.
 
-    if settings["model"] == "paper":
-        problem = paper.problem(counts, Priors(**settings["priors"]), settings["decay"])
-    else:
-        problem = extended.problem(counts, settings["terms"])
+    twin = import_module(f"outage_rates.models.fast.{settings['model']}")
+    problem = twin.problem(counts, **choice.arguments(settings))
     thin = 1 + len(counts.lines) // _LINES_PER_THINNING
-    effort = sampling.Effort(settings["draws"], _TUNE, thin, _TARGET_ACCEPT[0])
+    sample = partial(sampling.sample, problem)
+    result = _checked(counts, settings, sample, Effort(settings["draws"], _TUNE, thin), report)
+    return replace(result, notes=problem.notes + choice.notes(counts, settings))
+
+
+def _own(counts: Counts, given: Any, settings: dict[str, Any], report: Report) -> Fit:
+    toolchain.prepare()
+    from outage_rates.models import own
+
+    model = own.built(given, counts)
+    sample, effort = partial(own.sample, model, counts), Effort(settings["draws"], _TUNE_OWN)
+    unknowns = {"rate", *(variable.name for variable in model.free_RVs)}
+    result = _checked(counts, settings, sample, effort, report, unknowns)
+    forecasting, noise = own.next_year(model, counts, result.posterior)
+    return replace(
+        result,
+        sample_stats=result.sample_stats.merge(noise),
+        settings=result.settings | forecasting,
+        notes=(forecasting["no_forecast"],) if "no_forecast" in forecasting else (),
+        own_model=given,
+    )
+
+
+def _checked(
+    counts: Counts,
+    settings: dict[str, Any],
+    sample: Sampler,
+    effort: Effort,
+    report: Report,
+    names: Collection[str] | None = None,
+) -> Fit:
+    """Sample until the variables with these names, or else all of them, pass the checks."""
+    tune = effort.tune
     for attempt, seed in enumerate(np.random.SeedSequence(settings["seed"]).spawn(3), start=1):
-        variables, statistics = sampling.sample(problem, effort, seed, report)
+        posterior, statistics = sample(effort, seed, report)
         report("Checking", None)
-        checks = diagnostics.convergence(list(variables.values()), statistics["diverging"])
+        checks = diagnostics.convergence(
+            [posterior[name].to_numpy() for name in names or posterior if posterior[name].size],
+            np.asarray(statistics.get("diverging", 0)),
+        )
         if checks.converged or effort.draws < _WORTH_RETRYING or attempt == len(_TARGET_ACCEPT):
             break
-        variables.clear()  # A large grid has no room for two sets of draws.
+        posterior = xr.Dataset()  # A large grid has no room for two sets of draws.
         if checks.divergences:
             effort = replace(effort, target_accept=_TARGET_ACCEPT[attempt])
         if not replace(checks, divergences=0).converged:
-            effort = replace(effort, tune=2 * _TUNE, thin=2 * effort.thin)
-
-    steps = {"chain": np.arange(sampling.CHAINS), "draw": np.arange(effort.draws)}
-    dims = {name: (*steps, *problem.outputs[name]) for name in variables}
-    used = {
-        dim: pd.Index(problem.coords[dim]).to_numpy()
-        for name in variables
-        for dim in problem.outputs[name]
-    }
-    return Fit(
-        counts,
-        xr.Dataset({name: (dims[name], variables[name]) for name in variables}, steps | used),
-        xr.Dataset({name: (tuple(steps), values) for name, values in statistics.items()}, steps),
-        checks,
-        settings | asdict(effort),
-        problem.notes,
-    )
+            effort = replace(effort, tune=2 * tune, thin=2 * effort.thin)
+    return Fit(counts, posterior, statistics, checks, settings | asdict(effort))
 
 
 def _cached(counts: Counts, settings: dict[str, Any], report: Report, folder: Path) -> Fit:
     package = Path(__file__).parent
-    code = [
-        path.read_bytes() for path in sorted([*package.glob("*.py"), *package.glob("models/*.py")])
-    ]
+    sources = sorted([*package.glob("*.py"), *package.glob("models/**/*.py")])
+    code = [path.read_bytes() for path in sources]
     libraries = [version(name) for name in ("numpy", "nutpie", "pymc", "pytensor")]
     data = fingerprint(counts.lines, counts.yearly, counts.exposure)
     key = hashlib.sha256(repr((data, settings, code, libraries)).encode()).hexdigest()[:24]
@@ -163,6 +186,6 @@ def _cached(counts: Counts, settings: dict[str, Any], report: Report, folder: Pa
         try:
             return replace(open_fit(path), counts=counts)
         except InputError:  # Missing or damaged
-            result = _sample(counts, settings, report)
+            result = _named(counts, settings, report)
         write_files(folder, {path.name: lambda new: result.trace.to_netcdf(new, engine="h5netcdf")})
     return result

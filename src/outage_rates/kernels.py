@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.linalg import eigh
 from scipy.sparse import csgraph, linalg
 
 from outage_rates import network
@@ -21,6 +22,7 @@ OWN_SHARE = 1 - 1 / math.e
 _NEGLIGIBLE = 1e-6
 _ROUNDING = 1e-4  # Dropping negligible entries can move an eigenvalue about this far below zero.
 _MOST_DISTRICTS_EXPANDED = 5
+_MOST_LINES_DENSE = 5000
 _LARGEST_DIAGONALISED = 500  # Eigenvectors sample far better than a triangle, but are dense.
 
 
@@ -37,6 +39,18 @@ def network_kernel(lines: pd.DataFrame, decay: float = DECAY) -> pd.DataFrame:
     kernel = np.exp(-decay * network.distances(lines))
     shift = _shift_needed(np.linalg.eigvalsh(kernel)[0], decay)
     return (kernel + shift * np.eye(len(lines))) / (1 + shift)
+
+
+def common_basis(lines: pd.DataFrame, decay: float = DECAY) -> tuple[np.ndarray, np.ndarray]:
+    """B and the eigenvalues for which Sigma_1 = B B' and Sigma_2 = B diag(eigenvalues) B'."""
+    if len(lines) > _MOST_LINES_DENSE:
+        raise InputError(
+            f"The readable form of the paper's model is dense, and takes at most "
+            f"{_MOST_LINES_DENSE:,} lines. Keep some with select_lines, or use the extended model."
+        )
+    district = district_kernel(lines).to_numpy()
+    eigenvalues, vectors = eigh(network_kernel(lines, decay).to_numpy(), district)
+    return district @ vectors, eigenvalues
 
 
 def district_factor(lines: pd.DataFrame) -> sparse.csr_array:

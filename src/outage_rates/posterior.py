@@ -1,8 +1,9 @@
-"""The value that carries a fit, and its file, ``posterior.nc``."""
+"""The value that carries a fit."""
 
-import json
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from outage_rates import estimates
+from outage_rates import estimates, storage
 from outage_rates.counts import Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError
+from outage_rates.models import choice, covariates, toolchain
 from outage_rates.output import csv_text, write_files
 
-FORMAT_VERSION = 1
-_NAME_LISTS = ("districts", "buses")
+_RATIOS_HEADER = b"covariate,comparison,ratio,lower,upper\n"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +32,7 @@ class Fit:
         convergence: The checks on those draws. Print it for a plain verdict.
         settings: The ``model``, its options, the seed and the sampler's effort.
         notes: Where the model had to be adapted to these data.
+        own_model: Your own model, or the function that built it. It is not saved.
     """
 
     counts: Counts
@@ -39,10 +41,12 @@ class Fit:
     convergence: Convergence
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
+    own_model: Any = None
 
     def __repr__(self) -> str:
         verdict = "converged" if self.convergence.converged else "NOT converged"
-        return f"<Fit of the {self.settings['model']} model to {self.counts.source}: {verdict}>"
+        name = "your own" if self.settings["model"] == "own" else f"the {self.settings['model']}"
+        return f"<Fit of {name} model to {self.counts.source}: {verdict}>"
 
     @property
     def rates(self) -> pd.DataFrame:
@@ -74,53 +78,86 @@ class Fit:
     def _summary(self) -> pd.DataFrame:
         return estimates.summarise(self.rates)
 
+    def rate_ratios(self) -> pd.DataFrame:
+        """What each of your covariates multiplies a line's rate by, other things being equal.
+
+        A row has the ``comparison``, such as ``10 more`` or ``hills against plain``, the posterior
+        median ``ratio``, and its 95% interval from ``lower`` to ``upper``.
+        """
+        if not self._has_covariates:
+            raise InputError(
+                "This fit has no covariates. List them in the inventory, and fit the extended "
+                "model. In a model of your own, a rate ratio is the exp of a coefficient."
+            )
+        draws = self.posterior["coefficient"]
+        flat = draws.to_numpy().reshape(-1, draws.shape[-1])
+        return covariates.rate_ratios(
+            self.counts.lines, pd.DataFrame(flat, columns=draws["feature"].to_numpy(), dtype=float)
+        )
+
+    @property
+    def _has_covariates(self) -> bool:
+        draws, wanted = self.posterior.get("coefficient"), covariates.columns(self.counts.lines)
+        if draws is None or draws.dims[2:] != ("feature",) or wanted.empty:
+            return False
+        return set(wanted) <= set(draws["feature"].to_numpy())
+
     def forecast(self, exposure: pd.Series | float = 1.0, *, seed: int = 0) -> estimates.Forecast:
-        """Each line's count in a coming year, or in the part of it given by `exposure`."""
+        """Each line's count in a coming year, or in the part of it given by `exposure`.
+
+        Where the model takes all years as alike, the exposure may be any length of time.
+        """
+        noise = yearly_noise(self)
         time = pd.Series(exposure, index=self.counts.lines.index).to_numpy(float)
-        if not ((time >= 0) & (time <= 1)).all():
-            raise InputError("A forecast needs an exposure from 0 to 1 year for every line.")
-        mean, converged = self.rates * time.astype(np.float32), self.convergence.converged
-        if self.settings["model"] == "paper":
-            return estimates.Forecast(mean, None, converged)
-        k, spread = self.parameters[["k", "year_sd"]].to_numpy().T[..., None]
-        severity = np.random.default_rng(seed).lognormal(-(spread**2) / 2, spread)
-        shape = k * severity * np.where(time > 0, time, 1)
-        return estimates.Forecast(mean * severity, shape, converged)
+        if not ((time >= 0) & np.isfinite(time)).all() or (noise and (time > 1).any()):
+            span = "from 0 to 1 year" if noise else "of zero or more"
+            raise InputError(f"A forecast needs an exposure {span} for every line.")
+        mean, shape = self.rates * time.astype(np.float32), None
+        weathered = np.where(time > 0, time, 1)
+        if "year_sd" in noise:
+            spread = noise["year_sd"][:, None]
+            severity = np.random.default_rng(seed).lognormal(-(spread**2) / 2, spread)
+            mean, weathered = mean * severity, severity * weathered
+        if "k" in noise:
+            shape = noise["k"][:, None] * weathered ** self.settings.get("forecast_k_power", 1)
+        return estimates.Forecast(mean, shape, self.convergence.converged)
 
     @property
     def trace(self) -> xr.DataTree:
-        """Everything in the form that ArviZ takes. This is what ``posterior.nc`` holds."""
-        counts = self.counts
-        coords = {"line": self.posterior["line"], "year": counts.years}
-        numbers = counts.lines.drop(columns=list(_NAME_LISTS))
-        given = {
-            name: ("line", counts.lines[name].map(json.dumps).to_numpy(object))
-            for name in _NAME_LISTS
-        }
-        constants = {
-            "exposure": (("line", "year"), counts.exposure.to_numpy(float)),
-            "line_attribute": (("line", "attribute"), numbers.to_numpy(float)),
-        }
-        observed = {"outages": (("line", "year"), counts.yearly.to_numpy(np.int64))}
-        about = {
-            "format_version": FORMAT_VERSION,
-            "source": counts.source,
-            "simulated": int(counts.simulated),
-            "settings": json.dumps(self.settings),
-            "convergence": json.dumps(asdict(self.convergence)),
-            "notes": json.dumps(self.notes),
-        }
-        return xr.DataTree.from_dict(
-            {
-                "/": xr.Dataset(attrs=about),
-                "posterior": self.posterior,
-                "sample_stats": self.sample_stats,
-                "observed_data": xr.Dataset(observed, coords),
-                "constant_data": xr.Dataset(
-                    constants | given, coords | {"attribute": list(numbers.columns)}
-                ),
-            }
-        )
+        """The posterior and the data as ArviZ takes them. This is what ``posterior.nc`` holds."""
+        draws = (self.posterior, self.sample_stats)
+        return storage.to_tree((self.counts, *draws, self.convergence, self.settings, self.notes))
+
+    def to_arviz(self, model: Any = None, *, prior_draws: int = 500, seed: int = 0) -> xr.DataTree:
+        """`trace` with all that ArviZ needs to check and compare models.
+
+        The groups added are ``prior``, ``prior_predictive``, ``posterior_predictive``,
+        ``log_likelihood`` and ``log_prior``. One observation, in ``outages``, is one line. Its
+        predicted total and the log likelihood of its record leave out that line's own effect, so
+        ``az.loo`` asks how well a line is predicted from the others. The group ``yearly`` has the
+        ``observed`` counts by line and year, and ``replicated`` ones from the fitted rates.
+
+        Args:
+            model: For a fit of your own model that was opened from a file, that model.
+            prior_draws: How many to draw from the prior.
+            seed: Of the simulations.
+        """
+        toolchain.prepare()
+        from outage_rates.models import checking, own, unknowns
+
+        rng, name = np.random.default_rng(seed), self.settings["model"]
+        if name != "own":
+            if model is not None:
+                raise InputError(f"This is a fit of the {name} model, so it needs no other.")
+            model = choice.pymc_model(self.counts, name, **choice.arguments(self.settings))
+            free = unknowns.recover(self.counts, self.posterior, self.settings, rng)
+        else:
+            if (model := self.own_model if model is None else model) is None:
+                raise InputError("A file holds draws but no model. Give yours: to_arviz(model).")
+            model, free = own.built(model, self.counts), self.posterior
+            if absent := [each.name for each in model.free_RVs if each.name not in free]:
+                raise InputError(f"This is not the model that was fitted: it had no {absent[0]}.")
+        return checking.add_groups(self.trace, model, self.counts, free, prior_draws, rng)
 
     def rates_csv(self) -> str:
         """The text of ``rates.csv``: `table`, with estimates to six significant figures."""
@@ -130,16 +167,27 @@ class Fit:
         return csv_text(table)
 
     def save(self, out: str | Path) -> None:
-        """Write ``rates.csv``, ``posterior.nc`` and ``excluded.csv`` to a folder: all or none."""
-        excluded = csv_text(self.counts.audit.excluded)
-        write_files(
-            out,
-            {
-                "rates.csv": lambda path: path.write_text(self.rates_csv(), encoding="utf-8"),
-                "posterior.nc": lambda path: self.trace.to_netcdf(path, engine="h5netcdf"),
-                "excluded.csv": lambda path: path.write_text(excluded, encoding="utf-8"),
-            },
-        )
+        """Write ``rates.csv``, ``posterior.nc`` and ``excluded.csv`` to a folder: all or none.
+
+        With covariates there is ``rate_ratios.csv`` too. Without, an earlier fit's is removed.
+        """
+        texts = {
+            "rates.csv": self.rates_csv(),
+            "excluded.csv": csv_text(self.counts.audit.excluded),
+        }
+        ratios, stale = Path(out, "rate_ratios.csv"), []
+        if self._has_covariates:
+            texts[ratios.name] = csv_text(self.rate_ratios().round(4))
+        else:
+            with suppress(OSError):
+                if ratios.read_bytes().replace(b"\r", b"").startswith(_RATIOS_HEADER):
+                    stale.append(ratios.name)
+        writers: dict[str, Callable[[Path], object]] = {
+            name: partial(Path.write_text, data=text, encoding="utf-8")
+            for name, text in texts.items()
+        }
+        writers["posterior.nc"] = lambda path: self.trace.to_netcdf(path, engine="h5netcdf")
+        write_files(out, writers, stale)
 
 
 def open_fit(path: str | Path) -> Fit:
@@ -147,37 +195,14 @@ def open_fit(path: str | Path) -> Fit:
 
     The file has the lines, counts and exposure, but neither the single outages nor the audit.
     """
-    path = Path(path, "posterior.nc") if Path(path).is_dir() else Path(path)
-    problem = f"{path} is not a posterior.nc from `outage-rates fit`. Run that command to make one."
-    if not path.exists():
-        raise InputError(f"{path} does not exist. Give the folder that `outage-rates fit` wrote.")
-    try:
-        with xr.open_datatree(path, engine="h5netcdf") as opened:
-            tree = opened.load()
-        if tree.attrs["format_version"] <= FORMAT_VERSION:
-            return _from_tree(tree)
-    except (OSError, KeyError, ValueError) as error:
-        raise InputError(problem) from error
-    raise InputError(f"{path} was written by a later release. Upgrade outage-rates to open it.")
+    return Fit(*storage.read(path))
 
 
-def _from_tree(tree: xr.DataTree) -> Fit:
-    constants = tree["constant_data"].dataset
-    lines = pd.DataFrame(constants["line_attribute"].to_pandas()).rename_axis(columns=None)
-    for place, name in enumerate(_NAME_LISTS, start=2):
-        lines.insert(place, name, constants[name].to_series().map(json.loads).map(tuple))
-    counts = Counts(
-        lines,
-        pd.DataFrame(tree["observed_data"].dataset["outages"].to_pandas()),
-        pd.DataFrame(constants["exposure"].to_pandas()),
-        source=tree.attrs["source"],
-        simulated=bool(tree.attrs["simulated"]),
-    )
-    return Fit(
-        counts,
-        tree["posterior"].to_dataset(),
-        tree["sample_stats"].to_dataset(),
-        Convergence(**json.loads(tree.attrs["convergence"])),
-        json.loads(tree.attrs["settings"]),
-        tuple(json.loads(tree.attrs["notes"])),
-    )
+def yearly_noise(fit: Fit) -> dict[str, np.ndarray]:
+    """Draws of ``k`` and ``year_sd``, as far as the model lets years differ from the rate."""
+    if "no_forecast" in fit.settings:
+        raise InputError(fit.settings["no_forecast"])
+    own = fit.settings["model"] == "own"
+    draws, prefix = (fit.sample_stats, "forecast_") if own else (fit.posterior, "")
+    names = [name for name in ("k", "year_sd") if prefix + name in draws]
+    return {name: draws[prefix + name].to_numpy().ravel() for name in names}

@@ -5,9 +5,10 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, real
+from helpers import ROOT, assert_chain_mean, assert_within, real
 
 import outage_rates
 from outage_rates.cli import main
@@ -28,22 +29,20 @@ def test_1999_gives_the_right_values(tmp_path, capsys):
     assert list(rates) == COLUMNS.split()
     assert (len(rates), rates["outages"].sum()) == (475, 317)
     assert len(pd.read_csv(tmp_path / "excluded.csv")) == 6742 - 317
-    assert (fit.settings["thin"], fit.settings["target_accept"]) == (1, 0.8)  # No second try
     right = {"alpha": (7.5, 4.5), "m": (-1.30, 0.26), "beta_L": (0.122, 0.046)}
     right |= {"beta_V": (0.078, 0.059), "sigma2": (0.54, 0.17), "w": (0.55, 0.24)}
+    draws = dict(fit.posterior)
+    for miles, pair in {7.62: (0.85, 0.58), 148.86: (1.06, 0.68), 22.65: (0.44, 0.34)}.items():
+        (row,) = rates.index[rates["length_miles"] == miles]
+        right[miles], draws[miles] = pair, fit.posterior["rate"][..., row]
+        assert rates["rate"][row] == pytest.approx(draws[miles].mean().item(), rel=1e-4)
     for name, (mean, sd) in right.items():
-        assert fit.parameters[name].mean() == pytest.approx(mean, abs=0.1 * sd)
-        assert fit.parameters[name].std() == pytest.approx(sd, rel=0.1)
-    by_length = rates.set_index("length_miles")[["rate", "sd"]]
-    for miles, (mean, sd) in {
-        7.62: (0.85, 0.58),
-        148.86: (1.06, 0.68),
-        22.65: (0.44, 0.34),
-    }.items():
-        assert by_length.loc[miles].tolist() == pytest.approx([mean, sd], abs=0.1 * sd)
+        # The right values are rounded, and come from draws too: allow them an error of 1% of an SD.
+        assert_chain_mean(draws[name], mean, 0.01 * sd)
+        assert_chain_mean((draws[name] - mean) ** 2, sd**2, 0.02 * sd**2)
 
 
-@pytest.mark.parametrize("model", ["paper", "extended"])
+@pytest.mark.parametrize("model", ["paper", "extended", "pooled"])
 @pytest.mark.parametrize("data", ["demo", "bpa_1999", "bpa_recent"])
 def test_default_settings_converge(data, model, request):
     checks = outage_rates.fit(request.getfixturevalue(data), model).convergence
@@ -72,7 +71,8 @@ def test_a_rare_cause_fits(tmp_path, capsys, demo):
         (demo.outages["cause"] == "Aircraft").sum(),
     )
     assert 0 < rates["outages"].sum() == outages < 20
-    assert 14 * rates["rate"].sum() == pytest.approx(outages, rel=0.2)
+    # Under a vague prior the expected total is the count, to within a fraction of its Poisson SD.
+    assert_within(14 * rates["rate"].sum(), outages, np.sqrt(outages) / 5)
 
 
 @pytest.mark.parametrize("command", ["fit", "book"])

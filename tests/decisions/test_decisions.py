@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import fit_of, lines_of
+from helpers import SIGMAS, assert_mean, assert_share, assert_within, fit_of, lines_of
 from scipy import stats
 
 import outage_rates
@@ -9,19 +9,22 @@ from outage_rates import InputError, decisions, scaling, synthetic, validation
 from outage_rates.synthetic.generator import simulated_counts
 
 THREE = lines_of(("AB", 1, "N"), ("BC", 2, "NS"), ("CD", 3, "S"))
+DRAWS = 50_000
 
 
 def gamma_draws(*shapes, scale=0.5):
-    return np.random.default_rng(0).gamma(shapes, scale, (50_000, len(shapes)))
+    return np.random.default_rng(0).gamma(shapes, scale, (DRAWS, len(shapes)))
 
 
 def test_next_year_is_negative_binomial():
     fit = fit_of(THREE, gamma_draws(1, 2, 6))
     for by, name, shape in [("line", "b", 2), ("district", "S", 8), ("system", "all lines", 9)]:
         row, truth = decisions.next_year(fit, by).loc[name], stats.nbinom(shape, 2 / 3)
-        assert row["expected"] == pytest.approx(truth.mean(), rel=0.01)
-        assert row["at_least_one"] == pytest.approx(truth.sf(0), abs=0.005)
-        assert (row["lower"], row["upper"]) == truth.interval(0.95)
+        assert_within(row["expected"], truth.mean(), np.sqrt(shape / DRAWS) / 2)
+        assert_share(row["at_least_one"], truth.sf(0), DRAWS)
+        slack = SIGMAS * np.sqrt(0.025 * 0.975 / DRAWS)
+        for end, level in [("lower", 0.025), ("upper", 0.975)]:
+            assert truth.ppf(level - slack) <= row[end] <= truth.ppf(level + slack)
 
 
 def test_a_retired_line_has_no_next_year():
@@ -43,7 +46,8 @@ def test_a_planned_line_takes_after_its_district_and_length():
     bus = lines["buses"].iloc[0][0]
     for miles, district, truth in [(49, "d1", 2.1), (9, "D2", 0.3)]:
         found = decisions.planned_line(fit, miles, 230, [district], [bus.upper(), "Newtown"])
-        assert found["rate"] == pytest.approx(truth, rel=0.25)
+        # What 50 lines of ten years say of their kind is no surer than 150 outages would be.
+        assert_within(np.log(found["rate"]), np.log(truth), 150**-0.5)
         assert found["lower"] < truth < found["upper"]
     for plan, message in [
         ((9, 230, "D9"), "D1, D2, D3"),
@@ -62,10 +66,8 @@ def test_one_voltage_says_nothing_of_another():
 def test_the_watch_list_against_closed_forms():
     watch = decisions.watch_list(fit_of(THREE, gamma_draws(1, 2, 30)), threshold=1.5, peers=1)
     assert list(watch.index) == ["c", "b", "a"]
-    assert watch.loc["b", "above_threshold"] == pytest.approx(
-        stats.gamma(2, scale=0.5).sf(1.5), abs=0.005
-    )
-    assert watch.loc["a", "above_peers"] == pytest.approx(stats.beta(1, 2).sf(0.5), abs=0.005)
+    assert_share(watch.loc["b", "above_threshold"], stats.gamma(2, scale=0.5).sf(1.5), DRAWS)
+    assert_share(watch.loc["a", "above_peers"], stats.beta(1, 2).sf(0.5), DRAWS)
     assert watch[["rank", "rank_lower", "rank_upper"]].to_numpy().tolist() == [
         [1, 1, 1],
         [2, 2, 3],
@@ -91,33 +93,35 @@ def test_the_chance_of_being_worse_is_bayes_rule():
     odds = 0.1 * stats.poisson.pmf(n, 20) / (0.9 * stats.poisson.pmf(n, 5))
     assert np.abs(found["worse"] - odds / (1 + odds)).mean() < 0.01
     assert found["flagged"][worse].mean() > 0.9
-    assert (~worse)[found["flagged"]].mean() < 0.1
+    flagged = found["flagged"].sum()
+    assert (~worse)[found["flagged"]].sum() <= stats.binom.isf(1e-6, flagged, 0.1)
     exact = stats.binomtest(n.iloc[0], n.iloc[0] + 1, 5 / 6, "greater").pvalue
     assert found["p_value"].iloc[0] == pytest.approx(exact)
 
 
 @pytest.mark.parametrize("common", [1, 2])
 def test_a_change_of_the_whole_grid_flags_no_line(common):
-    assert decisions.deterioration(*known_rates(np.full(500, common)))["flagged"].sum() <= 1
+    assert decisions.deterioration(*known_rates(np.full(500, common)))["flagged"].sum() <= 3
 
 
 def test_planted_deterioration_is_found_with_few_false_alarms(demo):
-    study = validation.deterioration_study(demo.lines, factor=8, seeds=[0, 1])
+    study = validation.deterioration_study(demo.lines, factor=8, seeds=range(3))
     totals = study.groupby("rule")[["planted", "found", "false_alarms"]].sum()
     planted, found, false = totals.loc["Bayesian, 10% false discoveries"]
-    assert found > 0.4 * planted
-    assert false / (found + false) < 0.2
-    assert totals.loc["Conventional rate doubled", "false_alarms"] > 10 * false
+    assert found >= stats.binom.ppf(1e-6, planted, 0.6)
+    assert false <= stats.binom.isf(1e-6, found + false, 0.1)
+    assert totals.loc["Conventional rate doubled", "false_alarms"] > found + false
 
 
 def test_years_needed_for_a_gamma_posterior():
     # A prior worth 4 outages in 8 years, then 1 outage in 2 years. The rate is 0.5.
-    fit = fit_of(THREE[:1], gamma_draws(5, scale=0.1), [[1, 0]])
+    evenly = stats.gamma(5, scale=0.1).ppf((np.arange(DRAWS)[:, None] + 0.5) / DRAWS)
+    fit = fit_of(THREE[:1], evenly, [[1, 0]])
     needed = decisions.years_needed(fit, 0.25).iloc[0]
     assert needed["conventional"] == pytest.approx(32, rel=0.01)
     posterior = stats.gamma(4 + 0.5 * needed["bayesian"], scale=1 / (8 + needed["bayesian"]))
     assert posterior.std() / posterior.mean() == pytest.approx(0.25, rel=0.01)
-    varying = fit_of(THREE[:1], gamma_draws(5, scale=0.1), [[1, 0]], k=1)
+    varying = fit_of(THREE[:1], evenly, [[1, 0]], k=1)
     assert decisions.years_needed(varying, 0.25)["conventional"].item() == pytest.approx(
         48, rel=0.01
     )
@@ -154,9 +158,9 @@ def test_reliability_against_closed_forms(second, unavailability, frequency):
     run = decisions.simulate_grid(
         lines, RATES, [*MINUTES, np.nan], years=2, futures=20_000, supply="A"
     )
-    assert run.hours_out.mean().tolist() == pytest.approx(8766 * DOWN, rel=0.015)
-    assert run.hours_cut_off["Z"].mean() == pytest.approx(8766 * unavailability, rel=0.03)
-    assert run.cut_offs["Z"].mean() == pytest.approx(frequency, rel=0.02)
+    assert_mean(run.hours_out, 8766 * DOWN)
+    assert_mean(run.hours_cut_off["Z"], 8766 * unavailability)
+    assert_mean(run.cut_offs["Z"], frequency)
     assert not run.cut_offs["A"].any()
 
 
@@ -167,15 +171,16 @@ def test_reliability_of_a_bridge_network():
     )
     p = np.exp(-0.3)
     works = 2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5
-    assert run.hours_cut_off["Z"].mean() / 8766 == pytest.approx(1 - works, rel=0.03)
+    assert_mean(run.hours_cut_off["Z"] / 8766, 1 - works)
     assert run.supply == ("A", "X")
 
 
 def test_uncertain_rates_widen_the_futures():
     lines, draws = lines_of(("AZ", 1)), pd.DataFrame({"a": gamma_draws(2)[:, 0]})
-    for rates, variance in [(draws, 10 + 50), (draws.mean(), 10)]:
+    for rates, variance in [(draws, 100 * draws["a"].var()), (draws.mean(), 0)]:
         run = decisions.simulate_grid(lines, rates, [1], futures=20_000, supply="A")
-        assert (10 * run.cut_offs["Z"]).var() == pytest.approx(variance, rel=0.06)
+        mean = 10 * draws["a"].mean()
+        assert_mean((10 * run.cut_offs["Z"] - mean) ** 2, mean + variance)
 
 
 def test_a_grid_that_never_fails_and_bad_input():

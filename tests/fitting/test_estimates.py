@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import fit_of, lines_of
+from helpers import assert_mean, fit_of, lines_of
 from scipy import stats
 
 from outage_rates import estimates
@@ -43,7 +43,8 @@ def test_the_extended_forecast_has_the_models_moments():
     fit = fit_of(THREE, np.full((200_000, 3), 2.0), k=4, year_sd=0.3)
     counts = fit.forecast(pd.Series({"a": 1, "b": 0.5, "c": 0})).sample()
     severity = np.expm1(0.3**2)
-    assert counts.mean().tolist() == pytest.approx([2, 1, 0], abs=0.02)
-    assert counts["a"].var() == pytest.approx(2 + 4 / 4 + 4 * severity, rel=0.02)
-    assert counts["b"].var() == pytest.approx(1 + 4 * 0.5 / 4 + severity, rel=0.02)
-    assert counts["a"].cov(counts["b"]) == pytest.approx(2 * severity, abs=0.02)
+    a, b = counts["a"] - 2, counts["b"] - 1
+    assert_mean(counts, [2, 1, 0])
+    assert_mean(a * a, 2 + 4 / 4 + 4 * severity)
+    assert_mean(b * b, 1 + 4 * 0.5 / 4 + severity)
+    assert_mean(a * b, 2 * severity)

@@ -75,7 +75,7 @@ def test_the_cache_is_used_and_never_stale(small, efforts, tmp_path):
     assert outage_rates.fit(small, cache=tmp_path).rates.equals(first.rates)
 
 
-@pytest.mark.parametrize("model", ["paper", "extended"])
+@pytest.mark.parametrize("model", ["paper", "extended", "pooled"])
 def test_a_saved_fit_opens_whole(model, small, tmp_path):
     names = pd.Index(["=1+1", "Å <b>$x$", *small.lines.index[2:]], name="line")
     tables = {

@@ -28,17 +28,55 @@ def test_an_inventory_adds_corrects_renames_and_dates_lines(file, tmp_path):
     assert counts.exposure.to_numpy().tolist() == [[0, 183 / 366], [1, 0], [1, 1]]
     assert counts.lines["length_miles"].tolist() == [9, 3, 6]
     assert counts.lines["buses"]["T9"] == ("Elm", "Red-Oak")
-    assert counts.lines.iloc[:, 4:].fillna(-1).to_dict("list") == {"Height": [-1, 40, 1200.5]}
+    extra = {"Height": [-1, 40, 1200.5], "Owner": ["Us", "Them", "Us"]}
+    assert counts.lines.iloc[:, 4:].fillna({"Height": -1}).to_dict("list") == extra
     assert counts.audit.excluded.to_numpy().tolist() == [["log.csv", 4, "line not in service"]]
-    assert noted(counts, "covariates", "Height") and noted(counts, "not used", "Owner", "Asset ID")
+    assert noted(counts, "covariates", "Height", "Owner") and noted(counts, "not used", "Asset ID")
     assert noted(counts, "length corrected") and noted(counts, "former name")
 
     path = printed(counts, tmp_path / "counts.csv")
     assert path.read_text().splitlines()[:2] == [
-        "line,voltage_kv,length_miles,districts,2019,2020,exposure_2020,buses,Height",
-        "Bay-Elm,230.0,9.0,,,1,0.5,Bay; Elm,",
+        "line,voltage_kv,length_miles,districts,2019,2020,exposure_2020,buses,Height,Owner",
+        "Bay-Elm,230.0,9.0,,,1,0.5,Bay; Elm,,Us",
     ]
     assert_same(read([path]), counts)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "levels"),
+    [
+        ("Terrain", "Hills|hills |Plain|n/a|Hills", "Hills|Hills|Plain||Hills"),
+        ("Shielded", "Y|no|TRUE|0|", "yes|no|yes|no|"),
+        ("Shield wire", "none|one|two|one|unknown", "none|one|two|one|"),
+        ("Pole code", "W|S|W|S|W", "W|S|W|S|W"),
+        ("Age", "12|12|30|30|3O", None),
+        ("Inspected", "2020-01-02|2020-01-02|2021-03-04|2021-03-04|", None),
+        ("Drawing", "a1|a2|a3|a4|a5", None),
+        ("Owner", "Us|Us|Us|Us|Us", None),
+        ("Notes", "rebuilt|rebuilt|sold||", None),
+    ],
+)
+def test_which_text_is_a_category(header, cells, levels, file, tmp_path):
+    names = ["Ash-Bay", "Bay-Elm", "Elm-Fir", "Fir-Gum", "Old Name"]
+    rows = [f"{name},115,{cell}" for name, cell in zip(names, cells.split("|"), strict=True)]
+    counts = read([file(LOG)], lines=file("\n".join([f"Name,kV,{header}", *rows]), "lines.csv"))
+    assert noted(counts, "taken as covariates" if levels else "not used", header)
+    if levels:
+        assert "|".join(counts.lines[header].fillna("")) == levels
+    else:
+        assert header not in counts.lines
+    assert_same(read([printed(counts, tmp_path / "counts.csv")]), counts)
+
+
+def test_text_that_changes_within_a_line_is_no_category(file):
+    rows = """
+        line,year,outages,crew,soil
+        A,2020,1,x,wet
+        A,2021,0,y,wet
+        B,2020,0,x,dry
+        C,2020,2,x,dry
+    """
+    assert list(read([file(rows)]).lines.columns[4:]) == ["soil"]
 
 
 def test_a_table_of_old_and_new_names(file):

@@ -1,7 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from helpers import assert_mean, assert_within
 
 from outage_rates import estimates, kernels, network, synthetic
 from outage_rates.synthetic.demo import demo_records
@@ -33,9 +33,12 @@ def test_counts_have_the_generators_moments(yearly_g):
     rate = long.rate
     variance = rate + yearly_g * rate**2 / 2
     assert short.rate.equals(rate)
-    assert_allclose(long.counts.yearly.mean(axis=1), rate, rtol=0.1)
-    assert_allclose(long.counts.yearly.var(axis=1), variance, rtol=0.1)
-    assert_allclose(short.conventional_sd(20_000), np.sqrt(variance / 5), rtol=0.05)
+    squares = long.counts.yearly.sub(rate, axis=0).T ** 2
+    assert_mean(long.counts.yearly.T, rate)
+    assert_mean(squares, variance)
+    # The variance of a sample variance, from the fourth moment of a mean of five years
+    error = np.sqrt((squares.var() + 8 * variance**2) / 5**3 / 20_000)
+    assert_within(short.conventional_sd(20_000) ** 2, variance / 5, error)
 
 
 def test_log_rates_have_the_kernels_covariance():
@@ -44,5 +47,5 @@ def test_log_rates_have_the_kernels_covariance():
     logs = [np.log(synthetic.simulate(lines, 1, truth, seed=seed).rate) for seed in range(300)]
     kernel = 0.52 * kernels.district_kernel(lines) + 0.48 * kernels.network_kernel(lines)
     white = np.linalg.solve(np.linalg.cholesky(kernel), (logs - np.mean(logs, axis=0)).T)
-    assert np.abs(np.cov(white) - np.eye(20)).max() < 0.25
-    assert white.var() == pytest.approx(1, abs=0.05)
+    assert_within(np.cov(white), np.eye(20), np.sqrt((1 + np.eye(20)) / 300))
+    assert_mean(white.ravel() ** 2, 299 / 300)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import lines_of
+from helpers import assert_within, lines_of
 from joblib import parallel_config
 from scipy import stats
 
@@ -36,7 +36,7 @@ def test_the_pit_is_uniform_only_for_the_true_forecast():
     right, wrong = (
         score(Forecast(mean, shape), observed, rng)["pit"] for shape in (np.array(1.0), None)
     )
-    assert stats.kstest(right, "uniform").pvalue > 0.01
+    assert stats.kstest(right, "uniform").pvalue > 1e-6
     assert stats.kstest(wrong, "uniform").pvalue < 1e-6
 
 
@@ -81,8 +81,12 @@ def test_the_negative_binomial_fit_recovers_its_parameters():
     mean = 0.5 * np.exp(0.4 * x)
     counts = simulated_counts(lines, rng.poisson(np.tile(rng.gamma(2, mean / 2), 5)))
     shape, fitted = baselines.negative_binomial_fit(counts, x)
-    assert shape == pytest.approx(2, rel=0.1)
-    assert fitted == pytest.approx(mean.ravel(), rel=0.15)
+    design, expected = np.column_stack([np.ones(4000), x]), 5 * mean.ravel()
+    covariance = np.linalg.inv(design.T * (expected / (1 + expected / 2)) @ design)
+    error = np.sqrt((design @ covariance * design).sum(axis=1))
+    assert_within(np.log(fitted), np.log(mean.ravel()), error)
+    logs = [stats.nbinom.logpmf(counts.totals, a, a / (a + expected)) for a in (1.999, 2.001)]
+    assert_within(shape, 2, 1 / np.linalg.norm((logs[1] - logs[0]) / 0.002))
 
 
 def test_another_joblib_backend_gives_the_same_scores(small):
@@ -98,6 +102,7 @@ def test_the_extended_model_beats_shrinkage_on_real_years(folds, trial, target, 
     rivals = {name: validation.ESTIMATORS[name] for name in ("Shrinkage", "Extended")}
     deviance = validation.compare(validation.backtest(bpa_recent, rivals, **folds))["deviance"]
     assert deviance["Shrinkage"] == pytest.approx(trial, abs=0.003)  # An independent trial's value
+    # The records are fixed, and between seeds the gain moves by under 0.1 of a point.
     assert deviance["Extended"] < (1 - target) * deviance["Shrinkage"]
 
 

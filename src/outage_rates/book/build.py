@@ -22,6 +22,7 @@ from outage_rates.book import sources
 from outage_rates.book.publish import publish_site
 from outage_rates.counts import Counts, describe_years
 from outage_rates.errors import BuildError
+from outage_rates.models import toolchain
 from outage_rates.output import check_out
 from outage_rates.progress import progress_bar
 
@@ -138,6 +139,7 @@ def _python(copy: Path, *arguments: str) -> subprocess.CompletedProcess:
     environment = {
         "OPENBLAS_NUM_THREADS": "1",
         **os.environ,
+        **toolchain.environment(),
         "JUPYTER_PATH": str(copy / ".jupyter"),
     }
     environment.pop("MPLBACKEND", None)

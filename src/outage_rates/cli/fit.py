@@ -3,6 +3,7 @@
 import argparse
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from outage_rates.cli import reading
@@ -29,14 +30,16 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "fit",
         help="estimate each line's rate",
-        description="Write rates.csv, posterior.nc and excluded.csv.",
+        description="Write rates.csv, posterior.nc and excluded.csv, and with covariates "
+        "rate_ratios.csv.",
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
     parser.add_argument(
         "--model",
-        choices=["paper", "extended"],
+        choices=["paper", "extended", "pooled"],
         default="paper",
-        help="the paper's (default), or one that lets years differ",
+        help="the paper's (default); one that lets years differ and uses your covariates; "
+        "or one distribution for all lines",
     )
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
@@ -45,11 +48,13 @@ def register(subparsers: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from outage_rates import ConvergenceWarning, fit, load
+    from outage_rates import ConvergenceWarning, InputError, fit, load
     from outage_rates.output import check_out
 
     check_out(args.out)
-    reading.refuse_overwriting(args, ["rates.csv", "posterior.nc", "excluded.csv"])
+    reading.refuse_overwriting(
+        args, ["rates.csv", "posterior.nc", "excluded.csv", "rate_ratios.csv"]
+    )
     counts = load(**reading.load_arguments(args))
     reading.print_audit(counts)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
@@ -57,6 +62,13 @@ def _run(args: argparse.Namespace) -> None:
     result.save(args.out)
     for note in result.notes:
         print(f"Note: {note}", file=sys.stderr)
+    written = "rates.csv, posterior.nc and excluded.csv"
+    with suppress(InputError):  # No covariates
+        ratios = result.rate_ratios().reset_index().to_numpy()
+        print("Rate ratios, other things being equal, with 95% intervals:", file=sys.stderr)
+        for row in ratios:
+            print("  {}, {}: {:.2f} ({:.2f} to {:.2f})".format(*row), file=sys.stderr)
+        written = written.replace(",", ", rate_ratios.csv,")
     print(result.convergence, file=sys.stderr)
     label = ", from simulated data," if counts.simulated else ""
-    print(f"Wrote rates.csv, posterior.nc and excluded.csv{label} to {args.out}", file=sys.stderr)
+    print(f"Wrote {written}{label} to {args.out}", file=sys.stderr)

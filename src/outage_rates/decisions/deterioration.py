@@ -9,7 +9,7 @@ from scipy import stats
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
-from outage_rates.posterior import Fit
+from outage_rates.posterior import Fit, yearly_noise
 
 RATIOS = np.array([0.25, 0.5, 1.0, 2.0, 4.0, 8.0])
 """What a line's rate may have been multiplied by."""
@@ -47,7 +47,7 @@ def deterioration(earlier: Fit, counts: Counts, false_discovery: float = 0.1) ->
         raise InputError("No line was in service in both periods.")
     n, t = recent.totals[seen], recent.years_observed[seen]
     rows = slice(None, None, max(1, len(earlier.rates) // _DRAWS))
-    k = earlier.parameters.get("k")
+    k = yearly_noise(earlier).get("k")
     shape = None if k is None else np.outer(k[rows], t)
     posterior = _ratio_posterior(Forecast(earlier.rates[rows][seen] * t, shape), n)
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.models.priors import Priors
-from outage_rates.posterior import Fit
+from outage_rates.models.paper import Priors
+from outage_rates.posterior import Fit, yearly_noise
 from outage_rates.scaling import covariates
 
 
@@ -22,8 +22,8 @@ def years_needed(fit: Fit, precision: float = 0.3) -> pd.DataFrame:
         raise InputError("The precision is the SD over the rate, and must be above zero.")
     table = fit.table()
     noise = 1 / table["rate"]
-    if "k" in fit.parameters:
-        noise += (1 / fit.parameters["k"]).mean()
+    if (k := yearly_noise(fit).get("k")) is not None:
+        noise += (1 / k).mean()
     lacking = precision**-2 - (table["rate"] / table["sd"]) ** 2
     bayesian = (table["years"] + lacking * noise).clip(lower=0)
     return pd.DataFrame({"bayesian": bayesian, "conventional": noise / precision**2})

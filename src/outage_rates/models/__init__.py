@@ -1,1 +1,1 @@
-"""The models and their sampler. Nothing outside this package imports PyMC."""
+"""The models: one file each, as a statistician would write them. `fast` has their tuned twins."""

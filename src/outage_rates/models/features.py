@@ -5,7 +5,6 @@ import pandas as pd
 from scipy import sparse
 
 from outage_rates import network
-from outage_rates.counts import LINE_COLUMNS
 
 TYPICAL_MILES = 15.0
 """The length at which half of a line's outages are taken to start along its route."""
@@ -43,13 +42,6 @@ def voltage_effects(lines: pd.DataFrame) -> pd.DataFrame:
     effects = pd.get_dummies(voltage_class(lines), dtype=float).add_prefix("kV ")
     effects["voltage trend"] = np.log2(lines["voltage_kv"] / 200)
     return effects.mul(lines["length_miles"] / (lines["length_miles"] + TYPICAL_MILES), axis=0)
-
-
-def user_covariates(lines: pd.DataFrame) -> pd.DataFrame:
-    """The inventory's further columns, in units of two SDs. A missing value counts as average."""
-    given = lines.drop(columns=LINE_COLUMNS).astype(float)
-    given = given.loc[:, given.std() > 0]
-    return ((given - given.mean()) / (2 * given.std())).fillna(0.0).add_prefix("covariate ")
 
 
 def district_effects(lines: pd.DataFrame) -> sparse.csr_array:

@@ -1,41 +1,32 @@
-"""Priors of the paper's model. The defaults are the paper's."""
+"""What every model's priors have in common: a checked pair of numbers for each parameter."""
 
 from dataclasses import dataclass, fields
 from math import isfinite
+from typing import ClassVar
 
 from outage_rates.errors import InputError
 
+type Pair = tuple[float, float]
+
 
 @dataclass(frozen=True)
-class Priors:
-    """A pair of numbers for each global parameter, as in ``Priors(m=(-1.5, 1.0))``.
+class Pairs:
+    """The second of each pair must be above zero, and the first too unless it is a location."""
 
-    Attributes:
-        alpha: Location and scale of a normal truncated at zero.
-        m: Mean and SD of a normal.
-        beta_L: Mean and SD of a normal.
-        beta_V: Mean and SD of a normal.
-        sigma2: Location and scale of a normal truncated at zero. It is on the variance.
-        w: The two shapes of a beta distribution.
-    """
-
-    alpha: tuple[float, float] = (0.7, 8.0)
-    m: tuple[float, float] = (-1.5, 5.0)
-    beta_L: tuple[float, float] = (0.13, 5.0)
-    beta_V: tuple[float, float] = (0.12, 5.0)
-    sigma2: tuple[float, float] = (0.0, 0.5)
-    w: tuple[float, float] = (1.0, 1.0)
+    _locations: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         for field in fields(self):
             given = getattr(self, field.name)
+            if given is None and field.default is None:
+                continue
             try:
                 first, second = map(float, given)
             except (TypeError, ValueError):
                 raise InputError(
                     f"The prior of {field.name} must be a pair of numbers, not {given!r}."
                 ) from None
-            positive = min(first, second) if field.name == "w" else second
+            positive = second if field.name in self._locations else min(first, second)
             if not (isfinite(first) and isfinite(second) and positive > 0):
                 raise InputError(
                     f"The prior of {field.name} needs finite numbers, with scales and shapes "

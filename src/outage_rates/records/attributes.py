@@ -12,6 +12,7 @@ from outage_rates.spelling import is_missing, name_key, split_districts, word_ke
 from outage_rates.wording import some
 
 ATTRIBUTES = ["voltage_kv", "length_miles", "districts", "buses"]
+SERVICE = ["in_service", "retired"]
 JOIN = "\x1f"
 """Joins a row's districts or buses in one string, which no tidied cell can contain."""
 

@@ -11,8 +11,9 @@ from outage_rates.records import period
 from outage_rates.records.attributes import row_attributes
 from outage_rates.records.audit import make_audit
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
+from outage_rates.records.covariates import covariates
 from outage_rates.records.headers import year_columns
-from outage_rates.records.inventory import Inventory, covariates
+from outage_rates.records.inventory import Inventory
 from outage_rates.records.lines import finish_lines, gather_lines
 from outage_rates.records.options import Options
 from outage_rates.records.quantities import number_parser
@@ -33,7 +34,7 @@ def count_tables(
     if any(value for name, value in vars(options).items() if name.startswith("keep_")):
         notes.append("The --keep options have no effect on a table of counts.")
     rows = pd.concat(dict(enumerate(row_attributes(t, options, notes) for t in tables)))
-    extra = pd.concat(dict(enumerate(covariates(table, notes) for table in tables)))
+    extra = covariates(tables, rows["key"], notes)
     cells = pd.concat(dict(enumerate(_cells(table, notes) for table in tables)))
     if cells.empty:
         raise InputError(f"{tables[0].name} has a header but no rows. Add a row for each line.")

@@ -6,21 +6,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records.attributes import ATTRIBUTES, row_attributes
-from outage_rates.records.headers import year_columns
+from outage_rates.records.attributes import ATTRIBUTES, SERVICE, row_attributes
+from outage_rates.records.covariates import covariates
 from outage_rates.records.options import Options
-from outage_rates.records.quantities import number_parser
 from outage_rates.records.tables import Table
 from outage_rates.records.times import date_orders, timestamps
 from outage_rates.spelling import name_key
-from outage_rates.wording import quoted, some
-
-SERVICE = ["in_service", "retired"]
-_BOOKKEEPING = ["file", "row", "name", "key", "form"]
-_NO_COVARIATE = re.compile(
-    r"(?i)(unnamed.*|index|#|no\.?|number|years?|(.*[\W_])?(id|code|total|sum|mean|average)"
-    r"|total.*|outages|exposure|(conventional_)?rate|sd|lower|upper|kappa)"
-)
+from outage_rates.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -43,7 +35,7 @@ def read_inventory(tables: list[Table], options: Options, notes: list[str]) -> I
         types |= dict.fromkeys(ATTRIBUTES[:2], "float") | dict.fromkeys(SERVICE, "datetime64[us]")
         empty = pd.DataFrame(columns=list(types), index=pd.Index([], dtype="str")).astype(types)
         return Inventory(empty, empty[[]], {})
-    frames, extras = [], []
+    frames = []
     for table, order in zip(tables, date_orders(tables, options.date_order, notes), strict=True):
         rows = row_attributes(table, options, notes)
         for name in SERVICE:
@@ -54,39 +46,11 @@ def read_inventory(tables: list[Table], options: Options, notes: list[str]) -> I
             skipped = ", ".join(map(str, table.remarks[:20]))
             notes.append(f"Rows of {table.name} taken as totals or comments, not lines: {skipped}.")
         frames.append(rows.assign(former_names=table.text("former_names")))
-        extras.append(covariates(table, notes))
-    rows, extra = pd.concat(frames, ignore_index=True), pd.concat(extras, ignore_index=True)
+    rows = pd.concat(frames, ignore_index=True)
+    extra = covariates(tables, rows["key"], notes)
     _refuse_conflicts(rows, pd.concat([rows[ATTRIBUTES + SERVICE], extra], axis=1))
     lines = rows.groupby("key")[["name", "form", *ATTRIBUTES, *SERVICE]].first()
     return Inventory(lines, extra.groupby(rows["key"]).first(), _renames(rows))
-
-
-def covariates(table: Table, notes: list[str]) -> pd.DataFrame:
-    """The table's further columns that hold only numbers and are not identifiers or totals."""
-    years = year_columns(table.headers) + year_columns(table.headers, exposure=True)
-    used = {*table.fields.values(), *(at for _, at in years)}
-    taken: dict[str, pd.Series] = {}
-    ignored = []
-    for at, header in enumerate(table.headers):
-        if at in used or not header:
-            continue
-        try:
-            values = table.parse(at, number_parser(table, at, notes), "Write a number.")
-        except InputError:
-            values = None
-        reserved = header in [*_BOOKKEEPING, *ATTRIBUTES, *SERVICE, *taken]
-        if values is None or values.isna().all() or reserved or _NO_COVARIATE.fullmatch(header):
-            ignored.append(header)
-        else:
-            taken[header] = values
-    if taken:
-        notes.append(f"Columns of {table.name} taken as covariates: {some(taken, 20)}.")
-    if ignored:
-        notes.append(
-            f"Columns of {table.name} not used, being text, empty, identifiers or totals: "
-            f"{some(ignored, 20)}."
-        )
-    return pd.DataFrame(taken, index=table.cells.index)
 
 
 def _refuse_conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> None:

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records.attributes import ATTRIBUTES, JOIN
+from outage_rates.records.attributes import ATTRIBUTES, JOIN, SERVICE
 from outage_rates.records.cells.names import near_twins, parse_buses, voltage_in
 from outage_rates.records.cells.text import each, usual_spellings
 from outage_rates.records.formats import limits
-from outage_rates.records.inventory import SERVICE, Inventory
+from outage_rates.records.inventory import Inventory
 from outage_rates.spelling import name_key
 from outage_rates.wording import amount, quoted, some
 
@@ -101,7 +101,7 @@ def finish_lines(lines: pd.DataFrame, covariates: pd.DataFrame, notes: list[str]
             f"in --lines joins them): {shown}{'; and more' if len(twins) > 10 else ''}."
         )
     table = pd.DataFrame(dict(zip(ATTRIBUTES, (voltage, length, districts, buses), strict=True)))
-    return table.join(extra.astype(float)).rename_axis("line")
+    return table.join(extra).rename_axis("line")
 
 
 def find_buses(given: pd.Series) -> pd.Series:

@@ -12,7 +12,7 @@ import pandas as pd
 from outage_rates.counts import Audit, Counts
 from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
-from outage_rates.fitting import fit
+from outage_rates.fitting import NEEDS_FUNCTION, Model, fit, is_function
 from outage_rates.validation import baselines
 from outage_rates.validation.jobs import run_all
 from outage_rates.validation.scoring import score
@@ -21,12 +21,17 @@ Estimator = Callable[[Counts, pd.Series], Forecast]
 """Forecasts each line's count from past counts and the exposure of the coming year."""
 
 
-def bayesian(model: str, **options: Any) -> Estimator:
-    """An estimator that forecasts from `outage_rates.fit`, called with these options."""
+def bayesian(model: Model, **options: Any) -> Estimator:
+    """An estimator that forecasts from `outage_rates.fit`, called with these options.
+
+    The model is one of ours by name, or a function that takes counts and returns a ``pm.Model``.
+    """
+    if not (isinstance(model, str) or is_function(model)):
+        raise InputError(NEEDS_FUNCTION)
     return partial(_bayesian, model, options)
 
 
-def _bayesian(model: str, options: dict[str, Any], past: Counts, exposure: pd.Series) -> Forecast:
+def _bayesian(model: Model, options: dict[str, Any], past: Counts, exposure: pd.Series) -> Forecast:
     return fit(past, model, progress=False, **options).forecast(exposure)
 
 

@@ -6,16 +6,19 @@ simulators here follow the models as written down, with dense kernels and every 
 """
 
 import warnings
+from collections.abc import Callable
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from outage_rates import kernels
-from outage_rates.errors import ConvergenceWarning, InputError
+from outage_rates.errors import ConvergenceWarning
 from outage_rates.fitting import fit
-from outage_rates.models import extended
-from outage_rates.models.priors import Priors
+from outage_rates.models import choice, extended
+from outage_rates.models.paper import Priors
+from outage_rates.models.pooled import PooledPriors
 from outage_rates.scaling import covariates
 from outage_rates.synthetic.generator import simulated_counts
 from outage_rates.validation.jobs import run_all
@@ -25,6 +28,8 @@ RANKS = 100
 
 PRIORS = Priors(alpha=(4, 2), m=(-0.5, 0.5), beta_L=(0.1, 0.1), beta_V=(0.1, 0.1), w=(2, 2))
 """For the paper's model. Its own priors would simulate millions of outages a year."""
+
+_POOLED_PRIORS = PooledPriors(a=(4, 2), b=(4, 2))  # The default depends on the counts.
 
 _Draw = tuple[dict[str, float], np.ndarray, np.ndarray]  # Parameters, rates, yearly multipliers
 
@@ -42,8 +47,7 @@ def calibrate(
     Lines have three years, some of them in part. To see the check fail, set `exposure_error`: it
     multiplies the exposure that the fit is told.
     """
-    if model not in ("paper", "extended"):
-        raise InputError(f"There is no model {model!r}. Choose 'paper' or 'extended'.")
+    choice.settings(model, None, None, None)
     cases = [(lines, model, [seed, repeat], exposure_error) for repeat in range(repeats)]
     return run_all(_ranks, cases, "Calibrating")
 
@@ -58,14 +62,14 @@ def uniformity(ranks: pd.DataFrame) -> pd.Series:
 def _ranks(lines: pd.DataFrame, model: str, seed: list[int], exposure_error: float) -> pd.DataFrame:
     rng = np.random.default_rng(seed)
     exposure = rng.choice([0.0, 0.4, 1.0], (len(lines), 3), p=[0.1, 0.2, 0.7])
-    draw = _paper_draw if model == "paper" else _extended_draw
+    draw, priors = _MODELS[model]
     parameters, rate, multiplier = draw(lines, exposure, rng)
     yearly = rng.poisson(rate[:, None] * multiplier)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         result = fit(  # Too short to pass the usual checks. The ranks are the check here.
             simulated_counts(lines, yearly, exposure * exposure_error),
             model,
-            priors=PRIORS if model == "paper" else None,
+            priors=priors,
             seed=int(rng.integers(2**31)),
             draws=RANKS,
             progress=False,
@@ -91,13 +95,27 @@ def _paper_draw(lines: pd.DataFrame, exposure: np.ndarray, rng: np.random.Genera
 
 
 def _extended_draw(lines: pd.DataFrame, exposure: np.ndarray, rng: np.random.Generator) -> _Draw:
-    shape, scale = extended.VARIANCE_PRIOR[0], 1 / extended.VARIANCE_PRIOR[1]
-    sigma, k = rng.gamma(shape, scale) ** 0.5, 1 / rng.gamma(shape, scale)
-    year_sd = rng.lognormal(np.log(extended.YEAR_SD_PRIOR[0]), extended.YEAR_SD_PRIOR[1])
-    features = extended.design(lines).to_numpy()
-    coefficients = rng.normal(0, extended.COEFFICIENT_SD, features.shape[1])
-    coefficients[0] = rng.normal(*extended.INTERCEPT_PRIOR)
-    rate = rng.lognormal(features @ coefficients, sigma)
+    priors, features = extended.ExtendedPriors(), extended.design(lines)
+    sigma, k = _gamma(priors.sigma2, rng) ** 0.5, 1 / _gamma(priors.k, rng)
+    year_sd = rng.lognormal(np.log(priors.year_sd[0]), priors.year_sd[1])
+    coefficients = rng.normal(*priors.for_features(features.columns))
+    rate = rng.lognormal(features.to_numpy() @ coefficients, sigma)
     severity = rng.lognormal(-(year_sd**2) / 2, year_sd, exposure.shape[1])
     multiplier = rng.gamma(k * severity * exposure, 1 / k)
     return {"sigma": sigma, "k": k, "year_sd": year_sd}, rate, multiplier
+
+
+def _pooled_draw(lines: pd.DataFrame, exposure: np.ndarray, rng: np.random.Generator) -> _Draw:
+    a, b = (_gamma(pair, rng) for pair in astuple(_POOLED_PRIORS))
+    return {"a": a, "b": b}, rng.gamma(a, 1 / b, len(lines)), exposure
+
+
+def _gamma(shape_and_rate: tuple[float, float], rng: np.random.Generator) -> float:
+    return rng.standard_gamma(shape_and_rate[0]) / shape_and_rate[1]
+
+
+_MODELS: dict[str, tuple[Callable[..., _Draw], choice.AnyPriors | None]] = {
+    "paper": (_paper_draw, PRIORS),
+    "extended": (_extended_draw, None),
+    "pooled": (_pooled_draw, _POOLED_PRIORS),
+}

@@ -5,19 +5,16 @@ times as long as sampling a utility's grid. Here all data reach the compiled cod
 buffer, and Numba caches the result, so a warm run does not even import PyMC.
 """
 
-import hashlib
-import inspect
 import types
 from collections.abc import Callable
-from importlib.metadata import version
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core.errors import TypingError
 
-from outage_rates.models.fast import pieces
+from outage_rates.models import toolchain
+from outage_rates.models.fast import cache
 from outage_rates.models.fast.problem import Problem
 
 _DOUBLES = numba.types.CPointer(numba.float64)
@@ -44,13 +41,17 @@ def pack(problem: Problem) -> np.ndarray:
 def functions(problem: Problem, on_compile: Callable[[], None]) -> tuple[Any, Any]:
     """The C functions that nutpie calls: log density with gradient, and the outputs of a draw."""
     if problem.define not in _loaded:
-        key = _key(problem)
-        try:
-            pair = _entry_points(key, None, None)
-        except TypingError:  # Not on disk, so Numba tried to compile a call to None.
+
+        def build() -> tuple[Any, Any]:
             on_compile()
-            pair = _entry_points(key, *_graphs(problem))
-        _loaded[problem.define] = pair
+            # PyTensor's own cache is no help here, and would be one more thing to damage.
+            with toolchain.exact(numba__cache=False):
+                return _entry_points(*_graphs(problem))
+
+        layout = [(name, _dtype(vector)) for name, vector in problem.data.items()]
+        about = (problem.define.__module__, layout, list(problem.outputs))
+        # Where nothing is on disk, Numba fails in trying to compile a call to None.
+        _loaded[problem.define] = cache.kept(about, partial(_entry_points, None, None), build)
     return _loaded[problem.define]
 
 
@@ -91,10 +92,9 @@ def _outputs(size: int, length: int, point: Any, result: Any, buffer: Any) -> in
     return 0
 
 
-def _entry_points(key: str, density: Any, outputs: Any) -> tuple[Any, Any]:
+def _entry_points(density: Any, outputs: Any) -> tuple[Any, Any]:
     def compiled(template: Any, signature: Any, graph: Any) -> Any:
         copy = types.FunctionType(template.__code__, globals() | {"graph": graph})
-        copy.__qualname__ = f"{template.__name__}_{key}"  # Numba files its cache by this name.
         return numba.cfunc(signature, cache=True)(copy)
 
     return compiled(_density, _DENSITY, density), compiled(_outputs, _OUTPUTS, outputs)
@@ -137,16 +137,6 @@ def _graphs(problem: Problem) -> tuple[Any, Any]:
         return pytensor.function(inputs, outputs, mode="NUMBA", on_unused_input="ignore").vm.jit_fn
 
     return compiled(results[:2]), compiled(results[2:])
-
-
-def _key(problem: Problem) -> str:
-    """Changes with anything that the machine code depends on and Numba does not check itself."""
-    code = (problem.define, Problem, pieces)
-    sources = [Path(inspect.getfile(part)).read_bytes() for part in code]
-    layout = [(name, _dtype(vector)) for name, vector in problem.data.items()]
-    versions = [version(name) for name in ("pymc", "pytensor", "scipy")]
-    parts = (sources, problem.define.__qualname__, layout, list(problem.outputs), versions)
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def _dtype(vector: np.ndarray) -> str:

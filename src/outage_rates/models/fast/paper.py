@@ -9,13 +9,14 @@ import numpy as np
 from outage_rates import kernels
 from outage_rates.counts import Counts
 from outage_rates.models.fast.pieces import (
+    gamma_rates,
     gamma_terms,
     negative_binomial,
     normal_effects,
     rough_fit,
 )
 from outage_rates.models.fast.problem import Problem, Symbols, entries, product
-from outage_rates.models.priors import Priors
+from outage_rates.models.paper import Priors
 from outage_rates.scaling import covariates
 
 PARAMETERS = ["alpha", "m", "beta_L", "beta_V", "sigma2", "w"]
@@ -56,7 +57,8 @@ def problem(counts: Counts, priors: Priors, decay: float) -> Problem:
     unknowns = len(PARAMETERS) + phi.shape[1] + factor.columns.shape[1]
     outputs = dict.fromkeys(PARAMETERS, ()) | {"rate": ("line",)}
     coords, notes = {"line": list(counts.lines.index)}, scaled.notes + factor.notes
-    return Problem(define, data, unknowns, outputs, coords, notes, partial(_rates, outages, years))
+    finish = partial(gamma_rates, "alpha", outages, years)
+    return Problem(define, data, unknowns, outputs, coords, notes, finish)
 
 
 def define(data: Symbols) -> None:
@@ -99,21 +101,10 @@ def define(data: Symbols) -> None:
     guess = product(data, "V", residual, onto=pt.zeros_like(sd), transpose=True)
     z = normal_effects("z", data["network"], sd, information, guess)
     log_mu = product(data, "V", z, onto=m + shared)
-    pm.Deterministic("rate", log_mu)  # `_rates` turns each draw of it into a draw of the rates.
+    pm.Deterministic("rate", log_mu)  # `gamma_rates` turns its draws into those of the rates.
 
     pm.Potential(
         "likelihood",
         negative_binomial(data["outages"], alpha, log_mu - pt.log(alpha), data["years"])
         + gamma_terms(data["distinct"], alpha, data["repeats"]),
     )
-
-
-def _rates(
-    outages: np.ndarray, years: np.ndarray, draws: dict[str, np.ndarray], rng: np.random.Generator
-) -> None:
-    """Replace ln mu by rates from their exact Gamma conditional, in blocks to spare memory."""
-    for chain, alphas in zip(draws["rate"], draws["alpha"], strict=True):
-        for start in range(0, len(chain), 100):
-            block, alpha = chain[start : start + 100], alphas[start : start + 100, None]
-            inverse_mu = np.exp(-block.astype(float))
-            block[:] = rng.standard_gamma(alpha + outages) / (alpha * inverse_mu + years)

@@ -1,4 +1,4 @@
-"""Parts that both models use: the count likelihood, and coordinates that are easy to sample."""
+"""Parts that the models share: the count likelihood, and coordinates that are easy to sample."""
 
 from typing import Any
 
@@ -49,6 +49,21 @@ def gamma_terms(count: Any, shape: Any, repeats: Any) -> Any:
     import pytensor.tensor as pt
 
     return (repeats * (pt.gammaln(count + shape) - pt.gammaln(shape))).sum()
+
+
+def gamma_rates(
+    shape: str,
+    outages: np.ndarray,
+    years: np.ndarray,
+    draws: dict[str, np.ndarray],
+    rng: np.random.Generator,
+) -> None:
+    """Replace ln mu by rates from their exact Gamma conditional, in blocks to spare memory."""
+    for chain, alphas in zip(draws["rate"], draws[shape], strict=True):
+        for start in range(0, len(chain), 100):
+            block, alpha = chain[start : start + 100], alphas[start : start + 100, None]
+            inverse_mu = np.exp(-block.astype(float))
+            block[:] = rng.standard_gamma(alpha + outages) / (alpha * inverse_mu + years)
 
 
 def _log1p(x: Any) -> Any:

@@ -2,13 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-
-if TYPE_CHECKING:
-    import pymc as pm
 
 Symbols = dict[str, Any]
 """The vectors of a problem as PyTensor variables, by name."""
@@ -40,14 +37,6 @@ class Problem:
     def shape(self, output: str) -> tuple[int, ...]:
         """The shape of one draw of an output."""
         return tuple(len(self.coords[dim]) for dim in self.outputs[output])
-
-    def model(self) -> "pm.Model":
-        """The problem as an ordinary PyMC model."""
-        import pymc as pm
-
-        with pm.Model(check_bounds=False) as model:
-            self.define({name: pm.Data(name, vector) for name, vector in self.data.items()})
-        return model
 
 
 def entries(name: str, matrix: sparse.sparray) -> dict[str, np.ndarray]:

@@ -10,34 +10,26 @@ from typing import Any
 import joblib
 import numpy as np
 import nutpie
+import pandas as pd
 import pyarrow
+import xarray as xr
 from nutpie import _lib
 from nutpie.sample import CompiledModel
 from threadpoolctl import threadpool_limits
 
+from outage_rates.models.effort import CHAINS, Effort
 from outage_rates.models.fast import native
 from outage_rates.models.fast.problem import Problem
-from outage_rates.progress import Report
+from outage_rates.progress import COMPILING, Report
 
-CHAINS = 4
 STATISTICS = {"diverging": bool, "energy": float, "depth": int, "n_steps": int, "step_size": float}
-
-
-@dataclass(frozen=True)
-class Effort:
-    """How hard the sampler works. Each chain keeps `draws` out of `draws * thin`."""
-
-    draws: int
-    tune: int
-    thin: int = 1
-    target_accept: float = 0.8
 
 
 def sample(
     problem: Problem, effort: Effort, seed: np.random.SeedSequence, report: Report
-) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """The problem's outputs and the sampler's statistics, each shaped (chain, draw, ...)."""
-    functions = native.functions(problem, lambda: report("Compiling, once only", None))
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The problem's outputs and the sampler's statistics, by chain and draw."""
+    functions = native.functions(problem, lambda: report(COMPILING, None))
     compiled = _Compiled(None, problem, functions, native.pack(problem))
     steps = effort.tune + effort.draws * effort.thin
     outputs = {
@@ -94,7 +86,15 @@ def sample(
             raise
     if problem.finish:
         problem.finish(outputs, np.random.default_rng(seed.spawn(1)[0]))
-    return outputs, statistics
+    index = {"chain": np.arange(CHAINS), "draw": np.arange(effort.draws)}
+    labelled = {name: ((*index, *problem.outputs[name]), each) for name, each in outputs.items()}
+    coords = {
+        dim: pd.Index(problem.coords[dim]).to_numpy()
+        for name in outputs
+        for dim in problem.outputs[name]
+    }
+    recorded = {name: (tuple(index), values) for name, values in statistics.items()}
+    return xr.Dataset(labelled, index | coords), xr.Dataset(recorded, index)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,96 @@
+"""Which further columns of a table describe its lines, as numbers or as categories."""
+
+import re
+
+import pandas as pd
+
+from outage_rates.errors import InputError
+from outage_rates.records.attributes import ATTRIBUTES, SERVICE
+from outage_rates.records.cells.text import each, usual_spellings
+from outage_rates.records.headers import year_columns
+from outage_rates.records.quantities import number_parser
+from outage_rates.records.tables import Table
+from outage_rates.spelling import is_missing, name_key, word_key
+from outage_rates.wording import some
+
+MOST_LEVELS = 20
+
+_RESERVED = ["file", "row", "name", "key", "form", *ATTRIBUTES, *SERVICE]
+_NO_COVARIATE = re.compile(
+    r"(?i)(unnamed.*|index|#|no\.?|number|years?|(.*[\W_])?(id|total|sum|mean|average)"
+    r"|total.*|outages|exposure|(conventional_)?rate|sd|lower|upper|kappa)"
+)
+_NO_NUMBER = re.compile(r"(?i)(.*[\W_])?code")
+_NO_CATEGORY = re.compile(r"(?i)(.*[\W_])?(notes?|comments?|remarks?|description)")
+_YES_NO = dict.fromkeys(["yes", "y", "true", "t", "1"], "yes")
+_YES_NO |= dict.fromkeys(["no", "n", "false", "f", "0"], "no")
+_FIGURES = r"[^A-Za-z]*\d[^A-Za-z]*(?:T[\d:.+Z-]+)?"  # A number or a date
+
+
+def covariates(tables: list[Table], keys: pd.Series, notes: list[str]) -> pd.DataFrame:
+    """A row for each row of the tables. `keys` gives the line of each, and the result's index."""
+    further = [_further(table) for table in tables]
+    taken: dict[str, pd.Series] = {}
+    for header in dict.fromkeys(header for columns in further for header in columns):
+        if header in _RESERVED or _NO_COVARIATE.fullmatch(header):
+            continue
+        parts = [
+            (table, columns.get(header)) for table, columns in zip(tables, further, strict=True)
+        ]
+        try:
+            values = pd.concat([_numbers(*part, notes) for part in parts]).set_axis(keys.index)
+            if values.notna().any() and not _NO_NUMBER.fullmatch(header):
+                taken[header] = values
+        except InputError:
+            cells = [table.text("" if at is None else at) for table, at in parts]
+            values = _levels(pd.concat(cells).set_axis(keys.index))
+            if _is_category(values, keys) and not _NO_CATEGORY.fullmatch(header):
+                taken[header] = values
+    for table, columns in zip(tables, further, strict=True):
+        if used := [header for header in columns if header in taken]:
+            notes.append(f"Columns of {table.name} taken as covariates: {some(used, 20)}.")
+        left = [table.headers[at] for at in _spare(table) if columns.get(table.headers[at]) != at]
+        if left := [header for header in columns if header not in taken] + left:
+            notes.append(
+                f"Columns of {table.name} not used, being empty, identifiers, totals, repeated, "
+                f"or neither numbers nor 2 to {MOST_LEVELS} categories: {some(left, 20)}."
+            )
+    return pd.DataFrame(taken, index=keys.index)
+
+
+def _spare(table: Table) -> list[int]:
+    years = year_columns(table.headers) + year_columns(table.headers, exposure=True)
+    used = {*table.fields.values(), *(at for _, at in years)}
+    return [at for at, header in enumerate(table.headers) if header and at not in used]
+
+
+def _further(table: Table) -> dict[str, int]:
+    """The first column under each header that no field has claimed."""
+    return {table.headers[at]: table.headers.index(table.headers[at]) for at in _spare(table)}
+
+
+def _numbers(table: Table, at: int | None, notes: list[str]) -> pd.Series:
+    if at is None:
+        return pd.Series(index=table.cells.index, dtype=float)
+    return table.parse(at, number_parser(table, at, notes), "Write a number.")
+
+
+def _levels(cells: pd.Series) -> pd.Series:
+    """Each cell in its level's usual spelling. "None" is a level, as in "no shield wire"."""
+    given = cells[~each(cells, lambda cell: is_missing(cell) and word_key(cell) != "none", bool)]
+    answers = each(given, lambda cell: _YES_NO.get(word_key(cell)), "str")
+    if answers.isna().any():
+        spelling = usual_spellings(given)
+        answers = each(given, lambda cell: spelling[name_key(cell)], "str")
+    return answers.reindex(cells.index)
+
+
+def _is_category(values: pd.Series, keys: pd.Series) -> bool:
+    """Whether text sorts the lines into a few groups, and is not numbers with a slip among them."""
+    by_line = values.groupby(keys)
+    levels = by_line.first().dropna()
+    if (by_line.nunique() > 1).any() or levels.str.fullmatch(_FIGURES).mean() > 0.5:
+        return False
+    return set(levels) == {"no", "yes"} or 2 <= levels.nunique() <= min(
+        MOST_LEVELS, len(levels) - 1
+    )
