@@ -10,7 +10,7 @@ execute:
   stderr_output: remove
 
 parse:
-  myst_enable_extensions: [colon_fence, dollarmath]
+  myst_enable_extensions: [attrs_block, colon_fence, dollarmath]
 
 html:
   favicon: book/_static/icon.svg
@@ -28,6 +28,7 @@ sphinx:
       - jupyter_book
       - sphinx_comments
       - sphinx_external_toc
+      - sphinx_multitoc_numbering
       - sphinx_book_theme
       - sphinxcontrib.bibtex
       - sphinx.ext.autodoc
@@ -47,6 +48,7 @@ sphinx:
     nb_code_prompt_hide: Hide code
     nb_code_prompt_show: Show code
     nb_execution_raise_on_error: true
+    nb_output_stderr: remove
     nb_merge_streams: true
     nb_render_markdown_format: myst
     python_maximum_signature_line_length: 90

@@ -1,9 +1,17 @@
 format: jb-book
 root: book/welcome
 parts:
-  - caption: The paper's method
+  - caption: First steps
+    numbered: 1
     chapters:
       - file: notebooks/one_line
+      - file: notebooks/pumps
+      - file: notebooks/mcmc
+      - file: notebooks/demands
+      - file: notebooks/lifetimes
+  - caption: The paper's method
+    numbered: 1
+    chapters:
       - file: notebooks/exploration
       - file: notebooks/scaling
       - file: notebooks/kernels
@@ -12,11 +20,13 @@ parts:
       - file: notebooks/results
       - file: notebooks/synthetic
   - caption: Past the paper
+    numbered: 1
     chapters:
-      - file: notebooks/backtest
       - file: notebooks/extended
+      - file: notebooks/backtest
       - file: notebooks/calibration
   - caption: Using the rates
+    numbered: 1
     chapters:
       - file: notebooks/forecasts
       - file: notebooks/attention
@@ -30,10 +40,13 @@ parts:
   - caption: Guides
     chapters:
       - file: book/your-own-data
+      - file: book/your-own-model
       - file: book/teaching
       - file: book/contributing
   - caption: Appendices
     chapters:
+      - file: notebooks/diagonalisation
+      - file: notebooks/fast_form
       - file: notebooks/diagnostics
       - file: book/input-reference
       - file: book/commands

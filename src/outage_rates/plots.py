@@ -37,6 +37,7 @@ def use_style() -> None:
         rc={
             "figure.constrained_layout.use": True,
             "figure.dpi": 130,
+            "figure.figsize": (7.2, 3.2),
             "figure.titlesize": 12,
             "axes.spines.top": False,
             "axes.spines.right": False,

@@ -18,11 +18,11 @@ import joblib
 import nbformat
 import yaml
 
-from outage_rates.book import sources
+from outage_rates.book import captions, sources
 from outage_rates.book.publish import publish_site
 from outage_rates.counts import Counts, describe_years
 from outage_rates.errors import BuildError
-from outage_rates.models import toolchain
+from outage_rates.models import choice, toolchain
 from outage_rates.output import check_out
 from outage_rates.progress import progress_bar
 
@@ -54,7 +54,7 @@ def build(
         # Compiling first keeps two chapters from compiling the same model side by side.
         jobs: dict[str, Callable[[], object]] = {
             f"the {model} model": partial(_python, copy, "-c", _COMPILE, model)
-            for model in ("paper", "extended")
+            for model in choice.PRIORS
         }
         jobs |= {chapter.stem: partial(_run_chapter, copy, chapter) for chapter in chapters}
         with ThreadPoolExecutor(min(_MOST_AT_ONCE, joblib.cpu_count())) as pool:
@@ -131,6 +131,7 @@ def _run_chapter(copy: Path, chapter: Path) -> None:
     for cell in notebook.cells:
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.metadata["tags"].append("remove-cell")
+    captions.attach(notebook)
     nbformat.write(notebook, chapter)
 
 

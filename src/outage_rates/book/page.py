@@ -1,11 +1,10 @@
 """A chapter's output: computed prose, tables and figures, safe for any user's text."""
 
-import base64
-import io
 import re
 import warnings
 from collections.abc import Iterable, Mapping
 from inspect import cleandoc
+from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -13,10 +12,11 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from outage_rates import network, plots
-from outage_rates.book import tables
+from outage_rates.book import answers, outputs, sources, tables
 from outage_rates.book.tables import chance
 from outage_rates.counts import Counts, describe_years
 from outage_rates.errors import ConvergenceWarning
+from outage_rates.loading import load
 from outage_rates.posterior import Fit
 from outage_rates.synthetic import fictional_grid
 from outage_rates.wording import amount
@@ -40,18 +40,78 @@ def listed(items: Iterable[object]) -> str:
 class Page:
     """Opens a chapter by naming its data, and shows its results.
 
-    It also takes over from `ConvergenceWarning`: pass each fit to `check`.
+    From then on, a cell's plain figures and tables take the book's look, and are labelled as
+    simulated while `simulated` is true. It also takes over from `ConvergenceWarning`: pass each
+    fit to `check`.
+
+    Args:
+        counts: The records of this build.
+        about: For a chapter that does not use them, what it uses instead.
+        simulated: Whether that is simulated.
     """
 
-    def __init__(self, counts: Counts) -> None:
-        self.counts = counts
+    def __init__(
+        self, counts: Counts | None = None, *, about: str = "", simulated: bool = False
+    ) -> None:
+        self._counts = counts
+        self.simulated = simulated if counts is None else counts.simulated
         plots.use_style()
+        outputs.take_over(lambda: self.simulated)
         warnings.simplefilter("ignore", ConvergenceWarning)
-        self.say(f"""
-            **Data on this page:** {plain(counts.source)}
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in another script
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+        warnings.filterwarnings("ignore", "Numba will use object mode")
+        warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
+        if counts is not None:
+            about = f"""{plain(counts.source)}
             {"(**simulated**; no real line or outage)" if counts.simulated else ""}
             with {amount(len(counts.lines), "line")} and {amount(counts.totals.sum(), "outage")}
-            in {describe_years(counts.years)}.""")
+            in {describe_years(counts.years)}."""
+        self.say(f"**Data on this page:** {about}")
+
+    @property
+    def counts(self) -> Counts:
+        """The records of this build, or the demo's for a chapter that has none."""
+        if self._counts is None:
+            self._counts = load()
+        return self._counts
+
+    def using(self, met: object = True, needs: str = "", *, most: int | None = None) -> Counts:
+        """The counts for the cells that follow: the reader's if they will do, else the demo's.
+
+        This is the one place where a chapter says that it cannot run on someone's records.
+
+        Args:
+            met: Whether the reader's records have what the cells need.
+            needs: What that is, such as "two or more years".
+            most: Cut a larger grid to one neighbourhood of this many lines.
+        """
+        if not met:
+            self.say(f"""
+                *This part needs {needs}, which these records lack. So it is shown on the
+                **simulated** demo utility, and says nothing about your lines.*""")
+        elif self.simulated and not self.counts.simulated:
+            self.say(f"*From here on we use {plain(self.counts.source)} again.*")
+        counts = self.counts if met else load()
+        self.simulated = counts.simulated
+        return counts if most is None else self._cut(counts, most)
+
+    def using_demo(self) -> Counts:
+        """The whole demo utility, for cells that need a truth to compare with."""
+        self.simulated = True
+        return load()
+
+    def bpa(self, name: str) -> None:
+        """Show one of the stored figures of BPA's real records, which `make results` draws."""
+        picture = (sources() / "book" / "bpa" / f"{name}.png").read_bytes()
+        data, metadata = outputs.picture(picture)
+        display({"image/png": data}, metadata={"image/png": metadata}, raw=True)
+
+    def answer(
+        self, name: str, truth: Any, *, rel: float = 0.01, tol: float = 0.0, hint: str = ""
+    ) -> None:
+        """Tell a student whether the variable `name` is right, to within `rel` of it plus `tol`."""
+        self.say(answers.verdict(name, truth, rel, tol, hint))
 
     def say(self, markdown: str) -> None:
         """Show a paragraph. Pass any user's text in it through `plain`."""
@@ -72,7 +132,7 @@ class Page:
 
         It is labelled as simulated if the page's data are, unless `simulated` says otherwise.
         """
-        if self.counts.simulated if simulated is None else simulated:
+        if self.simulated if simulated is None else simulated:
             caption += " (simulated data)"
         frame = pd.DataFrame(frame)
         html = tables.static(frame, caption, formats)
@@ -84,16 +144,12 @@ class Page:
 
     def show(self, figure: Figure, alt: str, *, simulated: bool | None = None) -> None:
         """Show a figure, with a description for those who cannot see it. Labelled as in `table`."""
-        if self.counts.simulated if simulated is None else simulated:
-            figure.supxlabel("Simulated data", x=0.995, ha="right", size=9, color="#666666")
-            alt += " Simulated data."
-        picture = io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in another script
-            figure.savefig(picture, format="png")
+        simulated = self.simulated if simulated is None else simulated
+        data, metadata = outputs.drawn(figure, simulated)
         plt.close(figure)
-        data = {"image/png": base64.b64encode(picture.getvalue()).decode(), "text/plain": alt}
-        display(data, metadata={"image/png": {"alt": alt, "width": 720}}, raw=True)
+        alt += " Simulated data." if simulated else ""
+        shown = {"image/png": data, "text/plain": alt}
+        display(shown, metadata={"image/png": metadata | {"alt": alt}}, raw=True)
 
     def check(self, *results: Fit | pd.DataFrame) -> None:
         """Warn the reader if any of these fits, or any fit in these studies, did not converge."""
@@ -107,19 +163,22 @@ class Page:
         return None
 
     def needs(self, met: object, what: str) -> bool:
-        """Whether a step can run. If not, say that it needs `what`."""
+        """Whether a step can run. If not, say that it needs `what`. See also `using`."""
         if not met:
             self.say(f"*This step needs {what}, which these records lack, so it is skipped.*")
         return bool(met)
 
     def at_most(self, size: int = 600) -> Counts:
         """The counts, cut to one neighbourhood of `size` lines if there are more, and saying so."""
-        if len(self.counts.lines) <= size:
-            return self.counts
+        return self._cut(self.counts, size)
+
+    def _cut(self, counts: Counts, size: int) -> Counts:
+        if len(counts.lines) <= size:
+            return counts
         self.say(f"""
-            *What follows uses a subset: {size:,} of the {len(self.counts.lines):,} lines, as near
+            *What follows uses a subset: {size:,} of the {len(counts.lines):,} lines, as near
             to each other in the network as can be.*""")
-        return self.counts.select_lines(network.neighbourhood(self.counts.lines, size))
+        return counts.select_lines(network.neighbourhood(counts.lines, size))
 
     def study_grid(self) -> pd.DataFrame:
         """Lines to simulate outages on: these, unless they are too many or too few."""

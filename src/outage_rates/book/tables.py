@@ -14,7 +14,7 @@ _BOX = '<div class="result-table tex2jax_ignore mathjax_ignore" tabindex="0" sty
 _HEADINGS = {
     "voltage_kv": "kV",
     "length_miles": "Miles",
-    "districts": "Districts",
+    "districts": "District",
     "outages": "Outages",
     "conventional_rate": "Count / years",
     "rate": "Rate",
@@ -46,8 +46,9 @@ def static(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str]) 
         ]
         rows.append(f"<tr>{''.join(cells)}</tr>")
     caption, body = escape(caption), "\n".join(rows)
+    heading = f'<p class="result-caption">{caption}</p>\n' if caption else ""
     return (
-        f'<p class="result-caption">{caption}</p>\n{_BOX}<table aria-label="{caption}">\n'
+        f'{heading}{_BOX}<table aria-label="{caption or "Table"}">\n'
         f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div>\n"
     )
 
@@ -92,5 +93,5 @@ def _cell(value: object, spec: str) -> str:
 
 def _text(tag: str, value: object) -> str:
     """A cell of text, which may wrap if it is long."""
-    kind = "text long" if len(str(value)) > 30 else "text"
+    kind = "text long" if len(str(value)) > 20 else "text"
     return f'<{tag} class="{kind}">{escape(str(value))}</{tag}>'

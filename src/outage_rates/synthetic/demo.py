@@ -40,11 +40,7 @@ def demo_records(size: int = 550, *, seed: int = 1) -> tuple[pd.DataFrame, pd.Da
     """
     rng = np.random.default_rng(seed)
     lines = fictional_grid(size, seed=seed)
-    rate = np.exp(log_means(lines, _TRUTH, rng)).to_numpy()
-    rate = rate * rng.gamma(_LASTING_SHAPE, 1 / _LASTING_SHAPE, size)
-    expected = np.outer(rate, rng.lognormal(0, _YEAR_SD, len(YEARS)))
-    expected *= rng.gamma(_YEARLY_SHAPE, 1 / _YEARLY_SHAPE, expected.shape)
-    expected[rng.random(size) < _AGEING_SHARE, -_AGEING_YEARS:] *= _AGEING_FACTOR
+    _, expected = _truth(lines, rng)
 
     forced = _events(rng.poisson(expected), rng)
     forced = forced.loc[~forced.assign(start=forced["start"].dt.normalize()).duplicated()]
@@ -66,6 +62,25 @@ def demo_records(size: int = 550, *, seed: int = 1) -> tuple[pd.DataFrame, pd.Da
     counted = pd.crosstab(lines.index[forced["row"]], forced["start"].dt.year.to_numpy())
     counted = counted.reindex(index=lines.index, columns=list(YEARS), fill_value=0)
     return _as_log(events.sort_values("start", kind="stable"), lines, rng), counted
+
+
+def demo_truth(size: int = 550, *, seed: int = 1) -> pd.DataFrame:
+    """What no real utility knows: each demo line's lasting ``rate``, and whether it is ``ageing``.
+
+    An ageing line fails at six times its lasting rate in the last four years.
+    """
+    return _truth(fictional_grid(size, seed=seed), np.random.default_rng(seed))[0]
+
+
+def _truth(lines: pd.DataFrame, rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray]:
+    """`demo_truth`, and each line's expected count in each year."""
+    rate = np.exp(log_means(lines, _TRUTH, rng)).to_numpy()
+    rate = rate * rng.gamma(_LASTING_SHAPE, 1 / _LASTING_SHAPE, len(lines))
+    expected = np.outer(rate, rng.lognormal(0, _YEAR_SD, len(YEARS)))
+    expected *= rng.gamma(_YEARLY_SHAPE, 1 / _YEARLY_SHAPE, expected.shape)
+    ageing = rng.random(len(lines)) < _AGEING_SHARE
+    expected[ageing, -_AGEING_YEARS:] *= _AGEING_FACTOR
+    return pd.DataFrame({"rate": rate, "ageing": ageing}, lines.index), expected
 
 
 def _events(number: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
