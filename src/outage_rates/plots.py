@@ -134,8 +134,13 @@ def gains(ax: Axes, summary: pd.DataFrame, baseline: str) -> None:
     ax.set(ylim=(len(summary) - 0.5, -0.5), xlabel="Deviance saved (%)")
 
 
-def network_map(ax: Axes, lines: pd.DataFrame, rate: pd.Series) -> None:
-    """The network with each line coloured by its rate. Smaller pieces stand in rows below."""
+def network_layout(
+    lines: pd.DataFrame, rate: pd.Series
+) -> tuple[np.ndarray, list[str], np.ndarray]:
+    """The substations' places, and each span's line and path of three points, by rising rate.
+
+    The largest piece of the network is in the middle, and smaller ones stand in rows below.
+    """
     graph = bus_graph(lines)
     places: dict[str, np.ndarray] = {}
     pieces = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
@@ -158,11 +163,18 @@ def network_map(ax: Axes, lines: pd.DataFrame, rate: pd.Series) -> None:
         across = (places[end] - places[start])[::-1] * [1, -1]
         middle = (places[start] + places[end]) / 2 + across * 0.12 * ((bow + 1) // 2) * (-1) ** bow
         paths.append([places[start], middle, places[end]])
-    drawn = LineCollection(paths, array=[rate[edge[2]] for edge in edges], cmap="viridis_r", lw=1.8)
+    buses = np.reshape(list(places.values()), (-1, 2))
+    return buses, [edge[2] for edge in edges], np.reshape(paths, (-1, 3, 2))
+
+
+def network_map(ax: Axes, lines: pd.DataFrame, rate: pd.Series) -> None:
+    """The network with each line coloured by its rate. Smaller pieces stand in rows below."""
+    buses, names, paths = network_layout(lines, rate)
+    drawn = LineCollection(list(paths), array=rate.loc[names].to_numpy(), cmap="viridis_r", lw=1.8)
     top = rate.quantile(0.97) or rate.max() or 1
     drawn.set_clim(0, top)
     ax.add_collection(drawn)
-    ax.plot(*np.array(list(places.values())).T, ".", color=INK, ms=2)
+    ax.plot(*buses.T, ".", color=INK, ms=2)
     ax.set_axis_off()
     plt.colorbar(
         drawn, ax=ax, label=RATE, shrink=0.7, extend="max" if rate.max() > top else "neither"
