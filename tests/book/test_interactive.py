@@ -1,5 +1,6 @@
 """The figures that move, worked in Chromium as a reader would work them."""
 
+import json
 import re
 from contextlib import contextmanager
 from dataclasses import replace
@@ -73,7 +74,7 @@ def rounded(*values):
 
 
 def table(frame, name):
-    data = frame.evaluate("(name) => model(name).data", name)
+    data = json.loads(frame.evaluate("(name) => JSON.stringify(model(name).data)", name))
     return {column: np.array(values, float) for column, values in data.items()}
 
 
@@ -90,7 +91,7 @@ def middle_of(frame, line):
 def gamma_fit(lines, yearly=None):
     """A fit in which line i's rate is Gamma(i + 2, 4), and w is 0.6 on average."""
     shares = (np.arange(2000)[:, None] + 0.5) / 2000
-    rates = stats.gamma.ppf(shares, np.arange(len(lines)) % 9 + 2, scale=1 / 4)
+    rates = stats.gamma.ppf(shares, np.arange(len(lines)) + 2, scale=1 / 4)
     return fit_of(lines, rates, yearly, w=np.linspace(0.4, 0.8, 2000))
 
 
@@ -180,7 +181,7 @@ def test_picking_a_line_shows_its_kernel_and_posterior(show):
         assert spans["correlation"] == pytest.approx(
             row.to_numpy()[spans["line"].astype(int)], abs=1e-4
         )
-        assert curve["y"][3:] == pytest.approx(exact.pdf(curve["x"][3:]), abs=0.08)
+        assert curve["y"][3:] == pytest.approx(exact.pdf(curve["x"][3:]), abs=0.1)
         assert table(frame, "raw")["x"] == [(4 * i + 1) / 2]
         assert frame.evaluate(colours) == ["correlation"]
 
@@ -198,6 +199,10 @@ def test_picking_a_line_shows_its_kernel_and_posterior(show):
             click(frame, "map", *middle_of(frame, i))
             check(i)
             assert frame.input_value("select") == str(i)
+        width = "views.map.model.x_range.end - views.map.model.x_range.start"
+        whole = frame.evaluate(width)
+        frame.get_by_label("Zoom in").check()
+        assert frame.evaluate(width) == pytest.approx(whole / 4)
 
 
 def test_a_lone_line_with_no_substations_or_records(show):
@@ -209,13 +214,13 @@ def test_a_lone_line_with_no_substations_or_records(show):
         assert not re.search("NaN|Infinity", frame.inner_text("body"))
 
 
-def test_the_whole_demo_grid_is_compact(show):
-    lines = load().lines
-    kernel = 0.6 * kernels.district_kernel(lines) + 0.4 * kernels.network_kernel(lines)
-    with show(interactive.grid, gamma_fit(lines), from_file=True) as frame:
-        assert frame.evaluate("document.body.querySelector('script').text.length") < 1e6
-        frame.select_option("select", label=lines.index[400])
-        spans = table(frame, "spans")
-        assert set(spans["line"]) == set(range(len(lines)))
-        wanted = kernel.to_numpy()[400, spans["line"].astype(int)]
-        assert spans["correlation"] == pytest.approx(wanted, abs=1e-4)
+def test_the_largest_grid_adds_under_a_megabyte(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(
+        interactive, "display", lambda data, raw: sizes.append(len(data["text/html"]))
+    )
+    lines = lines_of(*[("", 1)] * 600)
+    rates = np.random.default_rng(0).gamma(2, size=(1000, 600))
+    interactive.prior_and_count()
+    interactive.grid(fit_of(lines, rates, w=0.5))
+    assert sizes[0] < 2e6 and sizes[1] - sizes[0] < 1e6

@@ -168,6 +168,15 @@ function grid({ w, steps, triangle, lines }) {
     views.density.model.y_range.end = 1.08 * Math.max(...y);
   }
 
+  // Fit an axis to all the paths, or to a quarter of that around `centre`.
+  function frame(range, paths, centre) {
+    const [low, high] = [Math.min(...paths.flat()), Math.max(...paths.flat())];
+    const half = 0.51 * (high - low) + 0.03;
+    const zoomed = element("zoom").checked && centre !== undefined;
+    const [middle, reach] = zoomed ? [centre, half / 4] : [(low + high) / 2, half];
+    range.setv({ start: middle - reach, end: middle + reach });
+  }
+
   function pick() {
     const [picked, i] = [menu.value !== "", +menu.value];
     model("rate").visible = model("rate bar").visible = !picked;
@@ -177,6 +186,9 @@ function grid({ w, steps, triangle, lines }) {
     const middle = (values) => own(values).slice(0, 1).map((path) => path[1]);
     model("picked").data = { xs: own(xs), ys: own(ys) };
     model("ring").data = { x: middle(xs), y: middle(ys) };
+    frame(views.map.model.x_range, xs, ...middle(xs));
+    frame(views.map.model.y_range, ys, ...middle(ys));
+    element("zoom").disabled = !picked;
     point();
     if (!picked) return say("result", "");
 
@@ -197,6 +209,6 @@ function grid({ w, steps, triangle, lines }) {
     menu.value = i ?? "";
     pick();
   };
-  menu.onchange = pick;
+  document.onchange = pick;
   pick();
 }

@@ -118,6 +118,7 @@ def grid(fit: Fit) -> None:
     unplaced = (lines["buses"].map(len) < 2).any()
     body = f"""<label>Line <select id="line">
         <option value="">None: colour all lines by rate</option></select></label>
+        <p><label><input id="zoom" type="checkbox"> Zoom in on the picked line</label></p>
         <div id="map"></div>
         {"<p>Lines with unknown ends are the dashes at the bottom.</p>" if unplaced else ""}
         <p id="pointed"></p><p id="result" role="status"></p>
@@ -132,7 +133,7 @@ def _posterior(draws: np.ndarray) -> dict[str, Any]:
     """A rate's mean and 95% interval, and its density in thousandths of the draws to a bin."""
     lower, upper, far = np.quantile(draws, [0.025, 0.975, 0.995])
     end = 1.15 * far or 1.0
-    shares = gaussian_filter1d(np.histogram(draws, _BINS, (0, end))[0] / len(draws), 1)
+    shares = gaussian_filter1d(np.histogram(draws, _BINS, (0, end))[0] / len(draws), 1.5)
     summary = {"mean": draws.mean(), "lower": lower, "upper": upper, "end": end}
     return {**summary, "bins": (1000 * shares).round(1).tolist()}
 
@@ -149,12 +150,8 @@ def _map(lines: pd.DataFrame, rate: pd.Series) -> Any:
     columns["correlation"] = np.ones(len(line))
     spans = models.ColumnDataSource({k: v.tolist() for k, v in columns.items()}, name="spans")
 
-    plot = _plot(450, "", "")
+    plot = _plot(430, "", "")
     plot.axis.visible = False
-    plot.update(x_range=models.DataRange1d(), y_range=models.DataRange1d())
-    plot.x_range.range_padding = plot.y_range.range_padding = 0.04
-    plot.add_tools("box_zoom", "reset")
-    plot.toolbar_location, plot.toolbar.logo, plot.toolbar.active_drag = "above", None, None
     top = rate.quantile(0.97) or rate.max() or 1
     scales = {
         "rate": (
