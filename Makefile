@@ -7,10 +7,13 @@ RECORDS ?= ../shared/data
 CONDA ?= micromamba
 STAN := $(CURDIR)/.venv/stan
 
-.PHONY: book test test-release lint sync results benchmark
+.PHONY: book lab test test-release lint sync results benchmark
 
 book: .venv/installed
 	$(BIN)/outage-rates book --out site
+
+lab: .venv/lab-installed
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/one_line.ipynb
 
 test: .venv/installed
 	$(BIN)/pytest
@@ -33,6 +36,10 @@ benchmark: .venv/installed
 	$(INSTALL) --editable '.[benchmark]'
 	test -d "$(STAN)" || $(CONDA) create --yes --quiet --prefix "$(STAN)" --channel conda-forge cmdstan
 	$(CONDA) run --prefix "$(STAN)" $(BIN)/python benchmarks/run.py "$(RECORDS)/bpa_1999_lines.csv" $(if $(ONLY),--only $(ONLY))
+
+.venv/lab-installed: .venv/installed
+	$(INSTALL) --editable '.[lab]'
+	touch $@
 
 .venv/installed: pyproject.toml
 	@test -n "$(PYTHON)" || { echo "Python 3.12 or later is needed. Name it with PYTHON=..."; exit 1; }

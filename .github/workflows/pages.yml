@@ -7,7 +7,7 @@ on:
   workflow_dispatch:
 
 permissions:
-  contents: read
+  contents: write  # For the branch launch-notebooks, which each run replaces
   pages: write
   id-token: write
 
@@ -21,13 +21,21 @@ jobs:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
       - run: make book
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: site
+      - name: Publish the notebooks that the Colab and Binder buttons open
+        if: hashFiles('site/launch/requirements.txt') != ''
+        run: |
+          export GIT_INDEX_FILE="$RUNNER_TEMP/launch-index"
+          git --work-tree=site/launch add --all
+          commit=$(git -c user.name="$GITHUB_ACTOR" -c user.email= \
+            commit-tree -m "Notebooks of $GITHUB_SHA" "$(git write-tree)")
+          git push --force origin "$commit:refs/heads/launch-notebooks"
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -18,7 +18,7 @@ import joblib
 import nbformat
 import yaml
 
-from outage_rates.book import captions, sources
+from outage_rates.book import captions, course_zip, launch, sources
 from outage_rates.book.publish import publish_site
 from outage_rates.counts import Counts, describe_years
 from outage_rates.errors import BuildError
@@ -41,15 +41,19 @@ def build(
     seed: int = 0,
     draws: int = 1000,
     cache: str | Path | None = None,
+    repository: launch.Repository | None = None,
 ) -> None:
-    """Build the book on `counts`, which `load(**source)` gives, and put the site in `out`."""
+    """Build the book on `counts`, which `load(**source)` gives, and put the site in `out`.
+
+    With a `repository`, the chapters get Colab and Binder buttons.
+    """
     parameters = _parameters(source) | {"seed": seed, "draws": draws}
     if cache is not None:
         check_out(cache)
         parameters["cache"] = _absolute(cache)
     with tempfile.TemporaryDirectory(prefix="outage-rates-") as folder, progress_bar() as report:
         copy = Path(folder)
-        chapters = _copy_sources(copy, counts)
+        chapters = _copy_sources(copy, counts, repository)
         (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
         # Compiling first keeps two chapters from compiling the same model side by side.
         jobs: dict[str, Callable[[], object]] = {
@@ -71,7 +75,10 @@ def build(
         built = _python(copy, "-c", command, "build", ".", "--warningiserror", "--keep-going", "-q")
         if built.returncode:
             raise BuildError(f"Jupyter Book could not build the site.\n{built.stderr[-3000:]}")
-        publish_site(copy / "_build" / "html", out)
+        site = copy / "_build" / "html"
+        if repository:
+            launch.write_branch(sources(), repository, site / launch.FOLDER)
+        publish_site(site, out)
 
 
 def _parameters(source: dict[str, Any]) -> dict[str, Any]:
@@ -92,7 +99,7 @@ def _absolute(path: str | Path) -> str:
     return str(Path(path).absolute())
 
 
-def _copy_sources(copy: Path, counts: Counts) -> list[Path]:
+def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | None) -> list[Path]:
     """Set up the copy, with this interpreter as its kernel. Returns the chapters, in order."""
     for name in ("book", "notebooks"):
         ignored = shutil.ignore_patterns(".*", "*.py")
@@ -107,6 +114,11 @@ def _copy_sources(copy: Path, counts: Counts) -> list[Path]:
     label = " (simulated data)" if counts.simulated else ""
     name = html.escape(f"{counts.source}, {describe_years(counts.years)}{label}")
     config["html"]["announcement"] = f'Built from <span class="tex2jax_ignore">{name}</span>'
+    sphinx = config["sphinx"]["config"]
+    sphinx["extensions"].append(course_zip.__name__)
+    sphinx["course_sources"] = str(sources())  # The copy's chapters will name the user's files.
+    if repository:
+        config |= launch.buttons(repository)
     (copy / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
     kernel = copy / ".jupyter" / "kernels" / "python3"

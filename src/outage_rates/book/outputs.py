@@ -56,9 +56,9 @@ def table(frame: pd.DataFrame | pd.Series, simulated: bool) -> str:
 
 
 def _decimals(column: pd.Series) -> int:
-    values = np.abs([cell for cell in column if isinstance(cell, float | np.floating)])
+    values = np.array([abs(cell) for cell in column if isinstance(cell, float | np.floating)])
     values = values[np.isfinite(values) & (values > 0)]
     for decimals in range(5):
         if np.allclose(values.round(decimals), values, rtol=1e-7, atol=0):
-            return decimals
+            return 0 if decimals > 1 and np.median(values) >= 200 else decimals
     return int(np.clip(2 - np.floor(np.log10(np.median(values))), 0, 6))

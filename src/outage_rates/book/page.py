@@ -60,6 +60,7 @@ class Page:
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in another script
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+        warnings.filterwarnings("ignore", "IProgress not found")
         warnings.filterwarnings("ignore", "Numba will use object mode")
         warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
         if counts is not None:

@@ -1,6 +1,7 @@
 """The ``book`` command."""
 
 import argparse
+import os
 import sys
 from typing import Any
 
@@ -16,6 +17,12 @@ def register(subparsers: Any) -> None:
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
     parser.add_argument("--cache", metavar="DIR", help="keep the fits here, for later builds")
+    parser.add_argument(
+        "--repository",
+        metavar="URL",
+        help="this project's address on GitHub, for Colab and Binder buttons "
+        "(in GitHub Actions, the workflow's own)",
+    )
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
     fit.add_effort_arguments(parser)
@@ -24,12 +31,21 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import load
+    from outage_rates.book import launch
     from outage_rates.book.build import build
     from outage_rates.book.publish import check_site_out
 
     check_site_out(args.out)
+    repository = launch.find_repository(args.repository, os.environ)
     source = reading.load_arguments(args)
     counts = load(**source)
     reading.print_audit(counts)
-    build(counts, source, args.out, seed=args.seed, draws=args.draws, cache=args.cache)
+    effort = {"seed": args.seed, "draws": args.draws, "cache": args.cache}
+    build(counts, source, args.out, repository=repository, **effort)
+    if repository:
+        print(
+            f"The Colab and Binder buttons need the files of {args.out}/{launch.FOLDER} on the "
+            f"branch {launch.BRANCH} of {repository.url}. The Pages workflow puts them there.",
+            file=sys.stderr,
+        )
     print(f"Open {args.out}/index.html", file=sys.stderr)

@@ -1,0 +1,103 @@
+"""The folder of students' notebooks, which never replaces a student's work."""
+
+import hashlib
+import json
+import os
+import re
+from functools import partial
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from outage_rates.book import prose
+from outage_rates.book.students import for_students
+from outage_rates.errors import InputError
+from outage_rates.output import check_out, write_files
+
+MANIFEST = ".outage-rates-course.json"
+_README = """\
+# Outage rates: the students' notebooks
+
+These are the book's chapters, without the solutions. You need Python 3.12 or later. In a copy of
+the outage-rates repository, run `pip install ".[lab]"`. Then run `jupyter lab` in this folder.
+
+Each notebook runs alone. Run its cells from the top with Shift+Enter, including the collapsed ones,
+which set things up or draw a figure.
+
+Under each exercise is a cell such as `rate = ...`. Put your working there, and your answer in place
+of the dots. Run it, and then run the collapsed cell below it, which tells you whether you are
+right. The book has the worked solutions.
+
+"""
+
+
+def notebooks(sources: Path, *, numbered: bool = True) -> dict[str, NotebookNode]:
+    """The students' notebooks in reading order, by file name. If `numbered`, the names sort so."""
+    contents = (sources / "_toc.yml").read_text(encoding="utf-8")
+    names = [f"{stem}.ipynb" for stem in re.findall(r"file: notebooks/(\S+)", contents)]
+    chapters = {name: nbformat.read(sources / "notebooks" / name, as_version=4) for name in names}
+    files = {name: f"{n:02}_{name}" if numbered else name for n, name in enumerate(names, 1)}
+    headings = {name: dict(prose.anchors(_text(each))) for name, each in chapters.items()}
+    cited = prose.citations(sources / "book" / "references.bib")
+    return {
+        files[name]: for_students(chapter, number, prose.Prose(name, cited, files, headings))
+        for number, (name, chapter) in enumerate(chapters.items(), 1)
+    }
+
+
+def course_files(sources: Path) -> dict[str, bytes]:
+    """Every file of the folder, by name."""
+    found = notebooks(sources)
+    texts = {name: nbformat.writes(notebook) + "\n" for name, notebook in found.items()}
+    texts["README.md"] = _README + "".join(
+        f"{number}. [{_title(notebook) or name}]({name})\n"
+        for number, (name, notebook) in enumerate(found.items(), 1)
+    )
+    files = {name: text.encode() for name, text in texts.items()}
+    digests = {name: _digest(content) for name, content in files.items()}
+    return files | {MANIFEST: json.dumps(digests, indent=0).encode()}
+
+
+def write_course(sources: Path, out_dir: str | Path) -> None:
+    """Write the folder, replacing only those files that are still as we wrote them."""
+    out = Path(out_dir)
+    check_out(out)
+    files = course_files(sources)
+    untouched = _untouched(out)
+    for name in sorted(files.keys() - untouched - {MANIFEST}):
+        if os.path.lexists(out / name) and not _holds(out / name, _digest(files[name])):
+            raise InputError(
+                f"{out / name} has been changed, or was not written by outage-rates, so nothing "
+                "was written. Move it, or choose another --out."
+            )
+    writers = {name: partial(Path.write_bytes, data=content) for name, content in files.items()}
+    write_files(out, writers, remove=untouched - files.keys())
+
+
+def _untouched(out: Path) -> set[str]:
+    try:
+        digests = dict(json.loads((out / MANIFEST).read_bytes()))
+        listed = [path for path in out.iterdir() if path.name in digests]
+    except (OSError, ValueError, TypeError):
+        return set()
+    return {path.name for path in listed if _holds(path, digests[path.name])}
+
+
+def _holds(path: Path, digest: str) -> bool:
+    try:
+        return path.is_file() and _digest(path.read_bytes()) == digest
+    except OSError:
+        return False
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _text(notebook: NotebookNode) -> str:
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def _title(notebook: NotebookNode) -> str:
+    return _text(notebook).partition("\n")[0].lstrip("# ")
