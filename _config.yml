@@ -1,7 +1,7 @@
 title: Outage rates
 author: the outage-rates contributors
 copyright: "2026"
-exclude_patterns: [_build, ".*", "**/.*", src, tests, benchmarks, site, dist, README.md, book/bpa/*.md]
+exclude_patterns: [_build, ".*", "**/.*", src, tests, benchmarks, site, dist, README.md]
 bibtex_bibfiles: [book/references.bib]
 
 execute:

@@ -16,80 +16,183 @@
 # %% [markdown]
 # # The paper against us
 #
-# Which of the paper's numbers can we reproduce?
+# If we follow the paper's recipe, do we get the paper's numbers?
 #
-# The paper uses BPA's records for 1999 to 2012. Of those years we have only 1999, so some numbers
-# can be checked and others cannot. This page computes our counterpart of each one from the records
-# of this build.
+# That is the first test of any piece of research, and of our reading of it. We can only make it in
+# part. The paper uses the records of the Bonneville Power Administration (BPA) for 1999 to 2012,
+# and of those years only 1999 was available to us. So some of its numbers can be checked, and the
+# others must wait for a reader who has all fourteen years. This page goes through them in order.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import pandas as pd
 
 import outage_rates
-from outage_rates.book.page import Page, plain
+from outage_rates.book import sources
+from outage_rates.book.page import Page, listed
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
+records = page.using(most=600)
+
+# %% [markdown]
+# ## Our side of the comparison
+#
+# One function repeats the paper's steps on any records. It summarises the counts, fits the
+# regression and the Bayesian model, and runs the study on simulated outages with three seeds. It
+# returns our counterpart of each number that the paper reports.
 
 # %%
-from outage_rates.book import sources
 from outage_rates.validation import replication
 
-here = replication.our_numbers(page.at_most(600), **effort)
-on_1999 = pd.read_csv(sources() / "book/bpa/paper-numbers-1999.csv", index_col=0)["value"]
-complete = replication.has_papers_records(counts)
-verdicts = replication.verdicts(here if complete else on_1999, complete)
-
-# %% tags=["remove-input"]
-page.say(
-    "These are the paper's years and lines, so each verdict is on **this build's** number."
-    if complete
-    else """
-    These are not the paper's records, so this build's numbers are shown for interest only. Each
-    verdict is on the column **BPA 1999**, which was computed in the same way from that year's real
-    records."""
-)
+here = replication.our_numbers(records, seed=seed, draws=draws, cache=cache)
+here.dropna().head(4).round(2)
 
 # %% [markdown]
-# A number is *reproduced* if ours is within the tolerance shown, which allows for the paper's
-# rounding and for sampling noise. Synthetic figures are means over three seeds, simulated on the
-# lines of the records. A dash marks a number that the records cannot give.
+# Those are the first few. Another utility's lines have no reason to give the paper's numbers, so a
+# verdict has to rest on BPA's records. The book stores what the same function gave on BPA's 1999,
+# and judges by that unless it is built on the paper's own fourteen years.
 
 # %% tags=["hide-input"]
-rows = (
-    verdicts.assign(here=here, on_1999=on_1999).reset_index().set_index("label").rename_axis(None)
+stored = sources() / "book/bpa/paper-numbers-1999.csv"
+on_1999 = pd.read_csv(stored, index_col=0)["value"]
+complete = replication.has_papers_records(counts)
+verdicts = replication.verdicts(here if complete else on_1999, complete)
+ours = "Demo (simulated)" if counts.simulated else "These records"
+
+page.say(
+    f"These are the paper's years and lines, so we judge the column **{ours}**."
+    if complete
+    else f"""
+    These are not the paper's fourteen years, so each verdict below is on the
+    column **BPA 1999**. The column **{ours}** is there for interest only."""
 )
-headings = {
-    "paper": "Paper",
-    "tolerance": "±",
-    "here": "Demo (simulated)" if counts.simulated else "This build",
-    "on_1999": "BPA 1999",
-    "verdict": "Verdict",
-}
-for section, part in rows.groupby("section", sort=False):
-    shown = part[list(headings)].rename(columns=headings)
-    page.table(shown, section, ".3g", simulated=False)
-    for reason, differing in part[part["verdict"] == "differs"].groupby("reason", sort=False):
-        page.say(f"*Differs: {plain('; '.join(differing.index))}.* {reason}")
 
 # %% [markdown]
+# ## How close is close enough?
+#
+# Two numbers will never agree exactly, because the paper rounds its own and both contain sampling
+# noise. We need a **tolerance**, and it is easy to choose one so wide that nothing can fail.
+#
+# Take the paper's claim that, with five years of records, the Bayesian estimate's SD is 0.90 of the
+# conventional one. A tolerance of 0.08 sounds strict. But a ratio of 1 would mean that the method
+# gains nothing, so the whole effect is only 0.10. A result of 0.97 would pass, although it has lost
+# most of the gain.
+#
+# So for each number we name a **rival**: the value that would undo the paper's claim. For a ratio
+# that is 1, and for a slope it is 0. For one method's error it is the other method's error. The
+# tolerance is never more than a third of the way from the paper's value to its rival. There are
+# four verdicts.
+#
+# - A number is **reproduced** if ours is within the tolerance. It is then at least twice as near to
+#   the paper's value as to the rival.
+# - It is **too close to call** if ours is outside the tolerance, but by so little that rounding and
+#   noise could be the cause. This happens when the effect is hardly larger than the noise.
+# - It **differs** if ours is further away than that. We then give the likeliest reason.
+# - It **needs 1999–2012** if one year's records cannot test it.
+#
+# In the tables, the tolerance is headed ±, and a dash marks a number that the records cannot give.
+#
+# ## The records
+#
+# The first numbers describe [the counts](exploration.ipynb), and [the lengths and
+# voltages](scaling.ipynb) of the lines. Lines change little from year to year, so one year is
+# enough to check the two correlations. The spread of the rates is another matter, since a short
+# record adds a great deal of luck to it.
+
+
+# %% tags=["hide-input"]
+def compare(section):
+    rows = verdicts.assign(here=here, on_1999=on_1999)
+    rows = rows[rows["section"] == section].rename_axis(None)
+    headings = {"paper": "Paper", "rival": "Rival", "tolerance": "±"}
+    headings |= {"here": ours, "on_1999": "BPA 1999", "verdict": "Verdict"}
+    shown = rows[list(headings)].rename(columns=headings)
+    formats = dict.fromkeys(shown, ".3g") | {"±": ".2g"}
+    page.table(shown, section, formats, simulated=False)
+    differing = rows[rows["verdict"] == "differs"]
+    for reason, part in differing.groupby("reason", sort=False):
+        names = listed(f"“{name}”" for name in part.index)
+        page.say(f"We differ on {names}. {reason}")
+
+
+compare("Data and scaling")
+
+# %% [markdown]
+# ## The regression
+#
+# [The regression](regression.ipynb) takes the log of each line's count over years, so it must leave
+# out the lines with no outage. In 1999 that is more than half of them, and most of the rest have a
+# count of exactly one. Do not be alarmed, then, that the column for 1999 looks nothing like the
+# paper's. It shows what becomes of this regression on a short record.
+
+# %% tags=["hide-input"]
+compare("Regression")
+
+# %% [markdown]
+# ## The Bayesian rates
+#
+# Next come [the results of the full model](results.ipynb). The paper also fits its first year
+# alone, and that fit we can repeat. An SD ratio under 1 says that the Bayesian estimate is the more
+# precise. The rows on what the years are worth say the same thing in another way: they give the
+# years of records that the conventional estimate would need to be as precise.
+
+# %% tags=["hide-input"]
+compare("Real data")
+
+# %% [markdown]
+# The paper's Table I follows four lines, and gives each one's rate after 1, 7 and 14 years. It does
+# not name them, but three can be recognised in the records of 1999 by their length and voltage.
+# Here the rival is the line's count over years, which is what we would say without any model.
+
+# %% tags=["hide-input"]
+compare("Table I")
+
+# %% [markdown]
+# On 1999, our three rates stand in the same order as the paper's, and all three are a little
+# higher. That points to one shared cause, and not to noise.
+#
+# ## The study on simulated outages
+#
+# To make its [simulated outages](synthetic.ipynb) realistic, the paper fits a quadratic to the
+# variance of each line's yearly counts against their mean, $\mu$. One year has no variance to fit.
+# The rivals are those of Poisson counts, whose variance is simply $\mu$.
+
+# %% tags=["hide-input"]
+compare("Variance against mean")
+
+# %% [markdown]
+# The study itself needs only a network, so we can repeat all of it on the lines of 1999. Two kinds
+# of row claim that nothing is wrong, and need rivals of their own. For the bias we take 5% of the
+# mean rate. For the coverage we take 90%, at which the intervals would miss twice as often as they
+# should.
+
+# %% tags=["hide-input"]
+compare("Synthetic study (simulated counts)")
+
+# %% [markdown]
+# On the lines of 1999 we agree with the paper on the direction. The Bayesian estimate has the
+# smaller error, and its lead is largest when the record is shortest. We do not agree on the size,
+# since our gain is well under the paper's. The paper leaves open how its multiplier $G$ is drawn,
+# and [the results on BPA's records](../book/bpa-results.md#simulations-on-the-real-network) show
+# how much that choice matters.
+#
 # ## The full comparison
 #
-# With BPA's files for all fourteen years in a folder, one command fills in every verdict:
+# If you have BPA's files for all fourteen years in a folder called `bpa`, one command fills in
+# every verdict:
 #
 # ```bash
 # outage-rates book bpa --years 1999-2012 --out site
 # ```
 #
-# `outage-rates download 1999-2012 --out bpa` is [meant to fetch them](../book/input-reference.md).
-# The records are the Bonneville Power Administration's.
+# The command `outage-rates download 1999-2012 --out bpa` is [meant to fetch
+# them](../book/input-reference.md).

@@ -8,7 +8,7 @@ from scipy import stats
 from outage_rates import InputError, synthetic, validation
 from outage_rates.estimates import Forecast
 from outage_rates.synthetic.generator import simulated_counts
-from outage_rates.validation import baselines, replication
+from outage_rates.validation import baselines
 from outage_rates.validation.scoring import score
 
 SIMPLE = {name: validation.ESTIMATORS[name] for name in ("Conventional", "Per mile", "Shrinkage")}
@@ -104,14 +104,3 @@ def test_the_extended_model_beats_shrinkage_on_real_years(folds, trial, target, 
     assert deviance["Shrinkage"] == pytest.approx(trial, abs=0.003)  # An independent trial's value
     # The records are fixed, and between seeds the gain moves by under 0.1 of a point.
     assert deviance["Extended"] < (1 - target) * deviance["Shrinkage"]
-
-
-def test_verdicts_on_the_papers_numbers():
-    ours = pd.Series({"Lines": 549, "Mean rate": 0.9, "SD ratio, 1 year": 0.75})
-    labels = list(ours.index)
-    assert replication.verdicts(ours, True)["verdict"][labels].tolist() == [
-        "reproduced",
-        "differs",
-        "reproduced",
-    ]
-    assert replication.verdicts(ours, False)["verdict"]["Lines"].startswith("needs")

@@ -15,12 +15,12 @@ from outage_rates.scaling import covariates
 from outage_rates.validation.studies import summarise_study, synthetic_study
 
 _YEARS = list(range(1999, 2013))
-# The paper's Table I: each line's kV and miles, and its rate after 1, 7 and 14 years.
+# The paper's Table I: each line's kV and miles, and its outages and rate after 1, 7 and 14 years.
 _TABLE_I = {
-    29: (230, 8.3, 0.32, 0.17, 0.37),
-    11: (500, 22.65, 0.36, 0.33, 0.34),
-    2: (230, 7.62, 0.73, 0.48, 0.28),
-    8: (500, 148.86, 0.93, 1.85, 2.56),
+    29: ((230, 8.3), {1: (0, 0.32), 7: (0, 0.17), 14: (5, 0.37)}),
+    11: ((500, 22.65), {1: (0, 0.36), 7: (2, 0.33), 14: (4, 0.34)}),
+    2: ((230, 7.62), {1: (1, 0.73), 7: (3, 0.48), 14: (3, 0.28)}),
+    8: ((500, 148.86), {1: (1, 0.93), 7: (14, 1.85), 14: (38, 2.56)}),
 }
 _RECORDS = "Our list of lines is not quite the paper's, whose cleaning rules are not all stated."
 _ZEROS = "The paper does not say what it does with zero counts; we leave those lines out."
@@ -34,63 +34,68 @@ _G = (
     "The chapter on synthetic data shows the reading without it."
 )
 _LUCK = "A mean error is mostly the luck of the simulated total, which both methods follow."
+_NOISE = "With three seeds, the few lines of highest rate sway the conventional error."
 
-# By section: the label, the paper's value, the tolerance, whether 1999 alone can check it, and
-# the likeliest reason for a difference.
-_CLAIMS = {
+# By section: the label, the paper's value, the rival value that would undo its claim, the slack
+# that rounding and sampling noise need, whether 1999 alone can check it, and the likeliest reason
+# for a difference.
+_CLAIMS: dict[str, list[tuple[Any, ...]]] = {
     "Data and scaling": [
-        ("Lines", 549, 15, False, _RECORDS),
-        ("Years", 14, 0, False, _RECORDS),
-        ("Mean conventional rate", 0.6, 0.07, False, _RECORDS),
-        ("SD of conventional rates", 0.7, 0.07, False, _RECORDS),
-        ("Variance-to-mean ratio", 1.2, 0.07, False, _RECORDS),
-        ("Length-voltage correlation", 0.34, 0.05, True, _RECORDS),
-        ("The same, transformed", 0.12, 0.05, True, _RECORDS),
+        ("Lines", 549, 0, 15, False, _RECORDS),
+        ("Years", 14, 0, 0, False, _RECORDS),
+        ("Mean conventional rate", 0.6, 0, 0.07, False, _RECORDS),
+        # If all lines had one rate, Poisson noise alone would give an SD of sqrt(0.6 / 14).
+        ("SD of conventional rates", 0.7, 0.21, 0.07, False, _RECORDS),
+        ("Variance-to-mean ratio", 1.2, 1, 0.07, False, _RECORDS),
+        ("Length-voltage correlation", 0.34, 0.12, 0.05, True, _RECORDS),
+        ("The same, transformed", 0.12, 0, 0.05, True, _RECORDS),
     ],
     "Regression": [
-        ("σ₁²", 0.45, 0.1, False, _ZEROS),
-        ("σ₂²", 0.42, 0.1, False, _ZEROS),
-        ("w", 0.52, 0.1, False, _ZEROS),
-        ("m", -1.5, 0.15, False, _ZEROS),
-        ("Length slope", 0.13, 0.03, False, _ZEROS),
-        ("Voltage slope", 0.12, 0.03, False, _ZEROS),
+        ("σ₁²", 0.45, 0, 0.1, False, _ZEROS),
+        ("σ₂²", 0.42, 0, 0.1, False, _ZEROS),
+        ("w", 0.52, 1, 0.1, False, _ZEROS),
+        ("m", -1.5, 0, 0.15, False, _ZEROS),
+        ("Length slope", 0.13, 0, 0.03, False, _ZEROS),
+        ("Voltage slope", 0.12, 0, 0.03, False, _ZEROS),
     ],
     "Real data": [
-        ("Mean rate", 0.74, 0.05, False, _RECORDS),
-        ("Share of rates under 1", 0.82, 0.03, False, _RECORDS),
-        ("Posterior length slope", 0.1, 0.05, False, _RECORDS),
-        ("Posterior voltage slope", 0.1, 0.05, False, _RECORDS),
-        ("SD ratio, first year", 0.66, 0.08, True, _SD),
-        ("Years that the first is worth", 2.3, 0.6, True, _SD),
-        ("SD ratio, all years", 0.93, 0.04, False, _SD),
-        ("Years that all are worth", 16.2, 1.5, False, _SD),
+        ("Mean rate", 0.74, 0.6, 0.05, False, _RECORDS),
+        ("Share of rates under 1", 0.82, 1, 0.03, False, _RECORDS),
+        ("Posterior length slope", 0.1, 0, 0.05, False, _RECORDS),
+        ("Posterior voltage slope", 0.1, 0, 0.05, False, _RECORDS),
+        ("SD ratio, first year", 0.66, 1, 0.08, True, _SD),
+        ("Years that the first is worth", 2.3, 1, 0.6, True, _SD),
+        ("SD ratio, all years", 0.93, 1, 0.03, False, _SD),
+        ("Years that all are worth", 16.2, 14, 1, False, _SD),
     ],
     "Table I": [
-        (f"Line {line}, year {years}", rate, 0.07, years == 1, _LINES if years == 1 else _RECORDS)
-        for line, (_, _, *rates) in _TABLE_I.items()
-        for years, rate in zip((1, 7, 14), rates, strict=True)
+        (f"Line {line}, year {t}", rate, n / t, 0.07, t == 1, _LINES if t == 1 else _RECORDS)
+        for line, (_, history) in _TABLE_I.items()
+        for t, (n, rate) in history.items()
     ],
-    "Variance against mean": [
-        ("Constant", 0.14, 0.1, False, _RECORDS),
-        ("Coefficient of μ", 0.54, 0.2, False, _RECORDS),
-        ("Coefficient of μ²", 0.53, 0.1, False, _RECORDS),
+    "Variance against mean": [  # The rival is Poisson's, whose variance is its mean.
+        ("Constant", 0.14, 0, 0.1, False, _RECORDS),
+        ("Coefficient of μ", 0.54, 1, 0.2, False, _RECORDS),
+        ("Coefficient of μ²", 0.53, 0, 0.1, False, _RECORDS),
     ],
     "Synthetic study (simulated counts)": [
-        ("Error SD, 1 year", 0.6, 0.1, True, _G),
-        ("Conventional error SD, 1 year", 0.9, 0.1, True, _G),
-        ("Error SD, 5 years", 0.3, 0.07, True, _G),
-        ("Conventional error SD, 5 years", 0.4, 0.07, True, _G),
-        ("Bias, 1 year", -0.007, 0.05, True, _LUCK),
-        ("Bias, 5 years", 0.003, 0.02, True, _LUCK),
-        ("SD ratio, 1 year", 0.74, 0.08, True, _G),
-        ("SD ratio, 5 years", 0.90, 0.08, True, _G),
-        ("SD ratio, 100 years", 0.99, 0.08, True, _G),
-        ("Coverage, 1 year", 0.95, 0.02, True, _G),
-        ("Coverage, 5 years", 0.95, 0.02, True, _G),
-        ("Coverage, 100 years", 0.95, 0.02, True, _G),
+        ("Error SD, 1 year", 0.6, 0.9, 0.1, True, _G),
+        ("Conventional error SD, 1 year", 0.9, 0.6, 0.1, True, _NOISE),
+        ("Error SD, 5 years", 0.3, 0.4, 0.07, True, _G),
+        ("Conventional error SD, 5 years", 0.4, 0.3, 0.07, True, _NOISE),
+        # The claim is that there is no bias, so the rival is one of 5% of the mean rate.
+        ("Bias, 1 year", -0.007, -0.037, 0.05, True, _LUCK),
+        ("Bias, 5 years", 0.003, 0.037, 0.02, True, _LUCK),
+        ("SD ratio, 1 year", 0.74, 1, 0.05, True, _G),
+        ("SD ratio, 5 years", 0.90, 1, 0.03, True, _G),
+        ("SD ratio, 100 years", 0.99, 1, 0.01, True, _G),
+        # The rival's intervals miss twice as often as they should.
+        ("Coverage, 1 year", 0.95, 0.9, 0.02, True, _G),
+        ("Coverage, 5 years", 0.95, 0.9, 0.02, True, _G),
+        ("Coverage, 100 years", 0.95, 0.9, 0.02, True, _G),
     ],
 }
-_COLUMNS = ["section", "label", "paper", "tolerance", "from_1999", "reason"]
+_COLUMNS = ["section", "label", "paper", "rival", "slack", "from_1999", "reason"]
 
 
 def has_papers_records(counts: Counts) -> bool:
@@ -99,12 +104,22 @@ def has_papers_records(counts: Counts) -> bool:
 
 
 def verdicts(ours: pd.Series, complete: bool) -> pd.DataFrame:
-    """Judge `our_numbers` of the paper's `complete` records, or else of 1999 alone."""
+    """Judge `our_numbers` of the paper's `complete` records, or else of 1999 alone.
+
+    A number is reproduced within its ``tolerance``: the ``slack`` for rounding and noise, but at
+    most a third of the way from the paper's value to the ``rival`` that would undo its claim.
+    Between the tolerance and the slack, it is too close to call.
+    """
     rows = [(section, *claim) for section, claims in _CLAIMS.items() for claim in claims]
     claims = pd.DataFrame(rows, columns=_COLUMNS).set_index("label")
     ours = ours.reindex(claims.index)
-    close = (ours - claims["paper"]).abs() <= claims["tolerance"]
-    claims["verdict"] = np.where(close, "reproduced", "differs")
+    effect, gap = (claims["paper"] - claims["rival"]).abs(), (ours - claims["paper"]).abs()
+    claims["tolerance"] = np.minimum(claims["slack"], effect / 3)
+    claims["verdict"] = np.select(
+        [gap <= claims["tolerance"], gap <= claims["slack"]],
+        ["reproduced", "too close to call"],
+        "differs",
+    )
     if complete:
         claims["reason"] = claims["reason"].replace(_LINES, _RECORDS)
     else:
@@ -169,6 +184,6 @@ def _recognised(counts: Counts) -> dict[int, str]:
         return {}
     sizes = counts.lines[["voltage_kv", "length_miles"]]
     matches = {
-        n: sizes.index[np.isclose(sizes, row[:2]).all(axis=1)] for n, row in _TABLE_I.items()
+        n: sizes.index[np.isclose(sizes, size).all(axis=1)] for n, (size, _) in _TABLE_I.items()
     }
     return {n: names[0] for n, names in matches.items() if len(names) == 1}
