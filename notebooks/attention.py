@@ -16,150 +16,498 @@
 # %% [markdown]
 # # Which lines need attention?
 #
-# We can inspect ten lines this year. Which ten?
+# So far we have estimated rates and forecast counts. Sooner or later somebody has to act on them. A
+# utility has hundreds of lines and only a few crews, and every inspection of a sound line is one
+# that a bad line did not get.
 #
-# Sorting by last year's count picks the unlucky along with the bad. With a posterior we can ask
-# directly for the probability that a line is bad, bad for its kind, or getting worse. As for
-# [forecasts](forecasts.ipynb), we use the extended model.
+# Suppose that we can inspect ten lines this year. Which ten should they be?
+#
+# Sorting by last year's count picks the unlucky along with the bad. With a posterior we can do
+# better, but first we must say what we mean by "bad". A line may fail too often, or too often for a
+# line of its kind, or more often than it used to. We will turn each of these into a probability.
+# Then we will try our answers on the demo, where we know the truth, and see what they miss.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
 import outage_rates
-from outage_rates import decisions, plots, validation
+from outage_rates import decisions, plots, synthetic
 from outage_rates.book.page import Page, amount
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
+# %% tags=["remove-input"]
+counts = page.using(len(counts.lines) > 1, "two or more lines")
+
+# %% [markdown]
+# ## Failing too often
+#
+# As for [forecasts](forecasts.ipynb), we use the extended model, because it can tell a bad line
+# from a bad year. Its draws of the rates make a table with a column for each line and a row for
+# each draw. Think of a row as one version of the whole grid that could have produced our records.
+
 # %%
-fit = outage_rates.fit(counts, "extended", **effort)
+fit = outage_rates.fit(counts, "extended", seed=seed, draws=draws, cache=cache)
+rates = fit.rates
+print(f"{rates.shape[0]:,} draws of {rates.shape[1]:,} rates")
+
+# %% tags=["remove-input"]
 page.check(fit)
 
 # %% [markdown]
-# ## Above a threshold
+# Say that the utility finds more than one outage a year unacceptable. We call that limit the
+# **threshold**. The probability that a line is above it is simply the share of the line's draws
+# that are above it. Let us compute that for every line, and look at the one about which we are
+# least sure.
+
+# %%
+above = (rates > 1).mean()
+doubtful = (above - 0.5).abs().idxmin()
+print(f"Probability of a rate above 1: {above[doubtful]:.2f}")
+
+# %% tags=["hide-input"]
+sample = rates[doubtful]
+step = 1 / np.ceil(40 / max(sample.quantile(0.999), 1.5))
+edges = step * np.arange(45)
+green = plots.COLOURS["Extended"]
+plt.hist(sample[sample <= 1], edges, color="lightgrey", label="Acceptable")
+plt.hist(sample[sample > 1], edges, color=green, label="Above the threshold")
+plt.axvline(1, color="black", ls="--")
+plt.title(plots.label(doubtful))
+plt.xlabel("Rate (outages per year)")
+plt.ylabel("Number of draws")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The posterior draws of one line's rate. The dashed line is the threshold of one outage a year.
+
+# %% [markdown]
+# The probability that we printed is the green share of this histogram. A single estimate would have
+# put the line on one side of the threshold or the other, and hidden how wide the histogram is. The
+# same recipe answers any question about the rates: ask it of each draw, and take the share of draws
+# in which the answer is yes.
 #
-# Say that more than one outage a year is unacceptable. The probability of that is the share of a
-# line's draws above 1, which is `(fit.rates > 1).mean()`. `watch_list` sorts the lines by it.
+# A **watch list** is the lines sorted by this probability. The function `watch_list` makes one.
+# Several lines may be above the threshold in every draw, so it breaks ties by the posterior mean
+# rate. Here is the top of the list.
 
 # %%
 watch = decisions.watch_list(fit, threshold=1.0)
 top = watch.head(10)
-
-# %% tags=["hide-input"]
-headings = {
-    "rate": "Rate",
-    "above_threshold": "P(above 1)",
-    "peer_rate": "Peers' rate",
-    "above_peers": "P(above peers)",
-}
-formats = {"P(above 1)": "chance", "P(above peers)": "chance"}
-page.table(top[list(headings)].rename(columns=headings), "The watch list", formats)
-page.say(f"""
-    We expect {amount(round(watch["above_threshold"].sum()), "line")} to be above the threshold. We
-    can name {(watch["above_threshold"] > 0.9).sum():,} with a probability over 90%.""")
+top[["rate", "above_threshold"]].round(2)
 
 # %% [markdown]
-# ## Worse than its peers
-#
-# A long line may fail often just because it is long, and no inspection will shorten it. So we also
-# compare each line, draw by draw, with the mean rate of the twenty lines nearest to it in voltage
-# and length.
+# The probabilities can also be added up. A line with a probability of 0.3 counts as 0.3 of a bad
+# line, so their sum is the number of bad lines that we expect the grid to have. Compare that with
+# the number that we could name with confidence.
 
 # %%
-odd = watch.sort_values(["above_peers", "rate"], ascending=False).head(5)
-page.table(
-    odd[list(headings)].rename(columns=headings), "Most surely worse than their peers", formats
-)
+print(f"Lines expected to be above the threshold: {above.sum():.0f}")
+print(f"Lines that are above it with over 90%: {(above > 0.9).sum()}")
 
 # %% [markdown]
+# Any gap between these numbers is made of lines that are probably out there, but that we cannot
+# point to. We can know fairly well how many bad lines there are without knowing which they are.
+#
+# ## Failing too often for its kind
+#
+# A long line may fail often just because it is long, and no inspection will shorten it. A crew is
+# more likely to find something to mend on a line that does worse than its **peers**, by which we
+# mean the twenty lines most like it in voltage and length.
+#
+# We measure likeness with logarithms, so that it is ratios that count. We also give voltage three
+# times the weight, which makes twice the voltage as big a difference as eight times the length. Let
+# us find the peers of the first line on the list, and compare its rate with their average in every
+# draw.
+
+# %%
+first = top.index[0]
+size = np.log(counts.lines[["voltage_kv", "length_miles"]]) * [3, 1]
+distance = ((size - size.loc[first]) ** 2).sum(axis=1)
+peers = distance.drop(first).nsmallest(20).index
+
+peer_rate = rates[peers].mean(axis=1)
+print(f"Its rate {rates[first].mean():.2f}; its peers' {peer_rate.mean():.2f}")
+print(f"Probability of being worse: {(rates[first] > peer_rate).mean():.2f}")
+
+# %% [markdown]
+# We compared draw by draw because the peers' rates are uncertain too, and this carries their
+# uncertainty into the answer. The watch list holds the same comparison for every line. These are
+# the lines that are most surely worse than their peers.
+
+# %%
+odd = watch.sort_values(["above_peers", "rate"], ascending=False)
+odd[["rate", "peer_rate", "above_peers"]].head(5).round(2)
+
+# %% [markdown]
+# Read each rate against the `peer_rate` beside it. If both are high, the trouble comes with that
+# kind of line, and the cure may be a change of design. If the line's own rate stands far above its
+# peers', look for something local, such as trees or a worn insulator.
+#
 # ## How firm is the order?
 #
-# Ranking the lines within each draw gives a posterior for each line's rank. League tables look much
-# more certain than they are.
+# A sorted list looks very sure of itself. To see how sure it should be, we use our recipe again. A
+# line's **rank** is its place in the order, with 1 for the highest rate. We rank the lines within
+# each draw, which gives every line a whole posterior of ranks.
+
+# %%
+ranks = rates.rank(axis=1, ascending=False)
+spread = ranks[top.index].quantile([0.025, 0.5, 0.975]).T
+spread.columns = ["lower", "median", "upper"]
 
 # %% tags=["hide-input"]
-ranks = top.rename(columns={"rank_lower": "lower", "rank_upper": "upper"})
-figure, ax = plots.panels("Median ranks on the watch list, with 95% intervals")
-plots.named_intervals(ax, ranks, "rank", plots.COLOURS["Extended"])
-ax.set_xlabel(f"Rank among {amount(len(watch), 'line')} (1 is the worst)")
-plots.log_scale(ax.xaxis)
-page.show(figure, "The range of plausible ranks for each line on the watch list.")
+_, ax = plt.subplots()
+plots.named_intervals(ax, spread, "median", green)
+ax.set_xlabel("Rank among all lines (1 is the worst)")
+ax.set_xlim(left=0)
+plots.whole_ticks(ax.xaxis)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The median rank of each line at the top of the watch list, with its 95% credible interval.
 
 # %% [markdown]
+# A short bar belongs to a line whose place is settled. Where two bars overlap widely, the records
+# say little about which line is worse. Look at how far to the right the lowest bars reach, for that
+# is how ordinary those lines might really be. On a large grid the bars tend to lengthen down the
+# list, because more and more lines have nearly the same rate. So do not argue long over who is
+# tenth and who is eleventh.
+#
 # ## Getting worse
 #
-# Split the record in two. A fit of the earlier years says what each line's recent count should be,
-# if nothing has changed. We then allow that its rate was multiplied by ¼, ½, 1, 2, 4 or 8, and
-# learn from all the lines how common each change is. Bayes' rule gives the probability that the
-# recent rate exceeds the earlier one. A shift common to the whole grid is taken out first.
-#
-# Among hundreds of lines, some will look worse by chance. The **false discovery rate** is the share
-# of flagged lines that are really sound, and its expected value is the mean of their probabilities
-# of being sound. So we flag lines from the top for as long as that mean stays under 10%.
+# Our model gives each line one lasting rate, so it cannot tell us by itself that a rate has
+# changed. But we can split the record in two, fit the earlier years, and ask whether the recent
+# years came as a surprise. We take the last four years as recent, or half of a short record.
+
+# %% tags=["remove-input"]
+known = page.counts
+held = min(4, len(known.years) // 2)
+served = known.exposure.to_numpy() > 0
+in_both = served[:, :-held].any(axis=1) & served[:, -held:].any(axis=1)
+records = page.using(
+    in_both.any(), "lines observed for two or more years", most=600
+)
 
 # %%
-recent = min(4, len(counts.years) // 2)
-possible = page.needs(recent, "two or more years")
-if possible:
-    earlier = outage_rates.fit(counts.select_years(counts.years[:-recent]), "extended", **effort)
-    changes = decisions.deterioration(earlier, counts, false_discovery=0.1)
+split = len(records.years) - min(4, len(records.years) // 2)
+before = records.select_years(records.years[:split])
+recent = records.select_years(records.years[split:])
+earlier = outage_rates.fit(
+    before, "extended", seed=seed, draws=draws, cache=cache
+)
 
-# %% tags=["hide-input"]
-if possible:
-    page.check(earlier)
-    names = {
-        "earlier_rate": "Earlier",
-        "recent_rate": "Recent",
-        "worse": "P(worse)",
-        "flagged": "Flagged",
-    }
-    leading = changes.nlargest(8, "worse")[list(names)].rename(columns=names)
-    caption = f"Conventional rates before and from {counts.years[-recent]}"
-    page.table(leading, caption, {"P(worse)": "chance"})
-    doubled = (changes["recent_rate"] > 2 * changes["earlier_rate"]).sum()
-    page.say(f"""
-        This flags {amount(changes["flagged"].sum(), "line")}. The conventional rate more than
-        doubled on {amount(doubled, "line")}.""")
+# %% tags=["remove-input"]
+page.check(earlier)
 
 # %% [markdown]
-# ## Would we find it if it were there?
-#
-# To find out, we plant it. On simulated records of fourteen years, one line in twenty fails four
-# times as often in the last four. We count what each rule finds, over three seeds. The Poisson test
-# is the exact test of equal rates in the two periods, which takes counts to be Poisson.
+# We will work through one line by hand. As our suspect we pick the line whose recent count is
+# furthest above what the earlier fit expects. We measure the excess against the square root of the
+# expected count, which is the standard deviation of a Poisson count.
 
 # %%
-grid = page.study_grid()
-study = validation.deterioration_study(grid, seeds=range(seed, seed + 3), draws=draws)
-totals = study.groupby("rule", sort=False)[["planted", "found", "false_alarms"]].sum()
-
-# %% tags=["hide-input"]
-page.check(study)
-totals["false"] = totals["false_alarms"] / (totals["found"] + totals["false_alarms"])
-totals.columns = ["Planted", "Found", "False alarms", "Share false"]
-page.table(totals.rename_axis(None), "Finding planted deterioration", ".0%", simulated=True)
+expected = earlier.rates.mean() * recent.years_observed
+suspect = ((recent.totals - expected) / np.sqrt(expected)).idxmax()
+seen = recent.totals[suspect]
+print(f"Outages expected: {expected[suspect]:.1f}. Outages seen: {seen}.")
 
 # %% [markdown]
-# No rule escapes the arithmetic. A line that goes from 0.2 to 0.8 outages a year gives only two or
-# three extra outages in four years. A rule that flags such lines must flag many sound ones too, so
-# an empty list does not mean that all is well.
+# Consider just two explanations. Either the rate is unchanged, or it has been multiplied by four.
+# We call that multiplier the **ratio**. To weigh the two we need the likelihood of each, which is
+# the probability that it gives to the count we saw.
+#
+# In the extended model a line has good and bad years, so its count over $t$ years is negative
+# binomial: like a Poisson count, but more spread out. Its mean is the ratio times $\lambda t$, and
+# its shape is $kt$, where a small $k$ means that years differ a lot. We do not know $\lambda$ or
+# $k$ exactly, so we average the probability over their draws.
+
+
+# %%
+def likelihood(count, ratio):
+    t = recent.years_observed[suspect]
+    mean = ratio * earlier.rates[suspect].to_numpy() * t
+    shape = earlier.parameters["k"].to_numpy() * t
+    return stats.nbinom.pmf(count, shape, shape / (shape + mean)).mean()
+
+
+# %% tags=["hide-input"]
+reach = int(max(1.3 * seen, 8 * expected[suspect], 8))
+possible = np.arange(0, reach + 1, 1 + reach // 80)
+for ratio, name, colour, style in [
+    (1, "Unchanged", plots.GREY, "o-"),
+    (4, "Four times the rate", green, "s-"),
+]:
+    chances = [likelihood(count, ratio) for count in possible]
+    plt.plot(possible, chances, style, ms=4, color=colour, label=name)
+plt.axvline(seen, color="black", ls="--", label="The count we saw")
+plots.whole_ticks(plt.gca().xaxis)
+plt.title(plots.label(suspect))
+plt.xlabel("Outages in the recent years")
+plt.ylabel("Probability")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The counts that the suspect could have had in the recent years, under each of the two
+# explanations.
+
+# %% [markdown]
+# The two likelihoods are the heights of the curves at the dashed line. Notice that the curves
+# overlap. Some counts could easily come from either, and no method can sort those out.
+#
+# Bayes' rule needs a prior as well. Most lines do not suddenly get four times worse, so let us say
+# for now that one in twenty does. We multiply each prior by its likelihood, and scale the two
+# products so that they add up to 1.
+
+# %%
+bayes = pd.DataFrame({"prior": [0.95, 0.05]}, ["unchanged", "four times"])
+bayes["likelihood"] = [likelihood(seen, 1), likelihood(seen, 4)]
+product = bayes["prior"] * bayes["likelihood"]
+bayes["posterior"] = product / product.sum()
+bayes.round(4)
+
+# %% [markdown]
+# The last column is our answer. The prior gives "unchanged" a head start of 19 to 1, so the count
+# must be 19 times more probable under a change just to draw level. That caution is needed. We
+# picked the most surprising line of all, and on a large grid some line is bound to have had very
+# bad luck.
+#
+# The function `deterioration` does this sum for every line, with three refinements. It allows
+# ratios of ¼, ½, 1, 2, 4 and 8. It learns from all the lines how common each ratio is, starting
+# from the belief that most do not change. And it first takes out any shift that the whole grid
+# shares, such as a run of stormy years. Its column `worse` is the probability of a ratio above 1,
+# and the two rates beside it are plain counts over years.
+
+# %%
+changes = decisions.deterioration(earlier, records, false_discovery=0.1)
+columns = ["earlier_rate", "recent_rate", "worse"]
+leading = changes.nlargest(8, "worse")[columns]
+leading.round(2)
+
+# %% [markdown]
+# ## Where to stop
+#
+# To **flag** a line is to report it as having got worse. How far down this table should we flag? A
+# flagged line that has not worsened is a **false alarm**, and the share of false alarms that we
+# expect among the flagged lines is the **false discovery rate**.
+#
+# Our probabilities give that rate directly. If a line is worse with probability 0.8, then flagging
+# it adds 0.2 of a false alarm, on average. Call that 0.2 its doubt. The false discovery rate of a
+# list is then the mean doubt of the lines on it, and we can watch it grow as the list gets longer.
+
+# %%
+doubt = 1 - leading["worse"]
+running = pd.DataFrame(
+    {"doubt": doubt, "mean so far": doubt.expanding().mean()}
+)
+running.round(2)
+
+# %% [markdown]
+# We asked for a false discovery rate of 10%, so the function flags lines from the top for as long
+# as the last column is at most 0.1. It also leaves off any line that is more likely sound than not.
+# If even the first line's doubt is above 0.1, it flags nothing.
+
+# %% tags=["remove-input"]
+doubled = (changes["recent_rate"] > 2 * changes["earlier_rate"]).sum()
+page.say(f"""
+    Here it flags {amount(changes["flagged"].sum(), "line")}. For comparison,
+    the count per year more than doubled on {amount(doubled, "line")}.""")
+
+# %% [markdown]
+# ## Were we right?
+#
+# On real records we never find out. So for the rest of the chapter we use the **simulated** demo,
+# whose [truth we know](exploration.ipynb). Each of its lines has a true lasting rate. Each also had
+# a 2% chance of being made to age, which means that it fails six times as often in the last four
+# years. As it fell out, five of the 550 lines age. We fit all fourteen years, and the first ten.
+
+# %% tags=["remove-input"]
+demo = page.using_demo()
+
+# %%
+truth = synthetic.demo_truth()
+first_ten = demo.select_years(demo.years[:10])
+demo_fit, demo_earlier = (
+    outage_rates.fit(part, "extended", seed=seed, draws=draws, cache=cache)
+    for part in (demo, first_ten)
+)
+
+# %% tags=["remove-input"]
+page.check(demo_fit, demo_earlier)
+
+# %% [markdown]
+# We start with the ten lines to inspect. We choose them in four ways, and ask of each choice how
+# many of the ten truly worst lines it holds, and how high its true rates are on average.
+
+# %%
+demo_watch = decisions.watch_list(demo_fit)
+choices = {
+    "Last year's count": demo.yearly.iloc[:, -1].nlargest(10).index,
+    "Fourteen years' count": demo.totals.nlargest(10).index,
+    "The watch list": demo_watch.index[:10],
+    "Knowing the truth": truth["rate"].nlargest(10).index,
+}
+truth["among the worst"] = truth.index.isin(choices["Knowing the truth"])
+score = {"among the worst": "sum", "rate": "mean"}
+scores = {name: truth.loc[ten].agg(score) for name, ten in choices.items()}
+pd.DataFrame(scores).T.round(2)
+
+# %% [markdown]
+# Last year's count does worst, since one year is so much a matter of luck. The watch list comes
+# close to the best that could be done, and the lines that it gets wrong are bad lines too. But the
+# plain count over fourteen years does about as well. The worst lines have dozens of outages each,
+# so they hardly need a model. What the model adds is the probabilities, and we can test those too.
+# Of the lines to which it gave about 50%, about half should truly be above the threshold.
+
+# %%
+said = demo_watch["above_threshold"]
+band = pd.cut(
+    said,
+    [0, 0.1, 0.5, 0.9, 1],
+    include_lowest=True,
+    labels=["under 10%", "10% to 50%", "50% to 90%", "over 90%"],
+)
+test = pd.DataFrame({"expected": said, "truly above": truth["rate"] > 1})
+test.assign(lines=1).groupby(band.rename("probability")).sum().round(1)
+
+# %% [markdown]
+# In each band, the number of lines that we expected to be above the threshold is near the number
+# that truly are. So the probabilities mean roughly what they say. The table also shows what the
+# list misses: a fair number of bad lines were given less than an even chance, because they happened
+# to have a quiet record.
+#
+# Now for the harder test. Here are the five lines that really age, each with its place in the order
+# of `worse`.
+
+# %%
+found = decisions.deterioration(demo_earlier, demo)
+found["place"] = found["worse"].rank(ascending=False, method="first")
+found.loc[truth["ageing"], [*columns, "place"]].sort_values("place").round(2)
+
+# %% tags=["remove-input"]
+flagged = found["flagged"]
+page.say(f"""
+    Of these five lines, the rule flags
+    {(flagged & truth["ageing"]).sum() or "none"}. Of the sound lines, it flags
+    {(flagged & ~truth["ageing"]).sum() or "none"}.""")
+
+# %% [markdown]
+# That is a poor catch for a sixfold rise, and it is worth understanding. A picture of all the lines
+# shows what the rule was up against.
+
+# %% tags=["hide-input"]
+old, new = first_ten.totals, demo.totals - first_ten.totals
+ageing = truth["ageing"]
+shake = np.random.default_rng(seed).uniform(-0.25, 0.25, (2, len(old)))
+x, y = old + shake[0], new + shake[1]
+plt.plot(
+    x[~ageing], y[~ageing], ".", color=plots.GREY, alpha=0.6, label="Sound"
+)
+plt.plot(old[ageing], new[ageing], "D", color="#7B3294", label="Ageing")
+plt.plot([0, 25], [0, 10], "k--", lw=1, label="The same count per year")
+plt.xlim(-0.5, 25)
+plt.ylim(-0.7, 20)
+plots.whole_ticks(plt.gca().yaxis)
+plt.xlabel("Outages in the first ten years")
+plt.ylabel("Outages in the last four years")
+plt.legend(loc="upper left")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The demo's lines before and after the split. The grey dots are nudged apart so that they do not
+# hide each other, and the few busiest lines are off the picture.
+
+# %% [markdown]
+# All five ageing lines lie above the dashed line, but cover up the colours and you could not pick
+# them out. They had between 5 and 17 recent outages, and several sound lines with a similar past
+# had as many as most of them. There are 545 sound lines, so a run of bad luck that comes once in a
+# hundred records happens to about five of them. That is as many as there are ageing lines. The
+# ageing lines were also somewhat lucky, and had fewer outages than six times their rates would lead
+# us to expect.
+#
+# So the rule is right to be unsure, and any list long enough to hold all five would be mostly false
+# alarms. Yet the order is useful, since three of the five are near the very top. **An empty list of
+# flags does not mean that all is well.** If inspections are cheap, work down the order anyway.
+#
+# ## Would a classical test do better?
+#
+# The usual tool for this job is the **Poisson test**. If a rate is steady, each outage has a chance
+# of 4 in 14 of falling in the last four of fourteen years. The test's **p-value** is the
+# probability, if that is so, of at least as many recent outages as we saw. A small p-value casts
+# doubt on the steady rate. The method of {cite:t}`benjamini1995` then adjusts the p-values for the
+# number of lines tested, so that flagging those under 0.1 should give a false discovery rate of at
+# most 10%.
+#
+# Let us test that promise where nothing has changed at all. Every flag is then a false alarm, so
+# the promise is that at most 10% of histories have any flag. We simulate 1,000 histories from the
+# demo's lasting rates, first with all years alike and then with the demo's good and bad years.
+
+# %%
+rng = np.random.default_rng(seed)
+
+
+def any_alarm(bad_years):
+    luck = rng.gamma(3, 1 / 3, (len(truth), 14)) if bad_years else np.ones(14)
+    yearly = rng.poisson(truth[["rate"]].to_numpy() * luck)
+    late, total = yearly[:, 10:].sum(axis=1), yearly.sum(axis=1)
+    p_values = stats.binom.sf(late - 1, total, 4 / 14)
+    return (stats.false_discovery_control(p_values) <= 0.1).any()
+
+
+for name, bad_years in [("All years alike", False), ("Bad years too", True)]:
+    share = np.mean([any_alarm(bad_years) for _ in range(1000)])
+    print(f"{name}: a false alarm in {share:.0%} of histories")
+
+# %% [markdown]
+# With all years alike the test keeps its promise. With bad years it breaks it by a wide margin,
+# because it takes a spell of bad years for a lasting change.
+#
+# A fair contest with our rule needs many fits, so we ran it beforehand. On the demo's grid we
+# simulated 60 histories in which one line in twenty fails four times as often in the last four
+# years, and 60 in which nothing changes. Both rules were asked for 10% false discoveries. You can
+# run such a study yourself with `outage_rates.validation.deterioration_study`.
+#
+# | Simulated histories | Our rule | Poisson test |
+# |---|---|---|
+# | Share of the worsened lines found | @A | @B |
+# | Share of the flags that were false | @C | @D |
+# | Share found, with each list cut where 10% are false | @E | @F |
+# | Histories with a false alarm when nothing changed | @G | @H |
+#
+# The first row seems to favour the test, but the second shows how it gets there. It writes a longer
+# list, with more false alarms than we asked for. Held to the same share of false alarms, in the
+# third row, the two find about as many. Our rule is no sharper than the test, then. We prefer it
+# because its 10% can be trusted when lines have bad years, and because it gives each line a
+# probability to act on. Both miss most of the lines that got four times worse. A few years of
+# counts just do not say very much.
 #
 # ## What we learnt
 #
-# - Ask the posterior the question that you care about, and get a probability back.
-# - Ranks are uncertain.
-# - Outage counts reveal only large changes, and control of false discoveries keeps the list honest.
+# - To answer a question about the rates, ask it of every draw. The share of draws that say yes is
+#   the probability.
+# - Failing often, failing more than one's peers and getting worse are different questions, and can
+#   give different lists. The order within a list is uncertain too.
+# - The mean doubt of the flagged lines is the false discovery rate, so we can choose how many false
+#   alarms to put up with.
+# - Counts find lines that have long been bad, but reveal only large changes on busy lines. They do
+#   not replace looking at the equipment.
 #
-# Once a line is on the list, the next question is [why it fails](causes.ipynb).
+# Once a line is on the list, the next question is [why it fails](causes.ipynb). For more on false
+# discoveries, read {cite:t}`benjamini1995`. For decisions made from a posterior, read the chapter
+# on decision analysis in {cite:t}`gelman2013`.
 #
 # ## Exercises
 
@@ -167,19 +515,28 @@ page.table(totals.rename_axis(None), "Finding planted deterioration", ".0%", sim
 # ```{exercise}
 # :label: attention-1
 #
-# Of the lines on the watch list, how many do you expect to be truly among that many worst? Use the
-# joint draws.
+# Five lines have got worse with probabilities 0.80, 0.99, 0.55, 0.90 and 0.96. With pencil and
+# paper, find how many of them are flagged at a false discovery rate of 10%. Put the number in
+# `how_many`.
 # ```
 #
 # ```{solution-start} attention-1
 # :class: dropdown
 # ```
 
-# %%
-is_worst = fit.rates.rank(axis=1, ascending=False) <= len(top)
-print(f"{is_worst[top.index].sum(axis=1).mean():.1f} of {len(top)}")
+# %% tags=["solution"]
+doubts = np.sort(1 - np.array([0.80, 0.99, 0.55, 0.90, 0.96]))
+mean_so_far = doubts.cumsum() / np.arange(1, 6)
+how_many = (mean_so_far <= 0.1).sum()
+print(f"Mean doubts {mean_so_far.round(3)}, so we flag {how_many}")
+
+# %% tags=["check", "remove-cell"]
+page.answer("how_many", 4, hint="Sort the doubts, then take running means.")
 
 # %% [markdown]
+# The fourth line is flagged although its own doubt is 0.2. The 10% is a promise about the list as a
+# whole, and the three surer lines leave room for it.
+#
 # ```{solution-end}
 # ```
 
@@ -187,23 +544,117 @@ print(f"{is_worst[top.index].sum(axis=1).mean():.1f} of {len(top)}")
 # ```{exercise}
 # :label: attention-2
 #
-# An inspection costs 1, and finding a line that is above the threshold is worth 4. Which lines
-# should be inspected, and what is the expected profit?
+# A real utility cannot score its list against the truth, but it can predict the score. Using only
+# the draws in `demo_fit.rates`, how many of the first ten lines of `demo_watch` do you expect to be
+# among the ten worst? Put the number, without rounding it, in `expected_hits`.
 # ```
 #
 # ```{solution-start} attention-2
 # :class: dropdown
 # ```
 
-# %%
-profit = 4 * watch["above_threshold"] - 1
-print(
-    f"Lines to inspect: {(profit > 0).sum():,}. Expected profit: {profit.clip(lower=0).sum():,.0f}."
+# %% tags=["solution"]
+in_worst_ten = demo_fit.rates.rank(axis=1, ascending=False) <= 10
+expected_hits = in_worst_ten[demo_watch.index[:10]].sum(axis=1).mean()
+print(f"{expected_hits:.1f} of 10")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "expected_hits",
+    demo_fit.rates.rank(axis=1, ascending=False)[demo_watch.index[:10]]
+    .le(10)
+    .mean()
+    .sum(),
+    tol=0.1,
+    hint="Rank the lines within each draw, count the hits, and average.",
 )
 
 # %% [markdown]
-# Inspect wherever the probability exceeds one in four. The cut-off comes from the costs, and not
-# from a convention such as 95%.
+# Compare this with the true score in the chapter. The posterior told us beforehand that the list
+# would probably not be perfect, and roughly by how much.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: attention-3
+#
+# An inspection costs 1,000 dollars, and finding a line that is above the threshold is worth 4,000.
+# There is no limit on the number of inspections. Choose the demo's lines so as to make the expected
+# profit as large as possible, and put that profit, in dollars, in `best_profit`. Start from
+# `demo_watch["above_threshold"]`.
+# ```
+#
+# ```{solution-start} attention-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+profit = 4000 * demo_watch["above_threshold"] - 1000
+best_profit = profit[profit > 0].sum()
+print(f"Inspect {(profit > 0).sum()} lines, for {best_profit:,.0f} dollars")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "best_profit",
+    (4000 * demo_watch["above_threshold"] - 1000).clip(lower=0).sum(),
+    hint="Inspect a line only if its own expected profit is above zero.",
+)
+
+# %% [markdown]
+# We should inspect wherever the probability is over one in four. The right cut-off comes from the
+# costs, and not from a convention such as 90% or 95%.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: attention-4
+#
+# Change the model so that it has no bad years. Take the sound demo line that looks most suspicious,
+# `found["worse"][~truth["ageing"]].idxmax()`. Repeat our two-row Bayes table for its last four
+# years, with the draws of its rate in `demo_earlier` and the same prior, but with a Poisson
+# likelihood. Put the posterior probability of "four times" in `poisson_worse`. Is it higher or
+# lower than with the negative binomial?
+# ```
+#
+# ```{solution-start} attention-4
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+unlucky = found["worse"][~truth["ageing"]].idxmax()
+count = demo.yearly.loc[unlucky].iloc[-4:].sum()
+means = np.outer([1, 4], demo_earlier.rates[unlucky] * 4)
+shape = demo_earlier.parameters["k"].to_numpy() * 4
+
+without = [0.95, 0.05] * stats.poisson.pmf(count, means).mean(axis=1)
+poisson_worse = without[1] / without.sum()
+
+chances = stats.nbinom.pmf(count, shape, shape / (shape + means))
+with_bad = [0.95, 0.05] * chances.mean(axis=1)
+print(f"Poisson: {poisson_worse:.2f}")
+print(f"Negative binomial: {with_bad[1] / with_bad.sum():.2f}")
+
+# %% tags=["check", "remove-cell"]
+_line = found["worse"][~truth["ageing"]].idxmax()
+_weights = [0.95, 0.05] * stats.poisson.pmf(
+    demo.yearly.loc[_line].iloc[-4:].sum(),
+    np.outer([4, 16], demo_earlier.rates[_line]),
+).mean(axis=1)
+page.answer(
+    "poisson_worse",
+    _weights[1] / _weights.sum(),
+    tol=0.01,
+    hint="Average stats.poisson.pmf over the draws, for each of the ratios.",
+)
+
+# %% [markdown]
+# The Poisson model is surer that this line has changed, and we know that it has not. A model that
+# leaves out a source of chance has to put the surprise down to something else. That is the Poisson
+# test's mistake, and being Bayesian is no protection from it.
 #
 # ```{solution-end}
 # ```

@@ -14,195 +14,270 @@
 # ---
 
 # %% [markdown]
-# # Backtesting
+# # Forecasting years that we have hidden
 #
 # Had we used the model last year, would it have predicted this year's outages better than something
 # simpler?
 #
-# The paper [validates on simulated data](synthetic.ipynb) only. A **backtest** uses real records:
-# hide a year, fit the years before it, forecast, and score. Moving that dividing line forward one
-# year at a time is a **rolling origin**, and each position is a **fold**.
+# [Simulations](synthetic.ipynb) test a model in a world of our own making. A **backtest** tests it
+# in the real one, and needs no true rates. We hide a year, fit the years before it, forecast the
+# hidden year, and score the forecast. The paper does not do this. It is the most convincing test
+# that you can offer to someone who doubts your model, so we go through it by hand before we
+# automate it.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-import pandas as pd
-
 import outage_rates
-from outage_rates import estimates, plots, validation
+from outage_rates import plots
 from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
-# %%
-sample = page.at_most(600)
-possible = page.needs(sample.exposure.any().sum() > 1, "two or more years")
+# %% tags=["remove-input"]
+records = page.using(
+    counts.exposure.any().all()
+    and len(counts.years) > 1
+    and (counts.yearly.iloc[:, 0] > 0).sum() >= 10,
+    "two or more years, with outages on ten lines in the first",
+    most=600,
+)
 
 # %% [markdown]
-# ## The contestants
+# ## One hidden year, by hand
 #
-# - **Conventional**: the line's count over its years.
-# - **Per mile**: its length, times the outages per mile of its voltage class. Utilities often use
-#   this.
-# - **Shrinkage**: [the Gamma-Poisson update](one_line.ipynb) towards one mean for all lines.
-# - **NB regression**: a negative-binomial regression on length and voltage, which ignores the
-#   line's own record.
-# - **Paper**: [the paper's model](model.ipynb).
-# - **Extended**: the model of [the next chapter](extended.ipynb).
+# We hide the last year, and let two methods see only the year before it. One is count over years,
+# and the other is the pooled model of [the pumps](pumps.ipynb).
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+before, hidden = records.years[-2:]
+past = records.select_years([before])
+pooled = outage_rates.fit(past, "pooled", seed=seed, draws=draws, cache=cache)
+
+rates = pooled.table()[["conventional_rate", "rate"]]
+expected = rates.mul(records.exposure[hidden], axis=0).dropna()
+expected.columns = ["conventional", "pooled"]
+came = records.yearly.loc[expected.index, hidden]
+
+# %% [markdown]
+# Now we uncover the year. We group the lines by their count in the year before, and see what each
+# group was expected to do and what it did.
+
+# %%
+group = past.totals.clip(upper=3).rename("outages the year before (3: or more)")
+expected.assign(came=came).groupby(group).mean().round(2)
+
+# %% [markdown]
+# Look at the first row. Count over years said that these lines would have no outages, and they had
+# plenty. In the last row, it expected the worst lines to be just as bad again, and usually they are
+# not. The pooled forecasts should be much nearer to what came. This is shrinkage seen in the wild.
 #
-# Shrinkage is the one to beat. It knows nothing of length, voltage, districts or network, so
-# whatever a model gains over it is what those are worth.
+# ## Scoring a forecast
 #
-# ## The scores
+# To compare methods we need one number. A natural score is the probability that the forecast gave
+# to what actually happened. We take minus its logarithm, so that scores add up and lower is better,
+# and call that the **log score**.
 #
-# The **Poisson deviance** judges an expected count $\hat N$ against the count $N$ that came:
+# A close relative needs only the expected count, $\hat N$. It is the Poisson log score, measured
+# from that of a perfect guess and doubled, and it is called the **deviance**:
 #
 # $$
 # D = 2 \left[N \ln (N / \hat N) - (N - \hat N)\right]
 # $$
 
-# %%
-from scipy import special
+# %% tags=["remove-cell"]
+page.simulated = False
 
-guesses = pd.Index([0, 0.1, 0.5, 1, 2], name="Expected")
-deviance = {
-    f"{n} came": 2 * (special.xlogy(n, n) - special.xlogy(n, guesses) - n + guesses)
-    for n in range(3)
-}
-page.table(pd.DataFrame(deviance, guesses), "The deviance of some forecasts", simulated=False)
-
-# %% [markdown]
-# Lower is better, and calling an outage impossible is infinitely bad. Even the true rates would
-# score well above zero, because counts are random. A gain of a few percent is therefore a large
-# part of what can be had.
-#
-# The **log score** is minus the log of the probability given to the count that came, so it judges
-# the whole forecast distribution. **RMSE** is the root-mean-square error. **Caught** is the share
-# of the year's outages that fell on the tenth of lines ranked worst.
-#
-# ## Running it
-#
-# We hold out each of the last three years, or as many as there are. One run fits only the year
-# before, and the other fits all earlier years.
 
 # %%
-estimators = validation.ESTIMATORS | {
-    "Paper": validation.bayesian("paper", **effort),
-    "Extended": validation.bayesian("extended", **effort),
-}
-windows = {"One year": 1, "All earlier years": None} if possible else {}
-runs = {
-    name: validation.backtest(sample, estimators, window=w, folds=3) for name, w in windows.items()
-}
-summaries = {name: validation.compare(scores) for name, scores in runs.items()}
-page.check(*runs.values())
+def deviance(came, expected):
+    return 2 * special.kl_div(came, expected)  # The formula in the brackets
+
+
+guesses = pd.Index([0, 0.1, 0.5, 1, 2], name="expected")
+pd.DataFrame(
+    {f"{n} came": deviance(n, guesses) for n in range(3)}, guesses
+).round(2)
+
+# %% tags=["remove-cell"]
+page.simulated = records.simulated
 
 # %% [markdown]
-# No held-out count reaches a fit. The list of lines and their attributes are shared by all folds,
-# though, and come from the whole of the records. If those list only lines that tripped at some
-# time, every fold knows a little of the future.
+# The deviance is zero for an exact hit, and grows with the miss. Notice the top row. Expecting zero
+# is a claim that an outage is impossible, so if one comes the score is infinite. A single such line
+# makes the mean infinite too, and that is the fate of the conventional estimate in nearly every
+# backtest.
+
+# %%
+expected.apply(lambda each: deviance(came, each)).mean().rename("mean deviance")
+
+# %% [markdown]
+# ## The contestants
 #
-# The brackets hold the standard error of the *difference* from shrinkage. All estimators meet the
-# same luck on the same lines, so comparing them line by line is far more precise than comparing
-# their totals.
+# Beating count over years is too easy. A fair test sets a model against the best simple rivals, so
+# we enter six.
+#
+# - **Conventional** is the line's count over its years.
+# - **Per mile** is its length times the outages per mile of its voltage class, as many utilities
+#   use.
+# - **Shrinkage** is the pooled model, with its two global parameters fixed at their best values.
+# - **NB regression** is a negative binomial regression on length and voltage, which ignores the
+#   line's own record.
+# - **Paper** is [the paper's model](model.ipynb).
+# - **Extended** is [the extended model](extended.ipynb).
+#
+# Shrinkage is the one to beat. It knows nothing of length, voltage, districts or network, so
+# whatever a model gains over it is what all of those are worth.
+#
+# One hidden year could be a fluke, so we hide each of the last three in turn, or as many as there
+# are. Each turn is called a **fold**. We do it all twice: with only the year before to learn from,
+# and with all the earlier years.
 
-# %% tags=["hide-input"]
-headings = {"deviance": "Deviance", "log_score": "Log score", "rmse": "RMSE", "caught": "Caught"}
+# %%
+from outage_rates import validation
 
-
-def cell(value, error, spec):
-    if not np.isfinite(value):
-        return "∞" if value > 0 else "–"
-    return f"{value:{spec}} ({error:{spec}})" if error > 0 else f"{value:{spec}}"
-
-
-for name, summary in summaries.items():
-    cells = {}
-    for measure, heading in headings.items():
-        pairs = summary[[measure, f"{measure}_se"]].to_numpy()
-        cells[heading] = [cell(*pair, ".1%" if measure == "caught" else ".3f") for pair in pairs]
-    page.table(pd.DataFrame(cells, summary.index.rename(None)), f"Fitted on: {name.lower()}")
-
-# %% tags=["hide-input"]
-if possible:
-    figure, axes = plots.panels(
-        "Gain over shrinkage, with two standard errors", 2, height=2.8, sharey=True
+rivals = dict(validation.ESTIMATORS)
+for name in ["Paper", "Extended"]:
+    rivals[name] = validation.bayesian(
+        name.lower(), seed=seed, draws=draws, cache=cache
     )
-    for ax, (name, summary) in zip(axes, summaries.items(), strict=True):
-        plots.gains(ax, summary.iloc[2:], "Shrinkage")
-        ax.set_title(name)
-    page.show(figure, "Deviance saved by three models. Right of the line is better than shrinkage.")
+
+one_year = validation.backtest(records, rivals, folds=3, window=1)
+all_years = validation.backtest(records, rivals, folds=3)
+
+# %% tags=["remove-input"]
+page.check(one_year, all_years)
+
+# %% [markdown]
+# Each result has a row for every rival, line and hidden year. `compare` averages the scores, and
+# gives the standard error of each rival's *difference* from shrinkage. All the rivals meet the same
+# luck on the same lines, so comparing them line by line is far more precise than comparing their
+# totals. Here are the results from one year of records.
+
+# %%
+columns = ["deviance", "deviance_se", "log_score", "log_score_se"]
+validation.compare(one_year)[columns].round(3)
+
+# %% [markdown]
+# Where a score is infinite there is no standard error, and the table shows a dash. Rates per mile
+# can suffer that fate too, when a small voltage class happened to have no outage. Here are the
+# results from all the earlier years.
+
+# %%
+validation.compare(all_years)[columns].round(3)
+
+# %% [markdown]
+# The differences among the good methods look tiny. But even the true rates would score a deviance
+# near 1, because counts are random, so a few per cent is a large part of what there is to gain. A
+# picture makes the differences easier to judge.
+
+# %% tags=["hide-input"]
+summaries = {
+    "One year": validation.compare(one_year),
+    "All earlier years": validation.compare(all_years),
+}
+_, axes = plt.subplots(1, 2, figsize=(7.2, 2.6), sharey=True)
+for ax, (name, summary) in zip(axes, summaries.items(), strict=True):
+    plots.gains(ax, summary.iloc[2:], "Shrinkage")
+    ax.set_title(name)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The deviance that three models save over shrinkage, with two standard errors either way. A bar
+# that crosses the grey line could be chance.
 
 
 # %% tags=["remove-input"]
 def verdict(summary, model):
-    gain = summary.loc["Shrinkage", "deviance"] - summary.loc[model, "deviance"]
-    if not abs(gain) > 2 * summary.loc[model, "deviance_se"]:
-        return "cannot be told from shrinkage"
-    share = abs(gain) / summary.loc["Shrinkage", "deviance"]
-    return f"{'beats' if gain > 0 else 'loses to'} shrinkage by {share:.1%}"
+    words = []
+    for score in ["deviance", "log_score"]:
+        gain = summary.loc["Shrinkage", score] - summary.loc[model, score]
+        clear = abs(gain) > 2 * summary.loc[model, f"{score}_se"]
+        side = "better than" if gain > 0 else "worse than"
+        words.append(f"clearly {side}" if clear else "too close to tell from")
+    if words[0] == words[1]:
+        return f"{words[0]} shrinkage by both scores"
+    return f"{words[0]} shrinkage by deviance, and {words[1]} it by log score"
 
 
 for name, summary in summaries.items():
     page.say(f"""
-        Fitted on {name.lower()}, the paper's model {verdict(summary, "Paper")}, and the extended
-        model {verdict(summary, "Extended")}.""")
-if counts.simulated:
-    page.say("""
-        The demo's rates were simulated from the paper's own model, which gives that model a home
-        advantage. See [the results on BPA's records](../book/bpa-results.md) for a real test.""")
+        From {name.lower()}, the paper's model is {verdict(summary, "Paper")}.
+        The extended model is {verdict(summary, "Extended")}.""")
 
 # %% [markdown]
+# The two scores can disagree, because they ask different things. The deviance judges only the
+# expected count. The log score judges the whole forecast distribution, so it also rewards a model
+# for knowing how uncertain it is.
+#
+# Remember [how the demo was made](exploration.ipynb). Its lasting rates follow the paper's model,
+# but it also has stormy years and bad years, which only the extended model knows about. So on the
+# demo both models have a home advantage over shrinkage, and the extended model has the greater one
+# in the log score. Only real records can settle the matter.
+
+# %% tags=["remove-input"]
+page.bpa("backtest")
+
+# %% [markdown] tags=["caption"]
+# The same comparison on BPA's real records.
+
+# %% [markdown]
+# There the paper's model cannot be told from plain shrinkage. The extended model is ahead, but its
+# terms were chosen by looking at these same years, and [it is likely to save
+# less](../book/bpa-results.md) on new ones. Nearly all of the benefit of this book's methods comes
+# from the simple step that we took with the pumps.
+#
 # ## Is the uncertainty right?
 #
-# Ask where each count fell within its own forecast distribution, from 0 at the bottom to 1 at the
-# top. This is the **probability integral transform** (PIT). A count is a step and not a point, so
-# we take a random place on the step {cite:p}`czado2009`.
-#
-# Honest forecasts give a flat histogram. Tall bars at the ends mean surprises, and so too much
-# confidence.
+# For each hidden count, ask where it fell within its own forecast distribution, from 0 at the very
+# bottom to 1 at the very top. This is called the **probability integral transform**, or PIT. If the
+# forecasts are honest, a tenth of the counts fall in each tenth of the range. A whole number covers
+# a stretch of the range and not a point, so we pick a random place within its stretch
+# {cite:p}`czado2009`.
 
 # %% tags=["hide-input"]
-if possible:
-    figure, axes = plots.panels(
-        "Randomised PIT, fitted on all earlier years", 3, 2, 4.4, sharey=True
-    )
-    for ax, (name, rows) in zip(
-        axes, runs["All earlier years"].groupby("estimator", sort=False), strict=True
-    ):
-        plots.uniform_check(ax, rows["pit"], plots.COLOURS[name])
-        ax.set(title=name, xlabel="PIT", ylabel="Line-years")
-        ax.label_outer()
-    page.show(figure, "A PIT histogram for each estimator, over the band that chance allows.")
-    shares = {
-        "in_interval": "Whole counts",
-        "coverage": "Randomised",
-        "coverage_se": "SE of difference",
-    }
-    coverage = summaries["All earlier years"][list(shares)].rename(columns=shares).rename_axis(None)
-    page.table(coverage, "Counts inside the 95% predictive interval", ".1%")
+_, axes = plt.subplots(2, 3, figsize=(7.2, 4.4), sharey=True)
+groups = one_year.groupby("estimator", sort=False)
+for ax, (name, rows) in zip(axes.flat, groups, strict=True):
+    plots.uniform_check(ax, rows["pit"], plots.COLOURS[name])
+    ax.set(title=name, xlabel="PIT", ylabel="Forecasts")
+    ax.label_outer()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Where the hidden counts fell within the forecasts made from one year. For honest forecasts, 99% of
+# the bars would end inside the grey band.
 
 # %% [markdown]
-# An interval of whole counts must round outwards, so it covers more than 95%. The randomised figure
-# is the one that should be 95%.
+# The grey band shows how far chance alone moves a bar. A bar that stands above it at the right-hand
+# end means too many counts that were higher than the forecast thought possible, and one at the
+# left-hand end means too many that were lower. Methods that put a single number into a Poisson
+# formula tend to have both. A flat histogram means that a model knows how much it does not know.
 #
 # ## What we learnt
 #
-# - A model earns its complexity only by beating simple rivals on unseen years.
-# - Compare on the same lines, and give the standard error of the difference.
+# - A model earns its complexity only by beating simple rivals on years that it has not seen.
+# - Compare rivals on the same lines, and give the standard error of the difference.
 # - Score the whole forecast distribution as well as its mean.
+# - Trying many models and keeping the best is itself a kind of fitting, so the winner's score is
+#   too good.
 #
-# [Next](extended.ipynb), how the extended model is built.
+# One leak is hard to stop. All the folds share one list of lines, and if that list holds only lines
+# that tripped at some time, every fold knows a little of the future. [Next](calibration.ipynb) we
+# test something else that can go wrong unseen: our own code.
 #
 # ## Exercises
 
@@ -210,27 +285,28 @@ if possible:
 # ```{exercise}
 # :label: backtest-1
 #
-# An estimator is any function from past counts and the coming exposure to a `Forecast`. Write one
-# for full pooling, and backtest it against shrinkage.
+# A forecast is Poisson with a mean of 0.5, and two outages come. Work out its log score, and put it
+# in `log_score`.
 # ```
 #
 # ```{solution-start} backtest-1
 # :class: dropdown
 # ```
 
+# %% tags=["solution"]
+log_score = -np.log(0.5**2 * np.exp(-0.5) / 2)
+print(f"{log_score:.2f}")
 
-# %%
-def full_pooling(past, exposure):
-    overall = (past.totals.sum() + 0.5) / past.years_observed.sum()
-    return estimates.Forecast((overall * exposure).to_frame().T)
-
-
-if page.needs(possible, "two or more years"):
-    rivals = {"Shrinkage": estimators["Shrinkage"], "Full pooling": full_pooling}
-    found = validation.compare(validation.backtest(sample, rivals))
-    page.table(found[["deviance", "deviance_se"]], "Over all folds", ".3f")
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "log_score",
+    -stats.poisson.logpmf(2, 0.5),
+    hint="It is minus the natural log of the Poisson probability of 2.",
+)
 
 # %% [markdown]
+# Had no outage come, the score would have been 0.5. Surprises are what cost.
+#
 # ```{solution-end}
 # ```
 
@@ -238,23 +314,78 @@ if page.needs(possible, "two or more years"):
 # ```{exercise}
 # :label: backtest-2
 #
-# What deviance would perfect knowledge score? Simulate counts from known rates, and forecast with
-# those same rates.
+# What deviance would perfect knowledge score? Draw 100,000 rates with `rng.gamma(2, 0.25, 100_000)`
+# and a year's count for each, and forecast with the true rates themselves. Put the mean deviance in
+# `floor`.
 # ```
 #
 # ```{solution-start} backtest-2
 # :class: dropdown
 # ```
 
-# %%
+# %% tags=["solution"]
 rng = np.random.default_rng(seed)
 truth = rng.gamma(2, 0.25, 100_000)
-print(
-    f"Simulated, at a mean rate of 0.5: {2 * special.kl_div(rng.poisson(truth), truth).mean():.2f}"
+floor = deviance(rng.poisson(truth), truth).mean()
+print(f"{floor:.2f} on these simulated lines")
+
+# %% tags=["check", "remove-cell"]
+_rate = stats.gamma.ppf(np.linspace(0.0005, 0.9995, 1000), 2, scale=0.25)
+_n = np.arange(30)[:, None]
+page.answer(
+    "floor",
+    (stats.poisson.pmf(_n, _rate) * deviance(_n, _rate)).sum() / 1000,
+    tol=0.015,
+    hint="Use the function `deviance` on the counts and the true rates.",
 )
 
 # %% [markdown]
-# No estimator can get below this floor, which depends on the rates.
+# No method can get below this floor. Judge a gain against the distance to the floor, and not
+# against zero.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: backtest-3
+#
+# Enter a rival of your own. A rival is a function of the past counts and the coming year's
+# exposure, and it returns an `estimates.Forecast` of a one-row table of expected counts. Write one
+# for full pooling, backtest it with `folds=3, window=1`, and put its mean deviance in
+# `full_deviance`.
+# ```
+#
+# ```{solution-start} backtest-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+from outage_rates import estimates
+
+
+def full_pooling(past, exposure):
+    overall = past.totals.sum() / past.years_observed.sum()
+    return estimates.Forecast((overall * exposure).to_frame().T)
+
+
+scores = validation.backtest(records, {"Full": full_pooling}, folds=3, window=1)
+full_deviance = scores["deviance"].mean()
+print(f"{full_deviance:.3f}")
+
+# %% tags=["check", "remove-cell"]
+_overall = (records.yearly.sum() / records.exposure.sum()).shift()
+_scores = deviance(records.yearly, records.exposure * _overall)
+page.answer(
+    "full_deviance",
+    np.nanmean(_scores.where(records.exposure > 0).iloc[:, -3:]),
+    hint="Every line gets the total count over the total exposure.",
+)
+
+# %% [markdown]
+# Set this beside the first table. Its distance from shrinkage is what one year of a line's own
+# record is worth. To enter a PyMC model, give `validation.bayesian` a function like those that we
+# wrote for [the hierarchical model](model.ipynb).
 #
 # ```{solution-end}
 # ```

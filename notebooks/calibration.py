@@ -16,135 +16,192 @@
 # %% [markdown]
 # # Is the code right?
 #
-# A sampler can [converge](diagnostics.ipynb) perfectly on a miscoded model. How would we ever
-# notice?
+# A sampler can converge perfectly on a model that was typed in wrongly. How would we ever notice?
 #
-# **Simulation-based calibration** {cite:p}`talts2018` tests prior, likelihood and sampler together,
-# without knowing any right answer in advance. Everything on this page is simulated, on a small
-# fictional grid, so it is the same for any records.
+# For [one line](one_line.ipynb) we checked the grid against a formula, and for [the
+# pumps](pumps.ipynb) against a printed answer. For a new model there is no answer to look up.
+# **Simulation-based calibration** {cite:p}`talts2018` is a way to test the prior, the likelihood
+# and the sampler together, without knowing any right answer in advance.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-from scipy import stats
-
-import outage_rates
-from outage_rates import plots, synthetic, validation
+from outage_rates import plots
 from outage_rates.book.page import Page
 
-counts = outage_rates.load(data, lines=lines, years=years, **options)
-page = Page(counts)
+page = Page(
+    about="""**simulated** outages, on single lines and on a fictional grid of
+    24 lines. Your own records play no part in it.""",
+    simulated=True,
+)
 
 # %% [markdown]
 # ## The idea
 #
-# 1. Draw parameters from the prior.
-# 2. Simulate data from them.
-# 3. Fit the data, and count how many posterior draws fall below the true value. That is its
-#    **rank**.
+# Play nature, and then play the analyst.
 #
-# The true value and the posterior draws come from the same distribution, so every rank is equally
-# likely. Repeat many times, and the ranks should be uniform.
+# 1. Draw a true rate from the prior.
+# 2. Simulate a record from that rate.
+# 3. Compute the posterior from the record, and note what share of it lies below the true rate. Call
+#    that share the truth's **rank**.
 #
-# We try it first on [the Gamma-Poisson update](one_line.ipynb), done rightly and with two mistakes.
+# If the posterior is right, it describes exactly where the truth may be. So the truth should fall
+# in its lowest tenth one time in ten, in its next tenth one time in ten, and so on. Repeat the
+# three steps many times, and the ranks should be spread evenly from 0 to 1.
+#
+# We try it on the Gamma-Poisson update, done rightly and with two plausible mistakes.
 
 # %%
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import stats
+
 rng = np.random.default_rng(seed)
-truth = rng.gamma(1.5, 1 / 3, 1000)
-n = rng.poisson(4 * truth)  # Four years
+truth = rng.gamma(1.5, 1 / 3, size=1000)
+n = rng.poisson(4 * truth)  # Four years of records
+
 posteriors = {
     "Right": stats.gamma(1.5 + n, scale=1 / (3 + 4)),
-    "Years forgotten": stats.gamma(1.5 + n, scale=1 / (3 + 1)),
-    "Data counted thrice": stats.gamma(1.5 + 3 * n, scale=1 / (3 + 12)),
+    "Four years taken as one": stats.gamma(1.5 + n, scale=1 / (3 + 1)),
+    "Records read thrice": stats.gamma(1.5 + 3 * n, scale=1 / (3 + 12)),
 }
+ranks = {name: each.cdf(truth) for name, each in posteriors.items()}
 
 # %% tags=["hide-input"]
-figure, axes = plots.panels("Ranks of the true rate", 3, height=2.6, sharey=True)
-for ax, (name, posterior) in zip(axes, posteriors.items(), strict=True):
-    plots.uniform_check(ax, posterior.cdf(truth), plots.COLOURS["Shrinkage"])
-    ax.set(title=name, xlabel="Rank, as a share")
+_, axes = plt.subplots(1, 3, figsize=(7.2, 2.6), sharey=True)
+for ax, (name, values) in zip(axes, ranks.items(), strict=True):
+    plots.uniform_check(ax, values, plots.COLOURS["Shrinkage"])
+    ax.set(title=name, xlabel="Rank of the truth")
 axes[0].set_ylabel("Simulations")
-page.show(figure, "Three rank histograms: flat, sloping and U-shaped.", simulated=True)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The ranks of a thousand true rates under three posteriors. If all is well, 99% of the bars end
+# inside the grey band.
 
 # %% [markdown]
-# A slope means bias. A U means a posterior that is too narrow. The grey band shows where 99% of
-# bars should end if all is well.
+# The right code gives a flat histogram, and each mistake leaves its own signature. In the middle
+# panel the posterior is too high, so the truth keeps turning up near its bottom. A slope always
+# means bias. On the right the posterior is too narrow, so the truth keeps falling outside it, at
+# one end or the other. A U always means overconfidence.
 #
-# ## The two models
+# ## Testing the two real models
 #
-# The simulator follows each model as it is written down, with dense kernels and every year's $G$.
-# The fit uses the fast forms. So this also tests all the algebra in between.
+# Now we do the same for the package's models. Each repeat draws all the parameters from their
+# priors, simulates three years on a small grid by following the model's formulas, and runs the same
+# fast sampler that you would. The paper's own priors [imagine absurd grids](model.ipynb), so we
+# test its model with tighter ones.
 #
-# The paper's own priors [would simulate absurd grids](model.ipynb), so its model is tested with
-# tighter ones. Some lines are in service for only part of the time.
+# With a sampler, the rank is the number of 100 draws that lie below the truth. We get one for each
+# global parameter, for one line's rate, and for the total of all the rates.
 
 # %%
+from outage_rates import synthetic, validation
+
 grid = synthetic.fictional_grid(24, districts=3)
-repeats = max(20, draws // 16)
-ranks = {
-    model: validation.calibrate(grid, model, repeats, seed=seed) for model in ["paper", "extended"]
-}
+repeats = max(20, draws // 10)
+
+paper = validation.calibrate(grid, "paper", repeats, seed=seed)
+paper.head(3)
 
 
 # %% tags=["hide-input"]
-def rank_plots(title, ranks, colour):
-    columns = 4 if ranks.shape[1] > 6 else 3
-    figure, axes = plots.panels(title, columns, 2, height=3.8, sharey=True)
-    labels = plots.SYMBOLS | {
-        "rate": "One line's rate",
-        "total": "Total rate",
-        "year_sd": "Year SD",
-    }
-    for ax, (name, values) in zip(axes, ranks.items(), strict=False):
+def draw_ranks(ranks, colour):
+    _, axes = plt.subplots(2, 4, figsize=(7.2, 3.8), sharey=True)
+    for ax, (name, values) in zip(axes.flat, ranks.items(), strict=True):
         plots.uniform_check(ax, (values + 0.5) / 100, colour, bins=5)
-        ax.set_title(labels.get(name, name))
-    for ax in axes[ranks.shape[1] :]:
-        ax.remove()
-    axes[0].set_ylabel("Simulations")
-    axes[columns].set(xlabel="Rank, as a share", ylabel="Simulations")
-    page.show(
-        figure,
-        "A rank histogram for each quantity, over the band that chance allows.",
-        simulated=True,
-    )
-    smallest = validation.uniformity(ranks).min()
-    verdict = (
-        "a sign of a mistake" if smallest * ranks.shape[1] < 0.01 else "within what chance gives"
-    )
-    page.say(f"""
-        Over {len(ranks)} simulations, the smallest of {ranks.shape[1]} p-values for uniformity is
-        {smallest:.2g}: {verdict}.""")
+        ax.set(title=name, xlabel="Rank", ylabel="Simulations")
+        ax.label_outer()
+    plt.show()
 
 
-rank_plots("Ranks under the paper's model", ranks["paper"], plots.COLOURS["Paper"])
-rank_plots("Ranks under the extended model", ranks["extended"], plots.COLOURS["Extended"])
+draw_ranks(paper, plots.COLOURS["Paper"])
+
+# %% [markdown] tags=["caption"]
+# The ranks of eight quantities under the paper's model.
 
 # %% [markdown]
+# With so few repeats the bars are ragged, and you may well think that you see a slope in one panel
+# or a hump in another. Before you hunt for the bug, ask how often chance would draw such a thing.
+#
+# ## Many tests at once
+#
+# A **p-value** answers that question. It is the probability that correct code would give ranks at
+# least as uneven as these. A tiny one is evidence of a mistake.
+
+# %%
+p_values = validation.uniformity(paper)
+p_values.to_frame().T.round(2)
+
+# %% [markdown]
+# It is customary to worry about a p-value under 0.05. But correct code gives one of those in every
+# twenty tests, and we have just made eight. If they are independent, the chance of at least one
+# false alarm is $1 - 0.95^8$, or one in three. This is the problem of **multiple tests**, and it is
+# also why an eye that roams over eight panels nearly always finds a pattern.
+#
+# The simplest cure is to multiply the smallest p-value by the number of tests, and to worry only if
+# it is still small. We do that for both models.
+
+
+# %%
+def corrected(ranks):
+    p_values = validation.uniformity(ranks)
+    return min(1, len(p_values) * p_values.min())
+
+
+extended = validation.calibrate(grid, "extended", repeats, seed=seed)
+print(f"Paper: {corrected(paper):.3f}   Extended: {corrected(extended):.3f}")
+
+# %% tags=["remove-input"]
+page.say(
+    "Neither is below 0.01, so we have found no sign of a mistake."
+    if min(corrected(paper), corrected(extended)) >= 0.01
+    else "One is below 0.01, which happens to correct code in about one run "
+    "in fifty. Raise `repeats`, and change the seed."
+)
+
+# %% [markdown]
+# The surest way to tell a real slope from a chance one is to run more repeats with a new seed. A
+# real slope gets clearer, and a chance one melts away. In a trial with 600 repeats of each model,
+# none was left.
+#
 # ## Can the test fail?
 #
-# A check that cannot fail shows nothing. Here the fit is told that every line was observed twice as
-# long as it was.
+# A check that cannot fail shows nothing, so we should always try ours on something broken. Here we
+# tell the fit that every line was watched for twice as long as it really was.
 
 # %%
-wrong = validation.calibrate(grid, "paper", 20, seed=seed, exposure_error=2)
-rank_plots("Ranks with the exposure doubled by mistake", wrong, plots.COLOURS["Paper"])
+broken = validation.calibrate(grid, "paper", 20, seed=seed, exposure_error=2)
+print(f"Corrected p-value: {corrected(broken):.1g}")
+
+# %% tags=["hide-input"]
+draw_ranks(broken, plots.COLOURS["Conventional"])
+
+# %% [markdown] tags=["caption"]
+# The same ranks when the exposure is doubled by mistake.
 
 # %% [markdown]
+# Twenty repeats are enough to catch this. The fit now believes that the rates are half of what they
+# are, so the true total is at the very top of its posterior nearly every time. Some of the other
+# panels hardly notice, which is the reason for looking at several quantities.
+#
 # ## What we learnt
 #
-# - Uniform ranks check the code against the model. They say nothing of the model against the world.
-# - A few dozen simulations catch gross mistakes. Subtle ones take hundreds, for which raise
-#   `repeats`.
+# - If the code matches the model, the truth's rank in the posterior is uniform. A slope means bias,
+#   and a U means overconfidence.
+# - When you make many tests, some will look bad by chance. Allow for their number.
+# - Calibration checks the code against the model. It says nothing about the model against the
+#   world, which is the job of [a backtest](backtest.ipynb).
 #
-# Now we can [put the rates to use](forecasts.ipynb).
+# We have now tested our models in every way that we can, and it is time to [put the rates to
+# use](forecasts.ipynb).
 #
 # ## Exercises
 
@@ -152,21 +209,23 @@ rank_plots("Ranks with the exposure doubled by mistake", wrong, plots.COLOURS["P
 # ```{exercise}
 # :label: calibration-1
 #
-# In the Gamma-Poisson example, ignore the data altogether and report the prior as the posterior. Do
-# the ranks notice?
+# You check 500 lines for a rising rate, each with a test that gives a false alarm one time in
+# twenty. If no line has changed, how many alarms do you expect? Put the number in `alarms`.
 # ```
 #
 # ```{solution-start} calibration-1
 # :class: dropdown
 # ```
 
-# %%
-lazy = stats.gamma(1.5, scale=1 / 3).cdf(truth)
-print(f"p-value for uniformity: {stats.kstest(lazy, 'uniform').pvalue:.2f}")
+# %% tags=["solution"]
+alarms = 500 * 0.05
+print(f"{alarms:.0f} alarms")
+
+# %% tags=["check", "remove-cell"]
+page.answer("alarms", 25, hint="Each line has the same chance of one.")
 
 # %% [markdown]
-# The true values were drawn from the prior, so their ranks in it are uniform. Calibration is
-# necessary but not enough, which is why we also measure errors.
+# We will meet this very problem when we ask [which lines need attention](attention.ipynb).
 #
 # ```{solution-end}
 # ```
@@ -175,17 +234,64 @@ print(f"p-value for uniformity: {stats.kstest(lazy, 'uniform').pvalue:.2f}")
 # ```{exercise}
 # :label: calibration-2
 #
-# Use the ranks to find the coverage of the paper's model's central 80% intervals.
+# A lazy program ignores the records, and reports the prior as the posterior. Using `truth` from the
+# first example, find the share of its ranks that lie between 0.05 and 0.95, and put it in
+# `lazy_share`. Would calibration catch it?
 # ```
 #
 # ```{solution-start} calibration-2
 # :class: dropdown
 # ```
 
-# %%
-inside = (ranks["paper"] >= 10) & (ranks["paper"] < 90)
-print(f"{inside.mean(axis=None):.0%}, over all quantities and simulations")
+# %% tags=["solution"]
+lazy = stats.gamma(1.5, scale=1 / 3).cdf(truth)
+lazy_share = np.mean((lazy > 0.05) & (lazy < 0.95))
+print(f"{lazy_share:.0%}")
+
+# %% tags=["check", "remove-cell"]
+_low, _high = stats.gamma.interval(0.9, 1.5, scale=1 / 3)
+page.answer(
+    "lazy_share",
+    np.mean((truth > _low) & (truth < _high)),
+    rel=0.005,
+    hint="The ranks are the prior's cdf at the true rates.",
+)
 
 # %% [markdown]
+# It is about 90%, just as it should be, and the test is passed. The truths came from the prior, so
+# the prior is honest about them. It is merely useless, which is why we also measure errors.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: calibration-3
+#
+# Plant a mistake of your own. SciPy's Gamma takes a scale, and it is easy to give it the rate in
+# its place. Make that mistake for the prior alone, so that $b = 1/3$ in the update. Put the mean of
+# the ranks in `mean_rank`, and draw their histogram.
+# ```
+#
+# ```{solution-start} calibration-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+slipped = stats.gamma(1.5 + n, scale=1 / (1 / 3 + 4)).cdf(truth)
+mean_rank = slipped.mean()
+print(f"{mean_rank:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "mean_rank",
+    stats.chi2.cdf(2 * truth * 13 / 3, 3 + 2 * n).mean(),
+    hint="Only the 3 in the posterior called Right changes.",
+)
+
+# %% [markdown]
+# A mean rank well below 0.5 says that the posterior is too high. This is one of the commonest slips
+# in Bayesian code, and it raises no error of any kind.
+#
 # ```{solution-end}
 # ```

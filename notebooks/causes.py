@@ -19,118 +19,169 @@
 # Should the money go to trimming trees, to lightning protection or to new relays, and on which
 # lines?
 #
-# [A watch list](attention.ipynb) says where to look, and causes say what to do. Splitting the
-# counts by cause makes them sparser still, which is where pooling helps most.
+# [A watch list](attention.ipynb) says where to look, and causes say what to do. We need no new
+# model for this. We keep the outages of one cause, and fit as before. But splitting the counts
+# makes them sparser still, and that is just where pooling helps most.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
+import outage_rates
+from outage_rates import plots
+from outage_rates.book.page import Page, chance
+
+counts = outage_rates.load(data, lines=lines, years=years, **options)
+page = Page(counts)
+
+# %% tags=["remove-input"]
+from outage_rates.records import group_causes
+
+groups = options.get("cause_groups")
+named = []
+if counts.outages is not None:
+    named = group_causes(counts.outages["cause"], groups)
+    named = named[~named.isin(["unknown", "other"])]
+log = page.using(
+    len(named) >= 30
+    and named.nunique() > 1
+    and counts.lines["length_miles"].nunique() > 1,
+    "thirty outages of two or more known causes, on lines of known length",
+)
+groups = groups if log is counts else None
+
+# %% [markdown]
+# ## Grouping the causes
+#
+# Besides the yearly counts, the records keep each counted outage, with the cause that the operator
+# wrote down.
+
+# %%
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-import outage_rates
-from outage_rates import plots, records, scaling
-from outage_rates.book.page import Page
-
-counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
-page = Page(counts)
+log.outages[["line", "duration_minutes", "cause"]].head(5)
 
 # %% [markdown]
-# ## Grouping the codes
-#
-# Logs use dozens of cause codes, in any letter case. We sort them into a few groups. The grouping
-# is this project's judgement: [the reference](../book/input-reference.md) lists it, and
-# `--cause-groups` replaces it.
+# A log may use dozens of codes, and most of them are too rare to study. So we sort them into a few
+# groups that call for the same remedy. The grouping is a matter of judgement. [The
+# reference](../book/input-reference.md) lists ours, and shows how to give your own, which would
+# then be in `groups`.
 
 # %%
-groups = options.get("cause_groups")
-has_causes = counts.outages is not None and (counts.outages["cause"].fillna("") != "").any()
-if page.needs(has_causes, "a log of outages with their causes"):
-    outages = counts.outages.assign(group=records.group_causes(counts.outages["cause"], groups))
-    sizes = outages["group"].value_counts()
+from outage_rates import records
 
-# %% tags=["hide-input"]
-if has_causes:
-    by_group = outages.groupby("group")
-    overview = pd.DataFrame({"Outages": sizes, "Share": sizes / sizes.sum()})
-    overview["Median minutes"] = by_group["duration_minutes"].median()
-    overview["Commonest code"] = by_group["cause"].agg(
-        lambda codes: codes.str.capitalize().mode().iloc[0]
-    )
-    page.table(
-        overview.head(15), "Counted outages by cause", {"Share": ".0%", "Median minutes": ",.0f"}
-    )
+group = records.group_causes(log.outages["cause"], groups)
+minutes = log.outages["duration_minutes"].groupby(group)
+
+overview = pd.DataFrame(
+    {"outages": minutes.size(), "minutes": minutes.median()}
+)
+overview = overview.sort_values("outages", ascending=False)
+overview.round()
 
 # %% [markdown]
-# Momentary outages are left out unless you keep them, and a lightning strike often causes only
-# those. These are the causes of *sustained* outages.
+# The second column is the median length of an outage. A common cause is not always a costly one: a
+# line that is hit by lightning is often back in minutes, while a fallen tree takes hours to clear.
+# Look at the size of the unknown group too. If it is large, every named cause's rate is too low.
 #
 # ## A model for each cause
 #
-# Keep the outages of one group and fit as before. From the command line, that is
-# `outage-rates fit --cause lightning`. We fit the two largest groups that name a cause, and the
-# smallest, to show that a rare one fits too.
+# We fit the two largest groups that name a cause. We use the paper's model here, because it has one
+# plain slope for length, which we want to compare between causes.
 
 # %%
+largest = overview.index.drop(["unknown", "other"], errors="ignore")[:2]
+
 fits = {}
-if has_causes:
-    named = sizes.drop(["unknown", "other"], errors="ignore")
-    named = sizes if named.empty else named
-    for group in dict.fromkeys([*named.index[:2], named.index[-1]]):
-        fits[group] = outage_rates.fit(records.select_cause(counts, group, groups), **effort)
+for cause in largest:
+    part = records.select_cause(log, cause, groups)
+    fits[cause] = outage_rates.fit(part, seed=seed, draws=draws, cache=cache)
+
+# %% tags=["remove-input"]
 page.check(*fits.values())
 
 # %% [markdown]
-# Causes that act along the route should grow with length, and those that act at the terminals
-# should not. The slope $\beta_L$ of each fit shows which is which.
-
-# %% tags=["hide-input"]
-length_scale = scaling.covariates(counts.lines).scales["x_L"]
-if fits and page.needs(np.isfinite(length_scale), "lines of different lengths"):
-    factors = {
-        group: np.exp(fit.parameters["beta_L"] * np.log(2) / length_scale)
-        for group, fit in fits.items()
-    }
-    effects = (
-        pd.DataFrame(factors)
-        .quantile([0.025, 0.5, 0.975])
-        .T.set_axis(["lower", "median", "upper"], axis=1)
-    )
-    figure, ax = plots.panels("What doubling the length does, with 95% intervals", height=2.4)
-    plots.named_intervals(ax, effects, "median", plots.COLOURS["Paper"])
-    ax.axvline(1, color=plots.GREY)
-    ax.set_xlabel("Factor on the rate (1 is no effect, 2 is a fixed rate per mile)")
-    page.show(figure, "For each cause, the factor by which twice the length multiplies the rate.")
-
-# %% [markdown]
-# Each cause has its own worst lines.
+# Physics gives us something to expect. Lightning and trees act along the route, so their rates
+# should grow with length. Relays and breakers sit at the ends, so theirs should not. To see whether
+# the records agree, we turn each draw of the slope into the factor by which [doubling the
+# length](scaling.ipynb) multiplies the rate.
 
 # %%
-if fits:
-    columns = ["outages", "rate", "lower", "upper"]
-    worst = {group: fit.table().nlargest(3, "rate")[columns] for group, fit in fits.items()}
-    page.table(
-        pd.concat(worst, names=["cause"]), "The highest rates by cause, in outages per year", ".3f"
-    )
+from outage_rates import scaling
+
+step = np.log(2) / scaling.covariates(log.lines).scales["x_L"]
+factors = pd.DataFrame(
+    {
+        cause: np.exp(step * fit.parameters["beta_L"])
+        for cause, fit in fits.items()
+    }
+)
+
+# %% tags=["hide-input"]
+effects = factors.quantile([0.025, 0.5, 0.975]).T
+effects.columns = ["lower", "median", "upper"]
+_, ax = plt.subplots(figsize=(7.2, 1.8))
+plots.named_intervals(ax, effects, "median", plots.COLOURS["Paper"])
+ax.axvline(1, color="grey")
+ax.set_xlabel("Factor on the rate when the length is doubled")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# What doubling a line's length does to its rate of each cause, with 95% intervals.
 
 # %% [markdown]
-# The fits are separate, so their rates need not add up exactly to the overall one. Where many
-# causes are recorded as unknown, every named cause's rate is too low.
+# A factor of 1, at the grey line, means that length does not matter, and a factor of 2 would be a
+# fixed rate per mile. The slope for all outages together is a blend of such causes, which is why it
+# came out so far short of 2.
+#
+# ## Where would a remedy pay?
+#
+# Each cause has its own worst lines. Here are the five worst for the largest cause.
+
+# %%
+fit = fits[largest[0]]
+table = fit.table()
+columns = ["outages", "conventional_rate", "rate", "lower", "upper"]
+worst = table.nlargest(5, "rate")
+worst[columns].round(2)
+
+# %% [markdown]
+# Compare the conventional rates with the model's. With so few outages of one cause, the shrinkage
+# is strong.
+#
+# Suppose that a programme of work would halve this cause on those five lines. How many outages
+# would it prevent in ten years? We answer for each draw, and so get an interval as well.
+
+# %%
+prevented = 10 * 0.5 * fit.rates[worst.index].sum(axis=1)
+low, high = prevented.quantile([0.025, 0.975])
+print(f"Expected: {prevented.mean():.1f} (95%: {low:.1f} to {high:.1f})")
+
+promised = 10 * 0.5 * table["conventional_rate"].nlargest(5).sum()
+print(f"Promised by conventional rates: {promised:.1f}")
+
+# %% [markdown]
+# The conventional figure is nearly always the larger, and it is a trap. Lines that are picked for
+# their high counts are partly picked for their bad luck, which would have passed by itself. This is
+# called **regression to the mean**. A business case built on those counts promises too much. Worse,
+# a before-and-after study will seem to confirm it, because the counts on those lines will fall even
+# if the programme does nothing.
 #
 # ## What we learnt
 #
 # - A rate by cause is the same model on fewer outages.
-# - The rarer the cause, the more a line's estimate leans on the other lines.
+# - Causes that act along the route grow with length, and those that act at the ends need not.
+# - Judge a remedy by shrunken rates, or you will credit it with the passing of bad luck.
 #
-# [Next](reliability.ipynb): from single lines to the grid.
+# [Next](reliability.ipynb) we go from single lines to the grid that they form.
 #
 # ## Exercises
 
@@ -138,22 +189,25 @@ if fits:
 # ```{exercise}
 # :label: causes-1
 #
-# Suppose that a programme halves the largest named cause on its five worst lines. How many outages
-# would it prevent in ten years?
+# A line trips 0.3 times a year from lightning, for 5 minutes each time, and 0.1 times a year from
+# trees, for 7 hours each time. What share of its time out is due to trees? Put it in `tree_share`.
 # ```
 #
 # ```{solution-start} causes-1
 # :class: dropdown
 # ```
 
-# %%
-if page.needs(fits, "causes"):
-    group, fit = next(iter(fits.items()))
-    prevented = 10 * 0.5 * fit.rates[fit.table()["rate"].nlargest(5).index].sum(axis=1)
-    low, high = prevented.quantile([0.025, 0.975])
-    print(f"{group}: {prevented.mean():.1f} expected (95% interval {low:.1f} to {high:.1f})")
+# %% tags=["solution"]
+tree_share = 0.1 * 420 / (0.1 * 420 + 0.3 * 5)
+print(f"{tree_share:.0%}")
+
+# %% tags=["check", "remove-cell"]
+page.answer("tree_share", 0.9655, hint="Multiply each rate by its minutes.")
 
 # %% [markdown]
+# Trees cause a quarter of the outages and nearly all of the time out. Which cause is worst depends
+# on what you are counting.
+#
 # ```{solution-end}
 # ```
 
@@ -161,20 +215,62 @@ if page.needs(fits, "causes"):
 # ```{exercise}
 # :label: causes-2
 #
-# Answer the same question with conventional rates. Why is that answer usually larger?
+# What is the probability that length matters more for the largest cause than for the second? Use
+# the columns of `factors`, and put it in `steeper`.
 # ```
 #
 # ```{solution-start} causes-2
 # :class: dropdown
 # ```
 
-# %%
-if page.needs(fits, "causes"):
-    print(f"{10 * 0.5 * fit.table()['conventional_rate'].nlargest(5).sum():.1f}")
+# %% tags=["solution"]
+first, second = factors[largest[0]], factors[largest[1]]
+steeper = np.mean(
+    first.values > np.random.default_rng(seed).permutation(second)
+)
+print(chance(steeper))
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "steeper",
+    np.greater.outer(*factors.values[:2000].T).mean(),
+    tol=0.02 + 2 / np.sqrt(len(factors)),
+    hint="Count the draws in which the first is the larger.",
+)
 
 # %% [markdown]
-# Lines picked for their high counts were partly picked for bad luck, which would have passed
-# without any programme. A before-and-after study of those lines would claim that as a success.
+# The two fits are separate, so any draw of one may be paired with any draw of the other. We
+# shuffled one of them because both were made with the same seed.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: causes-3
+#
+# Test a programme that does nothing. In the demo, `outage_rates.load()`, pick the ten lines with
+# the most outages in 2001. Put their mean count in 2002, divided by their mean count in 2001, in
+# `after`. Use `nlargest(10)` to pick them.
+# ```
+#
+# ```{solution-start} causes-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+yearly = outage_rates.load().yearly
+picked = yearly[2001].nlargest(10).index
+after = yearly.loc[picked, 2002].mean() / yearly.loc[picked, 2001].mean()
+print(f"{after:.2f} on the simulated demo")
+
+# %% tags=["check", "remove-cell"]
+_top = outage_rates.load().yearly.nlargest(10, 2001).sum()
+page.answer("after", _top[2002] / _top[2001], hint="Keep the same ten lines.")
+
+# %% [markdown]
+# Nothing was done to these lines, and their outages fell all the same. To judge a real programme,
+# compare what happened with the model's forecast, or leave some of the chosen lines untreated.
 #
 # ```{solution-end}
 # ```

@@ -14,132 +14,147 @@
 # ---
 
 # %% [markdown]
-# # Sampler diagnostics
+# # Checking the sampler
 #
-# The sampler always returns numbers. How do we know that they describe the posterior?
+# The sampler always returns numbers. How do we know that those of our main fit describe its
+# posterior?
 #
-# We cannot know for sure, but failure leaves traces. Each fit runs four **chains**, which are
-# separate walks from different starting points, and throws away the early **warm-up** steps in
-# which the sampler tunes itself. This appendix inspects the fit behind
-# [the results](results.ipynb).
+# [The chapter on sampling](mcmc.ipynb) introduced traces, R-hat, the effective sample size and
+# divergences on small examples. This appendix applies them to the fit behind [the
+# results](results.ipynb), as the paper does in its own appendix, and says what to do when a fit
+# fails.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-
 import outage_rates
 from outage_rates import plots
 from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
 # %%
-fit = outage_rates.fit(counts, **effort)
+import arviz as az
+import matplotlib.pyplot as plt
+import numpy as np
+
+fit = outage_rates.fit(counts, "paper", seed=seed, draws=draws, cache=cache)
 print(fit.convergence)
 
 # %% [markdown]
-# ## Traces and autocorrelation
+# That sentence gives the worst value of each check, over the global parameters and every line's
+# rate. The rest of this page looks behind it.
 #
-# A **trace** plots a chain's draws in order. Healthy chains lie on top of each other, with no drift
-# and no flat stretch.
+# ## Traces
 #
-# Successive draws are not independent. The **autocorrelation** at lag $k$ is the correlation of
-# draws $k$ steps apart, and it should fall to zero quickly.
-#
-# The paper shows four parameters picked at random. We show three global ones, which tend to be the
-# slowest, and the highest rate.
+# `fit.trace` holds the draws in the form that ArviZ takes. The paper shows four parameters picked
+# at random. We pick the three that share out the variation between lines, because they tend to be
+# the slowest.
 
 # %%
-import arviz as az
-
-posterior = fit.posterior
-worst = fit.table()["rate"].idxmax()
-shown = {name: posterior[name].to_numpy() for name in ["alpha", "sigma2", "w"]}
-shown["Highest rate"] = posterior["rate"].sel(line=worst).to_numpy()
-
-# %% tags=["hide-input"]
-from scipy import signal
-
-figure, axes = plots.panels("Traces and autocorrelations of four chains", 2, 4, 6.5, sharex="col")
-for (name, chains), (left, right) in zip(shown.items(), axes.reshape(4, 2), strict=True):
-    left.plot(chains.T, lw=0.4, alpha=0.7)
-    left.set_ylabel(plots.SYMBOLS.get(name, name))
-    for chain in chains - chains.mean(axis=1, keepdims=True):
-        right.plot(signal.correlate(chain, chain)[len(chain) - 1 :][:21] / (chain @ chain), lw=1)
-    right.set(ylabel="Correlation", ylim=(-0.5, 1))
-left.set_xlabel("Draw")
-right.set_xlabel("Lag")
-plots.whole_ticks(right.xaxis)
-page.show(
-    figure, "For four quantities, the draws of each chain in order and their autocorrelation."
+slowest = ["alpha", "sigma2", "w"]
+az.plot_trace_dist(
+    fit.trace, var_names=slowest, figure_kwargs={"figsize": (7.2, 5)}
 )
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The density and the trace of each of the four chains, for three global parameters.
 
 # %% [markdown]
-# ## R-hat and effective sample size
+# We look for four densities that nearly coincide, and for traces with no drift and no flat stretch.
 #
-# Nobody can look at hundreds of traces, so we use numbers {cite:p}`vehtari2021`.
+# ## Autocorrelation
 #
-# - **R-hat** compares the spread of all the draws with the spread within each half of each chain.
-#   It is 1 when they agree. We ask for at most 1.01.
-# - The **effective sample size** (ESS) is the number of independent draws that would be as
-#   informative. The bulk ESS is for means, and the tail ESS for the ends of intervals. We ask for
-#   at least 400 of each.
-# - A **divergence** is a step at which the sampler lost its way in a sharply curved region, which
-#   it may then be avoiding. We ask for none.
-#
-# `fit.trace` is in the form that ArviZ takes, and so is the `posterior.nc` that `outage-rates fit`
-# writes.
+# The **autocorrelation** at a lag of $k$ is the correlation between draws that are $k$ steps apart.
+# It shows how quickly a chain forgets where it has been.
 
 # %%
-names = list(fit.parameters)
-checks = az.summary(fit.trace, var_names=names, kind="diagnostics", round_to="none")
-formats = {"r_hat": ".3f", "ess_bulk": ",.0f", "ess_tail": ",.0f"}
-page.table(checks[list(formats)].astype(float), "The global parameters", formats)
+lags = np.arange(1, 11)
+for name, style in zip(slowest, ["o-", "s--", "^:"], strict=True):
+    chain = fit.posterior[name].sel(chain=0).to_series()
+    plt.plot(lags, [chain.autocorr(lag) for lag in lags], style, label=name)
+
+plt.axhline(0, color="grey", lw=1)
+plt.xlabel("Lag (draws)")
+plt.ylabel("Autocorrelation")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The autocorrelation of the first chain.
 
 # %% [markdown]
-# The package makes the same checks on every line's rate.
+# In a healthy run the curves reach zero within a few draws, and then wobble around it. The
+# effective sample size comes straight from this picture. It is the number of draws, divided by 1
+# plus twice the sum of the autocorrelations.
+#
+# ## All the numbers
+
+# %%
+summary = az.summary(fit.trace, var_names=list(fit.parameters), round_to=3)
+summary[["ess_bulk", "ess_tail", "r_hat"]]
+
+# %% [markdown]
+# An ESS can be larger than the number of draws. NUTS tends to jump to the far side of the
+# posterior, and such draws cancel each other's errors better than independent ones would.
+#
+# There are too many rates for a table, so we draw histograms of their checks.
 
 # %% tags=["hide-input"]
 from outage_rates.diagnostics import diagnose
 
-rates = diagnose(posterior["rate"].to_numpy())
-figure, (left, right) = plots.panels("Checks on every line's rate", 2, height=3)
-left.hist(rates["r_hat"], bins=30, color=plots.COLOURS["Paper"])
-left.axvline(1.01, color=plots.INK, ls="--")
+checks = diagnose(fit.posterior["rate"].to_numpy())
+_, (left, right) = plt.subplots(1, 2)
+left.hist(checks["r_hat"], bins=30, color=plots.COLOURS["Paper"])
+left.axvline(1.01, color="black", ls="--")
 left.set(xlabel="R-hat", ylabel="Lines")
 left.locator_params(axis="x", nbins=4)
-right.hist(rates[["ess_bulk", "ess_tail"]].min(axis=1), bins=30, color=plots.COLOURS["Paper"])
-right.axvline(400, color=plots.INK, ls="--")
+smaller = checks[["ess_bulk", "ess_tail"]].min(axis=1)
+right.hist(smaller, bins=30, color=plots.COLOURS["Paper"])
+right.axvline(400, color="black", ls="--")
 right.set_xlabel("The smaller of bulk and tail ESS")
-page.show(figure, "Histograms of R-hat and effective sample size, with dashed lines at the limits.")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# R-hat and the effective sample size of every line's rate. The dashed lines are our limits.
 
 # %% [markdown]
+# Every line should lie to the left of the limit in the first panel, and to the right of it in the
+# second.
+#
 # ```{note}
-# The paper accepts R-hat under 1.06, and an ESS above 0.004 of the draws. With its 2,000 kept draws
-# that could be as few as eight effective ones. The stricter limits have since become usual.
+# The paper accepts an R-hat under 1.06, and an ESS above 0.004 of the draws. With its 2,000 draws,
+# that could be as few as eight effective ones. The stricter limits of {cite:t}`vehtari2021` have
+# since become usual.
 # ```
 #
 # ## When a fit fails
 #
-# `fit` tries up to twice more by itself: with smaller steps after divergences, and with longer
-# chains after poor mixing. If that is not enough, it says that it has not converged. Then raise
-# `draws`, or give tighter priors. Records with very few lines or outages are the usual cause.
+# `fit` tries up to twice more by itself, with smaller steps after divergences and with longer
+# chains after poor mixing. If that is not enough, it says that it has not converged. Then work down
+# this list.
+#
+# 1. If only R-hat or the ESS is short, raise `draws`.
+# 2. If there are very few lines or outages, give tighter priors. Wide ones leave the sampler a
+#    vast, oddly shaped space.
+# 3. In a model of your own, write the effects in the non-centred form, and subtract each
+#    covariate's mean.
+# 4. Look for two parameters that do the same job, and remove one.
 #
 # ## What we learnt
 #
-# - Convergence is checked, never proved.
-# - These checks are about the sampler. A wrong model can pass them all, and so can
-#   [wrong code](calibration.ipynb).
+# - Convergence is checked, and never proved.
+# - These checks are about the sampler. A wrong model can pass them all, and so can [wrong
+#   code](calibration.ipynb).
 #
 # ## Exercises
 
@@ -147,20 +162,24 @@ page.show(figure, "Histograms of R-hat and effective sample size, with dashed li
 # ```{exercise}
 # :label: diagnostics-1
 #
-# The error that sampling adds to a posterior mean is about the posterior SD over the root of the
-# ESS. How large is it for the highest rate?
+# A chain's autocorrelations are 0.5, 0.25, 0.125 and so on, halving each time. What are 4,000 of
+# its draws worth? Put the number in `worth`.
 # ```
 #
 # ```{solution-start} diagnostics-1
 # :class: dropdown
 # ```
 
-# %%
-chains = shown["Highest rate"]
-error = chains.std() / np.sqrt(diagnose(chains)["ess_bulk"].item())
-print(f"{chains.mean():.3f} outages per year, with a sampling error of {error:.3f}")
+# %% tags=["solution"]
+worth = 4000 / (1 + 2 * 1)  # The autocorrelations add up to 1
+print(f"{worth:,.0f} independent draws")
+
+# %% tags=["check", "remove-cell"]
+page.answer("worth", 1333, hint="Divide by 1 plus twice their sum.")
 
 # %% [markdown]
+# Even a memory that halves at every step costs two thirds of the draws.
+#
 # ```{solution-end}
 # ```
 
@@ -168,18 +187,60 @@ print(f"{chains.mean():.3f} outages per year, with a sampling error of {error:.3
 # ```{exercise}
 # :label: diagnostics-2
 #
-# Spoil the draws of $w$ by shifting one chain by one SD. Do the checks notice?
+# Find the Monte Carlo error of the posterior mean of `w`, as its SD over the square root of its
+# bulk ESS. Put it in `error`.
 # ```
 #
 # ```{solution-start} diagnostics-2
 # :class: dropdown
 # ```
 
-# %%
-spoilt = shown["w"].copy()
-spoilt[0] += spoilt.std()
-page.table(diagnose(spoilt).set_axis(["w, spoilt"]), "One chain out of place", formats)
+# %% tags=["solution"]
+error = fit.parameters["w"].std() / np.sqrt(summary.loc["w", "ess_bulk"])
+print(f"{fit.parameters['w'].mean():.3f}, give or take {error:.3f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "error",
+    az.mcse(fit.posterior["w"].values),
+    rel=0.1 + 4 / np.sqrt(draws),
+    hint="The ESS is in `summary`.",
+)
 
 # %% [markdown]
+# That tells you how many of its digits are worth printing.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: diagnostics-3
+#
+# Spoil the draws of `w` by adding their SD to the first chain alone. Put the R-hat of the spoilt
+# draws, from `az.rhat`, in `spoilt_r_hat`.
+# ```
+#
+# ```{solution-start} diagnostics-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+spoilt = fit.posterior["w"].values.copy()
+spoilt[0] += spoilt.std()
+spoilt_r_hat = az.rhat(spoilt)
+print(f"{spoilt_r_hat:.2f}")
+
+# %% tags=["check", "remove-cell"]
+_w = fit.posterior["w"].values
+_w = _w + _w.std() * np.array([[1], [0], [0], [0]])
+page.answer(
+    "spoilt_r_hat", diagnose(_w)["r_hat"], tol=0.01, hint="Chains are rows."
+)
+
+# %% [markdown]
+# One chain that is a whole SD out of place moves R-hat only to about 1.1. That is why the limit
+# must be so close to 1.
+#
 # ```{solution-end}
 # ```

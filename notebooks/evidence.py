@@ -14,148 +14,193 @@
 # ---
 
 # %% [markdown]
-# # How long must we wait, and what can we borrow?
+# # Waiting and borrowing
 #
-# The intervals are wide. How many years of records would narrow them, and could someone else's
+# Our intervals are wide. How many more years of records would narrow them, and could someone else's
 # records do it sooner?
 #
-# [The reliability study](reliability.ipynb) showed that this uncertainty matters. This chapter
-# prices the two ways of reducing it.
+# We have seen that the uncertainty in the rates [matters for the grid](reliability.ipynb). There
+# are only two ways to reduce it, and this last chapter puts a price on each.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-import pandas as pd
-from scipy import stats
-
 import outage_rates
-from outage_rates import decisions, plots, scaling
-from outage_rates.book.page import Page, amount
+from outage_rates import plots
+from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
 # %% [markdown]
 # ## Waiting
 #
-# A Poisson count with the mean $\lambda t$ has a relative SD of $1 / \sqrt{\lambda t}$. So
-# precision is bought with *outages*, not with years: a relative SD of $c$ takes $1 / c^2$ of them.
+# A Poisson count with a mean of $\lambda t$ has an SD of $\sqrt{\lambda t}$. So the conventional
+# estimate's SD, as a share of the rate, is $1 / \sqrt{\lambda t}$. We call that share the
+# **relative SD**. It depends only on the number of outages that we expect to have seen. Precision
+# is bought with outages, and a relative SD of $c$ costs $1 / c^2$ of them.
+
+# %% tags=["remove-cell"]
+page.simulated = False
 
 # %%
-precisions = pd.Index([0.5, 0.3, 0.1], name="Relative SD")
-waits = pd.DataFrame(
-    {f"Rate {rate}": 1 / (precisions**2 * rate) for rate in (0.2, 0.5, 2)}, precisions
-)
-page.table(waits, "Years that the conventional estimate needs", ".0f", simulated=False)
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+wanted = pd.Index([0.5, 0.3, 0.1], name="relative SD")
+waits = {f"years at rate {r}": 1 / (wanted**2 * r) for r in [0.2, 0.5, 2]}
+pd.DataFrame(waits, wanted).round()
+
+# %% tags=["remove-cell"]
+counts = page.using()
 
 # %% [markdown]
-# The Bayesian estimate has a head start. [A Gamma posterior](one_line.ipynb) with the shape $a$ has
-# a relative SD of $1 / \sqrt{a}$, and each outage adds 1 to the shape. What the other lines have
-# told us counts as outages already seen.
+# To know an ordinary line's rate to 10% would take two centuries. And the better a line is, the
+# longer it takes to find out.
 #
-# `years_needed` does this sum for every line, at its estimated rate. With the extended model it
-# also allows for years that differ.
+# The Bayesian estimate has a head start. [A Gamma posterior](one_line.ipynb) with the shape $a$ has
+# a relative SD of $1 / \sqrt{a}$, and each outage adds 1 to the shape. So we can read any line's
+# posterior as being worth $(\text{mean} / \text{SD})^2$ outages, and compare that with the number
+# that it has really had.
 
 # %%
-fit = outage_rates.fit(counts, "extended", **effort)
+fit = outage_rates.fit(counts, "extended", seed=seed, draws=draws, cache=cache)
+table = fit.table()
+table["worth"] = (table["rate"] / table["sd"]) ** 2
+
+table.groupby("outages")["worth"].median().head(6).round(1)
+
+# %% tags=["remove-input"]
 page.check(fit)
-targets = np.linspace(0.2, 0.7, 11).round(2)
-needed = pd.DataFrame({c: decisions.years_needed(fit, c).median() for c in targets}).T
+
+# %% [markdown]
+# A line with no outages of its own still has a posterior that is worth a few. That is the gift of
+# the other lines. Going down the table, each real outage adds less than one, because the extended
+# model knows that outages come in bunches.
+#
+# The function `years_needed` carries this sum forward for every line, at its estimated rate.
+
+# %%
+from outage_rates import decisions
+
+targets = np.linspace(0.2, 0.7, 11)
+needed = [decisions.years_needed(fit, c).median() for c in targets]
+needed = pd.DataFrame(needed, targets)
 
 # %% tags=["hide-input"]
-figure, ax = plots.panels("Years of records that the median line needs", height=3.2)
-ax.plot(needed["conventional"], color=plots.COLOURS["Conventional"], label="Conventional")
-ax.plot(needed["bayesian"], color=plots.COLOURS["Extended"], label="Bayesian")
-ax.axhline(counts.years_observed.median(), color=plots.GREY, ls="--", label="Years in hand")
-ax.set(xlabel="Wanted SD, as a share of the rate", ylabel="Years", ylim=(0, None))
-ax.legend()
-page.show(figure, "The years needed fall steeply as the wanted precision is relaxed.")
-page.say(f"""
-    For an SD of half its rate, the median line needs {needed.loc[0.5, "conventional"]:.0f} years
-    conventionally and {needed.loc[0.5, "bayesian"]:.0f} with the model. For a fifth of its rate it
-    needs {needed.loc[0.2, "conventional"]:.0f} and {needed.loc[0.2, "bayesian"]:.0f}.""")
+plt.plot(needed["conventional"], color="#D55E00", label="Conventional")
+plt.plot(needed["bayesian"], color="#009E73", label="Extended model")
+in_hand = counts.years_observed.median()
+plt.axhline(in_hand, color="grey", ls="--", label="Years in hand")
+plt.ylim(bottom=0)
+plt.xlabel("Wanted relative SD")
+plt.ylabel("Years of records")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The years of records that the median line needs, for each precision.
 
 # %% [markdown]
-# The head start is a fixed number of years, so it matters for rough answers and hardly for fine
-# ones. Lines are also rebuilt over the decades, so some precision is out of reach altogether.
+# Where a curve crosses the dashed line is the precision that we have today. To the left, both
+# curves climb steeply, and the gap between them stays about the same. The head start is a fixed
+# number of years, so it matters for rough answers and hardly at all for fine ones. Lines are also
+# rebuilt over the decades, so some precision is out of reach altogether.
 #
 # ## Borrowing
 #
-# The posterior of one study can be the prior of the next. What carries over to other lines is the
-# six global parameters of [the paper's model](model.ipynb).
+# The posterior of one study can be the prior of the next. A neighbouring utility's records say
+# nothing about which of our lines is the bad one, but they do say what lines in general are like.
+# In [the paper's model](model.ipynb), that knowledge is the six global parameters.
 #
-# There is a trap. Each data set [scales its covariates](scaling.ipynb) by its own spread, so the
-# same physical effect has a different $\beta$ in each. The effect per unit of log length is
-# $\beta_L / \text{scale}$, and that is what must be kept:
-#
-# $$
-# \beta_L^{\text{new}} = \beta_L^{\text{old}} \times
-# \frac{\text{scale}^{\text{new}}}{\text{scale}^{\text{old}}}
-# $$
-#
-# `borrow_priors` converts both slopes, and doubles every SD because other times and places differ.
-#
-# To try it, we play a small utility: twenty lines, with only their first year. All the other lines
-# are the neighbour whose fit we borrow.
+# To try it, we play a small utility with twenty lines and one year of records. All the other lines
+# belong to our neighbour.
+
+# %% tags=["remove-input"]
+records = page.using(
+    (counts.totals > 0).sum() >= 60
+    and (counts.exposure.iloc[:, 0] > 0).mean() > 0.5
+    and (counts.lines[["length_miles", "voltage_kv"]].nunique() > 1).all(),
+    "sixty lines with outages, that differ in length and in voltage",
+    most=600,
+)
 
 # %%
-sample = page.at_most(600)
-possible = page.needs(len(sample.lines) >= 40, "forty lines or more")
-if possible:
-    ours = sample.lines.sample(20, random_state=seed).index
-    small = sample.select_lines(ours).select_years(sample.years[:1])
-    neighbour = outage_rates.fit(sample.select_lines(sample.lines.index.difference(ours)), **effort)
-    borrowed = decisions.borrow_priors(neighbour, small)
-    choices = {"The paper's priors": outage_rates.Priors(), "Borrowed priors": borrowed}
-    fits = {
-        name: outage_rates.fit(small, priors=priors, **effort) for name, priors in choices.items()
-    }
+ours = records.lines.sample(20, random_state=seed).index
+small = records.select_lines(ours).select_years(records.years[:1])
+theirs = records.select_lines(records.lines.index.difference(ours))
 
-# %% tags=["hide-input"]
-if possible:
-    page.check(neighbour, *fits.values())
-    old, new = (scaling.covariates(each.lines).scales for each in (neighbour.counts, small))
-    conversion = pd.DataFrame({"Their scale": old, "Our scale": new}).set_axis(["beta_L", "beta_V"])
-    conversion["Their slope"] = neighbour.parameters.mean()
-    conversion["Our prior mean"] = [borrowed.beta_L[0], borrowed.beta_V[0]]
-    page.table(conversion, "Converting the slopes", ".3g")
-    effect = {
-        name: {
-            "SD of m": each.parameters["m"].std(),
-            "Median kappa": each.table()["kappa"].median(),
-        }
-        for name, each in fits.items()
-    }
-    page.table(pd.DataFrame(effect).T, "The small utility's uncertainty")
+neighbour = outage_rates.fit(theirs, seed=seed, draws=draws, cache=cache)
+neighbour.parameters.agg(["mean", "std"]).round(2)
 
 # %% [markdown]
-# Borrowed priors settle the global parameters. They cannot tell us which of our lines is the bad
-# one, so each rate stays uncertain. A utility with hundreds of lines learns the global parameters
-# from its own first year and gains little, as
-# [the trial of 1999 as the prior for 2016](../book/bpa-results.md) shows.
+# We could use these means and SDs as our priors, but there are two things to put right first.
 #
-# To borrow from a saved fit:
+# The first is that each data set [scales its covariates](scaling.ipynb) by its own spread, so the
+# same physical effect has a different slope in each. What carries over is the slope divided by the
+# scale:
 #
-# ```python
-# earlier = outage_rates.open_fit("results-1999")
-# priors = decisions.borrow_priors(earlier, counts)
-# outage_rates.fit(counts, priors=priors)
-# ```
+# $$
+# \beta^{\text{ours}} = \beta^{\text{theirs}} \times \frac{\text{our scale}}{\text{their scale}}
+# $$
+#
+# The second is that another utility is not quite like ours. To allow for that we double every SD.
+# The function `borrow_priors` does both.
+
+# %%
+borrowed = decisions.borrow_priors(neighbour, small)
+choices = {"the paper's priors": outage_rates.Priors(), "borrowed": borrowed}
+
+fits = {}
+for name, priors in choices.items():
+    fits[name] = outage_rates.fit(
+        small, priors=priors, seed=seed, draws=draws, cache=cache
+    )
+
+# %% tags=["remove-input"]
+page.check(neighbour, *fits.values())
+
+# %% tags=["hide-input"]
+_, axes = plt.subplots(1, 2, sharey=True)
+for ax, (name, each) in zip(axes, fits.items(), strict=True):
+    plots.ordered_intervals(ax, each.table())
+    ax.set_title(name.capitalize())
+    ax.label_outer()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The small utility's twenty rates and their 95% intervals, without and with the neighbour's help.
+
+# %%
+kappas = {name: each.table()["kappa"].median() for name, each in fits.items()}
+pd.Series(kappas, name="median kappa").round(1)
+
+# %% [markdown]
+# With the paper's very wide priors, twenty counts must settle six parameters, and they cannot. The
+# borrowed priors settle those, so the intervals should be shorter and the estimates less wild. They
+# are still long, since each line's own effect is as unknown as ever.
+#
+# A utility with hundreds of lines learns the global parameters from its own first year, and gains
+# next to nothing by borrowing. [A trial on BPA's records](../book/bpa-results.md) shows both cases.
 #
 # ## What we learnt
 #
 # - Precision comes from outages, so reliable lines are the slowest to pin down.
 # - Pooling is worth a head start of some years.
-# - Priors can be borrowed, once their scales are converted, and they help small utilities most.
+# - Priors can be borrowed once their scales are converted, and they help small utilities most.
+#
+# That is the end of the course. You have written models, sampled them, checked them against their
+# data and against unseen years, and turned their draws into decisions. The best next step is to do
+# all of that on [records of your own](../book/your-own-data.md), with [a model of your
+# own](../book/your-own-model.md).
 #
 # ## Exercises
 
@@ -163,20 +208,24 @@ if possible:
 # ```{exercise}
 # :label: evidence-1
 #
-# The total rate of all lines gathers outages much faster than any one line. Compare its relative SD
-# with the median line's.
+# A line's posterior is Gamma with $a = 5$ and $b = 10$. If it goes on failing at its mean rate, how
+# many more years will bring its relative SD down to 0.25? Put the number in `more_years`.
 # ```
 #
 # ```{solution-start} evidence-1
 # :class: dropdown
 # ```
 
-# %%
-total = fit.rates.sum(axis=1)
-each = fit.rates.std() / fit.rates.mean()
-print(f"Total {total.std() / total.mean():.0%}, median line {each.median():.0%}")
+# %% tags=["solution"]
+more_years = (1 / 0.25**2 - 5) / (5 / 10)
+print(f"{more_years:.0f} years")
+
+# %% tags=["check", "remove-cell"]
+page.answer("more_years", 22, hint="The shape must reach 16.")
 
 # %% [markdown]
+# It needs eleven more outages, and they come at one in two years.
+#
 # ```{solution-end}
 # ```
 
@@ -184,21 +233,61 @@ print(f"Total {total.std() / total.mean():.0%}, median line {each.median():.0%}"
 # ```{exercise}
 # :label: evidence-2
 #
-# Why must the borrowed fit not include our own records? With the Gamma-Poisson update, feed the
-# same four outages in eight years in twice, and see what the SD does.
+# The total rate of all the lines gathers outages much faster than any one of them. Find its
+# relative SD from `fit.rates`, and put it in `total_sd`.
 # ```
 #
 # ```{solution-start} evidence-2
 # :class: dropdown
 # ```
 
-# %%
-for times in (1, 2):
-    posterior = stats.gamma(1.5 + 4 * times, scale=1 / (3 + 8 * times))
-    print(f"Counted {amount(times, 'time')}: mean {posterior.mean():.2f}, SD {posterior.std():.2f}")
+# %% tags=["solution"]
+total = fit.rates.sum(axis=1)
+total_sd = total.std() / total.mean()
+each = (table["sd"] / table["rate"]).median()
+print(f"The total {total_sd:.0%}, the median line {each:.0%}")
+
+# %% tags=["check", "remove-cell"]
+_total = fit.rates.to_numpy(float).sum(axis=1)
+page.answer(
+    "total_sd",
+    np.sqrt(np.mean((_total / _total.mean() - 1) ** 2)),
+    rel=0.02,
+    hint="Add the lines within each draw first.",
+)
 
 # %% [markdown]
-# The estimate looks more certain, though nothing new was learnt.
+# We can know the grid well while knowing each line poorly. Decisions about whole classes of lines
+# stand on much firmer ground than decisions about one.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: evidence-3
+#
+# Why must a borrowed fit not include our own records? Start from $a = 1.5$ and $b = 3$, and update
+# with four outages in eight years. Then update with the same record again. Put the second
+# posterior's SD, divided by the first's, in `twice`. A Gamma's SD is $\sqrt{a} / b$.
+# ```
+#
+# ```{solution-start} evidence-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+twice = (np.sqrt(9.5) / 19) / (np.sqrt(5.5) / 11)
+print(f"{twice:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "twice", 0.761, hint="The posteriors are Gamma(5.5, 11) and Gamma(9.5, 19)."
+)
+
+# %% [markdown]
+# The estimate looks a quarter more certain, though nothing new was learnt. The same happens,
+# unnoticed, when an industry prior was built partly from your own utility's records.
 #
 # ```{solution-end}
 # ```

@@ -14,137 +14,255 @@
 # ---
 
 # %% [markdown]
-# # Exploring the records
+# # The records of a grid
 #
-# What does an outage log tell us before any model does?
+# What does a utility's outage log tell us before any model does?
 #
-# [The last chapter](one_line.ipynb) took the counts as given. Here we see where they come from, how
-# the conventional rates are spread, whether the counts look Poisson, and how the lines are
-# connected.
+# Until now the counts were handed to us. In practice they must be dug out of a log that was kept
+# for another purpose, and every later result rests on how that is done. In this chapter we go from
+# a raw log to a table of counts, and then take a first look at the rates, at how they vary from
+# year to year, and at the network. The next six chapters follow the paper of {cite:t}`zhou2019`,
+# section by section.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-import pandas as pd
-
 import outage_rates
-from outage_rates import estimates, network, plots
-from outage_rates.book.page import Page, amount, plain
+from outage_rates import plots
+from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 
 # %% [markdown]
-# ## From rows to counts
+# ## The demo utility
 #
-# Many rows of a raw log are not failures of a line. The paper counts an outage only if it was
-# automatic (not planned), lasted more than a minute, and took out a whole AC line. Several outages
-# of a line in one day count once, since they usually share a cause. Each rule is
-# [an option](../book/input-reference.md).
+# The paper uses the records of the Bonneville Power Administration (BPA). Those are not ours to
+# hand out, so by default the book runs on a **demo utility**, which we simulated. You can [rebuild
+# the book on your own records](../book/your-own-data.md), and the line at the top of each chapter
+# says which records it shows. Wherever we can, we also set BPA's real result beside it.
 #
-# The **audit** accounts for every row.
+# A simulation has one great advantage: we know the truth, and can mark our own work. Here is how
+# the demo was made.
+#
+# 1. We drew a fictional grid of 550 lines in 12 districts.
+# 2. We gave each line a lasting rate. It is higher for long lines and high voltages, is somewhat
+#    alike within a district, and has a large random part.
+# 3. We let each of fourteen years be a little stormier or calmer for the whole grid, and gave each
+#    line good and bad years of its own.
+# 4. We made about one line in fifty age, so that it fails six times as often in the last four
+#    years.
+# 5. We drew the outages, and buried them in a log as untidy as a real one.
+#
+# No model in this book is told any of that. We will open the answers only to score the estimates.
+#
+# ## A raw log
+#
+# A log has one row for each time that something was switched out. These are a few rows of the
+# demo's log, which is laid out like BPA's. We show five of its eleven columns.
+
+# %% tags=["remove-cell"]
+page.simulated = True
 
 # %%
-audit = counts.audit
-fate = pd.concat([audit.reasons(), pd.Series({"counted": audit.counted, "all rows": audit.rows})])
-page.table(fate.rename("Rows"), "What became of the rows")
+import matplotlib.pyplot as plt
+import numpy as np
+import seaborn as sns
+
+from outage_rates import synthetic
+
+log, _ = synthetic.demo_records()
+columns = ["Name", "Line Type", "Outage Type", "Duration (minutes)", "Cause"]
+log.loc[100:107, columns]
+
+# %% tags=["remove-cell"]
+counts = page.using()
+
+# %% [markdown]
+# Most rows of such a log are not failures of a line, and the paper sets them aside by five rules.
+#
+# - **Planned** outages are for maintenance. Only **automatic** ones, where protection tripped the
+#   line, are counted.
+# - **Momentary** outages last a minute or less. The breakers open, the arc goes out and they close
+#   again by themselves.
+# - A **tap** is a short branch off a main line, and a **section** is one stretch of it. When the
+#   line trips they get rows of their own, with a line type other than `L`. Counting those would
+#   count one event twice.
+# - Direct-current lines are a different technology, and are left out.
+# - Several outages of one line on one day count once, since they usually have a single cause.
+#
+# The function `outage_rates.load` reads a log and applies these rules. The folded cell at the top
+# of the chapter has called it, and put the result in `counts`. It keeps an **audit**, which says
+# what became of every row.
+
+# %%
+fate = counts.audit.reasons()
+fate["counted"] = counts.audit.counted
+fate
 
 # %% tags=["remove-input"]
-if audit.notes:
-    page.say("The reader also noted:\n" + "\n".join(f"- {plain(note)}" for note in audit.notes))
+if counts.audit.notes:
+    notes = "\n".join(f"- {plain(note)}" for note in counts.audit.notes)
+    page.say(f"The reader also made these notes.\n{notes}")
+
+# %% [markdown]
+# Always read the audit. If a rule has thrown away far more or fewer rows than you expected, no
+# statistics will repair the damage. Each rule can be [switched off](../book/input-reference.md).
+#
+# ## The table of counts
+#
+# What remains is a table with a row for each line and a column for each year. Here is its top left
+# corner.
+
+# %%
+counts.yearly.iloc[:6, :8]
+
+# %% [markdown]
+# Outages are rare, so a table like this is mostly zeros and ones. A second table of the same shape,
+# `counts.exposure`, holds the part of each year for which each line was in service. A third
+# describes the lines themselves. A **district** is an area with its own maintenance crew, and a
+# long line can cross several.
+
+# %%
+counts.lines[["voltage_kv", "length_miles", "districts"]].head(6)
 
 # %% [markdown]
 # ```{note}
-# The paper lists the lines that appear in its records, and takes all of them to be in service
-# throughout. A line that never tripped is then easily missed, which makes rates look too high. We
-# also list lines from planned outages and from [an inventory](../book/your-own-data.md), and each
-# line has its own years in service, its **exposure**.
+# A log lists only the lines to which something happened. Leaving out those that never tripped makes
+# the rest look worse than they are, just as dropping [censored waits](lifetimes.ipynb) did. So we
+# also take lines from planned outages, and from an inventory if you give one.
 # ```
 #
 # ## Conventional rates
 #
-# Divide each line's count by its exposure.
+# Now we can do what most utilities do, and divide each line's total count by its years in service.
 
 # %%
 rate = (counts.totals / counts.years_observed).dropna()
 
-# %% tags=["hide-input"]
-figure, ax = plots.panels("Conventional outage rates")
-ax.hist(rate, bins=40, range=(0, max(rate.max(), 1)), color=plots.COLOURS["Conventional"])
-ax.set(xlabel=plots.RATE, ylabel="Lines")
-plots.whole_ticks(ax.yaxis)
-page.show(figure, "A histogram of each line's count divided by its years.")
+sns.histplot(rate, bins=30, color="#D55E00")
+plt.xlabel("Count over years (outages per year)")
+plt.ylabel("Lines")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The conventional estimates of all the lines' rates.
 
 # %% tags=["remove-input"]
 page.say(f"""
-    The mean is {rate.mean():.2f} outages per year and the SD is {rate.std(ddof=0):.2f}; the paper
-    has 0.6 and 0.7. The estimate is exactly zero for {amount((rate == 0).sum(), "line")}, or
-    {(rate == 0).mean():.0%} of those in service.""")
+    The mean of these estimates is {rate.mean():.2f} outages per year, and
+    their SD is {rate.std(ddof=0):.2f}. The share of lines whose estimate is
+    exactly zero is {(rate == 0).mean():.0%}.""")
 
 # %% [markdown]
+# Such a histogram usually has most lines crowded at the low end, and a long tail of a few that trip
+# much more often. Be careful in reading its width. Part of it is real differences between lines,
+# and part is only the luck of the counts. BPA's real records show that well.
+
+# %% tags=["remove-input"]
+page.bpa("exploration")
+
+# %% [markdown] tags=["caption"]
+# The same histogram for BPA's real records, from one year and from six.
+
+# %% [markdown]
+# With a single year, the estimates can only be whole numbers, and most are zero. With six years the
+# histogram is much narrower. That is mainly because the luck has begun to average out. Separating
+# the real differences from the luck is the whole job of the model that we are going to build.
+#
 # ## Are the counts Poisson?
 #
-# A Poisson count's variance equals its mean. So for each line we divide the variance of its yearly
-# counts by their mean. A ratio above 1 is **overdispersion**: years differ by more than chance.
+# Our models assume that a line's outages come at a steady rate, and the Poisson distribution makes
+# that easy to test, because its variance equals its mean. So for each line we divide the variance
+# of its yearly counts by their mean. We use only whole years in service.
+
+# %% tags=["remove-input"]
+repeated = ((counts.exposure == 1).sum(axis=1) > 1) & (counts.totals > 0)
+several = page.using(repeated.sum() >= 10, "ten lines with two years or more")
 
 # %%
-moments = estimates.yearly_moments(counts)  # Over each line's whole years in service
-ratio = (moments["variance"] / moments["mean"]).dropna()
+whole = several.yearly.where(several.exposure == 1)
+ratio = (whole.var(axis=1) / whole.mean(axis=1)).dropna()
 
-# %% tags=["hide-input"]
-if page.needs(len(ratio), "two or more whole years of a line with outages"):
-    figure, ax = plots.panels("Variance-to-mean ratio of each line's yearly counts")
-    ax.hist(ratio, bins=40, color=plots.GREY)
-    ax.axvline(1, color=plots.INK, ls="--", label="Poisson")
-    ax.set(xlabel="Variance / mean", ylabel="Lines")
-    ax.legend()
-    page.show(figure, "A histogram of the ratios, with a line at the Poisson value of 1.")
-    page.say(f"""
-        The mean ratio over {amount(len(ratio), "line")} is {ratio.mean():.2f}; the paper has 1.2.
-        One line's ratio is very noisy, so only the average says much.""")
+sns.histplot(ratio, bins=40, color="grey")
+plt.axvline(1, color="black", ls="--", label="Poisson")
+plt.xlabel("Variance over mean of the yearly counts")
+plt.ylabel("Lines")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Each line's ratio of variance to mean. Under a steady rate the ratios would average 1.
+
+# %%
+print(
+    f"Mean ratio {ratio.mean():.2f}, with a standard error of {ratio.sem():.2f}"
+)
 
 # %% [markdown]
+# One line's ratio is very noisy, so only the average says much. Its **standard error** is the
+# amount by which chance typically moves it. An average that is more than two standard errors above
+# 1 means that years differ by more than a steady rate allows. This is called **overdispersion**.
+# The paper finds a ratio of 1.2. Keep it in mind, because it will return when we check the paper's
+# model.
+#
 # ## The network
 #
-# Logs seldom come with a map, but a line's name usually holds the two substations, or **buses**,
-# that it joins. Joining lines at equal bus names gives the network.
+# Logs seldom come with a map. But a line's name usually holds the two substations that it joins,
+# and engineers call those its **buses**. By joining lines wherever their buses have the same name,
+# we get the network.
+
+# %% tags=["remove-input"]
+mapped = page.using(
+    (counts.lines["buses"].str.len() > 1).sum() >= 10,
+    "ten lines with known substations",
+    most=600,
+)
 
 # %%
 import networkx as nx
 
-shown = page.at_most(600)
-graph = network.bus_graph(shown.lines)
-pieces = sorted(map(len, nx.connected_components(graph)), reverse=True)
+graph = nx.MultiGraph()  # "Multi" allows two lines between the same buses
+for buses in mapped.lines["buses"]:
+    nx.add_path(graph, buses)
+
+print("Substations:", graph.number_of_nodes())
+print("Separate pieces:", nx.number_connected_components(graph))
 
 # %% tags=["hide-input"]
-if page.needs(graph.number_of_edges(), "the substations at the ends of the lines"):
-    figure, ax = plots.panels("The deduced network, coloured by conventional rate", height=6)
-    plots.network_map(ax, shown.lines, rate.reindex(shown.lines.index, fill_value=0))
-    page.show(figure, "Substations joined by lines, which are darker where rates are higher.")
-    page.say(f"""
-        There are {amount(len(graph), "substation")} in {amount(len(pieces), "piece")},
-        {"all connected" if len(pieces) == 1 else f"the largest with {pieces[0]}"}. The layout is
-        not geographic.""")
+_, ax = plt.subplots(figsize=(7.2, 5.5))
+shade = (mapped.totals / mapped.years_observed).fillna(0)
+plots.network_map(ax, mapped.lines, shade)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The network deduced from the lines' names, with darker lines for higher conventional rates. The
+# layout is not geographic.
+
+# %% tags=["remove-cell"]
+counts = page.using()
 
 # %% [markdown]
-# The paper sees similar colours on neighbouring lines in its own map, and builds that into its
-# model. Eyes find clusters in pure noise too, so the second exercise puts a number on it.
+# Look for patches of dark lines. The paper sees such patches in its own map, and concludes that
+# neighbouring lines have similar rates. That is plausible, since neighbours share their weather and
+# their trees. But eyes find patches in pure noise too, so we will let a model decide.
 #
 # ## What we learnt
 #
-# - Counting takes rules, and every row should be accounted for.
-# - Conventional rates mix real differences between lines with Poisson noise.
-# - The log itself gives the network, along with each line's length, voltage and districts.
+# - Turning a log into counts takes rules, and every row should be accounted for.
+# - The spread of conventional rates mixes real differences between lines with the luck of the
+#   counts.
+# - The log also gives us each line's length, voltage, districts and neighbours.
 #
-# [Next](scaling.ipynb) we prepare length and voltage for use in a model.
+# Those last facts can tell us which lines ought to be alike. [Next](scaling.ipynb) we prepare
+# length and voltage for use in a model.
 #
 # ## Exercises
 
@@ -152,21 +270,26 @@ if page.needs(graph.number_of_edges(), "the substations at the ends of the lines
 # ```{exercise}
 # :label: exploration-1
 #
-# If every line had the overall rate, what share of lines would have no outage at all? Compare it
-# with the records.
+# A line had the yearly counts 0, 0, 3, 0 and 2. Work out its ratio of variance to mean by hand,
+# dividing the sum of squares by 4 as pandas does. Put it in `by_hand`.
 # ```
 #
 # ```{solution-start} exploration-1
 # :class: dropdown
 # ```
 
-# %%
-time = counts.years_observed[rate.index]
-overall = counts.totals.sum() / time.sum()
-print(f"Expected {np.exp(-overall * time).mean():.1%}, observed {(rate == 0).mean():.1%}")
+# %% tags=["solution"]
+by_hand = (1 + 1 + 4 + 1 + 1) / 4 / 1
+print(by_hand)
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "by_hand", 2, hint="The mean is 1. Square each count's distance from it."
+)
 
 # %% [markdown]
-# More zeros than expected are a sign that lines really differ.
+# A ratio of 2 sounds large, but a steady line gives that much or more about one time in ten. Five
+# years cannot convict a single line.
 #
 # ```{solution-end}
 # ```
@@ -175,27 +298,64 @@ print(f"Expected {np.exp(-overall * time).mean():.1%}, observed {(rate == 0).mea
 # ```{exercise}
 # :label: exploration-2
 #
-# Over all pairs of lines that share a bus, how strongly are the two conventional rates correlated?
-# Shuffle the rates among the lines to see what chance alone gives.
+# Suppose that every line in service had the same rate, the total count over the total exposure.
+# What share of them would have no outage at all? Put it in `zeros_expected`, and compare it with
+# the records.
 # ```
 #
 # ```{solution-start} exploration-2
 # :class: dropdown
 # ```
 
-# %%
-ends = shown.lines["buses"][rate.index.intersection(shown.lines.index)].explode().dropna()
-pairs = ends.reset_index().merge(ends.reset_index(), on="buses").query("line_x != line_y")
-if page.needs(rate[pairs["line_x"]].nunique() > 2, "neighbouring lines with different rates"):
-    rng = np.random.default_rng(seed)
-    versions = [rate] + [rate.set_axis(rng.permutation(rate.index)) for _ in range(200)]
-    found = [np.corrcoef(v[pairs["line_x"]], v[pairs["line_y"]])[0, 1] for v in versions]
-    low, high = np.nanquantile(found[1:], [0.025, 0.975])
-    print(f"Correlation {found[0]:.2f}; 95% of shuffles give {low:.2f} to {high:.2f}")
+# %% tags=["solution"]
+time = counts.years_observed[rate.index]
+overall = counts.totals.sum() / time.sum()
+zeros_expected = np.exp(-overall * time).mean()
+print(f"Expected {zeros_expected:.2%}, observed {(rate == 0).mean():.2%}")
+
+# %% tags=["check", "remove-cell"]
+_time = counts.exposure.sum(axis=1).loc[lambda t: t > 0]
+page.answer(
+    "zeros_expected",
+    np.mean(np.exp(-_time / _time.sum()) ** counts.totals.sum()),
+    hint="A line's chance of no outage is exp(-rate times its years).",
+)
 
 # %% [markdown]
-# A correlation need not mean that neighbours have similar *rates*. One storm or one substation
-# fault can trip both, once. [Backtesting](backtest.ipynb) tells the two apart.
+# More zeros than expected are a sign that the lines really differ. It is the same argument by which
+# we rejected full pooling for the pumps.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: exploration-3
+#
+# Change a rule. Read the demo with `outage_rates.load(keep_momentary=True)`, and put its total
+# count divided by that of the plain `outage_rates.load()` in `with_momentary`.
+# ```
+#
+# ```{solution-start} exploration-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+kept = outage_rates.load(keep_momentary=True).totals.sum()
+with_momentary = kept / outage_rates.load().totals.sum()
+print(f"{with_momentary:.2f} times as many simulated outages")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "with_momentary",
+    outage_rates.load(keep_momentary=True).audit.counted
+    / synthetic.demo_records()[1].to_numpy().sum(),
+    hint="Sum the totals of each, and divide.",
+)
+
+# %% [markdown]
+# One rule moves the rates by far more than any choice of model will. Before you compare two
+# utilities' rates, make sure that they count the same things.
 #
 # ```{solution-end}
 # ```

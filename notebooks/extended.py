@@ -14,205 +14,346 @@
 # ---
 
 # %% [markdown]
-# # A model that predicts better
+# # When years differ
 #
-# What should be added to plain shrinkage, if not the paper's kernels?
+# Three outages in one stormy year, or one in each of three years: which is the worse line?
 #
-# [Backtesting](backtest.ipynb) gives us a judge. This chapter sets out the extended model, takes it
-# apart term by term, and tests its intervals on data that break the paper's assumption of a
-# constant rate.
+# Most engineers would say the second. The paper's model cannot tell them apart, because it sees
+# only totals, and we found that [it cannot produce years that differ](results.ipynb) as much as the
+# demo's do. In this chapter we mend that, one term at a time, and repeat the failed check after
+# each. The result is the **extended model**, which the rest of the book uses.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-
 import outage_rates
-from outage_rates import plots, synthetic, validation
-from outage_rates.book.page import Page, listed, plain
+from outage_rates import plots
+from outage_rates.book.page import Page, chance, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
+# %% tags=["remove-input"]
+whole = (counts.exposure.iloc[:, :8] == 1).all(axis=1)
+records = page.using(
+    len(counts.years) >= 3 and (counts.totals[whole] > 0).sum() >= 30,
+    "three or more whole years of thirty lines with outages",
+)
+
 # %% [markdown]
-# ## The model
+# To keep our experiments quick and simple, we take at most eight years, and at most 200 of the
+# lines that were in service throughout them. Every exposure is then exactly one year, and we can
+# leave it out of the formulas.
+
+# %%
+import arviz as az
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pymc as pm
+
+from outage_rates import scaling
+
+sample = records.select_years(records.years[:8])
+throughout = sample.lines[(sample.exposure == 1).all(axis=1)]
+picked = throughout.sample(min(200, len(throughout)), random_state=seed)
+sample = sample.select_lines(picked.index)
+print(sample)
+
+# %% [markdown]
+# ## Step 1: a lasting rate
 #
-# A line has a lasting rate $\lambda_i$. Each year $y$ multiplies it by a passing factor $G_{iy}$,
-# which stands for storms, a faulty relay and the like.
+# We start from a slimmer version of the paper's model. We saw that its Gamma layer and most of its
+# kernels all do one job, which is to let each line differ from the trend. So we keep a single
+# independent effect for each line, in the non-centred form:
+#
+# $$
+# \ln \lambda_i = m + \beta_L x_{L,i} + \beta_V x_{V,i} + \sigma z_i
+# \qquad z_i \sim \operatorname{Normal}(0, 1)
+# $$
+#
+# We call $\lambda_i$ the line's **lasting rate**. We also take two lessons from earlier chapters.
+# We subtract each covariate's mean, so that $m$ is the log rate of an ordinary line, and we use
+# priors that exclude the absurd.
+
+
+# %%
+def lasting_rate(counts):
+    x = scaling.covariates(counts.lines).values
+    m = pm.Normal("m", -1, 2)
+    beta = pm.Normal("beta", 0, 0.5, shape=2)
+    sigma = pm.HalfNormal("sigma", 1)
+    z = pm.Normal("z", 0, 1, dims="line")
+    log_rate = m + (x - x.mean()).to_numpy() @ beta + sigma * z
+    return pm.Deterministic("rate", pm.math.exp(log_rate), dims="line")
+
+
+# %% [markdown]
+# The data are now the whole table of yearly counts. In our first model every year of a line has the
+# same mean. Writing `[:, None]` turns the rates into a column, so that each is used all along its
+# row of the table.
+
+
+# %%
+def steady(counts):
+    coords = {"line": counts.lines.index, "year": counts.years}
+    with pm.Model(coords=coords) as model:
+        mean = lasting_rate(counts)[:, None]
+        pm.Poisson("outages", mean, observed=counts.yearly)
+    return model
+
+
+fits = {"steady": outage_rates.fit(sample, steady, seed=seed, draws=draws)}
+print(fits["steady"].convergence)
+
+# %% [markdown]
+# ## Step 2: a line's own bad years
+#
+# A faulty relay or a dead tree can give one line a bad year, and then be put right. So we multiply
+# the lasting rate by a passing factor $G$, drawn afresh for every line $i$ and year $y$:
 #
 # $$
 # \begin{aligned}
-# N_{iy} &\sim \operatorname{Poisson}(\lambda_i G_{iy}) \\
-# G_{iy} &\sim \operatorname{Gamma}(k Y_y t_{iy},\ k) \\
-# \ln \lambda_i &\sim \operatorname{Normal}(c + f(L_i) + r_i\, g(V_i),\ \sigma^2)
+# N_{iy} &\sim \operatorname{Poisson}(\lambda_i\, G_{iy}) \\
+# G_{iy} &\sim \operatorname{Gamma}(k,\ k)
 # \end{aligned}
 # $$
 #
-# - **Length.** $f$ is a smooth curve: a trend in log length, with a gentle bump allowed at each
-#   doubling. Short lines need not follow the trend of long ones.
-# - **Voltage.** $g$ is a trend in log voltage plus a step for each class. It is weighted by
-#   $r_i = L_i / (L_i + 15)$, with $L_i$ in miles, because voltage sets the insulation and clearance
-#   along the route, and a short line has little route.
-# - **Overdispersion.** $G_{iy}$ has the variance $1/k$ in an ordinary year. With it, three outages
-#   in one year say less about a line than one in each of three years.
-# - **Years.** $Y_y$ is the severity of year $y$ for the whole grid. It is log-normal with mean 1,
-#   and $t_{iy}$ is the line's exposure.
-# - **Your covariates.** Any further numeric columns of [the inventory](../book/input-reference.md),
-#   such as age, add to the log rate.
-#
-# The intercept's prior is $\operatorname{Normal}(-1, 2^2)$ and every other coefficient's is
-# $\operatorname{Normal}(0, 0.5^2)$. Both $\sigma^2$ and $1/k$ have $\operatorname{Gamma}(2, 5)$
-# priors, and the SD of $\ln Y_y$ is log-normal around 0.1. As in the fast form, $G$ is integrated
-# out before sampling.
+# This $G$ has a mean of 1 and a variance of $1/k$. A small $k$ means wild years, and a very large
+# one brings back the steady model. We know what to do with a Poisson count whose mean is Gamma:
+# integrate it out, and use the negative binomial. The prior on $k$ says that $1/k$ is probably
+# between 0.05 and 1.
+
 
 # %%
-sample = page.at_most(600)
-fit = outage_rates.fit(sample, "extended", **effort)
-summary = fit.parameters.quantile([0.5, 0.025, 0.975]).T.set_axis(
-    ["Median", "2.5%", "97.5%"], axis=1
-)
-page.table(summary, "The global parameters")
+def bad_years(counts):
+    coords = {"line": counts.lines.index, "year": counts.years}
+    with pm.Model(coords=coords) as model:
+        mean = lasting_rate(counts)[:, None]
+        k = pm.InverseGamma("k", 2, 5)
+        pm.NegativeBinomial("outages", mu=mean, alpha=k, observed=counts.yearly)
+    return model
 
-# %% tags=["remove-input"]
-page.say(f"{fit.convergence} {plain(' '.join(fit.notes))}")
-if len(sample.years) == 1:
-    page.say("""
-        One year cannot tell lasting differences from passing ones, so here the priors decide how
-        the variation is split between $\\sigma$ and $k$.""")
+
+fits["bad years"] = outage_rates.fit(sample, bad_years, seed=seed, draws=draws)
+print(fits["bad years"].convergence)
 
 # %% [markdown]
-# The coefficients are easiest to read as curves: the rate of a typical line against its length.
+# The paper's model had a negative binomial too. The difference is where the Gamma factor sits.
+# There it was drawn once for each line, and here it is drawn again every year.
+#
+# ## Step 3: stormy years for everyone
+#
+# Some years are hard on the whole grid. We give each year a **severity**, which multiplies every
+# line's mean. Its logarithm is normal with an unknown SD, so the years form a little hierarchy of
+# their own. Subtracting half of the variance keeps the mean severity at 1.
+
+
+# %%
+def storms(counts):
+    coords = {"line": counts.lines.index, "year": counts.years}
+    with pm.Model(coords=coords) as model:
+        year_sd = pm.LogNormal("year_sd", np.log(0.1), 0.5)
+        y = year_sd * pm.Normal("y", 0, 1, dims="year") - year_sd**2 / 2
+        severity = pm.Deterministic("severity", pm.math.exp(y), dims="year")
+        mean = lasting_rate(counts)[:, None] * severity
+        k = pm.InverseGamma("k", 2, 5)
+        pm.NegativeBinomial("outages", mu=mean, alpha=k, observed=counts.yearly)
+    return model
+
+
+fits["storms"] = outage_rates.fit(sample, storms, seed=seed, draws=draws)
+print(fits["storms"].convergence)
+
+# %% [markdown]
+# ## The check again
+#
+# Now we repeat the posterior predictive check on all three models. `to_arviz` has already simulated
+# the copies, in a group named `yearly`. Its arrays have named dimensions, so one function serves
+# for the records and for thousands of copies at once. We add a second feature, aimed at step 3: how
+# much the grid's yearly totals vary.
+
+# %%
+trees = {name: fit.to_arviz() for name, fit in fits.items()}
+
+
+def dispersion(yearly):
+    return (yearly.var("year", ddof=1) / yearly.mean("year")).mean("line")
+
+
+def swing(yearly):
+    return yearly.sum("line").std("year")
+
+
+# %% tags=["hide-input"]
+features = {"Variance over mean": dispersion, "SD of the yearly totals": swing}
+_, axes = plt.subplots(3, 2, figsize=(7.2, 5), sharex="col")
+passed = []
+for row, (name, tree) in zip(axes, trees.items(), strict=True):
+    for ax, (label, feature) in zip(row, features.items(), strict=True):
+        copies = feature(tree["yearly"]["replicated"]).values.ravel()
+        actual = feature(tree["yearly"]["observed"]).item()
+        ax.hist(copies, bins=30, color=plots.COLOURS["Extended"], alpha=0.6)
+        ax.axvline(actual, color="black", lw=2)
+        ax.set(title=name, xlabel=label, ylabel="Copies")
+        ax.label_outer()
+        if feature is dispersion:
+            passed.append(0.025 < np.mean(copies >= actual) < 0.975)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Two features of the records, as black lines, among each model's copies.
+
+# %% tags=["remove-input"]
+page.check(*fits.values())
+page.say(
+    "In the left column, the steady model "
+    + (
+        "already holds the records within the middle 95% of its copies. "
+        if passed[0]
+        else "fails: the records lie outside the middle 95% of its copies. "
+    )
+    + (
+        "With bad years added, the records lie within that range."
+        if passed[1]
+        else "With bad years added, the records lie outside that range, so "
+        "there is something here that this term does not describe."
+    )
+)
+
+# %% [markdown]
+# Follow each column from top to bottom. Step 2 is what moves the copies in the left column away
+# from 1. Step 3 does little there, but it widens the copies in the right column. Each term answers
+# for its own feature, which is why one check is never enough.
+#
+# We can also compare the models by how well they predict a hidden line, [as we did
+# before](model.ipynb).
+
+# %%
+az.compare(trees, round_to="none")[["elpd", "elpd_diff", "dse"]].round(1)
+
+# %% [markdown]
+# Look at how far the steady model falls behind, in units of its standard error. Do not expect
+# storms to add much here, since they are small beside the noise of one line. They earn their place
+# when we [forecast the total for the whole grid](forecasts.ipynb), where every line's noise
+# averages out and a storm does not.
+#
+# ## The extended model in the package
+#
+# The package's `"extended"` model is our step 3, made fast, and with three refinements.
+#
+# - It allows for part years in service.
+# - The effects of length and voltage are gentle curves in place of straight lines, and voltage
+#   counts for less on a short line, which has little route to insulate.
+# - Any further columns of your inventory, such as age or terrain, become
+#   [covariates](../book/your-own-model.md).
+#
+# We fit it to all the records.
+
+# %% tags=["remove-input"]
+counts = page.using()
+
+# %%
+fit = outage_rates.fit(counts, "extended", seed=seed, draws=draws, cache=cache)
+
+print(fit.convergence)
+fit.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
+
+# %% tags=["remove-input"]
+if fit.notes:
+    page.say(plain(" ".join(fit.notes)))
+if len(counts.years) == 1:
+    page.say("""
+        One year cannot tell lasting differences from passing ones, so here the
+        priors decide how the variation is split between `sigma` and `k`.""")
+if counts.lines.iloc[:, 4:].nunique().gt(1).any():
+    page.table(fit.rate_ratios(), "What your covariates multiply the rate by")
+
+# %% [markdown]
+# The three rows are three kinds of variation. `sigma` is the SD of the lasting differences between
+# lines' log rates, `k` measures a line's own good and bad years, and `year_sd` is the SD of the log
+# severity. The curves are easiest to read in a picture.
 
 # %% tags=["hide-input"]
 from outage_rates.models.extended import design
 
-coefficients = fit.posterior["coefficient"].stack(sample=["chain", "draw"]).to_pandas()
-columns = design(sample.lines, ["length", "voltage"])
-typical = np.exp(columns @ coefficients.loc[columns.columns]).quantile([0.1, 0.5, 0.9], axis=1).T
-common = sample.lines["voltage_kv"].value_counts().index[:3].sort_values()
-figure, axes = plots.panels(
-    "A typical line's rate, with an 80% band", len(common), sharey=True, sharex=True
-)
-for ax, kv in zip(np.atleast_1d(axes), common, strict=True):
-    miles = sample.lines.loc[sample.lines["voltage_kv"] == kv, "length_miles"].sort_values()
-    low, middle, high = typical.loc[miles.index].to_numpy().T
-    ax.fill_between(miles, low, high, color=plots.COLOURS["Extended"], alpha=0.25, lw=0)
-    ax.plot(miles, middle, ".-", color=plots.COLOURS["Extended"], ms=3)
+coefficients = az.extract(fit.trace, var_names="coefficient").to_pandas()
+common = counts.lines["voltage_kv"].value_counts().index[:3].sort_values()
+_, axes = plt.subplots(1, len(common), sharex=True, sharey=True, squeeze=False)
+columns = design(counts.lines, ["length", "voltage"])
+for ax, kv in zip(axes[0], common, strict=True):
+    miles = counts.lines.query("voltage_kv == @kv")["length_miles"]
+    miles = miles.sort_values().iloc[:: 1 + len(miles) // 300]
+    typical = np.exp(columns.loc[miles.index] @ coefficients.loc[list(columns)])
+    low, middle, high = np.quantile(typical, [0.1, 0.5, 0.9], axis=1)
+    ax.fill_between(miles, low, high, color="#009E73", alpha=0.25, lw=0)
+    ax.plot(miles, middle, ".-", color="#009E73", ms=3)
     ax.set(title=f"{kv:g} kV", xlabel="Length (miles)", ylabel=plots.RATE)
     ax.label_outer()
 plots.log_scale(ax.xaxis)
 ax.set_ylim(bottom=0)
-page.show(figure, "The typical rate against length, for the commonest voltages.")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The rate of a typical line against its length, with an 80% band, for the commonest voltages.
 
 # %% [markdown]
-# ## Terms that are off by default
+# Each dot is a line, placed where the model would put it before seeing its own record. Where there
+# are few lines the band is wide, and a small wiggle inside the band means nothing.
 #
-# Two more terms can be switched on with `terms=`.
+# ## Did it mend the intervals?
 #
-# - `districts` gives each district an effect, without the identity part of the paper's kernel.
-# - `network` adds a smooth field along the network. Independent effects sit on lines spaced through
-#   the grid, and each line averages those near it. A covariance built in this way is valid on any
-#   graph. There are three such fields, with ranges of 5, 15 and 45 miles, and the data choose how
-#   much of each to use.
-#
-# ## What does each term earn?
-#
-# An **ablation** removes or adds one term at a time, and backtests the result. The terms matter
-# most when records are short, so we forecast each of the last two years from the two before it.
+# The fault that we set out to mend was that the paper's intervals were too narrow. So we open the
+# demo's answers once more, and mark both models on all fourteen years.
+
+# %% tags=["remove-cell"]
+demo = page.using_demo()
 
 # %%
-default = {"length", "voltage", "covariates", "overdispersion", "years"}
-variants = {"Extended": default}
-variants |= {
-    f"Without {term}": default - {term} for term in ["length", "voltage", "overdispersion", "years"]
-}
-variants |= {f"With {term}": default | {term} for term in ["districts", "network"]}
-possible = page.needs(sample.exposure.any().sum() > 1, "two or more years")
-if possible:
-    rivals = {
-        name: validation.bayesian("extended", terms=terms, **effort)
-        for name, terms in variants.items()
-    }
-    scores = validation.backtest(sample, rivals, window=2, folds=2)
-    ablation = validation.compare(scores, baseline="Extended")
+from outage_rates import synthetic
 
-# %% tags=["hide-input"]
-if possible:
-    page.check(scores)
-    figure, ax = plots.panels("Each change against the default, with two standard errors")
-    plots.gains(ax, ablation, "Extended")
-    page.show(
-        figure, "Deviance saved by each variant. Right of the line is better than the default."
-    )
-    change = ablation["deviance"] - ablation.loc["Extended", "deviance"]
-    clear = change[change.abs() > 2 * ablation["deviance_se"]]
-    findings = [
-        f"{name.lower()} it does {'worse' if loss > 0 else 'better'}"
-        for name, loss in clear.items()
-    ]
-    page.say(
-        f"Beyond two standard errors: {listed(findings)}."
-        if findings
-        else "No change moves the deviance by two standard errors on these folds."
-    )
+truth = synthetic.demo_truth()["rate"]
+
+
+def marks(model):
+    fit = outage_rates.fit(demo, model, seed=seed, draws=draws, cache=cache)
+    found = fit.table()
+    error = np.sqrt(((found["rate"] - truth) ** 2).mean())
+    held = truth.between(found["lower"], found["upper"])
+    return {"error": error, "intervals right (%)": 100 * held.mean()}
+
+
+models = ["paper", "extended"]
+pd.DataFrame(map(marks, models), models).round(2)
+
+# %% tags=["remove-cell"]
+counts = page.using()
 
 # %% [markdown]
-# The defaults were chosen on [BPA's records](../book/bpa-results.md), where districts and network
-# did not help. Your grid may differ. Year effects are not there for the deviance: they widen
-# forecasts of the *total* to allow for stormy years.
+# The errors are much the same, but the extended model's coverage is nearer to 95. Its main gift is
+# honesty about what it does not know. It still falls short, because neither model allows for the
+# one line in fifty that ages. Both take those lines' last four years for part of their lasting
+# rate.
 #
-# ```{warning}
-# Trying many variants and keeping the best is itself a kind of fitting. The winner's score is
-# optimistic, so prefer terms that have a physical reason.
-# ```
-#
-# ## When years differ
-#
-# Back to [simulated data](synthetic.ipynb), but now with $G$ drawn afresh for each line and year.
-# The paper's model takes every burst for a lasting difference.
-
-# %%
-yearly_g = synthetic.Truth(yearly_g=True)
-seeds = range(seed, seed + 2)
-study = validation.synthetic_study(
-    page.study_grid(), [5, 14], seeds, yearly_g, ["paper", "extended"], draws=draws
-)
-found = validation.summarise_study(study).groupby(["years", "model"]).mean()
-
-# %% tags=["hide-input"]
-page.check(study)
-shown = found[["coverage", "error_sd"]].set_axis(["Coverage", "SD of errors"], axis=1)
-page.table(
-    shown, "95% intervals for the lasting rate, over two seeds", {"Coverage": ".1%"}, simulated=True
-)
-coverage = found["coverage"].groupby("model").mean()
-page.say(f"""
-    On average the paper's intervals hold {coverage["paper"]:.0%} of the true rates, and the
-    extended model's hold {coverage["extended"]:.0%}.""")
-
-# %% [markdown]
-# ## Which model to use
-#
-# - To forecast, to rank lines or to look for change, use the extended model:
-#   `outage-rates fit --model extended`.
-# - To reproduce the paper, or to bring your own priors, use the paper's.
-# - With three years or more, let a backtest on your own records overrule this advice.
+# Do not be too impressed, though. We built the demo with bad years and storms in it, so this model
+# is playing at home. On [BPA's real records](../book/bpa-results.md) it forecasts better than
+# simple pooling by a few per cent at best.
 #
 # ## What we learnt
 #
-# - Lasting and passing differences between lines are separate things, and only the first predict.
-# - Each term should face a backtest.
-# - A model that ignores variation between years is too sure of its rates.
+# - Lines differ in lasting ways and in passing ones, and only the first will be there next year.
+# - When a check fails, add a term that speaks to that failure, and run the same check again.
+# - A model that ignores the differences between years is too sure of its rates.
 #
-# Both models rest on a good deal of algebra. [Is it coded correctly?](calibration.ipynb)
+# To forecast, to rank lines or to look for change, use the extended model. The real judge of any
+# model, though, is [a year that it has not seen](backtest.ipynb).
 #
 # ## Exercises
 
@@ -220,21 +361,26 @@ page.say(f"""
 # ```{exercise}
 # :label: extended-1
 #
-# Overdispersion makes a year worth less. A line's mean count over $t$ years has the variance
-# $(\lambda + \lambda^2 / k) / t$. With the fitted $k$, how many Poisson years are ten real ones
-# worth, for rates of 0.2 and 2?
+# With bad years, one year's count has the variance $\lambda + \lambda^2 / k$ in place of $\lambda$.
+# So a year is worth only $1 / (1 + \lambda / k)$ of a steady year. With $k = 3$, how many steady
+# years are ten real ones worth for a line whose rate is 2? Put it in `worth`.
 # ```
 #
 # ```{solution-start} extended-1
 # :class: dropdown
 # ```
 
-# %%
-k = fit.parameters["k"].median()
-for rate in (0.2, 2):
-    print(f"At a rate of {rate}: {10 / (1 + rate / k):.1f} years")
+# %% tags=["solution"]
+worth = 10 / (1 + 2 / 3)
+print(f"{worth:.0f} years")
+
+# %% tags=["check", "remove-cell"]
+page.answer("worth", 6, hint="Multiply the worth of one year by ten.")
 
 # %% [markdown]
+# For a line whose rate is 0.2, they are worth 9.4. Bad years matter most for the lines that trip
+# most, and those are the ones that we care about.
+#
 # ```{solution-end}
 # ```
 
@@ -242,18 +388,73 @@ for rate in (0.2, 2):
 # ```{exercise}
 # :label: extended-2
 #
-# Which year was the most severe, and how sure is that?
+# In the fit of step 3, what is the probability that the first year was more severe than the second?
+# The draws are in `fits["storms"].posterior["severity"]`, by chain, draw and year. Put the answer
+# in `first_worse`.
 # ```
 #
 # ```{solution-start} extended-2
 # :class: dropdown
 # ```
 
-# %%
-if page.needs(len(sample.years) > 1, "two or more years"):
-    worst = fit.posterior["severity"].idxmax("year").to_series().value_counts(normalize=True)
-    print(f"{worst.index[0]:.0f}, with probability {worst.iloc[0]:.0%}")
+# %% tags=["solution"]
+severity = fits["storms"].posterior["severity"]
+first_worse = (severity.isel(year=0) > severity.isel(year=1)).mean().item()
+print(chance(first_worse))
+
+# %% tags=["check", "remove-cell"]
+_steps = np.diff(fits["storms"].posterior["severity"].values, axis=-1)
+page.answer(
+    "first_worse",
+    np.mean(_steps[..., 0] < 0),
+    tol=0.01,
+    hint="Compare the two years within each draw.",
+)
 
 # %% [markdown]
+# Unless two years differ a lot, we cannot be sure which was the harder. The hierarchy shrinks the
+# years towards each other, just as it does the lines.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: extended-3
+#
+# The package's model has a term that is off by default, an effect for each district. Fit `sample`
+# with `"extended"` and `terms=["length", "voltage", "overdispersion", "years", "districts"]`. Put
+# the posterior mean of `region_sd`, the SD of the districts' effects, in `district_sd`.
+# ```
+#
+# ```{solution-start} extended-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+terms = ["length", "voltage", "overdispersion", "years", "districts"]
+regional = outage_rates.fit(
+    sample, "extended", terms=terms, seed=seed, draws=draws, cache=cache
+)
+district_sd = regional.posterior["region_sd"].mean().item()
+print(f"{district_sd:.2f}")
+
+# %% tags=["check", "remove-cell"]
+_terms = ["districts", "length", "overdispersion", "voltage", "years"]
+_sd = outage_rates.fit(
+    sample, "extended", terms=_terms, seed=seed, draws=draws, cache=cache
+).posterior["region_sd"]
+page.answer(
+    "district_sd",
+    _sd.mean(),
+    tol=0.2 * _sd.std().item(),
+    hint="It is in the fit's posterior, and not in its parameters.",
+)
+
+# %% [markdown]
+# Its prior has a mean of 0.1, so only a value well above that would mean that the data see
+# districts. A couple of hundred lines seldom say much. On BPA's records the term did not improve
+# the forecasts, which is why it is off.
+#
 # ```{solution-end}
 # ```

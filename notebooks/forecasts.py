@@ -18,153 +18,196 @@
 #
 # How many outages should we staff for, and how often will the line that we are about to build fail?
 #
-# A rate is a long-run average. A forecast of next year's *count* must add the luck of that year to
-# our uncertainty about the rate. The result is the **posterior predictive distribution**. This part
-# of the book uses [the extended model](extended.ipynb), because it knows that years differ; the
-# functions take a fit of either model.
+# A rate is a long-run average, but crews and budgets have to cope with one particular year. In this
+# chapter we turn rates into forecasts of counts: for one line, for the whole grid, and for a line
+# that does not exist yet. From here on we use [the extended model](extended.ipynb), because it
+# knows that years differ.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
+import outage_rates
+from outage_rates import plots
+from outage_rates.book.page import Page
+
+counts = outage_rates.load(data, lines=lines, years=years, **options)
+page = Page(counts)
+
+# %%
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-import outage_rates
-from outage_rates import decisions, plots
-from outage_rates.book.page import Page
-
-counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
-page = Page(counts)
-
-# %%
-fit = outage_rates.fit(counts, "extended", **effort)
-page.check(fit)
+fit = outage_rates.fit(counts, "extended", seed=seed, draws=draws, cache=cache)
+print(fit.convergence)
 
 # %% [markdown]
 # ## One line
 #
-# The recipe is to simulate one year for each posterior draw. We follow it by hand for the line with
-# the highest rate: draw the year's severity, then the line's passing factor, then the count.
+# We met the recipe with [the breaker](demands.ipynb). For each posterior draw, run the model
+# forwards through one more year. We follow it by hand for the line with the highest rate, among
+# those still in service.
 
 # %%
-by_line = decisions.next_year(fit, seed=seed)
-name = by_line["expected"].idxmax()
+in_service = counts.lines.index[counts.exposure.iloc[:, -1] > 0]
+name = fit.rates[in_service].mean().idxmax()
+
+rate = fit.rates[name]
 k, year_sd = fit.parameters["k"], fit.parameters["year_sd"]
+
+# %% [markdown]
+# Each of these three holds one value for every draw. First we draw how severe the year will be for
+# everyone. Then we draw the line's own passing factor, whose mean is that severity. Last comes the
+# count.
+
+# %%
 rng = np.random.default_rng(seed)
 severity = rng.lognormal(-(year_sd**2) / 2, year_sd)
-simulated = rng.poisson(fit.rates[name] * rng.gamma(k * severity, 1 / k))
+passing = rng.gamma(k * severity, 1 / k)
+next_count = rng.poisson(rate * passing)
 
 # %% tags=["hide-input"]
-numbers = np.arange(np.quantile(simulated, 0.995) + 2)
-figure, ax = plots.panels(f"Next year on {plots.label(name, 50)}", height=3)
-ax.bar(
-    numbers,
-    [np.mean(simulated == n) for n in numbers],
-    color=plots.COLOURS["Extended"],
-    label="Predictive",
-)
-ax.plot(
-    numbers,
-    stats.poisson(simulated.mean()).pmf(numbers),
-    "o",
-    color=plots.INK,
-    ms=4,
-    label="Poisson with that mean",
-)
-ax.set(xlabel="Outages", ylabel="Probability")
-plots.whole_ticks(ax.xaxis)
-ax.legend()
-page.show(figure, "Bars for the chance of each count, and dots for a Poisson with the same mean.")
+numbers = np.arange(np.quantile(next_count, 0.995) + 2)
+shares = [np.mean(next_count == n) for n in numbers]
+plt.bar(numbers, shares, color="#009E73", label="Our forecast")
+plain_poisson = stats.poisson.pmf(numbers, rate.mean())
+plt.plot(numbers, plain_poisson, "ko", ms=4, label="Poisson at the estimate")
+plt.title(plots.label(name, 50))
+plt.xlabel("Outages next year")
+plt.ylabel("Probability")
+plots.whole_ticks(plt.gca().xaxis)
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The posterior predictive distribution of next year's count on one line, beside a Poisson
+# distribution with the same mean.
 
 # %% [markdown]
-# Putting the estimate into a Poisson formula makes both a quiet year and a dreadful one look too
-# unlikely. `next_year` does the full calculation for every line that is still in service in the
-# last year.
-
-# %%
-headings = {
-    "expected": "Expected",
-    "lower": "2.5%",
-    "upper": "97.5%",
-    "at_least_one": "At least one",
-}
-formats = {"Expected": ".1f", "At least one": "chance"}
-page.table(by_line.nlargest(6, "expected").rename(columns=headings), "Outages next year", formats)
-
-# %% [markdown]
-# ## Districts and the whole system
+# The dots are what we would get by putting the estimated rate into the Poisson formula. The bars
+# are flatter and wider, so that short cut makes both a quiet year and a dreadful one look too
+# unlikely.
 #
-# Totals must be summed draw by draw, because the lines' uncertainties are linked: a severe year is
-# severe for all. A line counts in each district that it crosses, so the districts can add up to
-# more than the system.
+# Where does the extra width come from? The variance of the count is the sum of three parts, and we
+# can compute each from the draws.
 
 # %%
-by_district = decisions.next_year(fit, "district", seed=seed).nlargest(15, "expected")
-system = decisions.next_year(fit, "system", seed=seed)
-both = pd.concat([system, by_district]).rename(columns=headings)
-page.table(both, "Outages next year, in all and in the busiest districts (up to 15)", formats)
+parts = pd.Series(
+    {
+        "Poisson luck": rate.mean(),
+        "years that differ": np.mean(rate**2 * (1 / k + np.expm1(year_sd**2))),
+        "not knowing the rate": rate.var(),
+    }
+)
+(100 * parts / parts.sum()).rename("share of the variance (%)").round()
+
+# %% [markdown]
+# Only the last part can be reduced by keeping records for longer. With a long record it is usually
+# the smallest of the three, and then most of what the Poisson short cut misses is overdispersion.
+# Next year would be hard to predict even if we knew the rate exactly.
+#
+# The function `next_year` makes this forecast for every line. Here are the five that should trip
+# most.
+
+# %%
+from outage_rates import decisions
+
+by_line = decisions.next_year(fit, seed=seed)
+by_line.nlargest(5, "expected").round(2)
+
+# %% [markdown]
+# The columns `lower` and `upper` are the ends of a 95% interval for the count, and the last column
+# is the probability of at least one outage.
+#
+# ## The whole grid
+#
+# For the total, we must add up the lines within each draw, and only then look across the draws.
+# That keeps the links between them: in a draw with a severe year, it is severe for every line. The
+# method `forecast` gives us one simulated year of the whole grid for each draw.
+
+# %%
+futures = fit.forecast(seed=seed).sample(seed)[in_service]
+total = futures.sum(axis=1)
+
+low, high = total.quantile([0.025, 0.975])
+print(f"Expected {total.mean():.0f}, 95% interval {low:.0f} to {high:.0f}")
+print(
+    "Poisson luck alone:", *np.int64(stats.poisson.interval(0.95, total.mean()))
+)
 
 # %% tags=["hide-input"]
-expected, lower, upper = system[["expected", "lower", "upper"]].iloc[0]
-figure, ax = plots.panels("Outages on all lines: the record and the forecast", height=3)
-ax.plot(counts.yearly.sum(), "o", color=plots.INK, label="Counted")
 coming = counts.years[-1] + 1
-ax.vlines(coming, lower, upper, color=plots.COLOURS["Extended"], lw=3, label="Forecast, 95%")
-ax.plot(coming, expected, "o", color=plots.COLOURS["Extended"])
-ax.set(xlabel="Year", ylabel="Outages", ylim=(0, None), xlim=(counts.years[0] - 1, coming + 1))
-plots.whole_ticks(ax.xaxis)
-ax.legend(loc="lower left")
-page.show(figure, "The total of each past year, followed by next year's predictive interval.")
-low, high = stats.poisson(expected).interval(0.95)
-page.say(f"""
-    We expect {expected:,.0f} outages, and {lower:,.0f} to {upper:,.0f} with probability 95%.
-    Poisson noise alone would give {low:,.0f} to {high:,.0f}.
-    The forecast assumes no trend.""")
+plt.plot(counts.yearly.sum(), "ko", label="Counted")
+plt.vlines(coming, low, high, color="#009E73", lw=3, label="Forecast, 95%")
+plt.plot(coming, total.mean(), "o", color="#009E73")
+plt.xlim(counts.years[0] - 1, coming + 1)
+plt.ylim(bottom=0)
+plt.xlabel("Year")
+plt.ylabel("Outages on all lines")
+plots.whole_ticks(plt.gca().xaxis)
+plt.legend(loc="lower left")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The total count of each past year, and the forecast for the next.
+
+# %% [markdown]
+# The interval should be about as tall as the scatter of the past years. It is wider than Poisson
+# luck alone would make it, because the luck of separate lines averages out and a stormy year does
+# not. If the dots climb or fall steadily, be careful: the model assumes no trend.
+#
+# The same sums can be made for each district. A line counts in every district that it crosses, so
+# the districts can add up to more than the grid.
+
+# %%
+by_district = decisions.next_year(fit, "district", seed=seed)
+by_district.nlargest(6, "expected").drop(columns="at_least_one").round(1)
 
 # %% [markdown]
 # ## A line that does not exist yet
 #
-# A planned line is a line with no exposure. We add it to the grid and fit again, and its rate comes
-# wholly from the other lines. Suppose that we build a second circuit beside a line of middling
-# length.
+# To the model, a planned line is just a line with no exposure. It has no record, so its rate comes
+# wholly from what the other lines have taught us. Suppose that we build a second circuit beside a
+# line of middling length. `planned_line` adds it to the grid and fits again.
+
+# %% tags=["remove-input"]
+records = page.using(most=600)
 
 # %%
-sample = page.at_most(600)
-twin = sample.lines.sort_values("length_miles").iloc[len(sample.lines) // 2]
-plan = twin[["length_miles", "voltage_kv", "districts", "buses"]].to_dict()
-fits = {model: outage_rates.fit(sample, model, **effort) for model in ["paper", "extended"]}
-planned = {model: decisions.planned_line(each, **plan, cache=cache) for model, each in fits.items()}
-
-# %% tags=["hide-input"]
-rows = {f"Planned, {model} model": rate for model, rate in planned.items()}
-rows["Its neighbour, extended model"] = (
-    fits["extended"].table().loc[twin.name, "rate":].astype(float)
+twin = records.lines.sort_values("length_miles").iloc[len(records.lines) // 2]
+today = outage_rates.fit(
+    records, "extended", seed=seed, draws=draws, cache=cache
 )
-caption = f"Outages per year of a {plan['voltage_kv']:g} kV line of {plan['length_miles']:g} miles"
-page.table(pd.DataFrame(rows).T, caption)
+
+planned = decisions.planned_line(
+    today, twin["length_miles"], twin["voltage_kv"], cache=cache
+)
+existing = today.table().loc[twin.name, planned.index].astype(float)
+pd.DataFrame([planned, existing], ["planned line", "its twin"]).round(2)
 
 # %% [markdown]
-# The paper's model uses the districts and end buses through its kernels. The extended one uses them
-# only if its `districts` and `network` terms are on. Neither knows about the teething troubles of
-# new equipment.
+# Compare the two values of `kappa`. The planned line's interval spans the whole range of lines of
+# its kind, since it may turn out to be a good one or a bad one. Its twin's is narrower by whatever
+# its own record is worth. Neither knows about the teething troubles of new equipment, which you
+# would have to add by judgement.
 #
 # ## What we learnt
 #
-# - A forecast has two sources of uncertainty: the rate and the year.
-# - Sum joint draws to get totals.
+# - A forecast of a count must allow for Poisson luck, for years that differ, and for our doubt
+#   about the rate.
+# - To get a total, add within each draw.
 # - A line with no history still gets a rate, with an interval as wide as the differences between
 #   similar lines.
 #
-# [Next](attention.ipynb): which lines should we worry about?
+# [Next](attention.ipynb) we ask which lines we should worry about.
 #
 # ## Exercises
 
@@ -172,19 +215,31 @@ page.table(pd.DataFrame(rows).T, caption)
 # ```{exercise}
 # :label: forecasts-1
 #
-# How many outages should the system plan for, to be safe in nine years out of ten?
+# A line's rate is known to be exactly 2, and $k = 3$. Ignoring storms, its chance of a year without
+# outages is $(1 + \lambda / k)^{-k}$. Put that chance, divided by the Poisson one, in
+# `quiet_ratio`.
 # ```
 #
 # ```{solution-start} forecasts-1
 # :class: dropdown
 # ```
 
-# %%
-in_service = (counts.exposure.iloc[:, -1] > 0).astype(float)
-totals = fit.forecast(in_service, seed=seed).sample(seed).sum(axis=1)
-print(f"{totals.quantile(0.9, interpolation='higher'):,} outages")
+# %% tags=["solution"]
+quiet_ratio = (1 + 2 / 3) ** -3 / np.exp(-2)
+print(f"{quiet_ratio:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "quiet_ratio",
+    stats.nbinom.pmf(0, 3, 0.6) / stats.poisson.pmf(0, 2),
+    hint="The Poisson chance is exp(-2).",
+)
 
 # %% [markdown]
+# A quiet year is 60% more likely than the Poisson formula says, though we have no doubt at all
+# about the rate. It is all due to overdispersion. Doubt about the rate would add only a little:
+# with an SD of 0.4, about 4%.
+#
 # ```{solution-end}
 # ```
 
@@ -192,20 +247,61 @@ print(f"{totals.quantile(0.9, interpolation='higher'):,} outages")
 # ```{exercise}
 # :label: forecasts-2
 #
-# For the line above, compare the chance of at least one outage with the short cut
-# $1 - e^{-\hat\lambda}$.
+# How many outages should the whole grid plan for, to be safe in nine years out of ten? Put the
+# number in `plan_for`.
 # ```
 #
 # ```{solution-start} forecasts-2
 # :class: dropdown
 # ```
 
-# %%
-row = by_line.loc[name]
-print(f"Predictive {row['at_least_one']:.1%}, short cut {1 - np.exp(-row['expected']):.1%}")
+# %% tags=["solution"]
+plan_for = total.quantile(0.9)
+print(f"{plan_for:,.0f} outages")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "plan_for",
+    np.sort(total)[int(0.9 * len(total))],
+    tol=1 + 0.1 * total.std(),
+    hint="It is a quantile of `total`.",
+)
 
 # %% [markdown]
-# The short cut is always too high. Uncertainty about the rate makes a quiet year more likely.
+# A plan for the expected number would be overrun in about half of all years.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: forecasts-3
+#
+# Break the links between the lines. Shuffle each column of `futures` separately, with
+# `rng.permuted(futures, axis=0)`, and add up the rows again. Put the SD of these totals, divided by
+# that of `total`, in `narrowing`.
+# ```
+#
+# ```{solution-start} forecasts-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+shuffled = rng.permuted(futures, axis=0).sum(axis=1)
+narrowing = shuffled.std() / total.std()
+print(f"{narrowing:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "narrowing",
+    np.sqrt(futures.var().sum() / total.var()),
+    rel=4 / np.sqrt(len(total)),
+    hint="Sum over axis 1 after the shuffle.",
+)
+
+# %% [markdown]
+# Every line's own forecast is unchanged, and yet on a large grid the total has become too certain.
+# This is what happens when a planning tool is given a separate distribution for each line.
 #
 # ```{solution-end}
 # ```

@@ -14,152 +14,232 @@
 # ---
 
 # %% [markdown]
-# # Kernels: which lines are near?
+# # Which lines are near?
 #
 # A line's neighbours share its weather, its trees and its maintenance crew. How do we tell a model
 # so?
 #
-# With a **kernel**: a table that gives, for every two lines, the correlation between the parts of
-# their log rates that [length and voltage](scaling.ipynb) do not explain. The paper has one kernel
-# for districts and one for distance along the network. We build both, and then look at how much
-# they really share.
+# [Length and voltage](scaling.ipynb) will explain part of each line's log rate. Call what is left
+# over the line's **effect**. For [the pumps](pumps.ipynb) we took each unit to be an independent
+# draw from the population. Now we want the effects of nearby lines to be correlated, so that bad
+# news about one line is also a little bad news about its neighbours. The paper has two meanings of
+# "near", and we build both.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-import pandas as pd
-
 import outage_rates
-from outage_rates import kernels, network, plots
-from outage_rates.book.page import Page, amount
+from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 
-# %%
-grid = page.at_most(600).lines
-grid = grid.iloc[np.argsort(grid["districts"].str.join(" ").to_numpy(), kind="stable")]
-n = len(grid)
+# %% tags=["remove-input"]
+records = page.using(
+    (counts.lines["buses"].str.len() > 1).sum() >= 20
+    and counts.lines["districts"].nunique() > 1,
+    "twenty lines with known substations, in more than one district",
+    most=600,
+)
 
 # %% [markdown]
+# ## Correlated effects
+#
+# A **multivariate normal** distribution describes several normal quantities at once. Besides their
+# means, it needs a **covariance matrix**: a table with a row and a column for each quantity. Its
+# diagonal holds their variances, and the other entries say how strongly each pair moves together.
+# When all the variances are 1, those entries are simply correlations.
+#
+# Here are three made-up lines. The first two have a correlation of 0.8, and the third has nothing
+# to do with either.
+
+# %% tags=["remove-cell"]
+page.simulated = True
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+covariance = [[1.0, 0.8, 0.0], [0.8, 1.0, 0.0], [0.0, 0.0, 1.0]]
+rng = np.random.default_rng(seed)
+effects = rng.multivariate_normal([0, 0, 0], covariance, size=500)
+
+# %% tags=["hide-input"]
+_, axes = plt.subplots(1, 2, sharex=True, sharey=True)
+for ax, other, name in zip(axes, [1, 2], ["second", "third"], strict=True):
+    ax.plot(effects[:, 0], effects[:, other], ".", ms=4, alpha=0.5)
+    ax.set(xlabel="Effect of the first line", ylabel=f"Effect of the {name}")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Five hundred draws of the three lines' effects on the log rate.
+
+# %% tags=["remove-cell"]
+page.simulated = records.simulated
+
+# %% [markdown]
+# Suppose that we learn that the first line's effect is 2, so that it is a bad line. In the left
+# panel, the second line's effect is then probably between 1 and 2.5. In the right panel we have
+# learnt nothing about the third. That is how a covariance matrix lets lines share their records.
+#
+# For 500 lines the matrix has over a hundred thousand different entries, and we cannot choose them
+# one by one. We need a rule that turns the nearness of two lines into their correlation. Such a
+# rule is called a **kernel**.
+#
 # ## The district kernel
 #
-# Give line $i$ a vector $\phi_i$ with a 1 for each district that it crosses, and 0 elsewhere. Then
-# $\lVert \phi_i - \phi_j \rVert^2$ counts the districts that only one of two lines crosses, and
+# The first kernel counts the districts that only one of the two lines crosses. Call that number
+# $D_{ij}$. Then two different lines get the correlation
 #
 # $$
-# \Sigma_1[i,j] = \exp\left(-\lVert \phi_i - \phi_j \rVert^2 - \mathbb{1}_{i \ne j}\right)
+# \Sigma_1[i,j] = e^{-1 - D_{ij}}
 # $$
 #
-# The last term takes 1 off the exponent for any two different lines, so that a line is more like
-# itself than like any other.
+# and each line has a correlation of 1 with itself. So two lines in the same district get $e^{-1} =
+# 0.37$, and each mismatch divides that by $e$ again. We sort the lines by district first, to make
+# the pattern visible.
 
 # %%
-districts = sorted(set().union(*grid["districts"]))
-phi = np.array([[name in crossed for name in districts] for crossed in grid["districts"]])
-differences = (phi[:, None] != phi[None, :]).sum(axis=2)
-sigma_1 = np.exp(-differences - (1 - np.eye(n)))
+grid = records.lines.sort_values("districts")
+crossed = [set(districts) for districts in grid["districts"]]
 
-# %% tags=["remove-input"]
-page.say(f"""
-    These lines lie in {amount(len(districts), "district")}; the paper has 12, and the formula
-    serves for any number. Of the lines, {(phi.sum(axis=1) > 1).mean():.0%} cross more than
-    one.""")
+mismatches = np.array([[len(i ^ j) for j in crossed] for i in crossed])
+sigma_1 = np.exp(-1.0 - mismatches)
+np.fill_diagonal(sigma_1, 1)
 
 # %% [markdown]
+# For two sets, Python's `^` gives the members that are in one but not in both.
+#
 # ## The network kernel
 #
-# The **network distance** $d_{ij}$ is the length in miles of the shortest path from the midpoint of
-# one line to the midpoint of the other. Two lines with a bus in common are half their total length
-# apart. Lines in separate pieces are infinitely far apart.
+# The second kernel uses the **network distance** $d_{ij}$: the miles along the shortest route from
+# the middle of one line to the middle of the other. Two lines that meet at a substation are half of
+# their total length apart. NetworkX can find such routes if we add a node at the middle of each
+# line, joined to each of its buses.
+
+# %%
+import networkx as nx
+
+graph = nx.Graph()
+graph.add_nodes_from(range(len(grid)))  # The midpoints, by number
+for i, line in enumerate(grid.itertuples()):
+    for bus in line.buses:
+        graph.add_edge(i, bus, weight=line.length_miles / 2)
+
+miles = nx.floyd_warshall_numpy(graph)[: len(grid), : len(grid)]
+
+# %% [markdown]
+# Lines with no route between them get an infinite distance. The paper then lets the correlation
+# fall away exponentially:
 #
 # $$
-# \Sigma_2[i,j] = \exp(-2 d_{ij})
+# \Sigma_2[i,j] = e^{-2 d_{ij}}
 # $$
 
 # %%
-miles = network.distances(grid).to_numpy()
 sigma_2 = np.exp(-2 * miles)
 
 # %% tags=["hide-input"]
-figure, axes = plots.panels("The two kernels, with lines in order of district", 2, height=3.6)
-for ax, kernel, name in zip(axes, [sigma_1, sigma_2], ["Districts", "Network"], strict=True):
+figure, axes = plt.subplots(1, 2, figsize=(7.2, 3.4))
+both = {"District kernel": sigma_1, "Network kernel": sigma_2}
+for ax, (name, kernel) in zip(axes, both.items(), strict=True):
     image = ax.imshow(kernel, cmap="mako_r", vmin=0, vmax=0.5)
     ax.set(title=name, xlabel="Line")
-    plots.whole_ticks(ax.xaxis)
-    plots.whole_ticks(ax.yaxis)
 axes[0].set_ylabel("Line")
 figure.colorbar(image, ax=axes, label="Correlation", shrink=0.8, extend="max")
-page.show(figure, "Heat maps of the district kernel and the network kernel.")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The two kernels, with the lines in order of district. A darker point is a more strongly correlated
+# pair.
 
 # %% [markdown]
-# The model uses a mixture of the two, with a weight $w$ that it learns:
+# In the district kernel, each square block along the diagonal is a group of lines that cross the
+# same districts. If the network kernel looks empty apart from its diagonal, that is no mistake in
+# the plot. BPA's real grid looks the same.
+
+# %% tags=["remove-input"]
+page.bpa("kernels")
+
+# %% [markdown] tags=["caption"]
+# The two kernels for BPA's real lines of 1999.
+
+# %% [markdown]
+# ## How much do they really share?
 #
-# $$
-# \Sigma = w \Sigma_1 + (1 - w) \Sigma_2
-# $$
-#
-# ## How much do they share?
-#
-# Less than their names suggest. Even two lines in the same district have a correlation of only
-# $1/e$. The district kernel is $1/e \approx 0.37$ times a true district part, plus $0.63$ times the
-# identity matrix, which is noise that a line shares with no other.
+# The network kernel is so bare because $e^{-2d}$ falls to 0.05 within a mile and a half, and the
+# middles of most lines are much farther apart than that. Let us count the pairs that it links at
+# all.
 
 # %%
-rebuilt = np.exp(-differences) / np.e + (1 - 1 / np.e) * np.eye(n)
-print(f"Largest difference: {np.abs(rebuilt - sigma_1).max():.12f}")
+pairs = sigma_2[np.triu_indices(len(grid), 1)]  # Each pair once
+print(f"{np.sum(pairs > 0.05):,} of {len(pairs):,} pairs are above 0.05")
 
 # %% [markdown]
-# The network kernel falls to 0.05 within a mile and a half, and the midpoints of most lines are
-# much farther apart than that.
-
-# %%
-pairs = sigma_2[np.triu_indices(n, 1)]
-print(f"{(pairs > 0.05).sum():,} of {len(pairs):,} pairs have a correlation above 0.05")
-
-# %% [markdown]
-# Unless a grid is made of very short lines, then, $\Sigma_2$ is close to the identity as well. Keep
-# this in mind when we [estimate $w$](results.ipynb).
+# A matrix with ones on the diagonal and zeros elsewhere is the **identity matrix**, and it
+# describes effects that are wholly independent. Unless a grid is made of very short lines, the
+# network kernel is nearly that.
+#
+# The district kernel shares more, but less than its name suggests. Even lines in the same district
+# have a correlation of only 0.37, so 63% of each line's variance is its own.
+#
+# The model will use a mixture of the two kernels, multiplied by an overall variance $\sigma^2$. The
+# weight $w$, between 0 and 1, is learnt from the data:
+#
+# $$
+# \text{covariance} = \sigma^2 \left[w\, \Sigma_1 + (1 - w)\, \Sigma_2\right]
+# $$
+#
+# It is tempting to read $w$ as "districts against network". After what we have just seen, it is
+# nearer to "districts against nothing".
 #
 # ## Why not a longer range?
 #
-# A table of correlations must be **positive semi-definite**: none of its eigenvalues may be
-# negative, or some weighted sum of the lines would have a negative variance. On a tree,
-# $\exp(-d / \text{range})$ always passes. On a network with loops it need not.
+# Storms are more than a mile wide, so why not let the correlation fall over fifty miles? The
+# trouble is that not every table of correlations is possible. If A is very like B, and B is very
+# like C, then A cannot be very unlike C.
+#
+# There is a standard test. A covariance matrix describes a cloud of points like those in our first
+# figure, and its **eigenvalues** are the variances along the cloud's own axes, the long ones and
+# the short ones. A variance cannot be negative, so a matrix with a negative eigenvalue describes no
+# cloud at all. We try the kernel $e^{-d/\text{range}}$ for several ranges. The paper's is half a
+# mile.
 
 # %%
-ranges = pd.Index([0.5, 5, 15, 50, 150, 500], name="Range (miles)")
-smallest = [np.linalg.eigvalsh(np.exp(-miles / each))[0] for each in ranges]
-page.table(pd.Series(smallest, ranges, name="Smallest eigenvalue"), "The network kernel", ".3f")
+ranges = pd.Index([0.5, 5, 15, 50, 150, 500], name="range (miles)")
+smallest = [np.linalg.eigvalsh(np.exp(-miles / r)).min() for r in ranges]
+pd.Series(smallest, ranges, name="smallest eigenvalue").round(3)
 
 # %% tags=["remove-input"]
 failing = ranges[np.array(smallest) < -1e-4]
 page.say(
-    f"On this network the kernel is no covariance at a range of {failing[0]:g} miles."
+    f"On this network the test first fails at a range of {failing[0]:g} miles."
     if len(failing)
-    else "On this network it happens to pass at every range tried."
+    else "This network happens to pass at every range that we tried."
 )
 
 # %% [markdown]
-# The paper's range is half a mile. `fit(counts, decay=...)` takes another, as 1 over the range, and
-# refuses one that fails this test. [The extended model](extended.ipynb) offers a network term that
-# is valid at any range.
+# On a network without loops this kernel always passes. Real grids are full of loops, on purpose,
+# and there a longer range can fail. The package checks, and refuses a range that does.
 #
 # ## What we learnt
 #
-# - A kernel turns "near" into a correlation.
-# - Both of the paper's kernels are largely the identity, so they let lines share only a little.
-# - Not every plausible formula is a valid kernel.
+# - A kernel turns nearness into correlation, and correlation lets lines learn from each other.
+# - Both of the paper's kernels are largely the identity matrix, so they let lines share only a
+#   little.
+# - A plausible formula need not be a valid kernel. Check its eigenvalues.
 #
-# [Next](regression.ipynb), a first estimate of how much each kernel and covariate matters.
+# From now on we get the two matrices from `kernels.district_kernel` and `kernels.network_kernel` in
+# the package. [Next](regression.ipynb) we make a first estimate of how much each covariate and
+# kernel matters. {cite:t}`rasmussen2006` is the standard book on kernels.
 #
 # ## Exercises
 
@@ -167,20 +247,30 @@ page.say(
 # ```{exercise}
 # :label: kernels-1
 #
-# Line A lies in district North. Line B crosses North and South, and line C lies in South. Work out
-# the district kernel by hand, then check it with `kernels.district_kernel`.
+# Line A lies in the district North. Line B crosses North and South, and line C lies in South. Work
+# out the district kernel's correlations of A with B and of A with C. Put the two, as a list, in
+# `correlations`.
 # ```
 #
 # ```{solution-start} kernels-1
 # :class: dropdown
 # ```
 
-# %%
-three = pd.DataFrame({"districts": [("N",), ("N", "S"), ("S",)]}, index=list("ABC"))
-page.table(kernels.district_kernel(three), "The district kernel of three made-up lines", ".3f")
+# %% tags=["solution"]
+correlations = [np.exp(-1 - 1), np.exp(-1 - 2)]
+print(np.round(correlations, 3))
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "correlations",
+    [0.1353, 0.0498],
+    rel=0.04,
+    hint="Count the districts that only one of the two crosses.",
+)
 
 # %% [markdown]
-# A and B differ in one district, which gives $e^{-2}$. A and C differ in two, which gives $e^{-3}$.
+# A and B differ in one district, and A and C in two. Notice that lines with no district in common
+# still get a small correlation.
 #
 # ```{solution-end}
 # ```
@@ -189,20 +279,58 @@ page.table(kernels.district_kernel(three), "The district kernel of three made-up
 # ```{exercise}
 # :label: kernels-2
 #
-# How far is it from a line to its nearest neighbour, typically? What correlation does the paper's
-# kernel give at that distance?
+# Someone claims that A and B have a correlation of 0.9, that B and C have one of 0.9, and that A
+# and C have none. Put the smallest eigenvalue of that matrix in `lowest`. Is the claim possible?
 # ```
 #
 # ```{solution-start} kernels-2
 # :class: dropdown
 # ```
 
-# %%
-nearest = np.where(np.eye(n), np.inf, miles).min(axis=1)
-if page.needs(np.isfinite(nearest).any(), "lines that share a substation"):
-    typical = np.median(nearest[np.isfinite(nearest)])
-    print(f"{typical:.1f} miles, where the correlation is {np.exp(-2 * typical):.1g}")
+# %% tags=["solution"]
+claim = [[1, 0.9, 0], [0.9, 1, 0.9], [0, 0.9, 1]]
+lowest = np.linalg.eigvalsh(claim).min()
+print(f"{lowest:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "lowest", 1 - 0.9 * 2**0.5, rel=0.02, hint="Put ones on the diagonal."
+)
 
 # %% [markdown]
+# The eigenvalue is negative, so no three quantities can be related in that way.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: kernels-3
+#
+# Change the kernel. With a range of 5 miles in place of half a mile, how many pairs of lines have a
+# correlation above 0.05? Count each pair once, and put the number in `linked`.
+# ```
+#
+# ```{solution-start} kernels-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+wider = np.exp(-miles / 5)
+linked = np.sum(wider[np.triu_indices(len(grid), 1)] > 0.05)
+print(f"{linked:,} of {len(pairs):,}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "linked",
+    (np.sum(miles < 5 * np.log(20)) - len(grid)) / 2,
+    rel=0,
+    hint="Leave out the diagonal, and the lower half.",
+)
+
+# %% [markdown]
+# Even at ten times the range, a line is usually linked to only a few close neighbours. You can fit
+# the paper's model with this kernel by giving `decay=0.2` to `outage_rates.fit`.
+#
 # ```{solution-end}
 # ```

@@ -19,286 +19,382 @@
 # How can each line learn from its own record, from lines like it and from lines near it, all at
 # once?
 #
-# We stack the pieces of the last four chapters into one model, give it priors, and write it in
-# PyMC. As printed it is too slow for a real grid, so we then rewrite it, exactly, in a form that
-# takes seconds.
+# We have all the pieces: [a hierarchy](pumps.ipynb), [covariates](scaling.ipynb),
+# [kernels](kernels.ipynb) and [a sampler](mcmc.ipynb). In this chapter we put them together into
+# the paper's model. We will not write it in one go. We start with the simplest model that could
+# work, check it, and add one term at a time, asking of each whether it helps. That routine is worth
+# more than this particular model, because you can use it on any problem.
+#
+# Every result on this page comes from the models in its cells. Change one and run the notebook
+# again, and what follows will change with it.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-from scipy import stats
-
 import outage_rates
-from outage_rates import kernels, network, plots, scaling
 from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
+# %% tags=["remove-input"]
+early = counts.select_years(counts.years[:3])
+records = page.using(
+    (early.totals > 0).sum() >= 20,
+    "twenty lines with outages in the first three years",
+    most=250,
+)
+
 # %% [markdown]
-# ## Three layers
+# Pooling matters most when records are short, and small models are quick to experiment with. So we
+# keep at most the first three years, and the lines that were in service in them.
+
+# %%
+import arviz as az
+import matplotlib.pyplot as plt
+import numpy as np
+import pymc as pm
+
+from outage_rates import kernels, scaling
+
+short = records.select_years(records.years[:3])
+short = short.select_lines(short.lines.index[short.years_observed > 0])
+print(short)
+
+# %% [markdown]
+# ## Step 1: one population
 #
-# Read the model from the bottom up, as a recipe for making outage counts.
+# We begin with the model of the pumps, written in the paper's notation:
 #
 # $$
 # \begin{aligned}
 # N_i &\sim \operatorname{Poisson}(\lambda_i t_i) \\
-# \lambda_i &\sim \operatorname{Gamma}(\alpha,\ \alpha / \mu_i) \\
-# \ln \mu &= \beta_0 + \beta_L x_L + \beta_V x_V \\
-# \beta_0 &\sim \operatorname{Normal}\left(m \mathbf{1},\
-# \sigma^2 [w \Sigma_1 + (1 - w) \Sigma_2]\right)
+# \lambda_i &\sim \operatorname{Gamma}(\alpha,\ \alpha / \mu_i)
 # \end{aligned}
 # $$
 #
-# The first two rows are [the Gamma-Poisson model](one_line.ipynb), but each line now has its own
-# prior mean $\mu_i$. The last two are [the regression](regression.ipynb), which sets those means. A
-# model whose prior has unknown parameters of its own is **hierarchical**.
+# The Gamma distribution is now described by its mean $\mu_i$ and its shape $\alpha$. The mean is
+# what we expect of a line before seeing its record. The shape says how closely lines keep to that:
+# they differ from it by a fraction of about $1/\sqrt{\alpha}$.
+#
+# As with the pumps we integrate the rates out, which leaves negative binomial counts. That spares
+# the sampler hundreds of unknowns and a funnel. These two layers will be the same in all our
+# models, so we put them in a function. It takes the logarithm of the means.
+
+
+# %%
+def observe(counts, log_mu):
+    alpha = pm.TruncatedNormal("alpha", 0.7, 8, lower=0)
+    mu = pm.Deterministic("mu", pm.math.exp(log_mu), dims="line")
+    pm.NegativeBinomial(
+        "outages",
+        mu=mu * counts.years_observed.to_numpy(),
+        alpha=alpha,
+        observed=counts.totals,
+        dims="line",
+    )
+
+
+# %% [markdown]
+# In the first model, every line has the same mean, $\ln \mu_i = m$.
+
+
+# %%
+def pooled(counts):
+    with pm.Model(coords={"line": counts.lines.index}) as model:
+        m = pm.Normal("m", -1.5, 5)
+        observe(counts, m * np.ones(len(counts.lines)))
+    return model
+
+
+# %% [markdown]
+# The priors are the paper's. It centres each on a rough estimate, and makes it wide enough for the
+# data to overrule. The centre of $m$ comes from [the regression](regression.ipynb). That of
+# $\alpha$ comes from the paper's conventional rates, which had a mean of 0.6 and an SD of 0.7: a
+# Gamma's shape is its squared mean over its variance, and that is about 0.7. The prior is cut off
+# at zero, since a shape must be positive.
+#
+# ### What do the priors claim?
+#
+# It is hard to judge a prior on a logarithm by looking at it. A **prior predictive check** runs the
+# model forwards without the data: draw the parameters from their priors, simulate outages from
+# them, and see whether the results look like any grid on earth.
+
+# %% tags=["remove-cell"]
+page.simulated = True
+
+# %%
+first = pooled(short)
+with first:
+    prior = pm.sample_prior_predictive(500, random_seed=seed)
+
+imagined = prior.prior_predictive["outages"].sum("line").values.ravel()
+mean_rate = imagined / short.years_observed.sum()
 
 # %% tags=["hide-input"]
-nodes = {"$m$": (0, 3), "$σ^2$": (1, 3), "$w$": (2, 3), "$β_L$": (3, 3), "$β_V$": (4, 3)}
-nodes |= {"$α$": (5, 3), "$β_0$": (1, 2), "$μ_i$": (3.5, 2), "$λ_i$": (5, 1.1), "$N_i$": (3.5, 0.4)}
-nodes |= {"$Σ_1, Σ_2$": (-0.3, 1.3), "$x_L, x_V$": (2.4, 1.3), "$t_i$": (2.4, 0.4)}
-names = list(nodes)
-arrows = [(0, 6), (1, 6), (2, 6), (3, 7), (4, 7), (5, 8), (6, 7), (7, 8), (8, 9)]
-figure, ax = plots.panels("The model's graph: circles are unknown, shaded boxes are data")
-for start, end in [*arrows, (10, 6), (11, 7), (12, 9)]:
-    style = {"arrowstyle": "-|>", "color": plots.INK, "shrinkA": 17, "shrinkB": 19}
-    ax.annotate("", nodes[names[end]], nodes[names[start]], arrowprops=style)
-for number, (name, place) in enumerate(nodes.items()):
-    shape, fill = ("circle", "white") if number < 9 else ("round", "#dddddd")
-    box = {"boxstyle": f"{shape},pad=0.4", "fc": fill, "ec": plots.INK}
-    ax.text(*place, name, ha="center", va="center", size=13, bbox=box)
-ax.set(xlim=(-0.9, 5.5), ylim=(0, 3.4))
-ax.set_axis_off()
-page.show(
-    figure,
-    "Arrows lead from six global parameters, through means and rates, to counts.",
-    simulated=False,
-)
+plt.hist(mean_rate.clip(1e-4), np.geomspace(1e-4, 1e6, 41), color="grey")
+plt.axvspan(0.05, 5, color="#0072B2", alpha=0.2, label="0.05 to 5 a year")
+plt.xscale("log")
+plt.xlabel("Mean rate of the imagined grid (outages per line and year)")
+plt.ylabel("Grids")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Five hundred grids imagined by the priors. The shaded band is what an engineer would believe.
+# Grids with no outage at all are in the first bar.
+
+# %% tags=["remove-cell"]
+page.simulated = short.simulated
 
 # %% [markdown]
-# ```{note}
-# The paper says that the Gamma layer allows for overdispersion. It spreads rates *between* lines. A
-# line's rate is the same in every year, so its yearly counts are still Poisson. Variation from year
-# to year comes with [the extended model](extended.ipynb).
-# ```
+# Only about a third of these grids are believable. In some no line ever trips, and in others every
+# line trips every day. An SD of 5 is enormous inside an exponential. A few hundred lines will
+# overrule such a prior easily, so we keep it and stay with the paper. With only a handful of lines
+# you should choose a tighter one.
 #
-# ## The priors
-#
-# Six **global parameters** are shared by all lines. The paper gives each a **weakly informative**
-# prior: centred on a rough estimate, and wide enough for the data to overrule.
-#
-# - $m \sim \operatorname{Normal}(-1.5, 5^2)$, $\beta_L \sim \operatorname{Normal}(0.13, 5^2)$ and
-#   $\beta_V \sim \operatorname{Normal}(0.12, 5^2)$. The centres come from its regression.
-#   Covariates and log rates lie within about $\pm 10$, and two SDs span that range.
-# - $\alpha \sim \operatorname{Normal}(0.7, 8^2)$, cut off at zero. A Gamma's shape is its squared
-#   mean over its variance, and the conventional rates give $0.6^2 / 0.7^2 \approx 0.7$. The same
-#   sum with a mean two SDs higher gives about 8.
-# - $\sigma^2 \sim \operatorname{Normal}(0, 0.5^2)$, cut off at zero. The regression's variances
-#   were near 0.5, and this keeps 95% of the weight below 1.
-# - $w \sim \operatorname{Beta}(1, 1)$, which is flat from 0 to 1.
-#
-# ```{note}
-# The paper calls the prior of $\alpha$ half-normal, but a half-normal is centred on zero; we read
-# it as a truncated normal. Its half-normal on $\sigma^2$ is on the variance, not on the SD. Taking
-# the centres from the same data uses them twice, which matters little with priors this wide.
-# ```
-#
-# ## In PyMC, as printed
-#
-# We take a few lines, so that the printed form is bearable.
+# ### Sample, and check the sampler
 
 # %%
-import pymc as pm
+with first:
+    trace = pm.sample(draws, chains=4, random_seed=seed, progressbar=False)
 
-few = counts.select_lines(network.neighbourhood(counts.lines, 20))
-x_L, x_V = scaling.covariates(few.lines).values.to_numpy().T
-sigma_1 = kernels.district_kernel(few.lines).to_numpy()
-sigma_2 = kernels.network_kernel(few.lines).to_numpy()
-n, t = few.totals.to_numpy(), few.years_observed.to_numpy()
+print("Divergences:", trace.sample_stats["diverging"].sum().item())
+summary = az.summary(trace, var_names=["m", "alpha"], round_to=3)
+summary[["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]]
 
 # %% [markdown]
-# The code follows the formulas one for one: first the priors, and then the layers.
+# We want no divergences, an ESS of 400 or more, and an R-hat of at most 1.01. If those hold, we can
+# read the rest. The mean rate is $e^m$. Notice how small the SD of $m$ has become, from the prior's
+# 5.
+#
+# ### Check the model
+#
+# A sampler can work perfectly on a bad model. So now comes a **posterior predictive check**:
+# simulate the records again from the fitted model, many times, and see whether the real ones look
+# like the copies.
 
 # %%
-with pm.Model(coords={"line": few.lines.index}) as printed:
-    alpha = pm.TruncatedNormal("alpha", 0.7, 8, lower=0)
+with first:
+    copies = pm.sample_posterior_predictive(
+        trace, random_seed=seed, progressbar=False
+    )
+
+az.plot_ppc_rootogram(copies, figure_kwargs={"figsize": (7.2, 3.2)})
+plt.xlim(-0.5, 12.5)
+plt.xlabel("Outages of a line")
+plt.ylabel("Lines")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# How many lines had each count. The round dots are the records. The diamonds and grey bars are the
+# average and the usual range of the model's copies. The vertical axis is stretched at the bottom,
+# so that rare counts can be seen.
+
+# %% [markdown]
+# We hope to find nearly every round dot within its bar. That would say that the model has the
+# overall spread of the counts right. It does not say that the model knows which lines are the bad
+# ones, and that is what the next terms are for.
+#
+# ## Step 2: length and voltage
+#
+# Now each line gets its own mean, from the covariates:
+#
+# $$
+# \ln \mu_i = m + \beta_L x_{L,i} + \beta_V x_{V,i}
+# $$
+#
+# We write this trend as a function too, since step 3 will use it again.
+
+
+# %%
+def trend(counts):
+    x_L, x_V = scaling.covariates(counts.lines).values.to_numpy().T
     m = pm.Normal("m", -1.5, 5)
     beta_L = pm.Normal("beta_L", 0.13, 5)
     beta_V = pm.Normal("beta_V", 0.12, 5)
-    sigma2 = pm.HalfNormal("sigma2", 0.5)
-    w = pm.Beta("w", 1, 1)
+    return m + beta_L * x_L + beta_V * x_V
 
-    covariance = sigma2 * (w * sigma_1 + (1 - w) * sigma_2)
-    beta_0 = pm.MvNormal("beta_0", m * np.ones(len(n)), covariance, dims="line")
-    mu = pm.math.exp(beta_0 + beta_L * x_L + beta_V * x_V)
-    rate = pm.Gamma("rate", alpha, alpha / mu, dims="line")
-    pm.Poisson("outages", rate * t, observed=n, dims="line")
+
+def with_covariates(counts):
+    with pm.Model(coords={"line": counts.lines.index}) as model:
+        observe(counts, trend(counts))
+    return model
+
 
 # %% [markdown]
-# ## What do the priors claim?
-#
-# A **prior predictive check** runs the recipe forwards without the data, to see what the priors
-# take to be possible. The paper skips it.
+# We could call `pm.sample` again. But we will be doing the same chores for every model, and
+# `outage_rates.fit` does them for us. It samples four chains, makes the checks, and tries harder if
+# they fail. It also brings back the rates that we integrated out, by [our two
+# additions](one_line.ipynb): for each draw of $\alpha$ and $\mu_i$, it draws $\lambda_i$ from
+# $\operatorname{Gamma}(\alpha + N_i,\ \alpha / \mu_i + t_i)$.
 
 # %%
-possible = pm.draw(rate, draws=500, random_seed=seed, mode="FAST_COMPILE")
-typical = np.median(possible, axis=1)
+second = outage_rates.fit(short, with_covariates, seed=seed, draws=draws)
 
-# %% tags=["hide-input"]
-figure, ax = plots.panels("The median line's rate in 500 grids drawn from the priors", height=3)
-ax.hist(np.log10(typical.clip(1e-300)), bins=40, color=plots.GREY)
-ax.axvspan(-2, 1, color=plots.COLOURS["Paper"], alpha=0.25, label="0.01 to 10 a year")
-ax.set(xlabel="Outages per year, as a power of ten", ylabel="Grids")
-ax.legend()
-page.show(
-    figure, "A histogram over many powers of ten, with the credible range shaded.", simulated=True
-)
-
-# %% tags=["remove-input"]
-page.say(f"""
-    Of these grids, {np.mean((typical > 0.01) & (typical < 10)):.0%} have a median rate between
-    0.01 and 10 outages per year. In {np.mean(typical > 365):.0%} the median line fails more than
-    once a day.""")
+print(second.convergence)
+second.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 
 # %% [markdown]
-# An SD of 5 is enormous inside an exponential. Hundreds of lines overrule such priors easily, as
-# [the next chapter](results.ipynb) checks. With a handful of lines, pass tighter ones through
-# `outage_rates.Priors`.
+# Each row gives a parameter's posterior median, between the ends of its 90% interval. Where a
+# slope's interval lies wholly above zero, we can be fairly sure that this covariate raises the
+# rate. Unlike the regression, this estimate uses the lines with no outages too.
 #
-# ## Sampling
+# ## Step 3: neighbours
 #
-# This posterior has no closed form. Instead, **Markov chain Monte Carlo** takes a random walk that
-# visits each set of values in proportion to its posterior probability. The places it visits are
-# **draws**, and an average over draws stands for an average over the posterior. The walk that we
-# use, the No-U-Turn sampler, steers by the gradient of the log posterior.
-#
-# `pm.sample(model=printed)` would do it, much as the last exercise shows. But each gradient factors
-# an $n \times n$ covariance matrix, at a cost of $n^3$, and a fit needs about a hundred thousand
-# gradients. Five exact steps bring the cost down to $n$.
-#
-# ## The fast form
-#
-# ### 1. Integrate the rates out
-#
-# A Poisson count whose rate is Gamma has a **negative binomial** distribution. So the sampler need
-# not visit the rates at all:
-#
-# $$
-# N_i \sim \operatorname{NegativeBinomial}(\text{mean } \mu_i t_i,\ \text{shape } \alpha)
-# $$
-#
-# We check that by numerical integration, for two outages in three years with $\mu = 0.5$ and
-# $\alpha = 4$.
-
-# %%
-integral = stats.gamma(4, scale=0.5 / 4).expect(lambda rate: stats.poisson.pmf(2, 3 * rate))
-print(f"Integral {integral:.6f}, negative binomial {stats.nbinom.pmf(2, 4, 4 / (4 + 1.5)):.6f}")
-
-# %% [markdown]
-# Afterwards the Gamma-Poisson update gives the rates back, once for each draw of the rest:
-#
-# $$
-# \lambda_i \sim \operatorname{Gamma}(\alpha + N_i,\ \alpha / \mu_i + t_i)
-# $$
-#
-# ### 2. Factor the district kernel
-#
-# Let $A_i$ be the set of line $i$'s districts. Two different lines have
-#
-# $$
-# \Sigma_1[i,j] = e^{-1 - |A_i| - |A_j|}\, (e^2)^{|A_i \cap A_j|}
-# $$
-#
-# Write $e^2$ as $1 + (e^2 - 1)$ and expand the power. It becomes a sum of $(e^2 - 1)^{|S|}$ over
-# all subsets $S$ of the shared districts. So give a matrix $\Phi$ one column for each subset, with
-#
-# $$
-# \Phi[i, S] = e^{-1/2 - |A_i|} (e^2 - 1)^{|S|/2}
-# $$
-#
-# where $S$ lies within $A_i$, and zero elsewhere. Then $\Sigma_1 = \Phi \Phi' + (1 - 1/e) I$.
-
-# %%
-grid = page.at_most(600).lines
-phi = kernels.district_factor(grid)
-rebuilt = (phi @ phi.T).toarray() + (1 - 1 / np.e) * np.eye(len(grid))
-print(f"Largest error {np.abs(rebuilt - kernels.district_kernel(grid)).max(axis=None):.9f}")
-print(f"Phi has {phi.nnz / len(grid):.1f} entries per line, in place of {len(grid)}")
-
-# %% [markdown]
-# ### 3. Split the network kernel into blocks
-#
-# Beyond seven miles $e^{-2d}$ is under one in a million. Dropping such entries leaves groups of
-# lines with nothing between them, and we diagonalise each group alone:
-# $\Sigma_2 = V \operatorname{diag}(l) V'$.
-
-# %%
-factor = kernels.network_factor(grid)
-v = factor.columns.toarray()
-error = np.abs((v * factor.network) @ v.T - kernels.network_kernel(grid)).max(axis=None)
-print(f"Largest error {error:.6f}; V has {factor.columns.nnz / len(grid):.1f} entries per line")
-
-# %% [markdown]
-# ### 4. Build the intercepts from independent normals
-#
-# Since $V V' = I$, the same $V$ also carries the identity part of $\Sigma_1$. With $u$ and $z$
-# standard normal,
+# The last term is an effect for each line, correlated through the two kernels:
 #
 # $$
 # \begin{aligned}
-# \beta_0 &= m + \sqrt{\sigma^2 w}\, \Phi u + V (s \odot z) \\
-# s^2 &= \sigma^2 \left[w (1 - 1/e) + (1 - w)\, l\right]
+# \ln \mu_i &= m + \beta_L x_{L,i} + \beta_V x_{V,i} + \text{effect}_i \\
+# \text{effects} &\sim \operatorname{Normal}\left(0,\ \sigma^2 [w\, \Sigma_1 + (1 - w)\,
+# \Sigma_2]\right)
 # \end{aligned}
 # $$
 #
-# where $\odot$ multiplies entry by entry. This has the covariance that the paper asks for, and no
-# matrix is factored while sampling. Here is the check, for $\sigma^2 = 1$ and $w = 0.3$.
+# PyMC has a multivariate normal, `pm.MvNormal`, but here it would be slow, and it would form [a
+# funnel](mcmc.ipynb) with $\sigma^2$. So we use the non-centred form. Any correlated effects can be
+# built by adding up fixed patterns over the grid, each multiplied by an independent standard normal
+# number $z$. The function `common_basis` finds patterns that serve both kernels at once. Each has a
+# variance of 1 under the first kernel, and of its `eigenvalue` under the second. [An
+# appendix](diagonalisation.ipynb) derives this, but you can use it without.
+
 
 # %%
-s2 = 0.3 * (1 - 1 / np.e) * factor.identity + 0.7 * factor.network
-fast = 0.3 * (phi @ phi.T).toarray() + (v * s2) @ v.T
-dense = 0.3 * kernels.district_kernel(grid) + 0.7 * kernels.network_kernel(grid)
-print(f"Largest error {np.abs(fast - dense).max(axis=None):.6f}")
+def with_neighbours(counts):
+    patterns, eigenvalues = kernels.common_basis(counts.lines)
+    with pm.Model(coords={"line": counts.lines.index}) as model:
+        sigma2 = pm.HalfNormal("sigma2", 0.5)
+        w = pm.Beta("w", 1, 1)
+        z = pm.Normal("z", 0, 1, shape=len(eigenvalues))
+        size = pm.math.sqrt(sigma2 * (w + (1 - w) * eigenvalues))
+        observe(counts, trend(counts) + patterns @ (size * z))
+    return model
+
+
+third = outage_rates.fit(short, with_neighbours, seed=seed, draws=draws)
+
+print(third.convergence)
+third.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 
 # %% [markdown]
-# ### 5. Do not repeat work
+# A **half-normal** prior is the positive half of a normal one, and $\operatorname{Beta}(1, 1)$ is
+# flat from 0 to 1. This is now the whole of the paper's model.
 #
-# The costly part of the negative binomial is $\ln \Gamma(N_i + \alpha)$, and it is the same for all
-# lines with the same count.
+# Compare $\alpha$ with its value in step 2. It has probably grown and become very uncertain. The
+# model now has two ways to make a line differ from the trend, the Gamma layer and the line's
+# effect, and the data can hardly tell which is at work. Their combined size is well known, though,
+# and that is what matters for the rates.
+#
+# ```{note}
+# The paper calls the prior of $\alpha$ half-normal, but a half-normal is centred on zero, so we
+# read it as a truncated normal. It writes $m$ plus a line's effect as one intercept, $\beta_0$.
+# ```
+#
+# ## Did the terms help?
+#
+# A model with more terms can always fit the data that it has seen. The fair test is on data that it
+# has not. In **leave-one-out cross-validation** we hide one line's record, fit the model to the
+# others, and note the log of the probability that it gives to the hidden record. The sum over all
+# lines is called the **elpd**, for expected log predictive density, and higher is better.
+#
+# That would take hundreds of fits, but ArviZ can estimate it from a single one
+# {cite:p}`vehtari2017`. The method `to_arviz` prepares what it needs.
 
 # %%
-print(f"Lines: {len(counts.lines):,}. Distinct counts: {counts.totals.nunique()}.")
+fits = {
+    "pooled": outage_rates.fit(short, pooled, seed=seed, draws=draws),
+    "covariates": second,
+    "neighbours": third,
+}
+trees = {name: fit.to_arviz() for name, fit in fits.items()}
+
+comparison = az.compare(trees, round_to="none")
+comparison[["elpd", "elpd_diff", "dse"]].round(1)
 
 # %% [markdown]
-# `outage_rates.fit` does all five. It also shifts and stretches the sampler's coordinates, so that
-# the posterior is nearly round whether there is one year of data or a hundred. That changes the
-# speed and not the answer.
+# The best model is on top. The column `elpd_diff` says how far each of the others falls behind it,
+# and `dse` is the standard error of that difference. A difference of less than two standard errors
+# could well be chance.
+
+# %% tags=["remove-input"]
+page.check(*fits.values())
+behind = comparison.iloc[1:]
+clear = behind.index[behind["elpd_diff"].abs() > 2 * behind["dse"]]
+verdicts = [
+    "Neither of the others is clearly behind it, so on so short a record "
+    "the terms make no difference that we can be sure of.",
+    f"It is clearly ahead of *{''.join(clear)}*, but not of the other.",
+    "It is clearly ahead of both of the others.",
+]
+page.say(f"Here the best is *{comparison.index[0]}*. {verdicts[len(clear)]}")
+
+# %% [markdown]
+# ## What it does to the rates
+#
+# Finally we look at what we came for. The method `table` sums up the draws of each line's rate.
 
 # %%
-fit = outage_rates.fit(counts, **effort)
-print(fit.convergence)
+_, axes = plt.subplots(1, 3, sharex=True, sharey=True)
+for ax, (name, fit) in zip(axes, fits.items(), strict=True):
+    table = fit.table()
+    ax.plot(table["conventional_rate"], table["rate"], ".", alpha=0.4)
+    ax.axline((0, 0), slope=1, color="grey")
+    ax.set(title=name, xlabel="Count over years")
+axes[0].set(xlim=(-0.1, 3), ylim=(0, 3), ylabel="Posterior mean (per year)")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Each line's estimated rate against its conventional one, under the three models. On the grey line
+# the two would be equal. Rates above 3 are not shown.
 
 # %% [markdown]
-# Every fit checks itself in this way. [The appendix on diagnostics](diagnostics.ipynb) explains the
-# figures.
+# In every panel the dots rise more gently than the grey line, and that is shrinkage. In the first,
+# lines with the same record get the same estimate. In the others each column of dots spreads out,
+# because a line is now pulled towards what is usual for its own length, voltage and neighbourhood.
+#
+# ## The same model, faster
+#
+# The package has this model built in, under the name `"paper"`, in [a form that is much
+# quicker](fast_form.ipynb) on a large grid. The argument `cache` names a folder in which it keeps
+# its fits, so that later chapters need not repeat them. Let us see whether it agrees with ours.
+
+# %%
+fast = outage_rates.fit(short, "paper", seed=seed, draws=draws, cache=cache)
+
+gap = (fast.table()["rate"] - third.table()["rate"]) / third.table()["sd"]
+print(f"The largest gap is {gap.abs().max():.2f} posterior SDs")
+
+# %% [markdown]
+# If you have not changed the model, the gap is only the Monte Carlo error of the two fits. Here is
+# what this model says about the two slopes on real records.
+
+# %% tags=["remove-input"]
+page.bpa("model")
+
+# %% [markdown] tags=["caption"]
+# The posteriors of the two slopes on BPA's real records, with the paper's estimate.
+
+# %% [markdown]
+# In both periods longer lines fail more often, by about as much as the paper found. The effect of
+# voltage is much less clear.
 #
 # ## What we learnt
 #
-# - The model is the Gamma-Poisson update, with a prior mean that a correlated regression sets.
-# - Wide priors on a log scale make wild claims, so look at what they predict.
-# - Algebra can spare the sampler most of its work without changing the model.
+# - The paper's model is the pumps' hierarchy, with a prior mean for each line that covariates and
+#   neighbours set.
+# - Build a model in steps. At each one, look at what the priors predict, sample, check the sampler,
+#   and check the model against the data.
+# - Judge a new term by how well it predicts what the model has not seen.
 #
-# Now for [the results](results.ipynb).
+# [Next](results.ipynb) we fit all the lines and all the years.
 #
 # ## Exercises
 
@@ -306,21 +402,25 @@ print(fit.convergence)
 # ```{exercise}
 # :label: model-1
 #
-# Step 1 shows that a line's own record gets the weight $t / (\alpha / \mu + t)$. With $\alpha = 7$
-# and $\mu = 0.5$, after how many years does it count for half? Why does the real model trust a
-# line's record sooner than that?
+# A line's posterior mean is $(\alpha + N) / (\alpha / \mu + t)$. Two lines each had no outage in
+# three years. With $\alpha = 2$, what are their estimates if one has $\mu = 0.25$ and the other
+# $\mu = 1$? Put the two, as a list, in `quiet`.
 # ```
 #
 # ```{solution-start} model-1
 # :class: dropdown
 # ```
 
-# %%
-print(f"{7 / 0.5:.0f} years")
+# %% tags=["solution"]
+quiet = [2 / (2 / mu + 3) for mu in (0.25, 1)]
+print(np.round(quiet, 2))
+
+# %% tags=["check", "remove-cell"]
+page.answer("quiet", [0.1818, 0.4], rel=0.02, hint="Put N = 0 and t = 3.")
 
 # %% [markdown]
-# That holds $\mu_i$ fixed. In the model $\mu_i$ is unknown too, and the line's record moves it
-# through the identity parts of the kernels.
+# The same record gives different estimates. Notice too that the second line moved further from its
+# prior mean, because three quiet years are a greater surprise there.
 #
 # ```{solution-end}
 # ```
@@ -329,30 +429,88 @@ print(f"{7 / 0.5:.0f} years")
 # ```{exercise}
 # :label: model-2
 #
-# Sample the printed model on the few lines, and compare its rates with those of the fast form.
+# Choose a better prior. With $m \sim \operatorname{Normal}(-0.7, 1)$, what is the probability that
+# the mean rate $e^m$ lies between 0.05 and 5? Put it in `believable`.
 # ```
 #
 # ```{solution-start} model-2
 # :class: dropdown
 # ```
 
-# %%
-import nutpie
+# %% tags=["solution"]
+m = np.random.default_rng(seed).normal(-0.7, 1, 100_000)
+believable = np.mean((np.exp(m) > 0.05) & (np.exp(m) < 5))
+print(f"{believable:.0%}")
 
-compiled = nutpie.compile_pymc_model(printed)  # What pm.sample does, without its messages
-trace = nutpie.sample(compiled, draws=draws // 2, chains=2, seed=seed + 1, progress_bar=False)
-slow = trace["posterior"]["rate"].mean(["chain", "draw"]).to_numpy()
-if page.needs(t.any(), "some time in service for these lines"):
-    quick = outage_rates.fit(few, **effort).table()
-    print(
-        f"The means differ by {np.max(np.abs(slow - quick['rate']) / quick['sd']):.2f} SDs at most"
-    )
-    print(f"Divergences of the printed form: {int(trace['sample_stats']['diverging'].sum())}")
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "believable", 0.979, tol=0.005, hint="Simulate m, and take its exp."
+)
 
 # %% [markdown]
-# The two are the same model, so they differ only by the errors of sampling. The printed form is the
-# harder one to sample: when $\sigma^2$ is small, it squeezes all the intercepts into a narrow
-# funnel.
+# This prior still allows a hundredfold range, and it wastes nothing on the absurd. Such a prior is
+# called weakly informative.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: model-3
+#
+# Add a term of your own. Lines that cross more than one district may be worse, as no single crew
+# looks after them. Add `gamma * crosses` to the trend of step 2, where `crosses` is 1 for those
+# lines and 0 for the rest, and `gamma` has a $\operatorname{Normal}(0, 0.5)$ prior. Put the
+# posterior mean of `gamma` in `gamma_mean`.
+# ```
+#
+# ```{solution-start} model-3
+# :class: dropdown
+# ```
+
+
+# %% tags=["solution"]
+def with_crossing(counts):
+    crosses = (counts.lines["districts"].str.len() > 1).to_numpy(float)
+    with pm.Model(coords={"line": counts.lines.index}) as model:
+        gamma = pm.Normal("gamma", 0, 0.5)
+        observe(counts, trend(counts) + gamma * crosses)
+    return model
+
+
+fourth = outage_rates.fit(short, with_crossing, seed=seed, draws=draws)
+gamma = fourth.parameters["gamma"]
+gamma_mean = gamma.mean()
+print(f"gamma is {gamma_mean:.2f}, with an SD of {gamma.std():.2f}")
+
+# %% tags=["check", "remove-cell"]
+from scipy import optimize, stats
+
+# The posterior's peak, which is close to its mean
+_x = scaling.covariates(short.lines).values.assign(m=1.0)
+_x["gamma"] = 1.0 * (short.lines["districts"].str.len() > 1)
+
+
+def _cost(p):
+    mean, alpha = np.exp(_x @ p[:4]) * short.years_observed, np.exp(p[4])
+    log = stats.nbinom.logpmf(short.totals, alpha, alpha / (alpha + mean))
+    centres, scales = [0.13, 0.12, -1.5, 0, 0.7], [5, 5, 5, 0.5, 8]
+    prior = stats.norm.logpdf([*p[:4], alpha], centres, scales)
+    return -log.sum() - prior.sum() - p[4]
+
+
+page.answer(
+    "gamma_mean",
+    optimize.minimize(_cost, [0, 0, -1, 0, 0]).x[3],
+    tol=0.02 + 1 / np.sqrt(draws),
+    hint="Copy with_covariates, add the term, and fit it to `short`.",
+)
+
+# %% [markdown]
+# A mean within two SDs of zero gives no reason to believe the idea. Be wary of a larger one too.
+# Nothing of the kind was planted in the demo, so whatever shows up there is either chance, or is
+# standing in for the districts that step 2 leaves out. Whatever you find, you have now written,
+# fitted and judged a model that is in no paper.
 #
 # ```{solution-end}
 # ```

@@ -302,8 +302,8 @@ pd.DataFrame(rows, index=["mean", "5%", "95%"]).T.round(3)
 # The handbook's answers, as they are usually quoted, are 0.31 (0.036 to 0.80) and 0.163 (0.038 to
 # 0.36), and ours match them. The two priors give means that differ by a factor of two. That is no
 # flaw in the method. One event says very little, so what else we know must matter. The industry
-# prior is worth more than ten years of records, and it more than halves the width of the interval. It
-# deserves that weight only if this plant really is like the others.
+# prior is worth more than ten years of records, and it more than halves the width of the interval.
+# It deserves that weight only if this plant really is like the others.
 #
 # When the choice of prior changes your decision, say so, and show both answers.
 #

@@ -18,159 +18,221 @@
 #
 # How much do length, voltage, district and network each matter?
 #
-# Before its Bayesian model, the paper fits a simpler one to get rough answers, which later guide
-# the priors. It treats the logarithm of each conventional rate as normal, with a mean set by
-# [the covariates](scaling.ipynb) and a covariance set by [the kernels](kernels.ipynb):
-#
-# $$
-# \begin{aligned}
-# \ln (N / t) &= \beta_0 + \beta_L x_L + \beta_V x_V \\
-# \beta_0 &\sim \operatorname{Normal}(m \mathbf{1},\ \sigma_1^2 \Sigma_1 + \sigma_2^2 \Sigma_2)
-# \end{aligned}
-# $$
-#
-# Here $\beta_0$ holds an intercept for each line, and $m$ is their common mean. The weight of the
-# district kernel is $w = \sigma_1^2 / (\sigma_1^2 + \sigma_2^2)$.
+# Before it builds its Bayesian model, the paper gets rough answers from a simpler one, and later
+# uses them to centre its priors. That is a good habit, since a quick estimate gives you something
+# to check the careful one against. We follow it here. The ways in which the simple model falls
+# short will also show us exactly what the Bayesian one has to do.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-import pandas as pd
-from scipy import stats
-
 import outage_rates
-from outage_rates import kernels, plots, scaling
-from outage_rates.book.page import Page, amount
+from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 
+# %% tags=["remove-input"]
+usable = (counts.totals / counts.years_observed)[counts.totals > 0]
+records = page.using(
+    len(usable) >= 30 and usable.nunique() > 1,
+    "thirty lines with outages, at differing rates",
+    most=600,
+)
+
 # %% [markdown]
-# ## Lines without outages
+# ## Treating the estimates as data
 #
-# The logarithm of zero is undefined, and the paper does not say what it does about that. We leave
-# such lines out.
+# The simple model forgets that we have counts. It takes each line's conventional rate, $N/t$, as if
+# it were the true one, and explains its logarithm by [the covariates](scaling.ipynb) and an effect
+# for each line:
+#
+# $$
+# \ln (N / t) = m + \beta_L x_L + \beta_V x_V + \text{effect}
+# $$
+#
+# We hit a snag at once, because the logarithm of zero does not exist. The paper does not say what
+# it does about lines without outages. We leave them out.
 
 # %%
-sample = page.at_most(600)
-tripped = sample.totals > 0
-rate = (sample.totals / sample.years_observed)[tripped]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from outage_rates import kernels, scaling
+
+tripped = records.totals > 0
+y = np.log(records.totals[tripped] / records.years_observed[tripped])
+x = scaling.covariates(records.lines).values[tripped].assign(m=1.0)
+
+print(f"Lines kept: {tripped.sum()} of {len(tripped)}")
+
+# %% [markdown]
+# Any lines that we lose are the best ones, so the rest will look worse, and more alike, than lines
+# really are. The column of ones that we added to `x` is a standard trick: the intercept $m$ is then
+# just one more slope.
+#
+# ## Ordinary least squares
+#
+# If the effects were independent, we could fit the formula by **least squares**, which picks the
+# slopes that make the squared misses as small as possible.
+
+# %%
+slopes = pd.Series(np.linalg.lstsq(x, y)[0], x.columns, name="estimate")
+slopes.round(2)
+
+# %% tags=["hide-input"]
+along = np.array([x["x_L"].min(), x["x_L"].max()])
+level = slopes["m"] + slopes["x_V"] * x["x_V"].mean()
+plt.plot(x["x_L"], y, ".", color="#D55E00", alpha=0.5)
+plt.plot(along, level + slopes["x_L"] * along, color="black")
+plt.xlabel("Scaled log length, $x_L$")
+plt.ylabel("Log of outages per year")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Each line's log rate against its scaled length, with the fitted line at the average voltage.
+
+# %% [markdown]
+# The dots fall in horizontal stripes, because counts are whole numbers. Compare the tilt of the
+# line with the scatter around it. In most grids the scatter is much the larger, so length and
+# voltage leave most of the differences between lines to the effects.
+#
+# ## Allowing for neighbours
+#
+# Now we let the effects be correlated. They are multivariate normal, with the covariance that we
+# built from [the two kernels](kernels.ipynb):
+#
+# $$
+# \text{effects} \sim \operatorname{Normal}\left(0,\ \sigma^2 [w\, \Sigma_1 + (1 - w)\,
+# \Sigma_2]\right)
+# $$
+#
+# The paper fits this by **maximum likelihood**. That means using no prior, and reporting the single
+# set of values at which the likelihood is highest.
+#
+# For a given $w$ there is a formula for the rest. It is least squares again, but with the misses
+# weighted by the inverse of the kernel, so that ten lines that are much alike do not count as ten
+# independent pieces of evidence. The function below does that, and returns the log likelihood along
+# with the estimates.
+
+# %%
+sigma_1 = kernels.district_kernel(records.lines).loc[tripped, tripped]
+sigma_2 = kernels.network_kernel(records.lines).loc[tripped, tripped]
+X, Y = x.to_numpy(), y.to_numpy()
+
+
+def best_given(w):
+    kernel = (w * sigma_1 + (1 - w) * sigma_2).to_numpy()
+    weights = np.linalg.inv(kernel)
+    beta = np.linalg.lstsq(X.T @ weights @ X, X.T @ weights @ Y)[0]
+    miss = Y - X @ beta
+    variance = miss @ weights @ miss / len(Y)
+    height = -(len(Y) * np.log(variance) + np.linalg.slogdet(kernel)[1]) / 2
+    return [*beta, variance, height]
+
+
+# %% [markdown]
+# That leaves only $w$, and for one unknown we can use a grid.
+
+# %%
+w = pd.Index(np.linspace(0, 1, 26), name="w")
+names = ["beta_L", "beta_V", "m", "sigma2", "height"]
+trials = pd.DataFrame(map(best_given, w), w, names)
+drop = trials["height"] - trials["height"].max()
+
+plt.plot(drop)
+plt.axhline(-1.92, color="grey", ls="--")
+plt.xlabel("w, the weight of the district kernel")
+plt.ylabel("Log likelihood, from its top")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# How well each value of $w$ can fit the log rates. Values above the dashed line form an approximate
+# 95% confidence interval.
 
 # %% tags=["remove-input"]
-page.say(f"That leaves out {(~tripped).sum():,} of {amount(len(tripped), 'line')}.")
+allowed = drop.index[drop > -1.92]
+page.say(f"""
+    The curve is highest at $w = {drop.idxmax():.2f}$, and it stays above the
+    dashed line from {allowed.min():.2f} to {allowed.max():.2f}.""")
 
 # %% [markdown]
-# Any lines left out are the ones with the lowest counts. Losing them biases $m$ upwards and makes
-# the rest look more alike than lines are. The Bayesian model will need no such step.
-#
-# ## Two kernels, one change of coordinates
-#
-# **Maximum likelihood** picks the parameters under which the data are most probable. Each trial
-# value of the two variances would need a large matrix inverted, but there is a short cut. For two
-# such kernels there is a matrix $Q$ that makes both diagonal at once:
-#
-# $$
-# Q' \Sigma_1 Q = I \qquad Q' \Sigma_2 Q = \Lambda
-# $$
-#
-# This is **simultaneous diagonalisation**, and SciPy does it in one call.
+# The flatter this curve is, the less the data care about $w$. If $w = 0$ lies well below the dashed
+# line, then lines in one district really are alike. Here are the estimates at the top of the curve,
+# beside those that the paper found on BPA's fourteen years.
 
 # %%
-from scipy import linalg
-
-from outage_rates.regression import FEWEST_LINES, regress
-
-enough = len(rate) >= FEWEST_LINES and rate.nunique() > 1
-if page.needs(enough, f"{FEWEST_LINES} lines with outages, at differing rates"):
-    sigma_1 = kernels.district_kernel(sample.lines).loc[tripped, tripped].to_numpy()
-    sigma_2 = kernels.network_kernel(sample.lines).loc[tripped, tripped].to_numpy()
-    eigenvalues, q = linalg.eigh(sigma_2, sigma_1)
-    print(f"Q' S1 Q is off by {np.abs(q.T @ sigma_1 @ q - np.eye(len(q))).max():.9f}")
-    print(f"Q' S2 Q is off by {np.abs(q.T @ sigma_2 @ q - np.diag(eigenvalues)).max():.9f}")
+best = trials.loc[drop.idxmax()].drop("height")
+best["w"] = drop.idxmax()
+pd.DataFrame({"here": best, "the paper": [0.13, 0.12, -1.5, 0.87, 0.52]}).round(
+    2
+)
 
 # %% [markdown]
-# Multiplied by $Q'$, the log rates become independent, with variances
-# $\sigma_1^2 + \sigma_2^2 \Lambda_i$. For a given $w$ the fit is then weighted least squares, so
-# `regress` has only $w$ to search over.
+# The paper's slopes say that a typical step in length or in voltage adds about 13% to the rate. Its
+# variance of 0.87 is an SD of 0.93, so a typical effect multiplies or divides the rate by 2.5. What
+# we cannot explain about a line matters far more than what we can.
+#
+# ## Looking at what is left
+#
+# After any fit, we should look at the misses, which are called **residuals**. Ours are correlated
+# on purpose, which makes them hard to read. So the paper first mixes them into combinations that
+# should be independent, each with an SD of 1. [An appendix](diagonalisation.ipynb) shows how, and
+# the package's `regress` does both the fit and this step.
 
 # %%
-if enough:
-    result = regress(sample)
-    comparison = pd.DataFrame({"Here": result.estimates})
-    comparison["The paper"] = [-1.5, 0.13, 0.12, 0.45, 0.42, 0.52]
-    page.table(comparison, "Maximum-likelihood estimates; the paper's are from its own records")
+from outage_rates.regression import regress
+
+residuals = regress(records).residuals
+
+_, (left, right) = plt.subplots(1, 2)
+left.plot(residuals["fitted"], residuals["pearson"], ".", alpha=0.5)
+left.set(xlabel="Fitted value, transformed", ylabel="Residual (SDs)")
+right.plot(*stats.probplot(residuals["pearson"], fit=False), ".")
+right.axline((0, 0), slope=1, color="grey")
+right.set(xlabel="Normal quantile", ylabel="Residual (SDs)")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# On the left, the residuals against the fitted values. On the right, the residuals in order,
+# against what normal numbers would be.
 
 # %% [markdown]
-# An estimate says little without its uncertainty. The **profile likelihood** shows how well each
-# value of $w$ can do. Values within 1.92 of the top form an approximate 95% confidence interval.
+# On the left we hope for a shapeless cloud, with no curve and no fanning out. The right panel is
+# called a **QQ plot**. If the residuals are normal, its dots follow the grey line. Here are the
+# same plots for real records.
 
-# %% tags=["hide-input"]
-if enough:
-    drop = result.profile - result.profile.max()
-    figure, ax = plots.panels("How well each weight w fits", height=2.8)
-    ax.plot(drop)
-    ax.axhline(-1.92, color=plots.GREY, ls="--")
-    ax.set(xlabel="w, the weight of the district kernel", ylabel="Log likelihood")
-    page.show(
-        figure, "The profile log likelihood against w, with a dashed line 1.92 below its top."
-    )
-    plausible = drop.index[drop > -1.92]
-    page.say(f"The data allow any $w$ from {plausible.min():.2f} to {plausible.max():.2f}.")
+# %% tags=["remove-input"]
+page.bpa("regression")
+
+# %% [markdown] tags=["caption"]
+# The residuals of the same regression on six years of BPA's real records, with our estimates and
+# the paper's.
 
 # %% [markdown]
-# ## Residuals
+# The plots look healthy, as the paper's own do. Yet the estimates from six years are not the
+# paper's from fourteen, and that is a warning. This model's answers depend on how long the record
+# is. With a shorter record more lines are dropped for having no outage, and more of the scatter is
+# mere luck. The last exercise shows that a healthy QQ plot is weaker evidence than it seems, too.
 #
-# If the model is right, the **Pearson residuals** in the new coordinates are independent and
-# standard normal:
-#
-# $$
-# \epsilon_i = \frac{\left[Q' (\ln(N/t) - m \mathbf{1} - \beta_L x_L - \beta_V x_V)\right]_i}
-# {\sqrt{\sigma_1^2 + \sigma_2^2 \Lambda_i}}
-# $$
-#
-# They should show no pattern against the fitted values, and follow the diagonal in a **QQ plot**,
-# which sets them in order against the normal distribution's quantiles.
-
-# %% tags=["hide-input"]
-if enough:
-    pearson = result.residuals["pearson"]
-    figure, (left, right) = plots.panels("Pearson residuals", 2)
-    left.scatter(result.residuals["fitted"], pearson, s=10, alpha=0.5, lw=0)
-    left.axhline(0, color=plots.GREY)
-    left.set(xlabel="Fitted value, transformed", ylabel="Residual (SDs)")
-    right.scatter(*stats.probplot(pearson, fit=False), s=10, lw=0)
-    right.axline((0, 0), slope=1, color=plots.GREY)
-    right.set(xlabel="Normal quantile", ylabel="Residual (SDs)")
-    page.show(figure, "Residuals against fitted values, and against normal quantiles.")
-
-# %% [markdown]
-# ```{note}
-# The paper's formula subtracts $m \mathbf{1}$ after the change of coordinates, where
-# $m Q' \mathbf{1}$ is needed. That shifts the residuals by about $-m$ before they are scaled.
-# ```
-
-# %%
-if enough:
-    m, _, _, var_1, var_2, _ = result.estimates
-    shift = m * (q.sum(axis=0) - 1) / np.sqrt(var_1 + var_2 * eigenvalues)
-    print(f"Mean residual: {pearson.mean():.2f}; as printed: {(pearson + shift).mean():.2f}")
-
-# %% [markdown]
 # ## What we learnt
 #
-# - One change of coordinates turns a correlated regression into a weighted one.
-# - The regression gives rough sizes, but it cannot use a zero, and it takes Poisson noise for real
-#   differences between lines.
+# - A regression on log rates gives rough sizes for the slopes and the variance, and it is quick.
+# - It cannot use a count of zero, and it mistakes the luck of the counts for real differences
+#   between lines.
+# - It gives no improved estimate for any single line.
 #
-# [The hierarchical model](model.ipynb) keeps this structure and puts the counts back.
+# All of these faults come from treating $N/t$ as the truth. [The hierarchical model](model.ipynb)
+# keeps this regression, and puts the counts back.
 #
 # ## Exercises
 
@@ -178,21 +240,25 @@ if enough:
 # ```{exercise}
 # :label: regression-1
 #
-# Fit the same line by ordinary least squares, as if the lines were independent. Do the slopes
-# change much?
+# With the paper's estimates, what is the rate of a line with $x_L = 3$, $x_V = 2$ and an effect of
+# zero? Put it in `typical`.
 # ```
 #
 # ```{solution-start} regression-1
 # :class: dropdown
 # ```
 
-# %%
-if page.needs(enough, "the regression"):
-    x = scaling.covariates(sample.lines).values[tripped].assign(m=1)
-    beta_L, beta_V, intercept = np.linalg.lstsq(x, np.log(rate))[0]
-    print(f"m {intercept:.2f}, beta_L {beta_L:.2f}, beta_V {beta_V:.2f}")
+# %% tags=["solution"]
+typical = np.exp(-1.5 + 0.13 * 3 + 0.12 * 2)
+print(f"{typical:.2f} outages per year")
+
+# %% tags=["check", "remove-cell"]
+page.answer("typical", 0.419, hint="Add up the log rate, then take its exp.")
 
 # %% [markdown]
+# This is the median of such lines. Their mean is higher, because an effect of +1 adds more to a
+# rate than an effect of -1 takes away.
+#
 # ```{solution-end}
 # ```
 
@@ -200,22 +266,66 @@ if page.needs(enough, "the regression"):
 # ```{exercise}
 # :label: regression-2
 #
-# A good QQ plot is weak evidence here. Each transformed residual is a weighted sum over many lines,
-# and such sums look normal whatever went in. Show it: rotate 400 very skewed numbers at random, and
-# compare the skewness before and after.
+# Change the model, so that no line is dropped. Add half an outage to the count of every line in
+# service, and fit by ordinary least squares again. Put the new intercept in `new_m`.
 # ```
 #
 # ```{solution-start} regression-2
 # :class: dropdown
 # ```
 
-# %%
-skewed = np.random.default_rng(seed).exponential(size=400) - 1
-rotated = stats.ortho_group.rvs(400, random_state=seed) @ skewed
-print(f"Simulated skewness: {stats.skew(skewed):.2f} before, {stats.skew(rotated):.2f} after")
+# %% tags=["solution"]
+seen = records.years_observed > 0
+all_y = np.log((records.totals[seen] + 0.5) / records.years_observed[seen])
+all_x = scaling.covariates(records.lines).values[seen].assign(m=1.0)
+new_m = np.linalg.lstsq(all_x, all_y)[0][-1]
+print(f"From {slopes['m']:.2f} to {new_m:.2f}")
+
+# %% tags=["check", "remove-cell"]
+_seen = records.years_observed > 0
+_x = scaling.covariates(records.lines).values[_seen].assign(m=1.0)
+_y = np.log(records.totals[_seen] + 0.5) - np.log(records.years_observed[_seen])
+page.answer(
+    "new_m",
+    np.linalg.pinv(_x)[-1] @ _y,
+    rel=0,
+    tol=0.006,
+    hint="Use all lines whose years_observed is above zero.",
+)
 
 # %% [markdown]
-# Checks on the counts themselves, as in [the results](results.ipynb), are harder to pass.
+# Had we added a tenth of an outage, the answer would be different again, and nothing tells us which
+# is right. A model of the counts needs no such fudge.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: regression-3
+#
+# Each transformed residual is a weighted sum over many lines. Draw 1,000 very skewed numbers with
+# `rng.exponential(size=1000) - 1`, and mix them by multiplying with the random rotation
+# `stats.ortho_group.rvs(1000)`. Put the skewness of the result, from `stats.skew`, in `skewness`.
+# ```
+#
+# ```{solution-start} regression-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+skewed = np.random.default_rng(seed).exponential(size=1000) - 1
+skewness = stats.skew(stats.ortho_group.rvs(1000, random_state=seed) @ skewed)
+print(f"Simulated: {stats.skew(skewed):.2f} before, {skewness:.2f} after")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "skewness", 0, tol=0.4, hint="Take the skewness after the rotation."
+)
+
+# %% [markdown]
+# The skewness has vanished. Sums of many things look normal whatever went into them, so this QQ
+# plot could hardly have failed. We will want checks on the counts themselves.
 #
 # ```{solution-end}
 # ```

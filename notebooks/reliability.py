@@ -14,209 +14,236 @@
 # ---
 
 # %% [markdown]
-# # What does it mean for the grid?
+# # From lines to the grid
 #
 # How often will a substation lose every line that feeds it?
 #
-# Reliability studies answer such questions by simulation, and usually put in one number for each
-# line's rate. We put in the posterior, and see what the single numbers hide.
+# Customers do not notice a line tripping. They notice when their substation goes dark. Reliability
+# studies get from the one to the other by simulation, and they usually put in a single number for
+# each line's rate. In this chapter we put in the whole posterior, and see what the single numbers
+# hide.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import numpy as np
-import pandas as pd
 
 import outage_rates
-from outage_rates import decisions, plots
-from outage_rates.book.page import Page, amount
+from outage_rates import plots
+from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
+# %% tags=["remove-input"]
+timed = 0 if counts.outages is None else counts.outages["duration_minutes"] > 0
+records = page.using(
+    np.sum(timed) >= 30 and (counts.lines["buses"].str.len() > 1).sum() >= 20,
+    "thirty outages with durations, and twenty lines with known substations",
+    most=600,
+)
+
 # %% [markdown]
-# ## The simulation
+# ## Two lines, by hand
 #
-# One simulated **future** lasts ten years. It takes one joint draw of all the rates, lets outages
-# strike each line at random, and gives each the duration of a recorded outage picked at random. A
-# substation is **cut off** while it has no path to a supply. The records do not say where power
-# comes from, so each piece of the network is supplied at its best-connected substation, unless you
-# name others.
+# What matters now is not only how often a line trips, but how long it stays out. A line with the
+# rate $\lambda$, whose outages last $r$ years on average, is out for a share of the time that is
+# called its **unavailability**:
 #
-# ```{warning}
-# Outages are taken to be independent, though storms and protection trip several lines together.
-# Power flow, planned outages, switching and other utilities' lines are ignored, and the network is
-# only the one deduced from the records. The results compare methods. They are not the real risk of
-# any substation.
-# ```
+# $$
+# q = 1 - e^{-\lambda r} \approx \lambda r
+# $$
 #
-# ## A case with a known answer
+# Take a substation Z that is fed from A through two such lines. If they are in **series**, one
+# after the other, Z is cut off when either fails while both are up. That happens $2 \lambda (1 -
+# q)^2$ times a year. If they are in **parallel**, side by side, Z is cut off only when one fails
+# while the other is already down, which happens $2 \lambda (1 - q)\, q$ times a year.
 #
-# A line with the rate $\lambda$ and a mean outage of $r$ years is out for the share
-# $q = 1 - e^{-\lambda r}$ of the time, its **unavailability**. A substation at the end of two such
-# lines is cut off
-#
-# - $2 \lambda (1 - q)^2$ times a year if they are in series: either fails while both are up;
-# - $2 \lambda (1 - q)\, q$ times a year if they are in parallel: either fails while the other is
-#   down.
+# We make up two very poor lines, which trip twice a year and stay out for two weeks.
+
+# %% tags=["remove-cell"]
+page.simulated = True
 
 # %%
-layouts = {"Series": [("A", "B"), ("B", "Z")], "Parallel": [("A", "Z"), ("A", "Z")]}
-rate, minutes = 2.0, 20_000
-q = 1 - np.exp(-rate * minutes / (365.25 * 24 * 60))
-check = pd.DataFrame({"Formula": [2 * rate * (1 - q) ** 2, 2 * rate * (1 - q) * q]}, list(layouts))
-for name, buses in layouts.items():
-    two = pd.DataFrame({"buses": buses})
-    run = decisions.simulate_grid(
-        two, pd.Series(rate, two.index), [minutes], futures=5000, supply="A"
-    )
-    check.loc[name, "Monte Carlo"] = run.cut_offs["Z"].mean()
-page.table(check, "Times a year that Z is cut off", ".3f", simulated=True)
+import matplotlib.pyplot as plt
+import pandas as pd
+
+rate, minutes = 2.0, 14 * 24 * 60
+q = 1 - np.exp(-rate * 14 / 365.25)
+
+formula = {
+    "series": 2 * rate * (1 - q) ** 2,
+    "parallel": 2 * rate * (1 - q) * q,
+}
 
 # %% [markdown]
+# A real network is too tangled for formulas, so we simulate. The function `simulate_grid` lets
+# outages strike each line at random for ten years, gives each a duration, and counts how often each
+# substation is left with no path to a supply. Each such run is one **future**. Before we trust it,
+# we try it on the case whose answer we know.
+
+# %%
+from outage_rates.decisions import simulate_grid
+
+layouts = {"series": ["AB", "BZ"], "parallel": ["AZ", "AZ"]}
+simulated = {}
+for layout, ends in layouts.items():
+    two = pd.DataFrame({"buses": map(tuple, ends)})
+    rates = pd.Series(rate, two.index)
+    run = simulate_grid(two, rates, [minutes], futures=5000, supply="A")
+    simulated[layout] = run.cut_offs["Z"].mean()
+
+pd.DataFrame({"formula": formula, "simulated": simulated}).round(2)
+
+# %% tags=["remove-cell"]
+page.simulated = records.simulated
+
+# %% [markdown]
+# The table gives the times a year that Z is cut off, and the two columns agree. Notice how much the
+# second path is worth, even with lines as poor as these.
+#
+# ## How long do outages last?
+#
+# For the real grid we give each simulated outage the duration of a recorded one, picked at random.
+
+# %%
+durations = records.outages["duration_minutes"].dropna()
+hours = durations[durations > 0] / 60
+
+plt.hist(
+    hours, np.geomspace(hours.min() / 2, hours.max() * 2, 40), color="grey"
+)
+plt.axvline(hours.median(), color="black", ls="--", label="Median")
+plt.axvline(hours.mean(), color="black", label="Mean")
+plt.xscale("log")
+plt.xlabel("Duration (hours)")
+plt.ylabel("Outages")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The durations of the recorded outages, on a logarithmic axis.
+
+# %% [markdown]
+# Durations usually run from minutes to days or weeks, and the mean lies far above the median.
+# Unavailability depends on the mean, so it rests on a handful of very long outages.
+#
 # ## The whole grid
 #
-# We run the study three times: with joint draws from [the extended model](extended.ipynb), with
-# each rate fixed at its posterior mean, and with the conventional rates.
+# Here is the one new idea of this chapter, and it is a simple one. Each future takes its rates from
+# a different row of `fit.rates`. The futures then differ both by the luck of their ten years and by
+# our doubt about the rates.
+#
+# The records do not say where the power comes from, so each piece of the network is taken to be
+# supplied at its best-connected substation.
 
 # %%
-sample = page.at_most(600)
-fit = outage_rates.fit(sample, "extended", **effort)
-page.check(fit)
-table = fit.table()
-inputs = {
-    "Posterior draws": fit.rates,
-    "Posterior means": table["rate"],
-    "Conventional": table["conventional_rate"].fillna(0),
-}
-durations = (
-    pd.Series(dtype=float)
-    if sample.outages is None
-    else sample.outages["duration_minutes"].dropna()
-)
-runs = {}
-if page.needs((durations > 0).any(), "outages with durations"):
-    for number, (name, rates) in enumerate(inputs.items()):
-        runs[name] = decisions.simulate_grid(sample.lines, rates, durations, seed=seed + number)
+fit = outage_rates.fit(records, "extended", seed=seed, draws=draws, cache=cache)
+cut_offs = simulate_grid(
+    records.lines, fit.rates, durations, seed=seed
+).cut_offs
+
+exposed = cut_offs.mean().nlargest(20).index
+cut_offs[exposed[:5]].quantile([0.05, 0.5, 0.95]).T.round(1)
 
 # %% tags=["remove-input"]
-if runs:
-    longest = durations.nlargest(max(1, len(durations) // 100))
-    page.say(f"""
-        The median recorded outage lasts {amount(durations.median() / 60, "hour")} and the mean
-        {amount(durations.mean() / 60, "hour")}. The longest {amount(len(longest), "outage")} alone
-        hold {longest.sum() / durations.sum():.0%} of all the time out, so unavailability rests on
-        few records.""")
+page.check(fit)
 
 # %% [markdown]
-# First the lines. The interval is for the average over one ten-year future.
-
-
-# %%
-def spread(futures, most):
-    """The columns with the highest means, and their 90% intervals."""
-    found = futures.quantile([0.05, 0.95]).T.set_axis(["5%", "95%"], axis=1)
-    found.insert(0, "Mean", futures.mean())
-    return found.nlargest(most, "Mean")
-
-
-if runs:
-    page.table(
-        spread(runs["Posterior draws"].hours_out, 5), "Unavailability, in hours per year", ".1f"
-    )
-
-# %% [markdown]
-# Then the substations. Those at the end of a chain of single lines are the most exposed.
-
-# %%
-full = runs["Posterior draws"].cut_offs if runs else pd.DataFrame()
-at_risk = full.columns[full.mean() > 0.1]
-possible = bool(runs) and page.needs(
-    len(at_risk), "substations that are cut off once a decade or more"
-)
-if possible:
-    page.table(spread(full, 5), "Times cut off per year")
-
-# %% [markdown]
-# ## What point estimates hide
+# These are the five most exposed substations, with the median and the 90% interval of how many
+# times a year each is cut off over a decade. Such substations nearly always lie at the end of a
+# chain of single lines, which is the series case.
 #
-# Fixing the rates leaves only the luck of the ten years. We take the 90% interval that each study
-# gives each exposed substation, and see how many of the posterior's futures it holds.
+# ```{warning}
+# This simulation takes outages to be independent. In real grids, one storm or one substation fault
+# often trips several lines together. On BPA's records of 2016-2021, substations with more than one
+# path were cut off about 18 times as often as this simulation says. It also ignores power flow,
+# planned outages and bad years. Use it to compare methods, and do not take it for the real risk of
+# a substation.
+# ```
+#
+# ## What single numbers hide
+#
+# Now we run the study twice more in the usual way, with one fixed number for each line: first its
+# posterior mean, and then its conventional rate.
+
+# %%
+table = fit.table()
+fixed = {
+    "posterior means": table["rate"],
+    "conventional": table["conventional_rate"].fillna(0),
+}
+studies = {"posterior draws": cut_offs}
+for name, rates in fixed.items():
+    run = simulate_grid(records.lines, rates, durations, seed=seed + 1)
+    studies[name] = run.cut_offs
+
+# %% tags=["hide-input"]
+decades = {
+    name: (10 * run[exposed[0]]).round() for name, run in studies.items()
+}
+top = max(values.quantile(0.995) for values in decades.values())
+edges = np.arange(-0.5, top + 2, 1 + top // 25)
+looks = [("#009E73", "-"), ("#009E73", "--"), ("#D55E00", "-")]
+for (name, values), (colour, style) in zip(decades.items(), looks, strict=True):
+    plots.outline(plt.gca(), values, edges, color=colour, ls=style, label=name)
+plt.title(plots.label(exposed[0]))
+plt.xlabel("Times cut off in ten years")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Five hundred futures of the most exposed substation, under each of the three studies.
+
+# %% [markdown]
+# The two green curves have the same centre, but the dashed one is narrower, since it has only the
+# luck of the decade in it. The conventional curve is narrow too, and it may be in the wrong place
+# as well.
+#
+# To put a number on this, we take the 90% interval that each study gives to each of the twenty most
+# exposed substations. Then we ask how many of the full posterior's futures it holds.
 
 
 # %%
-def judge(futures):
-    low, high = futures[at_risk].quantile(0.05), futures[at_risk].quantile(0.95)
-    inside = (full[at_risk] >= low) & (full[at_risk] <= high)
-    never = (futures[at_risk] == 0).all().sum()
+def judge(study):
+    low, high = study[exposed].quantile(0.05), study[exposed].quantile(0.95)
+    inside = (cut_offs[exposed] >= low) & (cut_offs[exposed] <= high)
     return {
-        "Mean width": (high - low).mean(),
-        "Futures held": inside.mean(axis=None),
-        "Never cut off": never,
+        "mean width": (high - low).mean(),
+        "futures held (%)": 100 * inside.mean(axis=None),
     }
 
 
-if possible:
-    verdicts = pd.DataFrame([judge(run.cut_offs) for run in runs.values()], list(runs))
-    page.table(
-        verdicts, f"90% intervals for {amount(len(at_risk), 'substation')}", {"Futures held": ".0%"}
-    )
-
-# %% tags=["hide-input"]
-if possible:
-    name = full.mean().idxmax()
-    figure, ax = plots.panels(f"Ten-year futures of {plots.label(name)}", height=3)
-    decades = {each: (10 * run.cut_offs[name]).round() for each, run in runs.items()}
-    top = max(values.quantile(0.995) for values in decades.values())
-    edges = np.arange(-0.5, top + 2, 1 + top // 30)
-    looks = [("Extended", "-"), ("Extended", "--"), ("Conventional", "-")]
-    for (each, values), (colour, style) in zip(decades.items(), looks, strict=True):
-        plots.outline(ax, values, edges, color=plots.COLOURS[colour], ls=style, label=each)
-    ax.set_xlabel("Times cut off in ten years")
-    ax.legend()
-    page.show(figure, "The most exposed substation's count of cut-offs under the three studies.")
-    width = verdicts["Mean width"]
-    page.say(f"""
-        With posterior means, the intervals are
-        {width["Posterior means"] / width["Posterior draws"]:.0%} as wide as with draws.
-        Conventional rates promise that {verdicts.loc["Conventional", "Never cut off"]} of these
-        substations will never be cut off.""")
+pd.DataFrame(map(judge, studies.values()), list(studies)).round(1)
 
 # %% [markdown]
-# The first row is the yardstick. It holds a little more than 90%, as counts are whole numbers.
-# Only the
-# lasting rates enter this study; bad years would widen the intervals further.
+# The first row is the yardstick. It holds a little more than 90%, because counts are whole numbers.
+# The other two rows claim 90% as well, and hold less. The shorter the records, the larger the
+# shortfall.
 #
-# ## Draws for another simulator
+# ## Using another simulator
 #
-# Give the other program one row of `fit.rates` for each of its runs. Keep rows whole, since
-# shuffling each line's draws separately would lose the links between lines. `csv_text` writes CSV
-# in which no name can run as a spreadsheet formula.
-
-# %%
-from outage_rates.output import csv_text
-
-text = csv_text(fit.rates.sample(50, random_state=seed).rename_axis("draw"))
-print(f"{len(text.splitlines()) - 1} draws of {amount(fit.rates.shape[1], 'line')}, as CSV")
-
-# %% [markdown]
-# A saved fit gives the same draws: `outage_rates.open_fit("results").rates`.
+# You will probably have a planning tool of your own, and the same idea works there. Run it many
+# times, each time with one row of `fit.rates`. Keep the rows whole, since [shuffling each line
+# separately](forecasts.ipynb) would lose the links between them. A fit that you have saved gives
+# the same table, as `outage_rates.open_fit("results").rates`.
 #
 # ## What we learnt
 #
 # - Uncertainty passes through any simulator if each run takes its own draw.
-# - Point estimates leave out part of the spread, and a conventional rate of zero makes a line look
+# - Fixed rates leave out part of the spread, and a conventional rate of zero makes a line look
 #   perfect.
+# - A simulation is only as good as its assumptions, and independence is a strong one.
 #
-# [Last](evidence.ipynb): how to get narrower intervals.
+# [The last chapter](evidence.ipynb) asks how we could narrow our intervals. {cite:t}`billinton1996`
+# is the classic book on studies of this kind.
 #
 # ## Exercises
 
@@ -224,22 +251,27 @@ print(f"{len(text.splitlines()) - 1} draws of {amount(fit.rates.shape[1], 'line'
 # ```{exercise}
 # :label: reliability-1
 #
-# In the two-line example, how much does doubling the rate multiply the cut-offs, in series and in
-# parallel?
+# Two parallel lines each trip once in two years, and stay out for 8 hours. Using $q \approx \lambda
+# r$ and a year of 8,766 hours, how many years pass between cut-offs, on average? Put it in
+# `years_between`.
 # ```
 #
 # ```{solution-start} reliability-1
 # :class: dropdown
 # ```
 
-# %%
-doubled = 1 - (1 - q) ** 2
-formulas = np.array([4 * rate * (1 - doubled) ** 2, 4 * rate * (1 - doubled) * doubled])
-page.table((formulas / check["Formula"]).rename("Factor"), "From the formulas", ".1f")
+# %% tags=["solution"]
+years_between = 1 / (2 * 0.5 * (0.5 * 8 / 8766))
+print(f"{years_between:,.0f} years")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "years_between", 2192, hint="The frequency is 2 times rate times q."
+)
 
 # %% [markdown]
-# With redundancy, risk grows nearly as the square of the rate. Errors in the rates are then
-# magnified.
+# Real pairs of lines fail together far more often than that. They share towers, substations and
+# storms.
 #
 # ```{solution-end}
 # ```
@@ -248,27 +280,60 @@ page.table((formulas / check["Formula"]).rename("Factor"), "From the formulas", 
 # ```{exercise}
 # :label: reliability-2
 #
-# Add a second circuit beside every line that ends at the most exposed substation. How often is it
-# cut off now?
+# Change the model. Suppose that one in twenty of each line's outages takes the other line out with
+# it. How many years now pass between cut-offs? Put it in `with_common`.
 # ```
 #
 # ```{solution-start} reliability-2
 # :class: dropdown
 # ```
 
-# %%
-if page.needs(possible, "an exposed substation"):
-    feeding = sample.lines.index[[name in buses for buses in sample.lines["buses"]]]
-    doubled = sample.lines.loc[[*sample.lines.index, *feeding]]
-    rates = fit.rates[doubled.index].set_axis(range(len(doubled)), axis=1)
-    supply = runs["Posterior draws"].supply
-    after = decisions.simulate_grid(
-        doubled.reset_index(), rates, durations, futures=200, supply=supply
-    )
-    print(f"From {full[name].mean():.2f} to {after.cut_offs[name].mean():.2f} times a year")
+# %% tags=["solution"]
+with_common = 1 / (2 * 0.5 * 0.05 + 2 * 0.5 * (0.5 * 8 / 8766))
+print(f"{with_common:.0f} years")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "with_common",
+    19.9,
+    rel=0.02,
+    hint="Add 5% of both lines' rates to the frequency.",
+)
 
 # %% [markdown]
-# What remains comes mostly from single lines further up the chain.
+# A small common cause swamps the independent failures a hundred times over. Where there is
+# redundancy, how lines fail together matters much more than their exact rates.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: reliability-3
+#
+# With two like lines in parallel, the frequency of cut-offs goes as $\lambda^2$. Suppose that their
+# shared rate has a Gamma posterior with $a = 2$ and $b = 4$. Put the mean of $\lambda^2$, divided
+# by the square of the mean of $\lambda$, in `understated`.
+# ```
+#
+# ```{solution-start} reliability-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+some = np.random.default_rng(seed).gamma(2, 1 / 4, 100_000)
+understated = np.mean(some**2) / some.mean() ** 2
+print(f"{understated:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "understated", 1.5, rel=0.03, hint="Square each draw before you average."
+)
+
+# %% [markdown]
+# Here the posterior mean does not only give too narrow a spread. It gives too low an average as
+# well. Whenever a result is not proportional to the rate, put the draws through the calculation and
+# average afterwards.
 #
 # ```{solution-end}
 # ```

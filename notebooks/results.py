@@ -14,292 +14,389 @@
 # ---
 
 # %% [markdown]
-# # Results on the records
+# # Every line's rate
 #
 # So how often does each line fail, and how sure can we be?
 #
-# We fit [the model](model.ipynb) to all the lines, and go through what the paper reports for its
-# own records. Then we ask whether the model could have produced the data at all.
+# We now fit [the paper's model](model.ipynb) to all the lines and all the years, and go through the
+# results as the paper does for its own records. Then we do something that the paper does not, and
+# ask whether the model could have produced the data at all.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-import pandas as pd
-from scipy import stats
-
 import outage_rates
-from outage_rates import estimates, plots, scaling
-from outage_rates.book.page import Page, amount, chance, listed, plain
+from outage_rates import plots
+from outage_rates.book import interactive
+from outage_rates.book.page import Page, chance, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
-effort = {"seed": seed, "draws": draws, "cache": cache}
 page = Page(counts)
 
+# %% [markdown]
+# ## The fit
+#
+# One call does it. As before, `seed` fixes the random numbers, `draws` is the length of each chain,
+# and `cache` is where fits are kept. We read the sampler's verdict before anything else.
+
 # %%
-fit = outage_rates.fit(counts, **effort)
-table = fit.table()
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+
+fit = outage_rates.fit(counts, "paper", seed=seed, draws=draws, cache=cache)
+print(fit.convergence)
 
 # %% tags=["remove-input"]
-page.say(f"{fit.convergence} {plain(' '.join(fit.notes))}")
+if fit.notes:
+    page.say(plain(" ".join(fit.notes)))
 
 # %% [markdown]
-# ## Every line's rate
-#
-# The estimate of a rate is its posterior mean, which has the least expected squared error.
+# The heart of the result is `fit.rates`, a table with a column for each line and a row for each
+# draw. Each row is one plausible version of the whole grid. Here is a corner of it, turned on its
+# side so that the names fit.
+
+# %%
+fit.rates.iloc[:5, :4].T.round(2)
+
+# %% [markdown]
+# Reading along one line's row, you can see how much the draws disagree, and that is our uncertainty
+# about its rate. The method `table` sums up each line's draws by their mean, which we take as the
+# estimate, and by a 95% credible interval.
+
+# %%
+table = fit.table()
 
 # %% tags=["hide-input"]
-figure, ax = plots.panels("Posterior means and 95% credible intervals")
-plots.ordered_intervals(ax, table)
-page.show(figure, "Every line's estimated rate with its interval, from lowest to highest.")
+plots.ordered_intervals(plt.gca(), table)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Every line's posterior mean and 95% credible interval, from the lowest estimate to the highest.
+# The vertical axis is logarithmic.
 
 # %% [markdown]
-# The paper also states uncertainty as a factor $\kappa$: with probability 95%, the rate lies
-# between the estimate divided by $\kappa$ and the estimate times $\kappa$.
+# Every line has a rate above zero, even if it never tripped. The intervals are wide, and those of
+# neighbouring lines in the plot overlap almost completely. We can hope to tell the best lines from
+# the worst, but not the hundredth from the two-hundredth.
+#
+# On a logarithmic axis the intervals reach about equally far up and down. So the paper states each
+# uncertainty as a factor, $\kappa$ (kappa): with probability 95%, the rate lies between the
+# estimate divided by $\kappa$ and the estimate times $\kappa$.
 
 # %% tags=["remove-input"]
 page.say(f"""
-    The mean rate is {table["rate"].mean():.2f} outages per year, and
-    {(table["rate"] < 1).mean():.0%} of lines are under 1; the paper has 0.74 and 82%. The median
-    line is known to within a factor of {table["kappa"].median():.1f}.""")
+    Here the mean rate is {table["rate"].mean():.2f} outages per year, and the
+    median line is known to within a factor of
+    {table["kappa"].median():.1f}.""")
+page.bpa("results")
+
+# %% [markdown] tags=["caption"]
+# The same picture for BPA's real records, from one year and from six.
 
 # %% [markdown]
-# Search the table by name or district, and click a heading to sort it.
+# The real intervals are wide too, even after six years. The next table has every line of our own
+# fit. You can search it by name or district, and click on a heading to sort it.
 
-# %%
+# %% tags=["remove-input"]
 page.line_table(fit)
 
 # %% [markdown]
-# ## The worst lines
+# A high rate is a reason to read the log, and not yet a verdict on the line. Of the paper's two
+# worst lines, one tripped mostly through trouble in a neighbouring utility, and the other because a
+# protection scheme switched it out on purpose.
 #
-# A high rate is a reason to read the log. Of the paper's two worst lines, one tripped mostly
-# through trouble outside the utility's system and the other through a remedial action scheme.
-# Neither is a fault of the line.
-
-# %% tags=["hide-input"]
-worst = table.nlargest(5, "rate")[["outages", "rate", "lower", "upper"]]
-if page.needs(counts.outages is not None, "a log with causes for its last column"):
-    causes = counts.outages["cause"].replace("", "not given").str.capitalize()
-    tallies = causes.groupby(counts.outages["line"]).value_counts().groupby("line").head(1)
-    commonest = {line: f"{cause} ({number})" for (line, cause), number in tallies.items()}
-    worst["commonest cause"] = [commonest.get(line, "") for line in worst.index]
-page.table(worst, "The highest rates, in outages per year")
-
-# %% [markdown]
-# ## The global parameters
-
-# %%
-parameters = fit.parameters  # A row for each draw
-
-# %% tags=["hide-input"]
-summary = parameters.describe(percentiles=[0.025, 0.975]).T[["mean", "std", "2.5%", "97.5%"]]
-page.table(summary.rename(columns={"std": "SD"}), "The posterior of the global parameters")
-
-# %% tags=["hide-input"]
-beta_L, beta_V = parameters["beta_L"], parameters["beta_V"]
-figure, (left, right) = plots.panels("The effects of length and voltage", 2)
-plots.outline(left, beta_L, color=plots.INK, label="Length, $β_L$")
-plots.outline(left, beta_V, color=plots.GREY, label="Voltage, $β_V$")
-left.set_xlabel("Log rate per scaled unit")
-left.margins(y=0.3)
-left.legend(loc="upper right")
-right.scatter(beta_L, beta_V, s=4, alpha=0.2, lw=0, color=plots.COLOURS["Paper"])
-right.locator_params(nbins=5)
-right.set(xlabel="$β_L$", ylabel="$β_V$")
-page.show(figure, "Posterior densities of the two slopes, and their joint draws.")
+# ## The grid, line by line
+#
+# The map below starts with the lines coloured by their estimated rates. Pick a line, by clicking on
+# it or from the list. You will see the posterior of its rate, and how strongly [the
+# kernels](kernels.ipynb) tie each other line to it.
 
 # %% tags=["remove-input"]
-page.say(f"""
-    The probability that longer lines fail more often is {chance((beta_L > 0).mean())}, and for
-    higher voltages it is {chance((beta_V > 0).mean())}. The two slopes have a correlation of
-    {beta_L.corr(beta_V):.2f}. The paper finds both near 0.1, and hardly correlated.""")
-if not np.isfinite(scaling.covariates(counts.lines).scales).all():
-    page.say("The slope of a covariate that does not vary in these records is only its prior.")
+mapped = page.using(
+    counts.lines["buses"].str.len().gt(1).any(),
+    "the substations at the ends of the lines",
+    most=600,
+)
+interactive.grid(outage_rates.fit(mapped, seed=seed, draws=draws, cache=cache))
 
-# %% [markdown]
-# It is tempting to read $w$ as "districts against network". But
-# [the network kernel and most of the district kernel](kernels.ipynb) are noise that a line shares
-# with no other, and so is the Gamma layer. The data can hardly tell the three apart. Set the
-# posteriors beside their priors to see how much was learnt.
-
-# %% tags=["hide-input"]
-figure, (left, right) = plots.panels("Prior and posterior of w and α", 2, height=3)
-priors = {"w": stats.uniform(), "alpha": stats.truncnorm(-0.7 / 8, np.inf, 0.7, 8)}
-for ax, (name, prior), top in zip((left, right), priors.items(), (1, 25), strict=True):
-    edges = np.linspace(0, top, 26)
-    ax.plot(edges, prior.pdf(edges), color=plots.GREY, ls="--", label="Prior")
-    plots.outline(ax, parameters[name], edges, color=plots.COLOURS["Paper"], label="Posterior")
-    ax.set_xlabel(plots.SYMBOLS.get(name, name))
-right.legend()
-page.show(figure, "The posterior histograms of w and alpha over their prior densities.")
+# %% [markdown] tags=["caption"]
+# The network. Picking a line shows its correlation with every other line, and its posterior.
 
 # %% tags=["remove-input"]
-page.say(f"""
-    The posterior SD of $w$ is {parameters["w"].std():.2f}, against the prior's
-    {priors["w"].std():.2f}. What it does learn is mainly how much lines in one district share.""")
+counts = page.using()
 
 # %% [markdown]
-# ## Do the priors matter?
+# Try a few. The lines that light up are those of the same district, and sharing a substation adds
+# next to nothing unless both lines are very short. Compare a line with many outages to one with
+# few, too. The first has a nearly symmetrical posterior, and the second a lopsided one with a long
+# tail to the right.
 #
-# Like the paper, we cut the prior SDs of $m$, $\beta_L$ and $\beta_V$ from 5 to 1 and fit again.
-
-# %%
-tighter = outage_rates.Priors(m=(-1.5, 1), beta_L=(0.13, 1), beta_V=(0.12, 1))
-refit = outage_rates.fit(counts, priors=tighter, **effort)
-change = (refit.table()[["rate", "sd"]] / table[["rate", "sd"]] - 1).abs()
-
-# %% tags=["remove-input"]
-page.check(refit)
-page.say(f"""
-    The median line's rate changes by {change["rate"].median():.1%} and its SD by
-    {change["sd"].median():.1%}. The largest change in a rate is {change["rate"].max():.1%}. A
-    few percent can be the sampler's own noise.""")
-
-# %% [markdown]
-# ## Learning year by year
+# ## What did we learn about the global parameters?
 #
-# The paper's Table I follows four contrasting lines as the years come in. We pick ours by rule, and
-# fit the records up to the first, the middle and the last year.
-
-# %%
-stops = sorted({1, (len(counts.years) + 1) // 2, len(counts.years)})
-fits = {k: outage_rates.fit(counts.select_years(counts.years[:k]), **effort) for k in stops}
+# A posterior can look respectable and still be nothing more than its prior. The way to find out is
+# to draw one over the other.
 
 # %% tags=["hide-input"]
-page.check(*fits.values())
-half = len(counts.years) // 2
-trend = counts.yearly.iloc[:, half:].mean(axis=1) - counts.yearly.iloc[:, :half].mean(axis=1)
-rules = {
-    "Most outages": counts.totals,
-    "Nearest the median": -(table["rate"].rank(pct=True) - 0.5).abs(),
+from scipy import stats
+
+priors = {
+    "beta_L": (stats.norm(0.13, 5), -0.5, 0.7),
+    "sigma2": (stats.halfnorm(0, 0.5), 0, 1.5),
+    "w": (stats.uniform(), 0, 1),
+    "alpha": (stats.truncnorm(-0.7 / 8, np.inf, 0.7, 8), 0, 25),
 }
-if page.needs(half, "two or more years to show a line over time"):
-    rules |= {"Largest rise": trend, "Largest fall": -trend}
-else:
-    rules |= {"Longest": table["length_miles"], "Shortest": -table["length_miles"]}
-chosen = {}
-for rule, merit in list(rules.items())[: len(table)]:
-    chosen[merit.drop(list(chosen)).idxmax()] = rule
-names = list(chosen)
-about = table.loc[names, ["voltage_kv", "length_miles", "districts"]].assign(rule=chosen.values())
-about.columns = ["kV", "Miles", "Districts", "Chosen as"]
-page.table(about, "Contrasting lines", "g")
-history = counts.yearly.loc[names].astype(str).agg(" ".join, axis=1).to_frame("Yearly counts")
-for k, each in fits.items():
-    history[f"After {counts.years[k - 1]}"] = each.table()["rate"]
-page.table(history.rename(index=chosen).rename_axis(None), "Their counts and estimated rates")
+_, axes = plt.subplots(2, 2, figsize=(7.2, 4.4))
+for ax, (name, (prior, *ends)) in zip(axes.flat, priors.items(), strict=True):
+    edges = np.linspace(*ends, 50)
+    look = {"color": plots.COLOURS["Paper"], "label": "Posterior"}
+    plots.outline(ax, fit.parameters[name], edges, **look)
+    ax.plot(edges, prior.pdf(edges), "--", color="grey", label="Prior")
+    ax.set_xlabel(plots.SYMBOLS.get(name, name))
+ax.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Prior and posterior of four of the six global parameters.
 
 # %% [markdown]
-# Early estimates lean on the other lines. Later ones follow each line's own record. The model gives
-# all years the same weight, so it is slow to notice a change; [a later chapter](attention.ipynb)
-# looks for changes directly.
+# Where the posterior is a narrow peak over a flat prior, as it usually is for the slope, the data
+# have decided. Now look at the right-hand tail of $\alpha$. If it falls away just as the prior
+# does, then the data have only ruled out small values. That is natural: once $\alpha$ is large the
+# Gamma layer adds almost no variation, and the counts cannot tell 15 from 150.
 #
-# ## Lines that never tripped
-#
-# Their conventional rate is zero, with no uncertainty. The model gives each a small rate that
-# depends on its length, voltage and place.
+# So we should ask whether our answers depend on the priors. The paper tries narrower priors on $m$
+# and the slopes. We do that too, and we also try a prior that lets $\alpha$ be ten times as large.
 
 # %%
-quiet = table[(table["outages"] == 0) & (table["years"] > 0)]
-if page.needs(len(quiet), "a line without outages"):
-    spread = quiet[["rate", "upper"]].agg(["min", "median", "max"])
-    page.table(spread, f"Outages per year of the {amount(len(quiet), 'line')} that never tripped")
+from outage_rates import Priors
+
+trials = {
+    "narrower slopes": Priors(m=(-1.5, 1), beta_L=(0.13, 1), beta_V=(0.12, 1)),
+    "wider alpha": Priors(alpha=(0.7, 80)),
+}
+refits = {"the paper's priors": fit}
+for name, other in trials.items():
+    refits[name] = outage_rates.fit(
+        counts, priors=other, seed=seed, draws=draws, cache=cache
+    )
+
+
+# %%
+def effect(refit):
+    change = (refit.table()["rate"] / table["rate"] - 1).abs()
+    return {
+        "mean of alpha": refit.parameters["alpha"].mean(),
+        "median change in a rate (%)": 100 * change.median(),
+        "largest change (%)": 100 * change.max(),
+    }
+
+
+pd.DataFrame(map(effect, refits.values()), list(refits)).round(1)
+
+# %% tags=["remove-input"]
+page.check(*refits.values())
 
 # %% [markdown]
+# A change of one per cent or so in a typical rate is only the sampler's own noise. Compare the
+# first column with the other two. If $\alpha$ follows its prior while the rates stand still, then
+# we should not quote $\alpha$ as a finding, but we can trust the rates. A parameter can be poorly
+# known without harming the answer that we care about.
+#
+# ## Learning year by year
+
+# %% tags=["remove-input"]
+long = page.using(
+    counts.exposure.any().sum() >= 3
+    and counts.exposure.iloc[:, 0].any()
+    and (counts.totals > 0).sum() >= 20,
+    "three or more years, and twenty lines with outages",
+)
+
+# %% [markdown]
+# Shrinkage should be strong when records are short, and fade as they grow. Each row below is one
+# line. Its ring is its count over years, and its square is its partly pooled estimate. Move the
+# slider to add years. To respond at once, this figure uses the simple pooled model.
+
+# %% tags=["remove-input"]
+interactive.shrinkage(long)
+
+# %% [markdown] tags=["caption"]
+# Count over years and the partly pooled estimate for some of the lines, as years of records are
+# added.
+
+# %% [markdown]
+# After one year the conventional estimates jump between whole numbers, while the pooled ones huddle
+# near the overall mean. As years are added the conventional estimates settle down, the pooled ones
+# spread out, and the two meet.
+#
+# The paper's Table I follows four lines in this way under the full model. We do the same for our
+# line with the most outages, the one with the fewest, and one in the middle.
+
+# %%
+ordered = long.totals[long.exposure.iloc[:, 0] > 0].sort_values()
+chosen = ordered.index[[-1, len(ordered) // 2, 0]].unique()
+
+stages = {}
+for n in [1, (len(long.years) + 1) // 2, len(long.years)]:
+    part = long.select_years(long.years[:n])
+    stages[n] = outage_rates.fit(part, seed=seed, draws=draws, cache=cache)
+
+columns = ["outages", "conventional_rate", "rate", "lower", "upper"]
+rows = {n: each.table().loc[chosen, columns] for n, each in stages.items()}
+pd.concat(rows, names=["years"]).swaplevel().loc[chosen].round(2)
+
+# %% tags=["remove-input"]
+page.check(*stages.values())
+
+# %% [markdown]
+# Follow one line down its three rows. Its first estimate leans on the other lines, and its last is
+# close to its own count over years. The model gives old and new years the same weight, so it is
+# slow to notice a change. [A later chapter](attention.ipynb) looks for changes directly.
+#
 # ## How much precision did we gain?
 #
-# The conventional estimate's SD is $s / \sqrt{n}$, where $s$ is the SD of a line's $n$ yearly
-# counts. It shrinks as one over the root of the years. So a ratio $r$ of the Bayesian SD to it
-# makes $n$ years worth $n / r^2$.
-#
-# ```{note}
-# One year has no $s$, and the paper does not say what it uses. We use Poisson's $\sqrt{N} / t$.
-# Either formula gives zero for a line without outages, so we leave lines with a zero SD out of the
-# ratios. That flatters the ratio, because the lines kept are those whose count, and with it the
-# conventional SD, came out high. [Simulation](synthetic.ipynb) has no such trouble.
-# ```
+# The paper measures its gain by dividing each line's posterior SD by the SD of its conventional
+# estimate. That one is $s / \sqrt{n}$, where $s$ is the SD of the line's $n$ yearly counts. Since
+# it shrinks with the square root of the years, a ratio of $r$ makes $n$ years of records worth $n /
+# r^2$.
 
 # %%
-ratios = {
-    k: estimates.sd_ratios(fits[k].table()["sd"], estimates.conventional(fits[k].counts)["sd"])
-    for k in sorted({1, len(counts.years)})
-}
+from outage_rates import estimates
 
-# %% tags=["hide-input"]
-if page.needs(all(map(len, ratios.values())), "outages in the first year"):
-    figure, ax = plots.panels("Bayesian SD over conventional SD, line by line", height=3)
-    for (k, ratio), style in zip(ratios.items(), ["-", "--"], strict=False):
-        look = {"color": plots.COLOURS["Paper"], "ls": style, "label": amount(k, "year")}
-        plots.outline(ax, ratio, np.linspace(0, 2, 41), **look)
-    ax.axvline(1, color=plots.GREY)
-    ax.set_xlabel("Ratio of SDs")
-    ax.legend()
-    page.show(figure, "Histograms of the ratio of SDs. Below 1, the Bayesian SD is the smaller.")
-    gain = pd.DataFrame({"Median ratio": {k: ratio.median() for k, ratio in ratios.items()}})
-    gain["Worth, in years"] = gain.index / gain["Median ratio"] ** 2
-    gain["Lines left out"] = [len(table) - len(ratio) for ratio in ratios.values()]
-    page.table(gain.rename_axis("Years"), "What the model's precision is worth")
+gain = pd.DataFrame(index=pd.Index(stages, name="years"))
+for n, each in stages.items():
+    plain_sd = estimates.conventional(each.counts)["sd"]
+    ratio = each.table()["sd"] / plain_sd[plain_sd > 0]
+    gain.loc[n, "median ratio"] = ratio.median()
+
+gain["worth, in years"] = gain.index / gain["median ratio"] ** 2
+gain.round(2)
 
 # %% [markdown]
-# The paper has 0.66 for one year, worth 2.30, and 0.93 for fourteen, worth 16.2.
+# The paper has 0.66 for one year, which makes it worth 2.3, and 0.93 for fourteen, worth 16.2. So
+# pooling is like a gift of a few years of records. That is a great deal when you have one year, and
+# not much when you have fourteen.
+#
+# ```{note}
+# A single year has no $s$, and the paper does not say what it uses. We use the Poisson value,
+# $\sqrt{N}/t$. Either formula gives zero for a line without outages, so such lines must be left
+# out. That flatters the ratio, because the lines that remain are those whose counts came out high.
+# [The next chapter](synthetic.ipynb) has a fairer measure.
+# ```
 #
 # ## Could the model have made these data?
 #
-# A **posterior predictive check** simulates the records again from the fitted model, many times,
-# and asks whether the real ones look like the copies. We try three features: the share of
-# line-years with no outage, the largest count, and how much the yearly totals vary.
+# In the last chapter we checked the model against each line's total. But a model nearly always
+# reproduces what it was fitted to. A good check looks at something else, and this model never saw
+# how the outages were spread over the years.
+#
+# So we simulate the yearly counts again, once for each of 400 draws of the rates. For the real
+# records and for each copy, we compute the mean ratio of variance to mean that we met [when
+# exploring](exploration.ipynb).
+
 
 # %%
+def dispersion(yearly):
+    whole = pd.DataFrame(yearly).where(exposure == 1)
+    return (whole.var(axis=1) / whole.mean(axis=1)).mean()
+
+
+exposure = long.exposure.to_numpy()
 rng = np.random.default_rng(seed)
-exposure = counts.exposure.to_numpy()
+rates = stages[len(long.years)].rates.sample(
+    400, replace=True, random_state=rng
+)
 
-
-def features_of(yearly):
-    per_year = yearly.sum(axis=0)[exposure.any(axis=0)] / exposure.sum(axis=0)[exposure.any(axis=0)]
-    return [np.mean(yearly[exposure > 0] == 0), yearly.max(), per_year.std()]
-
-
-some = fit.rates.sample(400, replace=True, random_state=rng).to_numpy()
-copies = np.array([features_of(rng.poisson(rates[:, None] * exposure)) for rates in some])
-actual = features_of(counts.yearly.to_numpy())
+copies = [dispersion(rng.poisson(r[:, None] * exposure)) for r in rates.values]
+actual = dispersion(long.yearly.to_numpy())
 
 # %% tags=["hide-input"]
-tests = ["Share of zeros", "Largest count", "SD of the yearly mean"][: 2 + (len(counts.years) > 1)]
-figure, axes = plots.panels(
-    "The records (line) among 400 copies from the model", len(tests), height=2.8
-)
-odd = []
-for ax, name, copied, value in zip(axes, tests, copies.T, actual, strict=False):
-    ax.hist(copied, bins=min(20, len(set(copied))), color=plots.COLOURS["Paper"], alpha=0.6)
-    ax.axvline(value, color=plots.INK, lw=2)
-    ax.set_xlabel(name)
-    if min(np.mean(copied >= value), np.mean(copied <= value)) < 0.025:
-        odd.append(f'"{name}"')
-axes[0].set_ylabel("Copies")
-page.show(figure, "Histograms of each feature over the copies, with the records' own value marked.")
+sns.histplot(copies, color=plots.COLOURS["Paper"], label="The model's copies")
+plt.axvline(actual, color="black", lw=2, label="The records")
+plt.xlabel("Mean ratio of variance to mean")
+plt.ylabel("Copies")
+plt.legend(loc="upper center")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# A posterior predictive check of the paper's model. If the model is right, the black line should
+# fall among the copies.
+
+# %% tags=["remove-input"]
+above = np.mean(np.array(copies) >= actual)
 page.say(
-    f"The records lie outside the middle 95% of the copies for {listed(odd)}. The model misses "
-    "something there, and the first suspect is its assumption that all years are alike."
-    if odd
-    else "The records lie within the middle 95% of the copies for every feature shown."
+    f"""The records have a ratio of {actual:.2f}, and the model's copies
+    average {np.mean(copies):.2f}. """
+    + (
+        "Hardly any copy comes up to the records, so **the model fails this "
+        "check**. A line's years differ more than it allows."
+        if above < 0.025
+        else "The records do not stand out above the copies, so this check "
+        "finds no fault here. On the demo utility it fails badly."
+    )
 )
 
 # %% [markdown]
+# The copies gather around 1, because the model gives each line one fixed rate and Poisson counts.
+# The paper says that its Gamma layer allows for overdispersion, but that layer makes lines differ
+# from each other. It does nothing to make one line's years differ. And the paper's own records have
+# a ratio of 1.2.
+#
+# ## Marking our work
+#
+# Does such a fault matter? On real records we could only guess. For the demo utility we can open
+# [the answers](exploration.ipynb), and compare each estimate with the line's true lasting rate.
+
+# %% tags=["remove-cell"]
+demo = page.using_demo()
+
+# %%
+from outage_rates import synthetic
+
+truth = synthetic.demo_truth()["rate"]
+
+
+def marks(n):
+    part = demo.select_years(demo.years[:n])
+    found = outage_rates.fit(part, seed=seed, draws=draws, cache=cache).table()
+    errors = found[["conventional_rate", "rate"]].sub(truth, axis=0)
+    held = truth.between(found["lower"], found["upper"])
+    return [*np.sqrt((errors**2).mean()), 100 * held.mean()]
+
+
+headings = ["conventional error", "model's error", "intervals right (%)"]
+spans = pd.Index([1, 7, 14], name="years")
+pd.DataFrame(map(marks, spans), spans, headings).round(2)
+
+# %% tags=["remove-cell"]
+counts = page.using()
+
+# %% [markdown]
+# The first two columns are root-mean-square errors, in outages per year. With one year of records
+# the model's error is far smaller than the conventional one, and with fourteen there is little to
+# choose between them.
+#
+# The last column should be 95. It slips as the years go by, because the model takes every bad year
+# for evidence of a bad line, and grows too sure of itself. The estimates are good, but the
+# intervals are somewhat too narrow. [The extended model](extended.ipynb) mends that.
+#
 # ## What we learnt
 #
-# - Every line gets a positive rate and an interval, whatever its count.
-# - The gain over the conventional estimate is to be looked for where records are short.
-# - Not every parameter is learnt from the data, and a fitted model can still fail to resemble them.
+# - Every line gets a positive rate and an interval, and the intervals are wide.
+# - The gain over the conventional estimate is large for short records, and fades for long ones.
+# - Compare posteriors with priors, and try other priors, to see what the data have really decided.
+# - Check a model on a feature that it was not fitted to. This one cannot produce years that differ.
 #
-# A narrow interval is only good if it holds the truth. To see that, we need
-# [data whose truth we know](synthetic.ipynb).
+# [Next](synthetic.ipynb) we follow the paper's own test of its model, on simulated data.
 #
 # ## Exercises
 
@@ -307,21 +404,24 @@ page.say(
 # ```{exercise}
 # :label: results-1
 #
-# Take the two lines with the highest estimates. What is the probability that the first really has
-# the higher rate? Use the joint draws in `fit.rates`.
+# A line's estimate is 0.6 outages per year, with $\kappa = 2.5$. Between which two rates does the
+# truth lie, with probability 95%? Put them, as a list, in `ends`.
 # ```
 #
 # ```{solution-start} results-1
 # :class: dropdown
 # ```
 
-# %%
-if page.needs(len(table) > 1, "two lines"):
-    first, second = worst.index[:2]
-    print(f"{chance((fit.rates[first] > fit.rates[second]).mean())}")
+# %% tags=["solution"]
+ends = [0.6 / 2.5, 0.6 * 2.5]
+print(ends)
+
+# %% tags=["check", "remove-cell"]
+page.answer("ends", [0.24, 1.5], hint="Divide by kappa, and multiply by it.")
 
 # %% [markdown]
-# Any question about the rates is answered in this way: ask it of each draw, and average.
+# That is anything from one outage in four years to three in two years. Any plan for this line
+# should work at both ends.
 #
 # ```{solution-end}
 # ```
@@ -330,18 +430,76 @@ if page.needs(len(table) > 1, "two lines"):
 # ```{exercise}
 # :label: results-2
 #
-# Compute $\kappa$ for the worst line from its draws, and compare it with the table.
+# Take the line with the highest estimate. What is the probability that it really has the highest
+# rate of all? Use the rows of `fit.rates`, and put the answer in `really_worst`.
 # ```
 #
 # ```{solution-start} results-2
 # :class: dropdown
 # ```
 
-# %%
-name = worst.index[0]
-factors = np.exp(np.abs(np.log(fit.rates[name] / fit.rates[name].mean())))
-print(f"From the draws {factors.quantile(0.95):.2f}, in the table {table.loc[name, 'kappa']:.2f}")
+# %% tags=["solution"]
+worst = table["rate"].idxmax()
+really_worst = np.mean(fit.rates.idxmax(axis=1) == worst)
+print(chance(really_worst))
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "really_worst",
+    (fit.rates[fit.table()["rate"].idxmax()] == fit.rates.max(axis=1)).mean(),
+    tol=0.01,
+    hint="Find the worst line in each draw, and count how often it is this one.",
+)
 
 # %% [markdown]
+# Any question about the rates is answered in this way. Ask it of each draw, and average the
+# answers.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: results-3
+#
+# Change the model. A prior of `Priors(sigma2=(0, 0.001))` all but switches the neighbours off. Fit
+# with it, and put the posterior mean of $\alpha$ in `alpha_alone`. Before you run it, decide
+# whether $\alpha$ should rise or fall.
+# ```
+#
+# ```{solution-start} results-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+alone = outage_rates.fit(
+    counts,
+    priors=Priors(sigma2=(0, 0.001)),
+    seed=seed,
+    draws=draws,
+    cache=cache,
+)
+alpha_alone = alone.parameters["alpha"].mean()
+print(f"From {fit.parameters['alpha'].mean():.1f} to {alpha_alone:.1f}")
+
+# %% tags=["check", "remove-cell"]
+_alpha = outage_rates.fit(
+    counts,
+    priors=Priors(sigma2=(0, 0.001)),
+    seed=seed,
+    draws=draws,
+    cache=cache,
+).parameters["alpha"]
+page.answer(
+    "alpha_alone",
+    _alpha.mean(),
+    tol=0.2 * _alpha.std(),
+    hint="Give the priors to fit, and average the column alpha of its parameters.",
+)
+
+# %% [markdown]
+# It should fall. The lines differ as much as ever, and the Gamma layer must now account for all of
+# that by itself. A smaller shape means a wider spread.
+#
 # ```{solution-end}
 # ```

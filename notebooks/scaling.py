@@ -14,132 +14,202 @@
 # ---
 
 # %% [markdown]
-# # Scaling length and voltage
+# # Length and voltage
 #
-# Lengths run from yards to hundreds of miles, and voltages are in the hundreds. How can one model
-# weigh the two?
+# Should a long line at a high voltage have the same prior as a short one in town?
 #
-# Facts about a line that may help to predict its rate are called **covariates**.
-# [The records](exploration.ipynb) give us these two. We put them on a common scale, so that a
-# coefficient of 1 is a big effect for either, and one prior can serve for both.
+# Surely not. A long line passes more trees and catches more lightning. Facts about a line that may
+# help to predict its rate are called **covariates**, and [the records](exploration.ipynb) give us
+# two: length and voltage. In this chapter we decide how they should enter a model, and put them on
+# a common scale, as the paper does.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-
 import outage_rates
-from outage_rates import plots, scaling
+from outage_rates import plots
 from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 
+# %% tags=["remove-input"]
+records = page.using(
+    len(counts.lines) >= 20
+    and (counts.lines[["length_miles", "voltage_kv"]].nunique() > 1).all(),
+    "twenty lines that differ in length and in voltage",
+)
+
 # %% [markdown]
-# ## A robust scale
+# ## What the two look like
 #
-# The **median absolute deviation** is the typical distance from the median. Unlike the SD, it
-# hardly notices a few extreme lines.
+# We begin, as always, by looking.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+
+length = records.lines["length_miles"]
+voltage = records.lines["voltage_kv"]
+
+_, (left, right) = plt.subplots(1, 2)
+sns.histplot(length, bins=30, ax=left).set(xlabel="Miles", ylabel="Lines")
+sns.histplot(voltage, bins=30, ax=right).set(xlabel="kV", ylabel="Lines")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# How many lines there are of each length and of each voltage.
+
+# %% [markdown]
+# In most grids the lengths are very skewed, with many short lines and a few that are a hundred
+# times longer. Voltages come in a few standard values.
+#
+# Does length matter? To see through the noise of single lines, we sort the lines into five groups
+# by length, and pool each group's outages and years.
+
+# %%
+group = pd.qcut(length.rank(method="first"), 5, labels=range(1, 6))
+outages = records.totals.groupby(group).sum()
+time = records.years_observed.groupby(group).sum()
+
+by_length = pd.DataFrame({"mean miles": length.groupby(group).mean()})
+by_length["outages per year"] = outages / time
+by_length.rename_axis("group").round(2)
+
+# %% [markdown]
+# Compare how fast the two columns grow. Many utilities quote outages per mile, which assumes that
+# the two grow in proportion. Usually the rate grows far more slowly than that, because many outages
+# start in the equipment at a line's ends, and every line has two ends however short it is. So we
+# will let the data say how strongly length acts.
+#
+# ## Why we work with logarithms
+#
+# A rate must be positive, and it is natural to think that covariates multiply it: a line twice as
+# long fails, say, 20% more often, whether it is a good line or a bad one. Both needs are met if we
+# model the logarithm of the rate as a sum:
 #
 # $$
-# \operatorname{scale}(z) = \operatorname{median} \lvert z - \operatorname{median}(z) \rvert
+# \ln(\text{rate}) = m + \beta_L\, x_L + \beta_V\, x_V
 # $$
+#
+# Here $x_L$ and $x_V$ are the two covariates, and $m$ is the **intercept**, the log rate where both
+# are zero. The numbers $\beta_L$ and $\beta_V$ are the **slopes**, which we want to learn. Adding 1
+# to $x_L$ multiplies the rate by $e^{\beta_L}$. For a small slope that is about $1 + \beta_L$, so a
+# slope of 0.1 means roughly 10% more.
+#
+# For length we will use its logarithm too, so that every doubling has the same effect and a few
+# very long lines do not decide everything.
+#
+# ## A common scale
+#
+# A slope's size depends on the covariate's unit. A slope of 0.1 per kilovolt would be gigantic,
+# while 0.1 per unit of log length is modest. It is much easier to choose priors, and to compare
+# slopes, if one unit of each covariate is a typical difference between lines. So we divide each
+# covariate by a measure of its own spread.
+#
+# The paper's measure is the **median absolute deviation**. Find the median, find every line's
+# distance from it, and take the median of those distances. Unlike the SD, it hardly notices a few
+# extreme lines.
 
 
 # %%
-def scale(z):
+def spread(z):
     return (z - z.median()).abs().median()
 
 
-length, voltage = counts.lines["length_miles"], counts.lines["voltage_kv"]
+print(f"Log length: {spread(np.log(length)):.2f}")
+print(f"Voltage: {spread(voltage):.0f} kV")
 
 # %% [markdown]
 # ```{note}
 # The paper calls this the mean absolute deviation, and prints it without the absolute value. Half
-# of the deviations are negative, so their median would be zero. We take it to mean the formula
-# above, without the factor 1.4826 that some libraries apply.
+# of the signed distances are negative, so their median would be zero. We take it to mean the
+# function above. The paper also divides voltage by its SD first, which changes nothing, as the
+# second exercise shows.
 # ```
-
-# %%
-z = np.log(length)
-print(f"As printed: {abs((z - z.median()).median()):.3f}; with the absolute value: {scale(z):.3f}")
-
-# %% [markdown]
-# ## The two covariates
 #
-# Lengths are skewed, so we take their logarithm first. Neither covariate is centred.
+# The two covariates are then
 #
 # $$
-# x_L = \frac{\ln L}{\operatorname{scale}(\ln L)} \qquad x_V = \frac{V}{\operatorname{scale}(V)}
+# x_L = \frac{\ln (\text{length})}{\operatorname{spread}(\ln (\text{length}))} \qquad
+# x_V = \frac{\text{voltage}}{\operatorname{spread}(\text{voltage})}
 # $$
 #
-# The scale is zero when most lines share one value, as happens with voltage. The package then uses
-# the SD, and it drops a covariate that does not vary at all.
+# There is one snag. If more than half of the lines have the same voltage, the spread is zero, and
+# we cannot divide by it. The package's function `covariates` then uses the SD in its place, and
+# otherwise does just what the formulas say.
 
 # %%
-scaled = scaling.covariates(counts.lines)
+from outage_rates import scaling
+
+scaled = scaling.covariates(records.lines)
 x = scaled.values
+x.describe().loc[["min", "25%", "50%", "75%", "max"]].round(2)
 
 # %% tags=["remove-input"]
-used = [
-    f"{name} is divided by {size:.3g}{unit}" if np.isfinite(size) else f"{name} is dropped"
-    for name, unit, size in zip(["log length", "voltage"], ["", " kV"], scaled.scales, strict=True)
-]
-page.say(f"Here {used[0]}, and {used[1]}. {' '.join(scaled.notes)}")
-
-# %% tags=["hide-input"]
-figure, axes = plots.panels("Length and voltage, before and after scaling", 2, 2, height=4.8)
-columns = [length, voltage, x["x_L"], x["x_V"]]
-names = ["Length (miles)", "Voltage (kV)", "Scaled log length, $x_L$", "Scaled voltage, $x_V$"]
-for ax, values, name in zip(axes, columns, names, strict=True):
-    ax.hist(values, bins=30, color=plots.GREY)
-    ax.set(xlabel=name, ylabel="Lines")
-page.show(figure, "Histograms of length and voltage, and below them of the scaled covariates.")
+if scaled.notes:
+    page.say(" ".join(scaled.notes))
 
 # %% [markdown]
-# The paper divides voltage by its SD before it applies the scale. That step cancels, because
-# dividing a variable by a number divides its scale by the same number.
-
-# %%
-if page.needs(scale(voltage) > 0, "a spread of voltages"):
-    standard = voltage / voltage.std()
-    print(f"Largest difference: {(standard / scale(standard) - x['x_V']).abs().max():.12f}")
-
-# %% [markdown]
+# The rows marked 25% and 75% enclose the middle half of the lines. For both covariates that range
+# should now be only a few units wide, so one prior will do for both slopes. Notice that the paper
+# does not subtract the median. The intercept therefore belongs to an imaginary line of one mile and
+# zero volts, and we should not read much into it.
+#
 # ## Do they say the same thing?
 #
-# High-voltage lines tend to be built for long distances. If the two covariates were nearly
-# proportional, no model could tell their effects apart.
-
-# %%
-both_vary = np.isfinite(scaled.scales).all()
-if page.needs(both_vary, "more than one length and more than one voltage"):
-    print(f"Correlation of length and voltage: {length.corr(voltage):.2f} (the paper has 0.34)")
-    print(f"Correlation of x_L and x_V: {x['x_L'].corr(x['x_V']):.2f} (the paper has 0.12)")
+# High voltages are used to carry power far, so the two covariates may go together. If they were
+# nearly proportional, no model could tell their effects apart.
 
 # %% tags=["hide-input"]
-figure, ax = plots.panels("Length against voltage")
 jitter = np.random.default_rng(seed).uniform(0.97, 1.03, len(voltage))
-ax.scatter(length, voltage * jitter, s=12, alpha=np.clip(200 / len(length), 0.05, 0.8), lw=0)
-ax.set(xlabel="Length (miles)", ylabel="Voltage (kV), jittered")
-plots.log_scale(ax.xaxis)
-page.show(figure, "A dot for each line, with length on a logarithmic axis and voltage upwards.")
+plt.scatter(voltage * jitter, length, s=12, alpha=0.4, lw=0)
+plots.log_scale(plt.gca().yaxis)
+plt.xlabel("Voltage (kV)")
+plt.ylabel("Length (miles)")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# Each line's length against its voltage. The dots are shaken sideways a little, so that they do not
+# hide each other.
+
+# %%
+print(f"Correlation of length and voltage: {length.corr(voltage):.2f}")
+print(f"Correlation of x_L and x_V: {x['x_L'].corr(x['x_V']):.2f}")
 
 # %% [markdown]
+# A correlation near 1 would be trouble, and one below about 0.5 is none. What we hope to see in the
+# picture is that each voltage has lines of many lengths, since those are the lines that let a model
+# separate the two effects. BPA's real lines are like that.
+
+# %% tags=["remove-input"]
+page.bpa("scaling")
+
+# %% [markdown] tags=["caption"]
+# The same picture for BPA's real lines of 1999, with our correlations and the paper's.
+
+# %% [markdown]
+# The very longest lines are at the highest voltages, but every common voltage has short lines too.
+# Taking the logarithm of length weakens the correlation further.
+#
 # ## What we learnt
 #
-# - Each covariate is divided by a robust measure of its own spread.
-# - A coefficient is therefore "per typical deviation in these records". It must be converted before
-#   it is [carried to other records](evidence.ipynb).
+# - We model the logarithm of the rate, so that covariates multiply the rate and it stays positive.
+# - Each covariate is divided by its own spread. A slope is then the effect of a typical difference
+#   between lines.
+# - That scale belongs to these records. A slope must be converted before it is [carried to other
+#   records](evidence.ipynb).
 #
-# Covariates say which lines are alike. [Kernels](kernels.ipynb) say which are near.
+# Covariates say which lines are alike. [Next](kernels.ipynb) we say which lines are near.
 #
 # ## Exercises
 
@@ -147,20 +217,24 @@ page.show(figure, "A dot for each line, with length on a logarithmic axis and vo
 # ```{exercise}
 # :label: scaling-1
 #
-# The model will multiply a line's rate by $e^{\beta_L x_L}$. With the paper's $\beta_L = 0.13$,
-# what does doubling the length do to the rate? What would a fixed rate per mile do?
+# Five lines are 2, 5, 9, 14 and 200 miles long. Find the median absolute deviation of these lengths
+# by hand, and put it in `deviation`.
 # ```
 #
 # ```{solution-start} scaling-1
 # :class: dropdown
 # ```
 
-# %%
-print(f"The rate is multiplied by {np.exp(0.13 * np.log(2) / scaled.scales['x_L']):.2f}")
+# %% tags=["solution"]
+deviation = np.median([7, 4, 0, 5, 191])  # The distances from the median, 9
+print(deviation, "miles")
+
+# %% tags=["check", "remove-cell"]
+page.answer("deviation", 5, hint="Take the median of the distances from 9.")
 
 # %% [markdown]
-# A fixed rate per mile would multiply it by 2. Many outages start at a line's terminals, and every
-# line has those, however short it is.
+# Their SD is 86 miles, nearly all of it due to one line. The median absolute deviation would still
+# be 5 if that line's length had been typed in feet.
 #
 # ```{solution-end}
 # ```
@@ -169,20 +243,57 @@ print(f"The rate is multiplied by {np.exp(0.13 * np.log(2) / scaled.scales['x_L'
 # ```{exercise}
 # :label: scaling-2
 #
-# Suppose that one length was typed in feet. How much do the SD and the median absolute deviation of
-# the lengths change?
+# Scale the log lengths twice: once directly, and once after first dividing them by their SD. Put
+# the largest absolute difference between the two results in `difference`. Use the made-up lengths
+# of the last exercise.
 # ```
 #
 # ```{solution-start} scaling-2
 # :class: dropdown
 # ```
 
-# %%
-typo = length.copy()
-typo.iloc[0] *= 5280
-for name, measure in [("SD", np.std), ("Median absolute deviation", scale)]:
-    print(f"{name}: from {measure(length):.1f} to {measure(typo):.1f} miles")
+# %% tags=["solution"]
+z = np.log(pd.Series([2, 5, 9, 14, 200]))
+standard = z / z.std()
+difference = (z / spread(z) - standard / spread(standard)).abs().max()
+print(f"{difference:.6f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer("difference", 0, tol=1e-9, hint="Divide each by its own spread.")
 
 # %% [markdown]
+# Dividing a variable by any number divides its spread by the same number, so the first step
+# cancels.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: scaling-3
+#
+# The paper finds $\beta_L = 0.13$. With the scale of these records, `scaled.scales["x_L"]`, by what
+# factor does doubling a line's length multiply its rate? Put it in `doubling`.
+# ```
+#
+# ```{solution-start} scaling-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+doubling = np.exp(0.13 * np.log(2) / scaled.scales["x_L"])
+print(f"{doubling:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "doubling",
+    2 ** (0.13 / scaled.scales["x_L"]),
+    rel=0.005,
+    hint="Doubling adds ln 2, divided by the scale, to x_L.",
+)
+
+# %% [markdown]
+# A fixed rate per mile would give a factor of 2.
+#
 # ```{solution-end}
 # ```

@@ -14,243 +14,225 @@
 # ---
 
 # %% [markdown]
-# # Validation on synthetic data
+# # Testing on simulated data
 #
 # Do the 95% intervals hold the true rate 95% of the time, and are the estimates closer to it than
 # count over years?
 #
-# [Real records](results.ipynb) cannot say, since nobody knows the true rates. So the paper invents
-# rates, simulates counts from them, and sees what each method recovers. We do so on the lines of
-# our records, with their own lengths, voltages, districts and network, and simulated outages.
+# Real records cannot say, since nobody knows the true rates. So the paper invents rates, simulates
+# counts from them, and sees what each method recovers. We had a taste of this when we [marked our
+# work on the demo](results.ipynb). Now we do it properly, as an experiment that we control and can
+# repeat. It is the first test to which you should put any model of your own.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them. None is the simulated demo utility.
+data = None  # A file, a folder or a list of them; None is the simulated demo
 lines = None  # An inventory of the lines
 years = None  # Such as 1999 or "2016-2021"
 options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0
-draws = 1000  # From each of four chains
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-import pandas as pd
-
 import outage_rates
-from outage_rates import estimates, plots, synthetic, validation
-from outage_rates.book.page import Page, amount, listed
+from outage_rates import plots
+from outage_rates.book.page import Page, amount
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 
-# %%
-grid = page.study_grid()
+# %% tags=["remove-input"]
+records = page.using(len(counts.lines) >= 50, "fifty lines or more", most=600)
+page.simulated = True
 
 # %% [markdown]
-# ## The generator
+# ## Inventing a truth
 #
-# Rates come from [the regression](regression.ipynb) with the paper's estimates. A random multiplier
-# $G$ with mean 1 then adds extra variation:
-#
-# $$
-# \begin{aligned}
-# \ln \lambda &\sim \operatorname{Normal}(-1.5 + 0.13 x_L + 0.12 x_V,\ \Sigma) \\
-# \Sigma &= 0.52\, \Sigma_1 + 0.48\, \Sigma_2 \\
-# G &\sim \operatorname{Gamma}(a, a) \\
-# N_i &\sim \operatorname{Poisson}(\lambda_i G)
-# \end{aligned}
-# $$
-#
-# That gives a yearly count the variance $\lambda + \lambda^2 / a$. To choose $a$, the paper fits a
-# quadratic to each line's variance against its mean. Here is the same fit on our records.
+# We keep the lines of the records, with their lengths, voltages, districts and network, and we
+# throw their outages away. The paper's recipe for new ones has three steps. First, draw each line's
+# log rate from [the regression](regression.ipynb), with the paper's estimates.
 
 # %%
-moments = estimates.yearly_moments(counts)
-enough = page.needs(moments["mean"].nunique() > 3, "several years of lines with differing rates")
-if enough:
-    quadratic = np.polynomial.Polynomial.fit(moments["mean"], moments["variance"], 2).convert()
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 
-# %% tags=["hide-input"]
-if enough:
-    figure, ax = plots.panels("The variance of each line's yearly counts against their mean")
-    means = np.linspace(0, moments["mean"].max())
-    ax.scatter(moments["mean"], moments["variance"], s=12, alpha=0.4, lw=0, color=plots.GREY)
-    ax.plot(means, quadratic(means), color=plots.INK, label="Fitted quadratic")
-    ax.plot(means, means, color=plots.INK, ls="--", label="Poisson")
-    ax.set(xlabel="Mean (outages per year)", ylabel="Variance")
-    ax.legend()
-    page.show(figure, "A dot for each line, with the fitted quadratic and the Poisson line.")
-    c0, c1, c2 = np.pad(quadratic.coef, (0, 3))[:3]
-    page.say(f"Here the variance is ${c0:.2f} {c1:+.2f} \\mu {c2:+.2f} \\mu^2$.")
+from outage_rates import kernels, scaling
+
+grid = records.lines
+x_L, x_V = scaling.covariates(grid).values.to_numpy().T
+mean = -1.5 + 0.13 * x_L + 0.12 * x_V
+covariance = 0.52 * kernels.district_kernel(grid)
+covariance += 0.48 * kernels.network_kernel(grid)
+
+rng = np.random.default_rng(seed)
+log_rate = rng.multivariate_normal(mean, covariance, method="cholesky")
 
 # %% [markdown]
-# The paper finds $0.14 + 0.54 \mu + 0.53 \mu^2$, and takes $a = 1$ because the last two
-# coefficients are alike. Matching $\mu^2 / a$ would suggest $a = 1 / 0.53 \approx 1.9$. We keep
-# $a = 1$; it is a parameter of `synthetic.Truth`.
-#
-# The paper does not say how often $G$ is drawn. We draw it once for each line, so that
-# $\lambda_i G_i$ is the line's true rate. Drawing it afresh every year is
-# [a harder test](extended.ipynb).
+# Second, multiply each rate by a random factor $G$, to add more variation. It has a Gamma
+# distribution with a mean of 1 and a variance of 1. Third, draw Poisson counts for as many years as
+# we like.
 
 # %%
-example = synthetic.simulate(grid, years=5, seed=seed)
-glimpse = example.counts.yearly.add_prefix("Year ").assign(**{"True rate": example.rate})
-page.table(glimpse.head(4), "Five years of a few lines", simulated=True)
+truth = np.exp(log_rate) * rng.gamma(1, 1, size=len(grid))
+yearly = rng.poisson(truth[:, None], size=(len(grid), 5))
+
+glimpse = pd.DataFrame(yearly, grid.index, range(1, 6))
+glimpse.assign(truth=truth.round(2)).head(5)
 
 # %% [markdown]
-# ## The study
+# The last column is what no utility ever sees. Try to guess it from the five counts beside it, and
+# you will have a feeling for the task.
 #
-# We simulate 1, 5 and 100 years and fit each. One simulation is an anecdote, so we repeat it with
-# three seeds.
+# ```{note}
+# The paper chooses the variance of $G$ by fitting a curve to each real line's variance against its
+# mean, $0.14 + 0.54\mu + 0.53\mu^2$. The last coefficient would suggest a variance of 0.53, but it
+# takes 1, and so do we. It does not say how often $G$ is drawn. We draw it once for each line, and
+# come back to that choice below.
+# ```
+#
+# ## The experiment
+#
+# We simulate 1, 5 and 100 years of records, and fit the paper's model to each. One simulation is an
+# anecdote, so we do it all three times with different seeds. The function `synthetic_study` runs
+# that loop, with the recipe above. It returns a row for each line in each of the nine fits.
 
 # %%
-seeds = range(seed, seed + 3)
-study = validation.synthetic_study(grid, [1, 5, 100], seeds, draws=draws, cache=cache)
-summary = validation.summarise_study(study).loc["paper"]
+from outage_rates import validation
+
+seeds = [seed, seed + 1, seed + 2]
+study = validation.synthetic_study(
+    grid, [1, 5, 100], seeds, draws=draws, cache=cache
+)
+columns = ["years", "truth", "conventional_rate", "rate", "lower", "upper"]
+study[columns].head(4).round(2)
+
+# %% tags=["remove-input"]
 page.check(study)
 
 # %% [markdown]
-# ## Errors
+# ## How large are the errors?
 #
-# An estimate's **error** is its distance above the truth, and the **bias** is the mean error.
+# An estimate's **error** is the estimate minus the truth. The mean of the errors is the **bias**,
+# and their SD says how far off we typically are.
+
+# %%
+errors = study[["conventional_rate", "rate"]].sub(study["truth"], axis=0)
+errors.columns = ["Conventional", "Paper"]
+errors.groupby(study["years"]).std().round(2)
 
 # %% tags=["hide-input"]
-figure, axes = plots.panels("Errors of the estimates, over three seeds", 3, height=3)
-for ax, (span, rows) in zip(axes, study.groupby("years"), strict=True):
+_, axes = plt.subplots(1, 3)
+for ax, (span, rows) in zip(axes, errors.groupby(study["years"]), strict=True):
     edges = np.linspace(-2, 2, 31) / span**0.5
-    for name, column in [("Conventional", "conventional_rate"), ("Paper", "rate")]:
-        plots.outline(
-            ax, rows[column] - rows["truth"], edges, color=plots.COLOURS[name], label=name
-        )
-    ax.set(title=amount(span, "year"), xlabel="Error (outages per year)")
-    ax.set_ylabel("Density" if span == 1 else "")
+    for name, values in rows.items():
+        plots.outline(ax, values, edges, color=plots.COLOURS[name], label=name)
+    ax.set(title=amount(span, "year"), xlabel="Error (per year)", ylabel="")
+axes[0].set(ylabel="Density", ylim=(0, 1.35 * axes[0].get_ylim()[1]))
 axes[0].legend(loc="upper left", fontsize=8, handlelength=1)
-axes[0].set_ylim(top=1.35 * axes[0].get_ylim()[1])
-page.show(figure, "Histograms of both methods' errors for 1, 5 and 100 years.", simulated=True)
+plt.show()
 
-
-# %% tags=["hide-input"]
-def over_seeds(summary, headings, spec):
-    """Each figure's mean, and its range over the seeds."""
-    text = (
-        summary[list(headings)]
-        .groupby("years")
-        .agg(lambda x: f"{x.mean():{spec}} ({x.min():{spec}} to {x.max():{spec}})")
-    )
-    return text.rename(columns=headings).rename_axis("Years")
-
-
-headings = {"error_sd": "Bayesian", "conventional_error_sd": "Conventional"}
-page.table(over_seeds(summary, headings, ".2f"), "SD of the errors", simulated=True)
-headings = {"bias": "Bayesian", "conventional_bias": "Conventional"}
-page.table(over_seeds(summary, headings, ".3f"), "Bias", simulated=True)
+# %% [markdown] tags=["caption"]
+# The errors of both methods. Each panel has its own horizontal scale.
 
 # %% [markdown]
-# The brackets hold the range over the seeds.
-# The paper's error SDs are 0.6 against 0.9 for one year, and 0.3 against 0.4 for five. Its biases
-# are under 0.01. A bias is mostly the luck of the total count, which both methods follow, so it
-# changes from seed to seed.
-#
-# ## Precision
-#
-# Here we can find the conventional estimate's true SD by Monte Carlo: simulate $B = 1000$ more
-# histories of each line, and take the SD of their estimates. We divide each posterior SD by it.
+# Read the table from the top. With one year, the model's errors should be clearly the smaller. With
+# five the gap has narrowed, and with a hundred it has gone, as the two histograms on the right
+# confirm. That is how it should be: a line with a century of records needs no help from its
+# neighbours. Here is the same experiment on the real lines of BPA.
 
-# %% tags=["hide-input"]
-figure, ax = plots.panels("Bayesian SD over conventional SD, line by line", height=3)
-for (span, rows), style in zip(study.groupby("years"), ["-", "--", ":"], strict=True):
-    ratios = estimates.sd_ratios(rows["sd"], rows["conventional_sd"])
-    look = {"color": plots.COLOURS["Paper"], "ls": style, "label": amount(span, "year")}
-    plots.outline(ax, ratios, np.linspace(0, 2, 31), **look)
-ax.set_xlabel("Ratio of SDs")
-ax.legend()
-page.show(figure, "Histograms of the ratio of SDs for 1, 5 and 100 years.", simulated=True)
+# %% tags=["remove-input"]
+page.bpa("synthetic")
+
+# %% [markdown] tags=["caption"]
+# The same experiment with simulated outages on BPA's real lines of 1999, with the paper's figures.
 
 # %% [markdown]
-# ## Intervals
+# The pattern is the paper's, though our gain is smaller than the one that it reports. We will see
+# why in a moment.
 #
-# **Coverage** is the share of lines whose interval holds their true rate.
+# ## Are the intervals honest?
+#
+# The share of intervals that hold the truth is called their **coverage**. A method that claims 95%
+# and covers 80% is dangerous, however good its estimates are.
+
+# %%
+study["held"] = study["truth"].between(study["lower"], study["upper"])
+coverage = 100 * study.pivot_table("held", "years", "seed")
+coverage.add_prefix("seed ").round(1)
 
 # %% tags=["hide-input"]
-figure, axes = plots.panels(
-    "95% intervals and true rates (dots), first seed", 1, 3, 6.5, sharey=True
-)
-for ax, (span, rows) in zip(axes, study[study["seed"] == seed].groupby("years"), strict=True):
+_, axes = plt.subplots(2, 1, figsize=(7.2, 5), sharey=True)
+for ax, span in zip(axes, [1, 100], strict=True):
+    rows = study[(study["seed"] == seed) & (study["years"] == span)]
     plots.ordered_intervals(ax, rows, dots="truth")
     ax.set_title(amount(span, "year"))
     ax.label_outer()
-page.show(figure, "Intervals around the true rates, narrowing as years are added.", simulated=True)
+plt.show()
 
-# %% tags=["hide-input"]
-found = over_seeds(summary, {"sd_ratio": "Median SD ratio"}, ".2f")
-found["The paper's"] = [0.74, 0.90, 0.99]
-found = found.join(over_seeds(summary, {"coverage": "Coverage"}, ".1%"))
-page.table(found, "Precision and coverage", simulated=True)
-
-# %% tags=["remove-input"]
-means = summary.groupby("years").mean()
-spans = means.index.map(lambda span: amount(span, "year"))
-far = spans[(means["sd_ratio"] - found["The paper's"]).abs() > 0.08]
-off = spans[~means["coverage"].between(0.93, 0.97)]
-page.say(
-    (
-        f"The SD ratio misses the paper's by over 0.08 at {listed(far)}. "
-        if len(far)
-        else "Every SD ratio is within 0.08 of the paper's. "
-    )
-    + (
-        f"Coverage is outside 93–97% for {listed(off)}. "
-        if len(off)
-        else "Coverage is within 93–97% throughout. "
-    )
-    + f"Chance alone moves a coverage by about {2 * (0.0475 / (3 * len(grid))) ** 0.5:.1%} here."
-)
+# %% [markdown] tags=["caption"]
+# The 95% intervals of the first simulation, with the lines in order of their true rates, which are
+# the black dots.
 
 # %% [markdown]
-# The misses are not spread evenly. Shrinkage pulls estimates inwards, so it is the very lowest and
-# highest rates that fall outside. The 95% is a promise about lines on average.
+# The differences between the columns of the table show how much coverage moves by chance, which is
+# why one seed is not enough. Expect figures within a point or two of 95.
 #
-# ## Why the ratios can differ from the paper's
+# The picture shows where the misses are. With one year of records the intervals are much alike for
+# all the quiet lines, since one zero looks like another. Shrinkage pulls every interval towards the
+# middle, so it is the extreme lines, at the two ends of the plot, whose true rates most often fall
+# outside. The 95% is a promise about lines on average, and not about each kind of line.
 #
-# Pooling helps less the more lines differ, and a $G$ for each line makes them differ a lot. It also
-# makes some rates nearly zero, which the model's priors on $\alpha$ and $\sigma^2$ do not expect,
-# and that can cost coverage.
+# ## How much narrower?
 #
-# The paper can be read in another way, as drawing a single $G$ for the whole grid. That only
-# rescales all the rates. To test this reading, we switch the multiplier off with a huge $a$.
+# In a simulation we can find the conventional estimate's true SD, by simulating each line's history
+# a thousand more times. The study has done that, so we can repeat the last chapter's ratio of SDs
+# without leaving any line out.
+
 
 # %%
-no_g = validation.synthetic_study(
-    grid, [1, 5], seeds, synthetic.Truth(a=1e6), draws=draws, cache=cache
-)
-other = validation.summarise_study(no_g).loc["paper"]
-page.check(no_g)
+def median_ratio(study):
+    ratio = study["sd"] / study["conventional_sd"].replace(0, np.nan)
+    return ratio.groupby(study["years"]).median()
 
-# %% tags=["hide-input"]
-headings = {"sd_ratio": "SD ratio", "error_sd": "Error SD", "coverage": "Coverage"}
-readings = {"G for each line": summary, "No G": other}
-both = {
-    name: part.groupby("years").mean().loc[[1, 5], list(headings)]
-    for name, part in readings.items()
-}
-both["The paper"] = pd.DataFrame([[0.74, 0.6, 0.95], [0.90, 0.3, 0.95]], [1, 5], list(headings))
-side_by_side = pd.concat(both, names=["Reading", "Years"]).swaplevel().sort_index()
-page.table(side_by_side.rename(columns=headings), "Two readings of the generator", simulated=True)
-gaps = {name: (both[name] - both["The paper"])["sd_ratio"].abs().max() for name in readings}
-page.say(f"""
-    The SD ratios are within {gaps["G for each line"]:.2f} of the paper's with a $G$ for each line,
-    and within {gaps["No G"]:.2f} without. Much of the gain that a simulation shows is set by how
-    the simulation is made.""")
+
+ratios = pd.DataFrame({"G for each line": median_ratio(study)})
+ratios["the paper"] = [0.74, 0.90, 0.99]
+ratios.round(2)
 
 # %% [markdown]
+# If our ratios are nearer to 1 than the paper's, the reason lies in $G$. Pooling helps less the
+# more the lines differ, as we saw with the pumps, and a separate $G$ for each line makes them
+# differ a lot. But the paper can also be read as drawing one $G$ for the whole grid, which would
+# only rescale all the rates. We can try that reading by making $G$ a constant.
+
+# %%
+from outage_rates.synthetic import Truth
+
+no_g = Truth(a=1e6)  # The variance of G is 1 / a
+other = validation.synthetic_study(
+    grid, [1, 5], seeds, no_g, draws=draws, cache=cache
+)
+ratios["no G"] = median_ratio(other)
+ratios.head(2).round(2)
+
+# %% tags=["remove-input"]
+page.check(other)
+
+# %% [markdown]
+# One unstated detail of the simulation moves the ratio a long way. Remember this whenever a method
+# is praised on simulated data: much of the gain is decided by whoever wrote the simulation.
+#
 # ## What we learnt
 #
-# - With known rates, we can measure bias, error and coverage.
-# - The advantage of pooling is largest for short records, and fades as each line's own record takes
-#   over.
-# - The generator is close kin to the model, so this is a friendly test.
+# - With a known truth we can measure a method's errors and its coverage. Use several seeds, and
+#   look at how much they differ.
+# - The advantage of pooling is largest for short records.
+# - This recipe is close kin to the model, so the test is a friendly one. Passing it shows that the
+#   model works in its own world.
 #
-# The unfriendly one is to [predict years that the model has not seen](backtest.ipynb).
+# That completes the paper. [Next](extended.ipynb) we go past it, and mend the fault that we found
+# in its model.
 #
 # ## Exercises
 
@@ -258,26 +240,25 @@ page.say(f"""
 # ```{exercise}
 # :label: synthetic-1
 #
-# With one year of data, split the lines into five groups by their *true* rate and find the coverage
-# in each. Then split them by their *estimated* rate.
+# If intervals really cover 95%, and lines are independent, the coverage that we measure on $n$
+# lines has the standard error $\sqrt{0.95 \times 0.05 / n}$. How many lines would bring that down
+# to half a percentage point? Put the number in `lines_needed`.
 # ```
 #
 # ```{solution-start} synthetic-1
 # :class: dropdown
 # ```
 
-# %%
-one = study[study["years"] == 1]
-covered = one["truth"].between(one["lower"], one["upper"])
-fifths = {name: np.ceil(5 * one[name].rank(pct=True)).astype(int) for name in ["truth", "rate"]}
-by_fifth = pd.DataFrame(
-    {f"By {name}": covered.groupby(fifth).mean() for name, fifth in fifths.items()}
-)
-page.table(by_fifth.rename_axis("Fifth"), "Coverage, lowest rates first", ".0%", simulated=True)
+# %% tags=["solution"]
+lines_needed = 0.95 * 0.05 / 0.005**2
+print(f"{lines_needed:,.0f} lines")
+
+# %% tags=["check", "remove-cell"]
+page.answer("lines_needed", 1900, hint="Half a point is 0.005.")
 
 # %% [markdown]
-# A Bayesian interval is meant to be right given the data, as in the second column. Nothing makes it
-# right for each true value.
+# So on one grid of 500 lines, a coverage of 93% or 97% means little. In truth it is worse than
+# that, since all the lines share the luck of the global parameters.
 #
 # ```{solution-end}
 # ```
@@ -286,17 +267,71 @@ page.table(by_fifth.rename_axis("Fifth"), "Coverage, lowest rates first", ".0%",
 # ```{exercise}
 # :label: synthetic-2
 #
-# The Monte Carlo SD has a closed form here, $\sqrt{\lambda / t}$. Check it on the example.
+# Take the rows of `study` with one year of records. Find the coverage among the tenth of them with
+# the highest *true* rates, as a share, and put it in `worst_held`. Then try the tenth with the
+# highest *estimates*.
 # ```
 #
 # ```{solution-start} synthetic-2
 # :class: dropdown
 # ```
 
-# %%
-ratio = example.conventional_sd(repeats=1000) / np.sqrt(example.rate / 5)
-print(f"Simulated over exact: median {ratio.median():.3f}")
+# %% tags=["solution"]
+one = study[study["years"] == 1]
+worst_held = one.nlargest(len(one) // 10, "truth")["held"].mean()
+seeming = one.nlargest(len(one) // 10, "rate")["held"].mean()
+print(f"By the truth {worst_held:.0%}, by the estimate {seeming:.0%}")
+
+# %% tags=["check", "remove-cell"]
+_one = study.query("years == 1")
+page.answer(
+    "worst_held",
+    _one["held"][_one["truth"] >= _one["truth"].quantile(0.9)].mean(),
+    tol=15 / len(_one),
+    hint="Sort by truth, keep the top tenth, and average `held`.",
+)
 
 # %% [markdown]
+# A credible interval is meant to be right given what we have seen, and the second figure tests
+# that. It is the one that matters in practice, since we can never sort lines by their true rates.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: synthetic-3
+#
+# Make the test unfriendly. With `Truth(yearly_g=True)`, a new $G$ is drawn for every line in every
+# year. Run the study for 14 years with the first seed alone, and put the coverage, as a share, in
+# `unfriendly`.
+# ```
+#
+# ```{solution-start} synthetic-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+hard = validation.synthetic_study(
+    grid, [14], [seed], Truth(yearly_g=True), draws=draws, cache=cache
+)
+unfriendly = hard["truth"].between(hard["lower"], hard["upper"]).mean()
+print(f"{unfriendly:.0%}")
+
+# %% tags=["check", "remove-cell"]
+_hard = validation.synthetic_study(
+    grid, [14], [seed], Truth(yearly_g=True), draws=draws, cache=cache
+)
+page.answer(
+    "unfriendly",
+    validation.summarise_study(_hard)["coverage"].item(),
+    tol=0.02,
+    hint="Give the Truth as the fourth argument, and compute `held` again.",
+)
+
+# %% [markdown]
+# The intervals are now too narrow. A simulation tells you most when it breaks one of the model's
+# assumptions.
+#
 # ```{solution-end}
 # ```

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from html.parser import HTMLParser
+from itertools import pairwise
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -17,7 +18,9 @@ PAGE_FAULTS = """() => {
     ...all("article img").filter((image) => !image.naturalWidth || image.alt.split(" ").length < 4),
     ...all("article .math").filter((math) => !math.querySelector("mjx-container")),
     ...all("mjx-merror, .traceback"),
-    ...all("article img, .result-table, article p").filter(wide),
+    ...all("article img, article iframe, .result-table, article p").filter(wide),
+    ...all("article .result-table, article .cell_input pre, article div.math").filter(
+      (it) => innerWidth > 1000 && it.scrollWidth > it.clientWidth + 1),
     ...(document.documentElement.scrollWidth > innerWidth ? all("h1") : []),
   ].map((element) => element.outerHTML.slice(0, 200));
 }"""
@@ -52,11 +55,20 @@ def check_files(site):
         notebook = nbformat.read(site / "_sources" / f"{name}.ipynb", as_version=4)
         code = [cell for cell in notebook.cells if cell.cell_type == "code"]
         assert all(cell.execution_count for cell in code), name
-        for output in (output for cell in code for output in cell.outputs):
-            assert output.output_type in ("display_data", "stream"), (name, output)
-            assert output.get("name") != "stderr", (name, output)
-            text = output.get("text") or output.data.get("text/markdown", "")
-            assert not re.search(r"\bnan\b|<Figure| at 0x|np\.\w+\(", text), (name, text)
+        for cell, below in pairwise(notebook.cells):
+            for output in cell.get("outputs", []):
+                assert output.output_type != "error", (name, output)
+                data = output.get("data", {})
+                if output.get("name") == "stderr":  # PyMC's log, which the site leaves out
+                    assert "Warning:" not in output.text, (name, output.text)
+                    continue
+                rich = {"text/html", "image/png"} & set(data)
+                text = output.get("text") or data.get(
+                    "text/markdown", "" if rich else data.get("text/plain")
+                )
+                assert not re.search(r"\bnan\b|<Figure| at 0x|np\.\w+\(", text), (name, text)
+                if "image/png" in data or "<iframe" in data.get("text/html", ""):
+                    assert "caption" in below.metadata.get("tags", []), (name, cell.source)
 
 
 def check_in_browser(visit, site, source):
@@ -68,7 +80,7 @@ def check_in_browser(visit, site, source):
             tab.goto(f"{address}{name}.html")
             tab.evaluate("() => window.MathJax?.startup?.promise")
             assert source in tab.text_content(".bd-header-announcement"), name
-            for width in (390, 1280):
+            for width in (390, 1300):
                 tab.set_viewport_size({"width": width, "height": 800})
                 assert tab.evaluate(PAGE_FAULTS) == [], (name, width)
             assert problems == [], (name, problems)

@@ -33,4 +33,21 @@ def test_a_chapter_has_parameters_a_summary_and_exercises(name):
     assert cells[0].source.split("\n\n")[1].endswith("?")
     if name != "notebooks/replication":  # A page of findings, and no lesson
         assert "## What we learnt" in text
-        assert text.count("{exercise}") == text.count("{solution-start}") >= 2
+        assert text.count("{exercise}") == text.count("{solution-start}") in (3, 4)
+        assert sum("check" in tags(cell) for cell in cells) == text.count("{exercise}")
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_visible_code_is_the_students_own_and_fits_the_page(name):
+    for cell in jupytext.read(ROOT / f"{name}.py").cells:
+        if cell.cell_type == "code" and not tags(cell) & {
+            "hide-input",
+            "remove-input",
+            "remove-cell",
+        }:
+            assert "page." not in cell.source
+            assert max(map(len, cell.source.splitlines())) <= 80, cell.source
+
+
+def tags(cell):
+    return set(cell.metadata.get("tags", []))

@@ -49,3 +49,13 @@ def test_log_rates_have_the_kernels_covariance():
     white = np.linalg.solve(np.linalg.cholesky(kernel), (logs - np.mean(logs, axis=0)).T)
     assert_within(np.cov(white), np.eye(20), np.sqrt((1 + np.eye(20)) / 300))
     assert_mean(white.ravel() ** 2, 299 / 300)
+
+
+def test_the_demos_truth_is_what_made_its_counts(demo):
+    truth = synthetic.demo_truth()
+    early, late = (demo.yearly.iloc[:, part].mean(axis=1) for part in (slice(10), slice(10, None)))
+    assert_mean((early - truth["rate"]) / truth["rate"] ** 0.5, 0)
+    assert early.corr(truth["rate"]) > 0.8
+    ageing = truth["ageing"]
+    assert_mean((late / truth["rate"])[ageing], 6)
+    assert late[ageing].sum() > 3 * truth["rate"][ageing].sum()

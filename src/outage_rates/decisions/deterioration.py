@@ -16,6 +16,7 @@ RATIOS = np.array([0.25, 0.5, 1.0, 2.0, 4.0, 8.0])
 
 _PRIOR_LINES = np.array([0.5, 0.5, 47.0, 1.0, 0.7, 0.3])  # Dirichlet weights: most do not change.
 _DRAWS = 400
+_MOST_ROUNDS, _SETTLED = 30, 0.002
 
 
 def deterioration(earlier: Fit, counts: Counts, false_discovery: float = 0.1) -> pd.DataFrame:
@@ -34,6 +35,7 @@ def deterioration(earlier: Fit, counts: Counts, false_discovery: float = 0.1) ->
         For each line observed in both periods, its conventional ``earlier_rate`` and
         ``recent_rate``, the posterior mean ``ratio``, the probability of being ``worse``, whether
         it is ``flagged``, and for comparison the ``p_value`` of the exact Poisson test.
+        That test takes no account of bad years, so it raises more false alarms than its level says.
     """
     before = earlier.counts
     years = [year for year in counts.years if year > before.years[-1]]
@@ -72,9 +74,10 @@ def _ratio_posterior(unchanged: Forecast, observed: pd.Series) -> np.ndarray:
     """Each line's probability of each ratio, with the shares and the common factor by EM."""
     expected = unchanged.expected().to_numpy()
     shares = _PRIOR_LINES / _PRIOR_LINES.sum()
-    steady = np.ones(len(observed))
-    for _ in range(3):
-        common = (steady @ observed + 10) / (steady @ expected + 10)
+    common = (observed.sum() + 10) / (expected.sum() + 10)
+    # The lines that changed inflate this first guess, which in turn hides them. So it is
+    # estimated again from the lines that seem steady, until it settles.
+    for _ in range(_MOST_ROUNDS):
         likelihood = np.column_stack(
             [
                 replace(unchanged, mean=unchanged.mean * (common * ratio)).probability(observed)
@@ -88,4 +91,7 @@ def _ratio_posterior(unchanged: Forecast, observed: pd.Series) -> np.ndarray:
             posterior /= posterior.sum(axis=1, keepdims=True)
             shares = (posterior.sum(axis=0) + _PRIOR_LINES) / (len(observed) + _PRIOR_LINES.sum())
         steady = posterior[:, RATIOS == 1].sum(axis=1)
+        last, common = common, (steady @ observed + 10) / (steady @ expected + 10)
+        if abs(common / last - 1) < _SETTLED:
+            break
     return posterior

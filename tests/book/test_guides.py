@@ -1,0 +1,36 @@
+"""The code on the pages for teachers and modellers runs as it is printed."""
+
+import re
+from functools import partial
+
+import matplotlib.pyplot as plt
+import pytest
+from helpers import ROOT
+
+import outage_rates
+
+
+def run(page):
+    names = {}
+    text = (ROOT / "book" / page).read_text(encoding="utf-8")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+    return names
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_your_own_model(demo, monkeypatch):
+    plt.switch_backend("agg")
+    monkeypatch.setattr(outage_rates, "load", lambda: demo.select_lines(demo.lines.index[:60]))
+    monkeypatch.setattr(outage_rates, "fit", partial(outage_rates.fit, draws=100))
+    parameters = run("your-own-model.md")["mine"].parameters
+    plt.close("all")
+    assert parameters["alpha"].equals(parameters["shape"])
+    assert parameters["gamma"].std() > 0
+
+
+def test_the_projects_log_holds_all_but_the_last_two_years(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = run("teaching.md")
+    counts = outage_rates.load("log-17.csv")
+    assert counts.yearly.to_numpy().tolist() == names["held_back"].iloc[:, :-2].to_numpy().tolist()
+    assert list(names["truth"].index) == list(counts.lines.index)
