@@ -15,7 +15,7 @@ parse:
 html:
   favicon: book/_static/icon.svg
   # `outage-rates book` puts the name of the user's records here.
-  announcement: Built from the demo utility (simulated data)
+  announcement: Unless a page names other data, it uses the demo utility (simulated data)
 
 sphinx:
   recursive_update: true

@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from bpa_store import EXTRACT, OUT, checked, save, write
+from scipy import stats
 
 import outage_rates
 from outage_rates import decisions, estimates, plots, synthetic, validation
 from outage_rates.models.extended import DEFAULT_TERMS
 from outage_rates.records.audit import tally
 from outage_rates.validation import replication
+from outage_rates.validation.jobs import run_all
+from outage_rates.validation.studies import planted_history
 
 SCHEMES = {"One year predicts the next": {"window": 1}, "All earlier years": {"folds": 4}}
 PARAMETERS = {
@@ -157,4 +160,37 @@ def borrowing(records):
     write("borrowing", shown, "Deviance of 2017, fitted on 2016", ".3f")
 
 
-PARTS = [paper_numbers, fits, backtest, ablation, half_years, simulations, borrowing]
+def deterioration(records, histories=60, level=0.1):
+    """Our rule against the Poisson test, with a fourfold rise on one line in twenty and on none."""
+    cases = [
+        (records.old.lines, 10, 4, 4.0, share, 3.0, seed, 1000)
+        for number, share in enumerate([0.05, 0])
+        for seed in range(number * histories, (number + 1) * histories)
+    ]
+    lines = checked(run_all(planted_history, cases, "Planting deterioration"))
+    adjusted = lines.groupby("seed")["p_value"].transform(stats.false_discovery_control)
+    rules = {
+        "Our rule": (lines["flagged"], -lines["worse"]),
+        "Poisson test": (adjusted <= level, lines["p_value"]),
+    }
+    changed, planted, columns = lines["seed"] < histories, lines["planted"], {}
+    for name, (flagged, doubt) in rules.items():
+        right = planted[doubt[changed].sort_values().index]
+        within = right.expanding().mean() >= 1 - level
+        columns[name] = {
+            "Worsened lines found": flagged[planted].mean(),
+            "Flags that were false": 1 - planted[flagged & changed].mean(),
+            "Found, with the list cut where 10% are false": right.cumsum()[within].max()
+            / planted.sum(),
+            "Unchanged histories with a false alarm": flagged[~changed]
+            .groupby(lines["seed"])
+            .any()
+            .mean(),
+        }
+    shares = pd.DataFrame(columns)
+    shares.to_csv(OUT / "deterioration.csv", float_format="%.3f")
+    caption = f"Simulated counts on the 1999 network, {histories} histories of each kind"
+    write("deterioration", shares, caption, ".0%")
+
+
+PARTS = [paper_numbers, fits, backtest, ablation, half_years, simulations, deterioration, borrowing]

@@ -16,11 +16,11 @@
 # %% [markdown]
 # # Which lines need attention?
 #
+# Suppose that we can inspect ten lines this year. Which ten should they be?
+#
 # So far we have estimated rates and forecast counts. Sooner or later somebody has to act on them. A
 # utility has hundreds of lines and only a few crews, and every inspection of a sound line is one
 # that a bad line did not get.
-#
-# Suppose that we can inspect ten lines this year. Which ten should they be?
 #
 # Sorting by last year's count picks the unlucky along with the bad. With a posterior we can do
 # better, but first we must say what we mean by "bad". A line may fail too often, or too often for a
@@ -44,13 +44,14 @@ from scipy import stats
 
 import outage_rates
 from outage_rates import decisions, plots, synthetic
+from outage_rates.book import sources
 from outage_rates.book.page import Page, amount
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 
 # %% tags=["remove-input"]
-counts = page.using(len(counts.lines) > 1, "two or more lines")
+counts = page.using(len(counts.lines) > 10, "more than ten lines")
 
 # %% [markdown]
 # ## Failing too often
@@ -121,7 +122,7 @@ print(f"Lines that are above it with over 90%: {(above > 0.9).sum()}")
 
 # %% [markdown]
 # Any gap between these numbers is made of lines that are probably out there, but that we cannot
-# point to. We can know fairly well how many bad lines there are without knowing which they are.
+# point to. We can know roughly how many bad lines there are without knowing which they are.
 #
 # ## Failing too often for its kind
 #
@@ -146,17 +147,19 @@ print(f"Probability of being worse: {(rates[first] > peer_rate).mean():.2f}")
 
 # %% [markdown]
 # We compared draw by draw because the peers' rates are uncertain too, and this carries their
-# uncertainty into the answer. The watch list holds the same comparison for every line. These are
-# the lines that are most surely worse than their peers.
+# uncertainty into the answer. The watch list holds the same comparison for every line. The very
+# worst lines tend to be bad by any measure, so the news lies elsewhere. Here are the lines that are
+# most surely worse than their peers, among those that did not make our top ten.
 
 # %%
-odd = watch.sort_values(["above_peers", "rate"], ascending=False)
-odd[["rate", "peer_rate", "above_peers"]].head(5).round(2)
+others = watch.drop(top.index).nlargest(5, "above_peers")
+others[["rate", "peer_rate", "above_threshold", "above_peers"]].round(2)
 
 # %% [markdown]
-# Read each rate against the `peer_rate` beside it. If both are high, the trouble comes with that
-# kind of line, and the cure may be a change of design. If the line's own rate stands far above its
-# peers', look for something local, such as trees or a worn insulator.
+# Read each rate against the `peer_rate` beside it. A line can stand far above its peers and still
+# not be among the worst of the grid, because its kind seldom fails. There, look for something
+# local, such as trees or a worn insulator. Where a line and its peers are all high, the trouble
+# comes with that kind of line, and the cure may be a change of design.
 #
 # ## How firm is the order?
 #
@@ -231,8 +234,9 @@ print(f"Outages expected: {expected[suspect]:.1f}. Outages seen: {seen}.")
 #
 # In the extended model a line has good and bad years, so its count over $t$ years is negative
 # binomial: like a Poisson count, but more spread out. Its mean is the ratio times $\lambda t$, and
-# its shape is $kt$, where a small $k$ means that years differ a lot. We do not know $\lambda$ or
-# $k$ exactly, so we average the probability over their draws.
+# its shape is $kt$: each year brings a shape of $k$, and they add up. SciPy wants the shape and the
+# fraction shape / (shape + mean), as it did for the pumps. We do not know $\lambda$ or $k$ exactly,
+# so we average the probability over their draws.
 
 
 # %%
@@ -288,8 +292,9 @@ bayes.round(4)
 # The function `deterioration` does this sum for every line, with three refinements. It allows
 # ratios of ¼, ½, 1, 2, 4 and 8. It learns from all the lines how common each ratio is, starting
 # from the belief that most do not change. And it first takes out any shift that the whole grid
-# shares, such as a run of stormy years. Its column `worse` is the probability of a ratio above 1,
-# and the two rates beside it are plain counts over years.
+# shares, such as a run of stormy years. So its answer for our suspect will not be quite ours. Its
+# column `worse` is the probability of a ratio above 1, and the two rates beside it are plain counts
+# over years.
 
 # %%
 changes = decisions.deterioration(earlier, records, false_discovery=0.1)
@@ -321,10 +326,12 @@ running.round(2)
 # If even the first line's doubt is above 0.1, it flags nothing.
 
 # %% tags=["remove-input"]
+flags = changes["flagged"].sum()
 doubled = (changes["recent_rate"] > 2 * changes["earlier_rate"]).sum()
 page.say(f"""
-    Here it flags {amount(changes["flagged"].sum(), "line")}. For comparison,
-    the count per year more than doubled on {amount(doubled, "line")}.""")
+    Here it flags {amount(flags, "line") if flags else "no line at all"}. For
+    comparison, the count per year more than doubled on
+    {amount(doubled, "line") if doubled else "none"}.""")
 
 # %% [markdown]
 # ## Were we right?
@@ -384,10 +391,12 @@ test = pd.DataFrame({"expected": said, "truly above": truth["rate"] > 1})
 test.assign(lines=1).groupby(band.rename("probability")).sum().round(1)
 
 # %% [markdown]
-# In each band, the number of lines that we expected to be above the threshold is near the number
-# that truly are. So the probabilities mean roughly what they say. The table also shows what the
-# list misses: a fair number of bad lines were given less than an even chance, because they happened
-# to have a quiet record.
+# The bands come in the right order, and the top one can be trusted. But in the lower bands more
+# lines are truly above the threshold than we expected. Chance moves such counts by a few each way,
+# and by more in total, since all the lines share the luck of the global parameters. So take the
+# probabilities as a good guide, and not as exact. The table also shows what the list misses: a fair
+# number of bad lines were given less than an even chance, because they happened to have a quiet
+# record.
 #
 # Now for the harder test. Here are the five lines that really age, each with its place in the order
 # of `worse`.
@@ -431,8 +440,8 @@ plt.show()
 # hide each other, and the few busiest lines are off the picture.
 
 # %% [markdown]
-# All five ageing lines lie above the dashed line, but cover up the colours and you could not pick
-# them out. They had between 5 and 17 recent outages, and several sound lines with a similar past
+# All five ageing lines lie above the dashed line, but cover up the colours and you could pick out
+# one at most. They had between 5 and 17 recent outages, and several sound lines with a similar past
 # had as many as most of them. There are 545 sound lines, so a run of bad luck that comes once in a
 # hundred records happens to about five of them. That is as many as there are ageing lines. The
 # ageing lines were also somewhat lucky, and had fewer outages than six times their rates would lead
@@ -445,11 +454,12 @@ plt.show()
 # ## Would a classical test do better?
 #
 # The usual tool for this job is the **Poisson test**. If a rate is steady, each outage has a chance
-# of 4 in 14 of falling in the last four of fourteen years. The test's **p-value** is the
-# probability, if that is so, of at least as many recent outages as we saw. A small p-value casts
-# doubt on the steady rate. The method of {cite:t}`benjamini1995` then adjusts the p-values for the
-# number of lines tested, so that flagging those under 0.1 should give a false discovery rate of at
-# most 10%.
+# of 4 in 14 of falling in the last four of fourteen years. The test's [p-value](calibration.ipynb)
+# is the probability, if that is so, of at least as many recent outages as we saw. A small p-value
+# casts doubt on the steady rate. The method of {cite:t}`benjamini1995` then allows for the number
+# of lines tested. It multiplies the smallest p-value by that number, the second smallest by half of
+# it, and so on. Flagging down to the last one that is under 0.1 should give a false discovery rate
+# of at most 10%.
 #
 # Let us test that promise where nothing has changed at all. Every flag is then a false alarm, so
 # the promise is that at most 10% of histories have any flag. We simulate 1,000 histories from the
@@ -475,24 +485,22 @@ for name, bad_years in [("All years alike", False), ("Bad years too", True)]:
 # With all years alike the test keeps its promise. With bad years it breaks it by a wide margin,
 # because it takes a spell of bad years for a lasting change.
 #
-# A fair contest with our rule needs many fits, so we ran it beforehand. On the demo's grid we
-# simulated 60 histories in which one line in twenty fails four times as often in the last four
-# years, and 60 in which nothing changes. Both rules were asked for 10% false discoveries. You can
-# run such a study yourself with `outage_rates.validation.deterioration_study`.
-#
-# | Simulated histories | Our rule | Poisson test |
-# |---|---|---|
-# | Share of the worsened lines found | @A | @B |
-# | Share of the flags that were false | @C | @D |
-# | Share found, with each list cut where 10% are false | @E | @F |
-# | Histories with a false alarm when nothing changed | @G | @H |
-#
+# A fair contest with our rule needs over a hundred fits, so its result is stored with the book.
+# [That study](../book/bpa-results.md#finding-lines-that-got-worse) simulated histories in which one
+# line in twenty fails four times as often in the last four years, and others in which nothing
+# changes. Both rules were asked for 10% false discoveries.
+
+# %% tags=["remove-input"]
+contest = pd.read_csv(sources() / "book/bpa/deterioration.csv", index_col=0)
+page.table(contest, "Our rule against the test", ".0%", simulated=True)
+
+# %% [markdown]
 # The first row seems to favour the test, but the second shows how it gets there. It writes a longer
 # list, with more false alarms than we asked for. Held to the same share of false alarms, in the
-# third row, the two find about as many. Our rule is no sharper than the test, then. We prefer it
-# because its 10% can be trusted when lines have bad years, and because it gives each line a
-# probability to act on. Both miss most of the lines that got four times worse. A few years of
-# counts just do not say very much.
+# third row, the two find as many. Our rule is as sharp as the test, then, and no sharper. We prefer
+# it because it keeps closer to its promise when lines have bad years, as the last row shows, and
+# because it gives each line a probability to act on. Both miss most of the lines that got four
+# times worse. A few years of counts just do not say very much.
 #
 # ## What we learnt
 #
@@ -571,7 +579,8 @@ page.answer(
 
 # %% [markdown]
 # Compare this with the true score in the chapter. The posterior told us beforehand that the list
-# would probably not be perfect, and roughly by how much.
+# would probably not be perfect. It gives an average over many possible grids, and on this one we
+# did somewhat better than that.
 #
 # ```{solution-end}
 # ```

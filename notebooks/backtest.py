@@ -37,7 +37,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 # %% tags=["hide-input"]
 import outage_rates
 from outage_rates import plots
-from outage_rates.book.page import Page
+from outage_rates.book.page import Page, listed
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -83,7 +83,9 @@ expected.assign(came=came).groupby(group).mean().round(2)
 # %% [markdown]
 # Look at the first row. Count over years said that these lines would have no outages, and they had
 # plenty. In the last row, it expected the worst lines to be just as bad again, and usually they are
-# not. The pooled forecasts should be much nearer to what came. This is shrinkage seen in the wild.
+# not. The pooled forecasts lie between those extremes, and are nearer to what came. They often
+# still shrink too little, because from a single year this model takes every bad year for a bad
+# line.
 #
 # ## Scoring a forecast
 #
@@ -91,8 +93,10 @@ expected.assign(came=came).groupby(group).mean().round(2)
 # to what actually happened. We take minus its logarithm, so that scores add up and lower is better,
 # and call that the **log score**.
 #
-# A close relative needs only the expected count, $\hat N$. It is the Poisson log score, measured
-# from that of a perfect guess and doubled, and it is called the **deviance**:
+# A close relative needs only the expected count, $\hat N$. Take the log score of a Poisson forecast
+# with that mean. Subtract the score that we would have got by guessing the count exactly, and
+# double the result, as is the custom. This is the **deviance**, in which $N \ln N$ is taken as 0
+# when $N$ is 0:
 #
 # $$
 # D = 2 \left[N \ln (N / \hat N) - (N - \hat N)\right]
@@ -163,13 +167,23 @@ page.check(one_year, all_years)
 
 # %% [markdown]
 # Each result has a row for every rival, line and hidden year. `compare` averages the scores, and
-# gives the standard error of each rival's *difference* from shrinkage. All the rivals meet the same
+# gives the standard error (SE) of each rival's gain over shrinkage. All the rivals meet the same
 # luck on the same lines, so comparing them line by line is far more precise than comparing their
 # totals. Here are the results from one year of records.
 
+
 # %%
-columns = ["deviance", "deviance_se", "log_score", "log_score_se"]
-validation.compare(one_year)[columns].round(3)
+def standings(scores):
+    summary = validation.compare(scores)
+    shown = {}
+    for score in ["deviance", "log_score"]:
+        shown[score] = summary[score]
+        shown[f"{score} gain"] = summary[score]["Shrinkage"] - summary[score]
+        shown[f"{score} SE"] = summary[f"{score}_se"]
+    return pd.DataFrame(shown).round(3)
+
+
+standings(one_year)
 
 # %% [markdown]
 # Where a score is infinite there is no standard error, and the table shows a dash. Rates per mile
@@ -177,12 +191,12 @@ validation.compare(one_year)[columns].round(3)
 # results from all the earlier years.
 
 # %%
-validation.compare(all_years)[columns].round(3)
+standings(all_years)
 
 # %% [markdown]
-# The differences among the good methods look tiny. But even the true rates would score a deviance
-# near 1, because counts are random, so a few per cent is a large part of what there is to gain. A
-# picture makes the differences easier to judge.
+# The differences among the good methods look tiny. In part that is because even the true rates
+# would score a deviance not far below 1, since counts are random. But the gains are small by any
+# measure. A picture makes the differences easier to judge.
 
 # %% tags=["hide-input"]
 summaries = {
@@ -207,7 +221,7 @@ def verdict(summary, model):
         gain = summary.loc["Shrinkage", score] - summary.loc[model, score]
         clear = abs(gain) > 2 * summary.loc[model, f"{score}_se"]
         side = "better than" if gain > 0 else "worse than"
-        words.append(f"clearly {side}" if clear else "too close to tell from")
+        words.append(side if clear else "too close to tell from")
     if words[0] == words[1]:
         return f"{words[0]} shrinkage by both scores"
     return f"{words[0]} shrinkage by deviance, and {words[1]} it by log score"
@@ -244,9 +258,9 @@ page.bpa("backtest")
 #
 # For each hidden count, ask where it fell within its own forecast distribution, from 0 at the very
 # bottom to 1 at the very top. This is called the **probability integral transform**, or PIT. If the
-# forecasts are honest, a tenth of the counts fall in each tenth of the range. A whole number covers
-# a stretch of the range and not a point, so we pick a random place within its stretch
-# {cite:p}`czado2009`.
+# forecasts are honest, a tenth of the counts fall in each tenth of the range. Suppose that a
+# forecast gives 0.6 to no outage and 0.3 to one. A count of one then covers the whole stretch from
+# 0.6 to 0.9, so we pick a random place within that stretch {cite:p}`czado2009`.
 
 # %% tags=["hide-input"]
 _, axes = plt.subplots(2, 3, figsize=(7.2, 4.4), sharey=True)
@@ -266,7 +280,21 @@ plt.show()
 # end means too many counts that were higher than the forecast thought possible, and one at the
 # left-hand end means too many that were lower. Methods that put a single number into a Poisson
 # formula tend to have both. A flat histogram means that a model knows how much it does not know.
-#
+
+# %% tags=["remove-input"]
+low, high = stats.binom.interval(0.99, len(one_year) // len(rivals), 0.1)
+outside = []
+for name, rows in groups:
+    bars = np.histogram(rows["pit"], 10, (0, 1))[0]
+    if np.any((bars < low) | (bars > high)):
+        outside.append(name)
+page.say(
+    f"Here a bar leaves the band for {listed(outside)}."
+    if outside
+    else "Here every bar of every method stays inside the band."
+)
+
+# %% [markdown]
 # ## What we learnt
 #
 # - A model earns its complexity only by beating simple rivals on years that it has not seen.
@@ -275,9 +303,9 @@ plt.show()
 # - Trying many models and keeping the best is itself a kind of fitting, so the winner's score is
 #   too good.
 #
-# One leak is hard to stop. All the folds share one list of lines, and if that list holds only lines
-# that tripped at some time, every fold knows a little of the future. [Next](calibration.ipynb) we
-# test something else that can go wrong unseen: our own code.
+# Watch, too, for anything that lets the future leak into a forecast. BPA's extract lists only lines
+# that tripped at some time in its six years, so each of its folds knows a little of what is to
+# come. [Next](calibration.ipynb) we test something else that can go wrong unseen: our own code.
 #
 # ## Exercises
 
@@ -350,10 +378,10 @@ page.answer(
 # ```{exercise}
 # :label: backtest-3
 #
-# Enter a rival of your own. A rival is a function of the past counts and the coming year's
-# exposure, and it returns an `estimates.Forecast` of a one-row table of expected counts. Write one
-# for full pooling, backtest it with `folds=3, window=1`, and put its mean deviance in
-# `full_deviance`.
+# Enter a rival of your own. A rival is a function `rival(past, exposure)`, of the past counts and
+# of a series with each line's exposure in the coming year. If `expected` is a series of expected
+# counts, it returns `estimates.Forecast(expected.to_frame().T)`. Write one for full pooling, and
+# backtest it with `folds=3, window=1`. Put the mean of the column `deviance` in `full_deviance`.
 # ```
 #
 # ```{solution-start} backtest-3
@@ -383,9 +411,9 @@ page.answer(
 )
 
 # %% [markdown]
-# Set this beside the first table. Its distance from shrinkage is what one year of a line's own
-# record is worth. To enter a PyMC model, give `validation.bayesian` a function like those that we
-# wrote for [the hierarchical model](model.ipynb).
+# Set this beside the standings from one year. Its distance from shrinkage is what one year of a
+# line's own record is worth. To enter a PyMC model, give `validation.bayesian` a function like
+# those that we wrote for [the hierarchical model](model.ipynb).
 #
 # ```{solution-end}
 # ```

@@ -88,9 +88,9 @@ plt.show()
 
 # %% [markdown]
 # The right code gives a flat histogram, and each mistake leaves its own signature. In the middle
-# panel the posterior is too high, so the truth keeps turning up near its bottom. A slope always
-# means bias. On the right the posterior is too narrow, so the truth keeps falling outside it, at
-# one end or the other. A U always means overconfidence.
+# panel the posterior is too high, so the truth keeps turning up near its bottom. A slope that is
+# not mere chance means bias. On the right the posterior is too narrow, so the truth keeps falling
+# outside it, at one end or the other. A U means overconfidence.
 #
 # ## Testing the two real models
 #
@@ -99,8 +99,9 @@ plt.show()
 # fast sampler that you would. The paper's own priors [imagine absurd grids](model.ipynb), so we
 # test its model with tighter ones.
 #
-# With a sampler, the rank is the number of 100 draws that lie below the truth. We get one for each
-# global parameter, for one line's rate, and for the total of all the rates.
+# With a sampler, we take 100 draws and count how many of them lie below the truth. The plots divide
+# that by 100, to give a share as before. We get a rank for each global parameter, for one line's
+# rate, and for the total of all the rates. With the usual settings we make a hundred repeats.
 
 # %%
 from outage_rates import synthetic, validation
@@ -134,7 +135,8 @@ draw_ranks(paper, plots.COLOURS["Paper"])
 # ## Many tests at once
 #
 # A **p-value** answers that question. It is the probability that correct code would give ranks at
-# least as uneven as these. A tiny one is evidence of a mistake.
+# least as uneven as these. A tiny one is evidence of a mistake. The test looks at the ranks
+# themselves and not at our five bars, so it will not always agree with your eye.
 
 # %%
 p_values = validation.uniformity(paper)
@@ -147,7 +149,8 @@ p_values.to_frame().T.round(2)
 # also why an eye that roams over eight panels nearly always finds a pattern.
 #
 # The simplest cure is to multiply the smallest p-value by the number of tests, and to worry only if
-# it is still small. We do that for both models.
+# it is still small. We do that for both models. As this page is run again and again, we set the bar
+# at 0.01.
 
 
 # %%
@@ -268,9 +271,9 @@ page.answer(
 # ```{exercise}
 # :label: calibration-3
 #
-# Plant a mistake of your own. SciPy's Gamma takes a scale, and it is easy to give it the rate in
-# its place. Make that mistake for the prior alone, so that $b = 1/3$ in the update. Put the mean of
-# the ranks in `mean_rank`, and draw their histogram.
+# Plant a mistake of your own. SciPy's Gamma takes a scale, and it is easy to give it $b$ in place
+# of $1/b$. Make that mistake for the prior alone, so that $b = 1/3$ in the update. Put the mean of
+# the ranks in `mean_rank`.
 # ```
 #
 # ```{solution-start} calibration-3

@@ -35,7 +35,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 # %% tags=["hide-input"]
 import outage_rates
 from outage_rates import plots
-from outage_rates.book.page import Page, chance
+from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -48,13 +48,13 @@ named = []
 if counts.outages is not None:
     named = group_causes(counts.outages["cause"], groups)
     named = named[~named.isin(["unknown", "other"])]
-log = page.using(
+records = page.using(
     len(named) >= 30
     and named.nunique() > 1
     and counts.lines["length_miles"].nunique() > 1,
     "thirty outages of two or more known causes, on lines of known length",
 )
-groups = groups if log is counts else None
+groups = groups if records is counts else None
 
 # %% [markdown]
 # ## Grouping the causes
@@ -67,19 +67,21 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-log.outages[["line", "duration_minutes", "cause"]].head(5)
+records.outages[["line", "duration_minutes", "cause"]].head(5)
 
 # %% [markdown]
 # A log may use dozens of codes, and most of them are too rare to study. So we sort them into a few
 # groups that call for the same remedy. The grouping is a matter of judgement. [The
-# reference](../book/input-reference.md) lists ours, and shows how to give your own, which would
-# then be in `groups`.
+# reference](../book/input-reference.md) lists ours, and shows how to give your own. The variable
+# `groups` holds yours, and is `None` until you do. Most of our groups explain themselves. *System*
+# is trouble that comes from elsewhere in the grid, *environment* is such things as fire and
+# landslides, and *people* covers mistakes and damage by others.
 
 # %%
-from outage_rates import records
+from outage_rates.records import group_causes, select_cause
 
-group = records.group_causes(log.outages["cause"], groups)
-minutes = log.outages["duration_minutes"].groupby(group)
+group = group_causes(records.outages["cause"], groups)
+minutes = records.outages["duration_minutes"].groupby(group)
 
 overview = pd.DataFrame(
     {"outages": minutes.size(), "minutes": minutes.median()}
@@ -90,19 +92,21 @@ overview.round()
 # %% [markdown]
 # The second column is the median length of an outage. A common cause is not always a costly one: a
 # line that is hit by lightning is often back in minutes, while a fallen tree takes hours to clear.
-# Look at the size of the unknown group too. If it is large, every named cause's rate is too low.
+# Look at the size of the unknown group too. Those outages had causes as well, so the named causes'
+# rates are too low by about that share.
 #
 # ## A model for each cause
 #
-# We fit the two largest groups that name a cause. We use the paper's model here, because it has one
-# plain slope for length, which we want to compare between causes.
+# We fit the two largest groups that name a cause. Any other, such as the trees, is fitted in the
+# same way. We use the paper's model here, because it has one plain slope for length, which we want
+# to compare between causes.
 
 # %%
 largest = overview.index.drop(["unknown", "other"], errors="ignore")[:2]
 
 fits = {}
 for cause in largest:
-    part = records.select_cause(log, cause, groups)
+    part = select_cause(records, cause, groups)
     fits[cause] = outage_rates.fit(part, seed=seed, draws=draws, cache=cache)
 
 # %% tags=["remove-input"]
@@ -117,7 +121,7 @@ page.check(*fits.values())
 # %%
 from outage_rates import scaling
 
-step = np.log(2) / scaling.covariates(log.lines).scales["x_L"]
+step = np.log(2) / scaling.covariates(records.lines).scales["x_L"]
 factors = pd.DataFrame(
     {
         cause: np.exp(step * fit.parameters["beta_L"])
@@ -140,13 +144,22 @@ plt.show()
 # %% [markdown]
 # A factor of 1, at the grey line, means that length does not matter, and a factor of 2 would be a
 # fixed rate per mile. The slope for all outages together is a blend of such causes, which is why it
-# came out so far short of 2.
-#
+# came out so far short of 2. We built that difference between causes into the demo, so there we are
+# only recovering what we planted.
+
+# %% tags=["remove-input"]
+one, two = (
+    f"{row.median:.2f} for {plain(row.Index)}" for row in effects.itertuples()
+)
+page.say(f"Here the factor is {one}, and {two}.")
+
+# %% [markdown]
 # ## Where would a remedy pay?
 #
 # Each cause has its own worst lines. Here are the five worst for the largest cause.
 
 # %%
+print("Cause:", largest[0])
 fit = fits[largest[0]]
 table = fit.table()
 columns = ["outages", "conventional_rate", "rate", "lower", "upper"]
@@ -158,7 +171,9 @@ worst[columns].round(2)
 # is strong.
 #
 # Suppose that a programme of work would halve this cause on those five lines. How many outages
-# would it prevent in ten years? We answer for each draw, and so get an interval as well.
+# should we expect it to prevent in ten years? We answer for each draw, and so get an interval for
+# that expectation. The number in any one decade would vary more, by [the luck of the
+# years](forecasts.ipynb).
 
 # %%
 prevented = 10 * 0.5 * fit.rates[worst.index].sum(axis=1)
@@ -228,7 +243,7 @@ first, second = factors[largest[0]], factors[largest[1]]
 steeper = np.mean(
     first.values > np.random.default_rng(seed).permutation(second)
 )
-print(chance(steeper))
+print(f"{steeper:.3f}")
 
 # %% tags=["check", "remove-cell"]
 page.answer(

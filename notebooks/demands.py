@@ -83,7 +83,8 @@ pd.Series(clean, candidates, name="chance of 30 clean demands").round(2)
 #
 # We try two priors. The Jeffreys prior for a probability is $a = b = 0.5$. For the second, suppose
 # that breakers of this type are known to stick about once in 200 demands, though some are much
-# better than others. We express that as half a failure in 100 demands.
+# better than others. We express that as half a failure in 100 demands. The method `ppf(0.95)` gives
+# the value below which 95% of a distribution lies.
 
 
 # %%
@@ -101,8 +102,8 @@ for name, p in [("Jeffreys", jeffreys), ("Informed", informed)]:
 
 # %% tags=["hide-input"]
 p = np.linspace(0, 0.1, 400)
-plt.plot(p, jeffreys.sf(p), ls="--", color="#E69F00", label="Jeffreys prior")
-plt.plot(p, informed.sf(p), color="#E69F00", label="Informed prior")
+plt.plot(p, jeffreys.sf(p), "--", c="#E69F00", label="From Jeffreys' prior")
+plt.plot(p, informed.sf(p), color="#E69F00", label="From the informed prior")
 plt.axhline(0.05, color="grey", lw=1)
 plt.xlabel("Probability of failure on demand")
 plt.ylabel("Chance that it is worse than this")
@@ -110,8 +111,9 @@ plt.legend()
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# The two posteriors for a made-up breaker after 30 clean demands. Each curve crosses the grey line
-# at its 95% upper bound.
+# A made-up breaker after 30 clean demands. These curves are not densities: the height is the
+# posterior probability that $p$ exceeds the value below it. Each curve crosses the grey line at its
+# 95% upper bound.
 
 # %% [markdown]
 # With the record alone, all that we can claim is that the breaker sticks less often than about once
@@ -133,7 +135,7 @@ stuck = rng.binomial(200, p)
 # %% [markdown]
 # Just as a Gamma rate turned the Poisson distribution into the negative binomial, a Beta
 # probability turns the binomial into the **Beta-Binomial**. Let us set our simulation beside that
-# formula, and beside the tempting short cut of treating the posterior mean as if it were the truth.
+# formula, and beside the tempting mistake of treating the posterior mean as if it were the truth.
 
 # %% tags=["remove-cell"]
 page.simulated = True
@@ -143,7 +145,7 @@ k = pd.Index(range(6), name="failures")
 forecasts = {
     "simulated": [np.mean(stuck == each) for each in k],
     "Beta-Binomial": stats.betabinom.pmf(k, 200, 0.5, 99.5 + 30),
-    "short cut": stats.binom.pmf(k, 200, informed.mean()),
+    "mean as truth": stats.binom.pmf(k, 200, informed.mean()),
 }
 pd.DataFrame(forecasts, k).round(3)
 
@@ -151,16 +153,17 @@ pd.DataFrame(forecasts, k).round(3)
 page.simulated = False
 
 # %% [markdown]
-# The simulation matches the formula. The short cut has the same mean, but it is wrong at both ends.
-# It makes a perfect run too rare, and it makes five failures many times too rare. If this breaker
-# happens to be a bad one, it will be bad at every demand, and the short cut forgets that.
+# The simulation matches the formula. The last column has the same mean, but it is wrong at both
+# ends. It makes a perfect run too rare, and it makes five failures many times too rare. If this
+# breaker happens to be a bad one, it will be bad at every demand, and a single estimate forgets
+# that.
 #
 # ## From breakers to lines
 #
 # When a line has a fault, the breaker at each of its two ends must open. If one sticks, the back-up
-# protection clears the whole busbar, and takes healthy lines out with it. So a line's faults are
-# its breakers' demands, and the rate of these larger events is the line's rate times the chance
-# that either breaker sticks.
+# protection must open every other breaker on that busbar, the conductor that joins the lines in a
+# substation. That takes healthy lines out too. So a line's faults are its breakers' demands, and
+# the rate of these larger events is the line's rate times the chance that either breaker sticks.
 #
 # We are unsure of both factors. With draws that is no trouble, because we can multiply them draw by
 # draw. We use the posterior of line 29, and take both breakers to share our $p$.

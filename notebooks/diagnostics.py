@@ -62,7 +62,10 @@ print(fit.convergence)
 # %%
 slowest = ["alpha", "sigma2", "w"]
 az.plot_trace_dist(
-    fit.trace, var_names=slowest, figure_kwargs={"figsize": (7.2, 5)}
+    fit.trace,
+    var_names=slowest,
+    compact=False,
+    figure_kwargs={"figsize": (7.2, 5)},
 )
 plt.show()
 
@@ -94,8 +97,8 @@ plt.show()
 
 # %% [markdown]
 # In a healthy run the curves reach zero within a few draws, and then wobble around it. The
-# effective sample size comes straight from this picture. It is the number of draws, divided by 1
-# plus twice the sum of the autocorrelations.
+# effective sample size comes straight from this picture. With $n$ draws and the autocorrelations
+# $\rho_1, \rho_2, \ldots$, it is $n / (1 + 2\rho_1 + 2\rho_2 + \cdots)$.
 #
 # ## All the numbers
 
@@ -129,7 +132,7 @@ plt.show()
 
 # %% [markdown]
 # Every line should lie to the left of the limit in the first panel, and to the right of it in the
-# second.
+# second. If the sentence at the top said that the sampler converged, they all do.
 #
 # ```{note}
 # The paper accepts an R-hat under 1.06, and an ESS above 0.004 of the draws. With its 2,000 draws,
@@ -143,7 +146,7 @@ plt.show()
 # chains after poor mixing. If that is not enough, it says that it has not converged. Then work down
 # this list.
 #
-# 1. If only R-hat or the ESS is short, raise `draws`.
+# 1. If R-hat is too high or the ESS too low, with no divergences, raise `draws`.
 # 2. If there are very few lines or outages, give tighter priors. Wide ones leave the sampler a
 #    vast, oddly shaped space.
 # 3. In a model of your own, write the effects in the non-centred form, and subtract each

@@ -126,7 +126,8 @@ print(np.allclose(q.T @ sigma_2 @ q, np.diag(eigenvalues)))
 # ## Forwards: independent residuals
 #
 # Multiply the regression's misses by $Q'$, and they become independent, with those variances.
-# Divide each by its SD, and we have the standardised residuals that we plotted.
+# Divide each by its SD, and we have the standardised residuals that we plotted. The regression
+# reports the variance in two parts, `var_1` for $\sigma^2 w$ and `var_2` for $\sigma^2 (1 - w)$.
 
 # %%
 from outage_rates import scaling
@@ -142,9 +143,9 @@ residuals = q.T @ (y - m - x @ [beta_L, beta_V]) / sd
 print(f"Mean {residuals.mean():.2f}, SD {residuals.std():.2f}")
 
 # %% [markdown]
-# Their mean is near 0 and their SD near 1, as they should be. The paper's formula subtracts $m$
-# after the change of coordinates, where it must be subtracted before. Here is what that slip would
-# do.
+# Their mean is near 0 and their SD near 1, as they should be. We computed $Q'(y - m - x\beta)$. The
+# paper's formula is $Q'(y - x\beta) - m$, which subtracts $m$ after the change of coordinates and
+# not before. Here is what that slip would do.
 
 # %%
 as_printed = (q.T @ (y - x @ [beta_L, beta_V]) - m) / sd
@@ -157,8 +158,8 @@ print(f"Mean {as_printed.mean():.2f}, SD {as_printed.std():.2f}")
 # ## Backwards: building correlated effects
 #
 # The hierarchical model goes the other way. It starts from independent standard normal numbers $z$,
-# gives each the right size, and undoes the change of coordinates. The matrix that undoes $Q'$ is $B
-# = \Sigma_1 Q$, and its columns are the patterns of that chapter:
+# gives each the right size, and undoes the change of coordinates. Since $Q' \Sigma_1 Q = I$, the
+# matrix that undoes $Q'$ is $B = \Sigma_1 Q$, and its columns are the patterns of that chapter:
 #
 # $$
 # \text{effects} = B \left(\sqrt{\sigma^2 [w + (1 - w) \Lambda]}\ z\right)
@@ -238,7 +239,7 @@ page.answer(
 )
 
 # %% [markdown]
-# The check beneath your answer got the same number the slow way, from two full determinants.
+# The slow way, from two full determinants with `np.linalg.slogdet`, gives the same number.
 #
 # ```{solution-end}
 # ```

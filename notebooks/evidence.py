@@ -83,10 +83,14 @@ page.check(fit)
 
 # %% [markdown]
 # A line with no outages of its own still has a posterior that is worth a few. That is the gift of
-# the other lines. Going down the table, each real outage adds less than one, because the extended
-# model knows that outages come in bunches.
+# the other lines. Going down the table, each real outage adds less than one. That is partly because
+# outages come in bunches, and partly because the model's population has a longer tail than a Gamma
+# distribution. It lets a line with many outages stray far from the others, and so helps it less.
+# Our rule of one for each outage is therefore only a rough guide.
 #
-# The function `years_needed` carries this sum forward for every line, at its estimated rate.
+# The function `years_needed` uses that guide. It takes what each line's posterior is worth now, and
+# finds how long the line needs at its estimated rate to collect the rest of the $1/c^2$ outages.
+# For both methods, it counts an outage for a little less than one, to allow for bad years.
 
 # %%
 from outage_rates import decisions
@@ -114,7 +118,12 @@ plt.show()
 # curves climb steeply, and the gap between them stays about the same. The head start is a fixed
 # number of years, so it matters for rough answers and hardly at all for fine ones. Lines are also
 # rebuilt over the decades, so some precision is out of reach altogether.
-#
+
+# %% tags=["remove-input"]
+lead = (needed["conventional"] - needed["bayesian"]).iloc[0]
+page.say(f"For the median line, the head start is {lead:.1f} years.")
+
+# %% [markdown]
 # ## Borrowing
 #
 # The posterior of one study can be the prior of the next. A neighbouring utility's records say
@@ -178,6 +187,7 @@ plt.show()
 
 # %% [markdown] tags=["caption"]
 # The small utility's twenty rates and their 95% intervals, without and with the neighbour's help.
+# Each panel is in the order of its own estimates.
 
 # %%
 kappas = {name: each.table()["kappa"].median() for name, each in fits.items()}
@@ -185,8 +195,8 @@ pd.Series(kappas, name="median kappa").round(1)
 
 # %% [markdown]
 # With the paper's very wide priors, twenty counts must settle six parameters, and they cannot. The
-# borrowed priors settle those, so the intervals should be shorter and the estimates less wild. They
-# are still long, since each line's own effect is as unknown as ever.
+# borrowed priors settle those, so the estimates are less wild and the intervals shorter. The
+# intervals are still long, since each line's own effect is as unknown as ever.
 #
 # A utility with hundreds of lines learns the global parameters from its own first year, and gains
 # next to nothing by borrowing. [A trial on BPA's records](../book/bpa-results.md) shows both cases.

@@ -57,8 +57,8 @@ page = Page(counts)
 #    alike within a district, and has a large random part.
 # 3. We let each of fourteen years be a little stormier or calmer for the whole grid, and gave each
 #    line good and bad years of its own.
-# 4. We made about one line in fifty age, so that it fails six times as often in the last four
-#    years.
+# 4. We gave each line one chance in fifty of ageing, which means that it fails six times as often
+#    in the last four years.
 # 5. We drew the outages, and buried them in a log as untidy as a real one.
 #
 # No model in this book is told any of that. We will open the answers only to score the estimates.
@@ -95,7 +95,7 @@ counts = page.using()
 # - A **tap** is a short branch off a main line, and a **section** is one stretch of it. When the
 #   line trips they get rows of their own, with a line type other than `L`. Counting those would
 #   count one event twice.
-# - Direct-current lines are a different technology, and are left out.
+# - High-voltage direct-current (HVDC) lines are a different technology, and are left out.
 # - Several outages of one line on one day count once, since they usually have a single cause.
 #
 # The function `outage_rates.load` reads a log and applies these rules. The folded cell at the top
@@ -110,7 +110,9 @@ fate
 # %% tags=["remove-input"]
 if counts.audit.notes:
     notes = "\n".join(f"- {plain(note)}" for note in counts.audit.notes)
-    page.say(f"The reader also made these notes.\n{notes}")
+    page.say(f"""
+        The audit also notes whatever `load` had to assume. A word that begins
+        with two dashes is an option that would change it.\n{notes}""")
 
 # %% [markdown]
 # Always read the audit. If a rule has thrown away far more or fewer rows than you expected, no
@@ -128,7 +130,7 @@ counts.yearly.iloc[:6, :8]
 # Outages are rare, so a table like this is mostly zeros and ones. A second table of the same shape,
 # `counts.exposure`, holds the part of each year for which each line was in service. A third
 # describes the lines themselves. A **district** is an area with its own maintenance crew, and a
-# long line can cross several.
+# long line can cross several, so each entry of that column is a tuple of names.
 
 # %%
 counts.lines[["voltage_kv", "length_miles", "districts"]].head(6)
@@ -148,12 +150,13 @@ counts.lines[["voltage_kv", "length_miles", "districts"]].head(6)
 rate = (counts.totals / counts.years_observed).dropna()
 
 sns.histplot(rate, bins=30, color="#D55E00")
+sns.rugplot(rate, color="black", alpha=0.3)
 plt.xlabel("Count over years (outages per year)")
 plt.ylabel("Lines")
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# The conventional estimates of all the lines' rates.
+# The conventional estimates of all the lines' rates. Each tick along the bottom is one line.
 
 # %% tags=["remove-input"]
 page.say(f"""
@@ -165,12 +168,18 @@ page.say(f"""
 # Such a histogram usually has most lines crowded at the low end, and a long tail of a few that trip
 # much more often. Be careful in reading its width. Part of it is real differences between lines,
 # and part is only the luck of the counts. BPA's real records show that well.
+#
+# We have two sets of them, and will use both throughout the book. One is BPA's own table for 1999.
+# The other covers 2016 to 2021, and is labelled *model-transcribed*, because a language model
+# copied its rows out of a third party's file. It could hold slips, and it lacks the lines that
+# never tripped. [The page of real results](../book/bpa-results.md) says how it was checked.
 
 # %% tags=["remove-input"]
 page.bpa("exploration")
 
 # %% [markdown] tags=["caption"]
-# The same histogram for BPA's real records, from one year and from six.
+# The same histogram for BPA's real records, from one year and from six. The insets set our figures
+# beside the paper's. Their last row is explained in the next section.
 
 # %% [markdown]
 # With a single year, the estimates can only be whole numbers, and most are zero. With six years the
@@ -182,13 +191,17 @@ page.bpa("exploration")
 # Our models assume that a line's outages come at a steady rate, and the Poisson distribution makes
 # that easy to test, because its variance equals its mean. So for each line we divide the variance
 # of its yearly counts by their mean. We use only whole years in service.
+#
+# From here on, the chapters' code calls the counts `records`. That is normally just `counts`. But
+# when the book is rebuilt on records that lack what a section needs, the section says so, and
+# `records` is the demo's counts instead.
 
 # %% tags=["remove-input"]
 repeated = ((counts.exposure == 1).sum(axis=1) > 1) & (counts.totals > 0)
-several = page.using(repeated.sum() >= 10, "ten lines with two years or more")
+records = page.using(repeated.sum() >= 10, "ten lines with two years or more")
 
 # %%
-whole = several.yearly.where(several.exposure == 1)
+whole = records.yearly.where(records.exposure == 1)
 ratio = (whole.var(axis=1) / whole.mean(axis=1)).dropna()
 
 sns.histplot(ratio, bins=40, color="grey")
@@ -210,6 +223,17 @@ print(
 # One line's ratio is very noisy, so only the average says much. Its **standard error** is the
 # amount by which chance typically moves it. An average that is more than two standard errors above
 # 1 means that years differ by more than a steady rate allows. This is called **overdispersion**.
+
+# %% tags=["remove-input"]
+excess = (ratio.mean() - 1) / ratio.sem()
+page.say(
+    f"Ours is {excess:.0f} standard errors above 1, so these counts are "
+    "overdispersed."
+    if excess > 2
+    else "Ours is not that far above 1, so these counts could be Poisson."
+)
+
+# %% [markdown]
 # The paper finds a ratio of 1.2. Keep it in mind, because it will return when we check the paper's
 # model.
 #
@@ -220,7 +244,7 @@ print(
 # we get the network.
 
 # %% tags=["remove-input"]
-mapped = page.using(
+records = page.using(
     (counts.lines["buses"].str.len() > 1).sum() >= 10,
     "ten lines with known substations",
     most=600,
@@ -230,7 +254,7 @@ mapped = page.using(
 import networkx as nx
 
 graph = nx.MultiGraph()  # "Multi" allows two lines between the same buses
-for buses in mapped.lines["buses"]:
+for buses in records.lines["buses"]:
     nx.add_path(graph, buses)
 
 print("Substations:", graph.number_of_nodes())
@@ -238,8 +262,8 @@ print("Separate pieces:", nx.number_connected_components(graph))
 
 # %% tags=["hide-input"]
 _, ax = plt.subplots(figsize=(7.2, 5.5))
-shade = (mapped.totals / mapped.years_observed).fillna(0)
-plots.network_map(ax, mapped.lines, shade)
+shade = (records.totals / records.years_observed).fillna(0)
+plots.network_map(ax, records.lines, shade)
 plt.show()
 
 # %% [markdown] tags=["caption"]
@@ -250,9 +274,10 @@ plt.show()
 counts = page.using()
 
 # %% [markdown]
-# Look for patches of dark lines. The paper sees such patches in its own map, and concludes that
-# neighbouring lines have similar rates. That is plausible, since neighbours share their weather and
-# their trees. But eyes find patches in pure noise too, so we will let a model decide.
+# Do the dark lines gather in patches, or are they scattered? It is hard to say. The paper sees
+# patches in its own map, and concludes that neighbouring lines have similar rates. That is
+# plausible, since neighbours share their weather and their trees. But eyes find patches in pure
+# noise too, so we will let a model decide.
 #
 # ## What we learnt
 #
@@ -271,7 +296,7 @@ counts = page.using()
 # :label: exploration-1
 #
 # A line had the yearly counts 0, 0, 3, 0 and 2. Work out its ratio of variance to mean by hand,
-# dividing the sum of squares by 4 as pandas does. Put it in `by_hand`.
+# dividing the sum of the squared distances from the mean by 4, as pandas does. Put it in `by_hand`.
 # ```
 #
 # ```{solution-start} exploration-1

@@ -18,10 +18,11 @@
 #
 # Three outages in one stormy year, or one in each of three years: which is the worse line?
 #
-# Most engineers would say the second. The paper's model cannot tell them apart, because it sees
-# only totals, and we found that [it cannot produce years that differ](results.ipynb) as much as the
-# demo's do. In this chapter we mend that, one term at a time, and repeat the failed check after
-# each. The result is the **extended model**, which the rest of the book uses.
+# Most engineers would say the second, since one bad year proves less than three. We will come back
+# to that. The paper's model has no notion of a bad year at all, and we found that [it cannot
+# produce years that differ](results.ipynb) as much as the demo's do. In this chapter we mend that,
+# one term at a time, and repeat the failed check after each. The result is the **extended model**,
+# which the rest of the book uses.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -35,7 +36,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 # %% tags=["hide-input"]
 import outage_rates
 from outage_rates import plots
-from outage_rates.book.page import Page, chance, plain
+from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -71,8 +72,9 @@ print(sample)
 # ## Step 1: a lasting rate
 #
 # We start from a slimmer version of the paper's model. We saw that its Gamma layer and most of its
-# kernels all do one job, which is to let each line differ from the trend. So we keep a single
-# independent effect for each line, in the non-centred form:
+# kernels all do one job, which is to let each line differ from the trend. What the kernels share
+# between neighbours [did not improve forecasts](../book/bpa-results.md#what-each-term-earns) of
+# real records. So we keep a single independent effect for each line, in the non-centred form:
 #
 # $$
 # \ln \lambda_i = m + \beta_L x_{L,i} + \beta_V x_{V,i} + \sigma z_i
@@ -128,8 +130,8 @@ print(fits["steady"].convergence)
 #
 # This $G$ has a mean of 1 and a variance of $1/k$. A small $k$ means wild years, and a very large
 # one brings back the steady model. We know what to do with a Poisson count whose mean is Gamma:
-# integrate it out, and use the negative binomial. The prior on $k$ says that $1/k$ is probably
-# between 0.05 and 1.
+# integrate it out, and use the negative binomial. An inverse Gamma prior on $k$ is simply a Gamma
+# prior on $1/k$, and ours says that this variance is probably between 0.05 and 1.
 
 
 # %%
@@ -153,7 +155,17 @@ print(fits["bad years"].convergence)
 #
 # Some years are hard on the whole grid. We give each year a **severity**, which multiplies every
 # line's mean. Its logarithm is normal with an unknown SD, so the years form a little hierarchy of
-# their own. Subtracting half of the variance keeps the mean severity at 1.
+# their own. With that SD written as $s$,
+#
+# $$
+# \begin{aligned}
+# N_{iy} &\sim \operatorname{Poisson}(\lambda_i\, S_y\, G_{iy}) \\
+# \ln S_y &\sim \operatorname{Normal}(-s^2/2,\ s)
+# \end{aligned}
+# $$
+#
+# If $x$ is normal with an SD of $s$, the mean of $e^x$ is $e^{\text{mean} + s^2/2}$. So subtracting
+# half of the variance keeps the mean severity at 1.
 
 
 # %%
@@ -161,8 +173,8 @@ def storms(counts):
     coords = {"line": counts.lines.index, "year": counts.years}
     with pm.Model(coords=coords) as model:
         year_sd = pm.LogNormal("year_sd", np.log(0.1), 0.5)
-        y = year_sd * pm.Normal("y", 0, 1, dims="year") - year_sd**2 / 2
-        severity = pm.Deterministic("severity", pm.math.exp(y), dims="year")
+        log_s = year_sd * pm.Normal("u", 0, 1, dims="year") - year_sd**2 / 2
+        severity = pm.Deterministic("severity", pm.math.exp(log_s), dims="year")
         mean = lasting_rate(counts)[:, None] * severity
         k = pm.InverseGamma("k", 2, 5)
         pm.NegativeBinomial("outages", mu=mean, alpha=k, observed=counts.yearly)
@@ -175,10 +187,12 @@ print(fits["storms"].convergence)
 # %% [markdown]
 # ## The check again
 #
-# Now we repeat the posterior predictive check on all three models. `to_arviz` has already simulated
-# the copies, in a group named `yearly`. Its arrays have named dimensions, so one function serves
-# for the records and for thousands of copies at once. We add a second feature, aimed at step 3: how
-# much the grid's yearly totals vary.
+# Now we repeat the posterior predictive check on all three models. `to_arviz` returns a tree of
+# named groups of arrays. Its group `yearly` holds the records as `observed`, and the model's copies
+# of them as `replicated`. These are arrays of the library xarray, whose dimensions have names:
+# `mean("year")` averages over the years, whatever other dimensions there are. So one function
+# serves for the records and for thousands of copies at once. We add a second feature, aimed at step
+# 3: how much the grid's yearly totals vary.
 
 # %%
 trees = {name: fit.to_arviz() for name, fit in fits.items()}
@@ -190,6 +204,11 @@ def dispersion(yearly):
 
 def swing(yearly):
     return yearly.sum("line").std("year")
+
+
+group = trees["steady"]["yearly"]
+print(f"The records: {dispersion(group['observed']):.2f}")
+print(f"Steady copies: {dispersion(group['replicated']).mean():.2f}")
 
 
 # %% tags=["hide-input"]
@@ -237,21 +256,58 @@ page.say(
 # before](model.ipynb).
 
 # %%
-az.compare(trees, round_to="none")[["elpd", "elpd_diff", "dse"]].round(1)
+comparison = az.compare(trees, round_to="none")
+comparison[["elpd", "elpd_diff", "dse"]].round(1)
+
+# %% tags=["remove-input"]
+gap, error = comparison.loc["steady", ["elpd_diff", "dse"]].abs()
+page.say(
+    "The steady model is on top, so these lines' years may really be alike."
+    if gap == 0
+    else f"The steady model is {gap / error:.1f} standard errors behind, which "
+    + ("by itself could be chance." if gap < 2 * error else "is good evidence.")
+)
 
 # %% [markdown]
-# Look at how far the steady model falls behind, in units of its standard error. Do not expect
-# storms to add much here, since they are small beside the noise of one line. They earn their place
-# when we [forecast the total for the whole grid](forecasts.ipynb), where every line's noise
-# averages out and a storm does not.
+# A comparison like this averages over everything, so it can miss a fault that a check aimed at one
+# feature shows plainly. Do not expect storms to add much here, since they are small beside the
+# noise of one line. They earn their place when we [forecast the total for the whole
+# grid](forecasts.ipynb), where every line's noise averages out and a storm does not.
+#
+# ## Back to our question
+#
+# We can now weigh the two lines that we began with, each with three outages in three years. We give
+# both the same prior, and take $k = 3$. On a grid of lasting rates, the likelihood is the product
+# of the three years' negative binomial probabilities.
+
+# %%
+from scipy import stats
+
+rate = np.linspace(0.01, 6, 600)
+for record in ([3, 0, 0], [1, 1, 1]):
+    weight = stats.gamma.pdf(rate, 1.5, scale=1 / 3)
+    for n in record:
+        weight *= stats.nbinom.pmf(n, 3, 3 / (3 + rate))
+    print(record, f"{np.average(rate, weights=weight):.2f}")
+
+# %% [markdown]
+# The two estimates are the same, which may surprise you. When the years are equally long, this
+# model too judges a line by its total. What it has changed is how much a total is worth: it no
+# longer takes a high count at face value, so its estimates lean a little more on the prior, and its
+# intervals are wider. A steady model would give both lines $(1.5 + 3) / (3 + 3) = 0.75$. The
+# difference grows with the rate, as the first exercise shows. The bunching of outages teaches the
+# model about $k$, over all the lines together, and about which years were stormy.
 #
 # ## The extended model in the package
 #
 # The package's `"extended"` model is our step 3, made fast, and with three refinements.
 #
-# - It allows for part years in service.
-# - The effects of length and voltage are gentle curves in place of straight lines, and voltage
-#   counts for less on a short line, which has little route to insulate.
+# - It allows for part years in service, and for a stormy year to be like a longer one. Both
+#   multiply the shape $k$ as well as the mean.
+# - The effects of length and voltage are gentle curves in place of straight lines, each a sum of a
+#   few fixed shapes with a slope of its own. The effect of voltage may also differ between short
+#   lines and long ones. On BPA's records, length and voltage are where this model's gain comes
+#   from.
 # - Any further columns of your inventory, such as age or terrain, become
 #   [covariates](../book/your-own-model.md).
 #
@@ -338,9 +394,10 @@ counts = page.using()
 
 # %% [markdown]
 # The errors are much the same, but the extended model's coverage is nearer to 95. Its main gift is
-# honesty about what it does not know. It still falls short, because neither model allows for the
-# one line in fifty that ages. Both take those lines' last four years for part of their lasting
-# rate.
+# honesty about what it does not know. It is still a little short on this grid. Part of that is the
+# few lines that age, which neither model allows for, and part may be luck: [over forty simulated
+# grids](../book/bpa-results.md#simulations-on-the-real-network) without ageing, it comes very close
+# to 95.
 #
 # Do not be too impressed, though. We built the demo with bad years and storms in it, so this model
 # is playing at home. On [BPA's real records](../book/bpa-results.md) it forecasts better than
@@ -389,8 +446,8 @@ page.answer("worth", 6, hint="Multiply the worth of one year by ten.")
 # :label: extended-2
 #
 # In the fit of step 3, what is the probability that the first year was more severe than the second?
-# The draws are in `fits["storms"].posterior["severity"]`, by chain, draw and year. Put the answer
-# in `first_worse`.
+# The draws are in `fits["storms"].posterior["severity"]`, by chain, draw and year, and
+# `.isel(year=0)` picks the first year. Put the answer in `first_worse`.
 # ```
 #
 # ```{solution-start} extended-2
@@ -400,7 +457,7 @@ page.answer("worth", 6, hint="Multiply the worth of one year by ten.")
 # %% tags=["solution"]
 severity = fits["storms"].posterior["severity"]
 first_worse = (severity.isel(year=0) > severity.isel(year=1)).mean().item()
-print(chance(first_worse))
+print(f"{first_worse:.3f}")
 
 # %% tags=["check", "remove-cell"]
 _steps = np.diff(fits["storms"].posterior["severity"].values, axis=-1)

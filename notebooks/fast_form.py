@@ -50,31 +50,34 @@ records = page.using(
 # %% [markdown]
 # ## Where the time goes
 #
-# A fit needs about a hundred thousand gradients. As the paper prints its model, each gradient
-# factors an $n \times n$ covariance matrix, at a cost of $n^3$. [Our version](model.ipynb)
-# integrated the rates out and used [fixed patterns](diagonalisation.ipynb), which costs $n^2$,
-# since every pattern touches every line. To do better, we need patterns that each touch only a few
-# lines. A matrix that is mostly zeros is called **sparse**, and a computer can skip the zeros.
+# A fit needs about a hundred thousand gradients. Written directly with a multivariate normal, each
+# gradient of the model factors an $n \times n$ covariance matrix, at a cost of $n^3$. [Our
+# version](model.ipynb) integrated the rates out and used [fixed patterns](diagonalisation.ipynb),
+# which costs $n^2$, since every pattern touches every line. To do better, we need patterns that
+# each touch only a few lines. A matrix that is mostly zeros is called **sparse**, and a computer
+# can skip the zeros.
 #
 # ## The district kernel
 #
 # We saw that [63% of this kernel](kernels.ipynb) is the identity. The rest can be built from a few
-# shared effects. If every line lay in one district, we would need one effect for the whole grid and
-# one for each district. Lines that cross several districts need a little algebra.
+# shared effects. If each line lay in only one district, we would need one effect for the whole grid
+# and one for each district. Lines that cross several districts need a little algebra.
 #
-# Let $A_i$ be the set of line $i$'s districts, and $|A_i|$ their number. For two different lines
-# the kernel can be written as
+# Let $A_i$ be the set of line $i$'s districts, and $|A_i|$ their number. The districts that only
+# one of two lines crosses number $D_{ij} = |A_i| + |A_j| - 2|A_i \cap A_j|$. So for two different
+# lines the kernel $e^{-1 - D_{ij}}$ is
 #
 # $$
 # \Sigma_1[i,j] = e^{-1 - |A_i| - |A_j|}\, (e^2)^{|A_i \cap A_j|}
 # $$
 #
-# Write $e^2$ as $1 + (e^2 - 1)$ and multiply the power out. It becomes a sum of $(e^2 - 1)^{|S|}$
-# over all the subsets $S$ of the districts that both lines cross. So we give a matrix $\Phi$ one
-# column for each subset, with
+# Write $e^2$ as $1 + c$. If the lines share North and South, the last factor is
+# $(1 + c)^2 = 1 + c + c + c^2$. It has one term for each subset of the shared districts: the empty
+# set, North, South, and both. In general it is the sum of $c^{|S|}$ over all such subsets $S$. So
+# we give a matrix $\Phi$ one column for each subset, with
 #
 # $$
-# \Phi[i, S] = e^{-1/2 - |A_i|} (e^2 - 1)^{|S|/2}
+# \Phi[i, S] = e^{-1/2 - |A_i|}\, c^{|S|/2}
 # $$
 #
 # where $S$ lies within $A_i$, and zero elsewhere. Then $\Sigma_1 = \Phi \Phi' + (1 - 1/e) I$.
@@ -125,7 +128,9 @@ print(f"Entries per line: {np.sum(v != 0) / len(grid):.1f}, not {len(grid)}")
 # \end{aligned}
 # $$
 #
-# where $\odot$ multiplies entry by entry. Here is the check, for $\sigma^2 = 1$ and $w = 0.3$.
+# where $\odot$ multiplies entry by entry. Here is the check, for $\sigma^2 = 1$ and $w = 0.3$. In
+# the code, `factor.network` is $l$, and `factor.identity` stands for the 1 that multiplies
+# $w (1 - 1/e)$.
 
 # %%
 s2 = 0.3 * (1 - 1 / np.e) * factor.identity + 0.7 * factor.network
@@ -139,8 +144,9 @@ print(
 #
 # ## Three smaller savings
 #
-# The costliest part of the negative binomial formula is $\ln \Gamma(N_i + \alpha)$, and it is the
-# same for all lines with the same count. So we compute it once for each distinct count.
+# The formula of the negative binomial holds a factorial of $N_i + \alpha - 1$, extended to numbers
+# that are not whole. That is its costliest part, and it is the same for all lines with the same
+# count. So we compute it once for each distinct count.
 
 # %%
 print(f"Lines: {len(grid)}. Distinct counts: {records.totals.nunique()}.")
@@ -216,7 +222,8 @@ page.answer(
 )
 
 # %% [markdown]
-# For a hundred thousand gradients, that is eight months, four days and under two hours.
+# For a hundred thousand gradients, the first takes eight months. The second takes four days, and
+# the third under two hours.
 #
 # ```{solution-end}
 # ```

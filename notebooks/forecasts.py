@@ -65,8 +65,9 @@ k, year_sd = fit.parameters["k"], fit.parameters["year_sd"]
 
 # %% [markdown]
 # Each of these three holds one value for every draw. First we draw how severe the year will be for
-# everyone. Then we draw the line's own passing factor, whose mean is that severity. Last comes the
-# count.
+# everyone. Then we draw the line's own passing factor, whose mean is that severity. The package's
+# model treats a stormy year like a longer one, so the severity multiplies the Gamma's shape. Last
+# comes the count.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -76,8 +77,8 @@ next_count = rng.poisson(rate * passing)
 
 # %% tags=["hide-input"]
 numbers = np.arange(np.quantile(next_count, 0.995) + 2)
-shares = [np.mean(next_count == n) for n in numbers]
-plt.bar(numbers, shares, color="#009E73", label="Our forecast")
+heights = [np.mean(next_count == n) for n in numbers]
+plt.bar(numbers, heights, color="#009E73", label="Our forecast")
 plain_poisson = stats.poisson.pmf(numbers, rate.mean())
 plt.plot(numbers, plain_poisson, "ko", ms=4, label="Poisson at the estimate")
 plt.title(plots.label(name, 50))
@@ -93,26 +94,35 @@ plt.show()
 
 # %% [markdown]
 # The dots are what we would get by putting the estimated rate into the Poisson formula. The bars
-# are flatter and wider, so that short cut makes both a quiet year and a dreadful one look too
-# unlikely.
+# are flatter and wider, so that the single number makes both a quiet year and a dreadful one look
+# too unlikely.
 #
-# Where does the extra width come from? The variance of the count is the sum of three parts, and we
-# can compute each from the draws.
+# Where does the extra width come from? The variance of the count is the sum of three parts. Poisson
+# luck gives $\lambda$. A factor that multiplies the rate adds $\lambda^2$ times its own variance,
+# which is $1/k$ for the line's bad years and $e^{s^2} - 1$ for a severity whose logarithm has the
+# SD $s$. Our doubt about the rate adds its posterior variance.
+
 
 # %%
-parts = pd.Series(
-    {
+def shares(rate):
+    parts = {
         "Poisson luck": rate.mean(),
         "years that differ": np.mean(rate**2 * (1 / k + np.expm1(year_sd**2))),
         "not knowing the rate": rate.var(),
     }
-)
-(100 * parts / parts.sum()).rename("share of the variance (%)").round()
+    return 100 * pd.Series(parts) / sum(parts.values())
+
+
+middling = fit.rates.mean().sort_values().index[len(counts.lines) // 2]
+both = {"this line (%)": rate, "a middling line (%)": fit.rates[middling]}
+pd.DataFrame(both).apply(shares).round()
 
 # %% [markdown]
-# Only the last part can be reduced by keeping records for longer. With a long record it is usually
-# the smallest of the three, and then most of what the Poisson short cut misses is overdispersion.
-# Next year would be hard to predict even if we knew the rate exactly.
+# The second part grows with the square of the rate, so it matters most for a bad line. For an
+# ordinary one, plain Poisson luck is the largest. Only the last part can be reduced by keeping
+# records for longer. With a long record it is usually the smallest of the three, and then most of
+# what the Poisson formula misses is overdispersion. Next year would be hard to predict even if we
+# knew the rate exactly.
 #
 # The function `next_year` makes this forecast for every line. Here are the five that should trip
 # most.
@@ -139,9 +149,8 @@ total = futures.sum(axis=1)
 
 low, high = total.quantile([0.025, 0.975])
 print(f"Expected {total.mean():.0f}, 95% interval {low:.0f} to {high:.0f}")
-print(
-    "Poisson luck alone:", *np.int64(stats.poisson.interval(0.95, total.mean()))
-)
+least, most = stats.poisson.interval(0.95, total.mean())
+print(f"Poisson luck alone would give {least:.0f} to {most:.0f}")
 
 # %% tags=["hide-input"]
 coming = counts.years[-1] + 1
@@ -175,8 +184,10 @@ by_district.nlargest(6, "expected").drop(columns="at_least_one").round(1)
 # ## A line that does not exist yet
 #
 # To the model, a planned line is just a line with no exposure. It has no record, so its rate comes
-# wholly from what the other lines have taught us. Suppose that we build a second circuit beside a
-# line of middling length. `planned_line` adds it to the grid and fits again.
+# wholly from what the other lines have taught us. Suppose that the new line has the length and
+# voltage of a middling line that we already have, which we call its twin. The model is told only
+# those two numbers. `planned_line` adds the line to the grid and fits again. That would be slow on
+# a very large grid, so there `records` holds only a part of it, and we fit that part first.
 
 # %% tags=["remove-input"]
 records = page.using(most=600)

@@ -96,8 +96,9 @@ page.simulated = records.simulated
 #
 # ## The district kernel
 #
-# The first kernel counts the districts that only one of the two lines crosses. Call that number
-# $D_{ij}$. Then two different lines get the correlation
+# The first kernel counts the districts that only one of the two lines crosses. For lines number $i$
+# and $j$, call that count $D_{ij}$. The matrix is named $\Sigma_1$, with a capital sigma that is
+# only a name and not a sum. Two different lines get the correlation
 #
 # $$
 # \Sigma_1[i,j] = e^{-1 - D_{ij}}
@@ -159,7 +160,7 @@ plt.show()
 
 # %% [markdown] tags=["caption"]
 # The two kernels, with the lines in order of district. A darker point is a more strongly correlated
-# pair.
+# pair. The colours stop at 0.5, so that weak correlations show.
 
 # %% [markdown]
 # In the district kernel, each square block along the diagonal is a group of lines that cross the
@@ -189,7 +190,9 @@ print(f"{np.sum(pairs > 0.05):,} of {len(pairs):,} pairs are above 0.05")
 # network kernel is nearly that.
 #
 # The district kernel shares more, but less than its name suggests. Even lines in the same district
-# have a correlation of only 0.37, so 63% of each line's variance is its own.
+# have a correlation of only 0.37. You can think of each effect as the sum of two parts: one that
+# the district shares, with a variance of 0.37, and a larger one that is the line's own, with a
+# variance of 0.63.
 #
 # The model will use a mixture of the two kernels, multiplied by an overall variance $\sigma^2$. The
 # weight $w$, between 0 and 1, is learnt from the data:
@@ -221,20 +224,22 @@ pd.Series(smallest, ranges, name="smallest eigenvalue").round(3)
 # %% tags=["remove-input"]
 failing = ranges[np.array(smallest) < -1e-4]
 page.say(
-    f"On this network the test first fails at a range of {failing[0]:g} miles."
+    f"Of these, the shortest range that fails is {failing[0]:g} miles."
     if len(failing)
     else "This network happens to pass at every range that we tried."
 )
 
 # %% [markdown]
 # On a network without loops this kernel always passes. Real grids are full of loops, on purpose,
-# and there a longer range can fail. The package checks, and refuses a range that does.
+# and there a longer range can fail. The package checks, and refuses a range that does. So a range
+# as wide as a storm may be out of reach with this formula, though a few miles is usually safe. The
+# paper's half a mile is a choice, and nothing forces it.
 #
 # ## What we learnt
 #
 # - A kernel turns nearness into correlation, and correlation lets lines learn from each other.
-# - Both of the paper's kernels are largely the identity matrix, so they let lines share only a
-#   little.
+# - The paper's network kernel is nearly the identity matrix, and its district kernel lets lines
+#   share about a third of their variance.
 # - A plausible formula need not be a valid kernel. Check its eigenvalues.
 #
 # From now on we get the two matrices from `kernels.district_kernel` and `kernels.network_kernel` in
@@ -329,8 +334,9 @@ page.answer(
 )
 
 # %% [markdown]
-# Even at ten times the range, a line is usually linked to only a few close neighbours. You can fit
-# the paper's model with this kernel by giving `decay=0.2` to `outage_rates.fit`.
+# Even at ten times the range, a line is usually linked to only a few close neighbours. When we come
+# to [fit the model](model.ipynb), the option `decay=0.2`, which is 1 over the range, will select
+# this kernel.
 #
 # ```{solution-end}
 # ```

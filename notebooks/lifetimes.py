@@ -131,15 +131,16 @@ pd.DataFrame(rows, index=["per thousand hours", "5%", "95%"]).T.round(1)
 
 # %% [markdown]
 # Done rightly, the censored record gives a wider interval that still holds the full record's
-# estimate comfortably. Both short cuts push the rate up, and dropping the censored waits more than
-# doubles it, since they are precisely the good runs. Leaving the lines that never tripped out of a
-# study of a grid is the same mistake.
+# estimate comfortably. Both wrong ways push the rate up. Dropping the censored waits gives more
+# than twice the full record's estimate, since they are precisely the good runs. Leaving the lines
+# that never tripped out of a study of a grid is the same mistake.
 #
 # ## A changing risk: the Weibull distribution
 #
 # The **hazard** is the failure rate at a given age, among the units that have lasted that long. For
 # the exponential distribution it is constant: a unit is as good as new until the moment it fails.
-# The **Weibull distribution** lets it change, by adding a **shape** $k$ to a scale $s$:
+# The **Weibull distribution** lets it change, by means of a **shape** $k$. Its scale $s$ is a
+# typical wait, the time by which 63% of units have failed:
 #
 # $$
 # S(t) = e^{-(t/s)^k} \qquad \text{hazard}(t) = \frac{k}{s} \left(\frac{t}{s}\right)^{k-1}
@@ -164,10 +165,11 @@ plt.show()
 # exactly 1 is the exponential distribution. So our question becomes a question about $k$.
 #
 # There is no conjugate prior here, so we turn to PyMC. Both unknowns are positive, and we give them
-# **log-normal** priors, which means that their logarithms are normal. The shape's prior is centred
-# on 1 and favours neither side. `pm.Censored` wraps a distribution, and treats any value at the
-# limit as "this long or longer". We write the model as a function of that limit, so that we can use
-# it with and without censoring.
+# **log-normal** priors, which means that their logarithms are normal. Half of the shape's prior
+# lies on each side of 1, so it favours neither. `pm.Weibull.dist` makes a bare distribution, which
+# needs no name because it is not a variable of the model. `pm.Censored` wraps it, and treats any
+# value at the limit as "this long or longer". We write the model as a function of that limit, so
+# that we can use it with and without censoring.
 
 # %%
 import arviz as az
@@ -218,14 +220,16 @@ right.legend()
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# On the left, the posterior of the Weibull shape. On the right, the share of waits longer than each
-# time, in the data and under both models.
+# On the left, the posterior of the Weibull shape, with a line at the steady rate's shape of 1. The
+# prior peaks below 1, but its long tail puts half of its area above. On the right, the share of
+# waits longer than each time, in the data and under both models.
 
 # %% [markdown]
 # The data have ruled out strong wear, since hardly any of the posterior lies above 1.3. But a shape
-# of 1 is still quite plausible, and the exponential curve stays inside the Weibull's band. The
-# honest conclusion is that fixed overhauls would not help this unit, and that twelve waits give no
-# firm reason to give up the steady rate.
+# of 1 is still quite plausible, and the exponential curve stays inside the Weibull's band. Odds of
+# about nine to one for a falling hazard are a hint, but a steady unit would give so strong a hint
+# in about one record in ten. The honest conclusion is that fixed overhauls would not help this
+# unit, and that twelve waits give no firm reason to give up the steady rate.
 #
 # ## What this means for lines
 #

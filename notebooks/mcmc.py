@@ -185,7 +185,7 @@ checks = {
 pd.DataFrame(checks, dtype=float).T.rename_axis("step")
 
 # %% [markdown]
-# Every row has the same 4,000 draws. With the good step they are worth several hundred independent
+# Every row rests on 4,000 draws. With the good step they are worth several hundred independent
 # ones. With the bad steps they are worth only a few dozen or fewer, and R-hat raises the alarm.
 # Chains that pass these checks are said to have **converged**.
 #
@@ -226,8 +226,9 @@ axes[0].set_ylabel("Second unknown")
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# Twenty-five steps of each method on a made-up posterior that is long and narrow. Both start at the
-# black dot.
+# Twenty-five steps of each method on a made-up posterior that is long and narrow. The grey ellipses
+# are its contours, and both paths start at the black dot. Only the end of the slide on the right
+# becomes a draw.
 
 # %% [markdown]
 # For about the same work, the blind walker has shuffled around near its start, while the puck has
@@ -270,15 +271,21 @@ summary[["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]]
 # %% [markdown]
 # Always read the last three columns first. There are two kinds of ESS: the bulk ESS tells how well
 # we know the middle of a distribution, and the tail ESS how well we know the ends of its intervals.
-# With the usual thousand draws a chain, both are far above 400 here and R-hat is at 1.00.
+# With the usual thousand draws a chain, both are far above 400 here and R-hat is at 1.00. An ESS
+# can even exceed the number of draws, because NUTS tends to jump to the other side of the
+# posterior, and such draws cancel each other's errors.
 #
 # Now read the means. Our grid gave 0.697 for $a$, 0.927 for $b$ and about 1.59 for pump 9, and the
-# sampler agrees up to its Monte Carlo error. It is still worth a glance at the traces of the global
-# parameters, which are usually the slowest to mix.
+# sampler agrees up to its **Monte Carlo error**, the small error that comes from having only so
+# many draws. It is still worth a glance at the traces of the global parameters, which are usually
+# the slowest to mix.
 
 # %%
 az.plot_trace_dist(
-    trace, var_names=["a", "b"], figure_kwargs={"figsize": (7.2, 3.6)}
+    trace,
+    var_names=["a", "b"],
+    compact=False,  # A colour for each chain
+    figure_kwargs={"figsize": (7.2, 3.6)},
 )
 plt.show()
 
@@ -291,11 +298,15 @@ plt.show()
 #
 # ## The funnel
 #
-# NUTS has one well-known weakness, and hierarchical models walk straight into it. Suppose that
-# eight lines each have an effect on their log rate, and that we do not know how large such effects
-# are. If their standard deviation (SD) is large, the effects can be anywhere. If it is tiny, they
-# must all be squeezed next to zero. We leave out the data, so that we know what the answer should
-# be: the draws of `log_sd` should follow its prior, a normal distribution with mean 0 and SD 1.5.
+# NUTS has one well-known weakness, and hierarchical models walk straight into it. Suppose that each
+# of eight lines has a common rate times $e^\text{effect}$. A line's **effect** is zero if it is
+# ordinary, positive if it is bad and negative if it is good. We take the effects to be normal, but
+# we do not know how large they tend to be. If their standard deviation (SD) is large, the effects
+# can be anywhere. If it is tiny, they must all be squeezed next to zero.
+#
+# An SD must be positive, so we sample its logarithm, `log_sd`. We leave out the data, so that the
+# posterior is just the prior and we know what the answer should be: `log_sd` should be normal, with
+# mean 0 and SD 1.5. Writing the model down directly, like this, is called the **centred** form.
 
 # %%
 with pm.Model():
@@ -330,15 +341,16 @@ axes[0].set(ylabel="Log of the effects' SD", ylim=(-5.5, 5))
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# Draws from the same made-up model, written in two ways. Crosses, if there are any, mark
-# divergences.
+# Draws from the same made-up model, written in two ways. Orange crosses mark the draws at which the
+# sampler reported an accident.
 
 # %% [markdown]
 # The right panel shows the true shape, a funnel with a long thin neck. On the left the neck is cut
 # short. A step size that suits the wide mouth is far too coarse for the neck, so the simulated puck
 # cannot get in. When it tries, it may fly off the surface altogether. The sampler notices such an
-# accident, and reports it as a **divergence**. In the non-centred form the sampler moves among `z`
-# and `log_sd`, which form a plain round bowl, and the funnel appears only afterwards.
+# accident, and reports it as a **divergence**. A cross marks where that slide began, so crosses
+# gather above the neck and not in it. In the non-centred form the sampler moves among `z` and
+# `log_sd`, which form a plain round bowl, and the funnel appears only afterwards.
 
 
 # %%
@@ -405,9 +417,9 @@ page.answer("moves", 0.2759, rel=0.02, hint="It is the ratio of two heights.")
 # ```{exercise}
 # :label: mcmc-2
 #
-# The **Monte Carlo error** of a posterior mean is the posterior SD divided by the square root of
-# the ESS. Line 29's posterior SD is 0.15. What ESS do you need to bring that error down to 0.001?
-# Put it in `ess_needed`.
+# The Monte Carlo error of a posterior mean is the posterior SD divided by the square root of the
+# ESS. Line 29's posterior SD is 0.15. What ESS do you need to bring that error down to 0.001? Put
+# it in `ess_needed`.
 # ```
 #
 # ```{solution-start} mcmc-2
@@ -432,9 +444,9 @@ page.answer("ess_needed", 22_500, hint="Solve 0.15 / sqrt(ESS) = 0.001.")
 # ```{exercise}
 # :label: mcmc-3
 #
-# MCMC does not need a conjugate prior. Give line 29 a log-normal prior, with the density
-# `stats.lognorm(1, scale=0.3).pdf`. Write a new height function, run `metropolis` for 5,000 steps,
-# and put the posterior mean in `lognormal_mean`.
+# MCMC does not need a conjugate prior. Give line 29 a log-normal prior, under which the logarithm
+# of the rate is normal. Use the density `stats.lognorm(1, scale=0.3).pdf`. Write a new height
+# function, run `metropolis` for 5,000 steps, and put the posterior mean in `lognormal_mean`.
 # ```
 #
 # ```{solution-start} mcmc-3

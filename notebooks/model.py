@@ -25,8 +25,8 @@
 # work, check it, and add one term at a time, asking of each whether it helps. That routine is worth
 # more than this particular model, because you can use it on any problem.
 #
-# Every result on this page comes from the models in its cells. Change one and run the notebook
-# again, and what follows will change with it.
+# Apart from one stored figure of BPA's records, every result on this page comes from the models in
+# its cells. Change one and run the notebook again, and what follows will change with it.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -80,9 +80,10 @@ print(short)
 # \end{aligned}
 # $$
 #
-# The Gamma distribution is now described by its mean $\mu_i$ and its shape $\alpha$. The mean is
-# what we expect of a line before seeing its record. The shape says how closely lines keep to that:
-# they differ from it by a fraction of about $1/\sqrt{\alpha}$.
+# The Gamma distribution is now described by its mean $\mu_i$ and its shape $\alpha$, so the pumps'
+# $a$ is $\alpha$ and their $b$ is $\alpha / \mu_i$. The mean is what we expect of a line before
+# seeing its record. The shape says how closely lines keep to that: they differ from it by a
+# fraction of about $1/\sqrt{\alpha}$.
 #
 # As with the pumps we integrate the rates out, which leaves negative binomial counts. That spares
 # the sampler hundreds of unknowns and a funnel. These two layers will be the same in all our
@@ -103,7 +104,8 @@ def observe(counts, log_mu):
 
 
 # %% [markdown]
-# In the first model, every line has the same mean, $\ln \mu_i = m$.
+# In the first model, every line has the same mean, $\ln \mu_i = m$. Their rates still differ around
+# it, so this is partial pooling. PyMC describes a normal distribution by its mean and its SD.
 
 
 # %%
@@ -187,21 +189,32 @@ with first:
         trace, random_seed=seed, progressbar=False
     )
 
-az.plot_ppc_rootogram(copies, figure_kwargs={"figsize": (7.2, 3.2)})
-plt.xlim(-0.5, 12.5)
-plt.xlabel("Outages of a line")
-plt.ylabel("Lines")
-plt.show()
+
+def check_counts(copies):
+    az.plot_ppc_rootogram(
+        copies,
+        visuals={"title": False, "observed_markers": {"color": "#D55E00"}},
+        figure_kwargs={"figsize": (7.2, 3.2)},
+    )
+    plt.xlim(-0.5, 12.5)
+    plt.xlabel("Outages of a line")
+    plt.ylabel("Lines")
+    plt.show()
+
+
+check_counts(copies)
 
 # %% [markdown] tags=["caption"]
-# How many lines had each count. The round dots are the records. The diamonds and grey bars are the
+# How many lines had each count. The orange dots are the records. The diamonds and grey bars are the
 # average and the usual range of the model's copies. The vertical axis is stretched at the bottom,
 # so that rare counts can be seen.
 
 # %% [markdown]
-# We hope to find nearly every round dot within its bar. That would say that the model has the
-# overall spread of the counts right. It does not say that the model knows which lines are the bad
-# ones, and that is what the next terms are for.
+# Even under a right model, a dot or two will fall just outside their bars by chance. A wrong model
+# shows itself by a pattern, such as far too few lines without outages, or a tail of high counts
+# that the copies never reach. Passing this check says that the model has the overall spread of the
+# counts right. It does not say that the model knows which lines are the bad ones, and that is what
+# the next terms are for.
 #
 # ## Step 2: length and voltage
 #
@@ -243,10 +256,18 @@ print(second.convergence)
 second.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 
 # %% [markdown]
-# Each row gives a parameter's posterior median, between the ends of its 90% interval. Where a
-# slope's interval lies wholly above zero, we can be fairly sure that this covariate raises the
-# rate. Unlike the regression, this estimate uses the lines with no outages too.
-#
+# Each row gives a parameter's posterior median, between the ends of its 90% interval. Unlike the
+# regression, this estimate uses the lines with no outages too. Do not be alarmed that $m$ has
+# moved: it is now the log rate where both covariates are zero, and no longer that of an average
+# line. Where a slope's interval lies wholly above zero, we have good evidence that lines with more
+# of that covariate fail more often.
+
+# %% tags=["remove-input"]
+rising = second.parameters[["beta_L", "beta_V"]].quantile(0.05) > 0
+which = ["neither slope", "length only", "voltage only", "both slopes"]
+page.say(f"Here that holds for {which[rising @ [1, 2]]}.")
+
+# %% [markdown]
 # ## Step 3: neighbours
 #
 # The last term is an effect for each line, correlated through the two kernels:
@@ -260,11 +281,21 @@ second.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 # $$
 #
 # PyMC has a multivariate normal, `pm.MvNormal`, but here it would be slow, and it would form [a
-# funnel](mcmc.ipynb) with $\sigma^2$. So we use the non-centred form. Any correlated effects can be
-# built by adding up fixed patterns over the grid, each multiplied by an independent standard normal
-# number $z$. The function `common_basis` finds patterns that serve both kernels at once. Each has a
-# variance of 1 under the first kernel, and of its `eigenvalue` under the second. [An
-# appendix](diagonalisation.ipynb) derives this, but you can use it without.
+# funnel](mcmc.ipynb) with $\sigma^2$. So we use the non-centred form, and build the effects from
+# independent standard normal numbers $z$.
+#
+# To see how, take just two lines. Give the first the effect $0.9 z_1 + 0.4 z_2$, and the second
+# $0.9 z_1 - 0.4 z_2$. The number $z_1$ drives a pattern that raises both lines, and $z_2$ drives
+# one that raises the first and lowers the second. Because the first pattern has the larger size,
+# the two effects tend to move together. Any covariance can be made in this way, with as many
+# patterns as there are lines.
+#
+# The function `common_basis` finds one set of patterns that serves both kernels. Give every pattern
+# a size of 1, and you get the district kernel. Give each the square root of its own number in
+# `eigenvalues`, and you get the network kernel. The line that computes `size` mixes those two with
+# the weight $w$. In this formula the normal distribution is described by its covariance, so the
+# square root turns variances into SDs. [An appendix](diagonalisation.ipynb) derives all this, but
+# you can use it without.
 
 
 # %%
@@ -287,15 +318,39 @@ third.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 # %% [markdown]
 # A **half-normal** prior is the positive half of a normal one, and $\operatorname{Beta}(1, 1)$ is
 # flat from 0 to 1. This is now the whole of the paper's model.
-#
-# Compare $\alpha$ with its value in step 2. It has probably grown and become very uncertain. The
-# model now has two ways to make a line differ from the trend, the Gamma layer and the line's
-# effect, and the data can hardly tell which is at work. Their combined size is well known, though,
-# and that is what matters for the rates.
+
+# %% tags=["remove-input"]
+low, high = third.parameters["w"].quantile([0.05, 0.95])
+before, now = (each.parameters["alpha"].median() for each in (second, third))
+page.say(f"""
+    The 90% interval of $w$ runs from {low:.2f} to {high:.2f}, where the
+    prior's runs from 0.05 to 0.95. So these records say
+    {"next to nothing" if high - low > 0.7 else "something"} about which
+    kernel matters. Notice also that the median of $\\alpha$ has gone from
+    {before:.1f} to {now:.1f}.""")
+
+# %% [markdown]
+# The model now has two ways to make a line differ from the trend, the Gamma layer and the line's
+# effect, and the data can hardly tell which is at work. So $\alpha$ tends to grow and to become
+# very uncertain. That does no harm, since only their combined size matters for the rates. We check
+# this model against the records, just as we did the first. The method `to_arviz` makes the copies.
+
+# %%
+trees = {"neighbours": third.to_arviz()}
+check_counts(trees["neighbours"])
+
+# %% [markdown] tags=["caption"]
+# The same check for the paper's full model.
+
+# %% [markdown]
+# Read it as before. It is usual for the simple model and the full one to pass this check about
+# equally well, because both can stretch to the overall spread of the counts. To choose between them
+# we need a sharper test.
 #
 # ```{note}
-# The paper calls the prior of $\alpha$ half-normal, but a half-normal is centred on zero, so we
-# read it as a truncated normal. It writes $m$ plus a line's effect as one intercept, $\beta_0$.
+# If you read the paper alongside: it calls the prior of $\alpha$ half-normal, but a half-normal is
+# centred on zero, so we read it as a truncated normal. What it calls $\beta_0$ is our $m$ plus a
+# line's effect.
 # ```
 #
 # ## Did the terms help?
@@ -306,7 +361,8 @@ third.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 # lines is called the **elpd**, for expected log predictive density, and higher is better.
 #
 # That would take hundreds of fits, but ArviZ can estimate it from a single one
-# {cite:p}`vehtari2017`. The method `to_arviz` prepares what it needs.
+# {cite:p}`vehtari2017`. The method `to_arviz` has prepared what it needs. A line's record here is
+# its count in each year.
 
 # %%
 fits = {
@@ -314,7 +370,7 @@ fits = {
     "covariates": second,
     "neighbours": third,
 }
-trees = {name: fit.to_arviz() for name, fit in fits.items()}
+trees |= {name: fits[name].to_arviz() for name in ["pooled", "covariates"]}
 
 comparison = az.compare(trees, round_to="none")
 comparison[["elpd", "elpd_diff", "dse"]].round(1)
@@ -327,16 +383,27 @@ comparison[["elpd", "elpd_diff", "dse"]].round(1)
 # %% tags=["remove-input"]
 page.check(*fits.values())
 behind = comparison.iloc[1:]
-clear = behind.index[behind["elpd_diff"].abs() > 2 * behind["dse"]]
+errors = behind["elpd_diff"].abs() / behind["dse"]
 verdicts = [
-    "Neither of the others is clearly behind it, so on so short a record "
-    "the terms make no difference that we can be sure of.",
-    f"It is clearly ahead of *{''.join(clear)}*, but not of the other.",
-    "It is clearly ahead of both of the others.",
+    f"*{name}* is {gap:.1f} standard errors behind it, which "
+    + (
+        "could be chance"
+        if gap < 2
+        else "is fair evidence"
+        if gap < 4
+        else "is strong evidence"
+    )
+    for name, gap in errors.items()
 ]
-page.say(f"Here the best is *{comparison.index[0]}*. {verdicts[len(clear)]}")
+page.say(f"""
+    Here the best is *{comparison.index[0]}*. The model {verdicts[0]}. The
+    model {verdicts[1]}.""")
 
 # %% [markdown]
+# Be careful what you conclude if *neighbours* wins. That step changed two things: it let neighbours
+# share, and it gave the rates a longer tail than a Gamma distribution has. Either could be the
+# reason. [A later chapter](extended.ipynb) keeps the tail and drops the sharing.
+#
 # ## What it does to the rates
 #
 # Finally we look at what we came for. The method `table` sums up the draws of each line's rate.
@@ -380,7 +447,8 @@ print(f"The largest gap is {gap.abs().max():.2f} posterior SDs")
 page.bpa("model")
 
 # %% [markdown] tags=["caption"]
-# The posteriors of the two slopes on BPA's real records, with the paper's estimate.
+# The posteriors of the two slopes on BPA's real records, with the paper's estimate from this model.
+# That is 0.1 for both, a little under the values from its regression.
 
 # %% [markdown]
 # In both periods longer lines fail more often, by about as much as the paper found. The effect of
@@ -390,8 +458,8 @@ page.bpa("model")
 #
 # - The paper's model is the pumps' hierarchy, with a prior mean for each line that covariates and
 #   neighbours set.
-# - Build a model in steps. At each one, look at what the priors predict, sample, check the sampler,
-#   and check the model against the data.
+# - Build a model in steps. Look at what the priors predict, sample, check the sampler, and check
+#   the model against the data.
 # - Judge a new term by how well it predicts what the model has not seen.
 #
 # [Next](results.ipynb) we fit all the lines and all the years.
@@ -460,8 +528,9 @@ page.answer(
 #
 # Add a term of your own. Lines that cross more than one district may be worse, as no single crew
 # looks after them. Add `gamma * crosses` to the trend of step 2, where `crosses` is 1 for those
-# lines and 0 for the rest, and `gamma` has a $\operatorname{Normal}(0, 0.5)$ prior. Put the
-# posterior mean of `gamma` in `gamma_mean`.
+# lines and 0 for the rest, and `gamma` has a $\operatorname{Normal}(0, 0.5)$ prior. The number of a
+# line's districts is `counts.lines["districts"].str.len()`. Put the posterior mean of `gamma` in
+# `gamma_mean`.
 # ```
 #
 # ```{solution-start} model-3
@@ -507,10 +576,13 @@ page.answer(
 )
 
 # %% [markdown]
-# A mean within two SDs of zero gives no reason to believe the idea. Be wary of a larger one too.
-# Nothing of the kind was planted in the demo, so whatever shows up there is either chance, or is
-# standing in for the districts that step 2 leaves out. Whatever you find, you have now written,
-# fitted and judged a model that is in no paper.
+# Only a mean that is more than two SDs above zero would support our idea. On the demo it comes out
+# on the other side, as if crossing a border protected a line. Yet we planted nothing of the kind. A
+# term can look convincing by chance, or because it stands in for something that the model leaves
+# out, as step 2 leaves out the districts. So an interval that is clear of zero shows an
+# association, and not a cause.
+#
+# Whatever you found, you have now written, fitted and judged a model that is in no paper.
 #
 # ```{solution-end}
 # ```

@@ -61,8 +61,8 @@ line_29 = np.array([0, 0, 0, 0, 0, 0, 0, 0, 3, 2, 0, 0, 0, 0])
 # %% [markdown]
 # What we want to know is the line's **outage rate**, the number of outages per year that it would
 # average over a very long time. We write it as $\lambda$ (lambda). The **conventional estimate** of
-# the rate is the count $N$ divided by the years $t$. Let us see what it would have told us at the
-# end of each year.
+# the rate is the count $N$ divided by the years $t$, or "count over years" for short. Let us see
+# what it would have told us at the end of each year.
 
 # %%
 year = np.arange(1, 15)
@@ -142,9 +142,11 @@ plt.show()
 # writes such knowledge as a probability distribution for the rate, called the **prior**. The line
 # has only one true rate. The distribution describes our uncertainty about it.
 #
-# A handy shape for a positive quantity is the **Gamma distribution**. It has two settings, $a$ and
-# $b$. Its density is proportional to $\lambda^{a-1} e^{-b\lambda}$, and its mean is $a/b$. We
-# choose $a = 1.5$ and $b = 3$, for a mean of 0.5. SciPy asks for $1/b$, which it calls the scale.
+# A handy shape for a positive quantity is the **Gamma distribution**. It has two settings, $a$,
+# which is called its **shape**, and $b$. Its density is proportional to
+# $\lambda^{a-1} e^{-b\lambda}$, and its mean is $a/b$. With the mean fixed, a larger shape makes
+# the curve narrower. We want a mean of 0.5 and a wide curve, so we choose $a = 1.5$ and $b = 3$.
+# SciPy asks for $1/b$, which it calls the scale.
 
 # %%
 a, b = 1.5, 3
@@ -236,10 +238,10 @@ low, high = exact.interval(0.9)
 print(f"Mean {exact.mean():.2f}; 90% credible interval {low:.2f} to {high:.2f}")
 
 # %% [markdown]
-# The two agree. The short cut also shows what $a$ and $b$ mean. The posterior mean is $(a + N) / (b
-# + t)$, so the prior acts like $b$ extra years of records in which there were $a$ outages. Ours is
-# worth three years. It dominates a record of one year, and hardly matters beside a record of
-# thirty.
+# The two agree. The short cut also shows what $a$ and $b$ mean. The posterior mean is
+# $(a + N) / (b + t)$, so the prior acts like $b$ extra years of records in which there were $a$
+# outages. Ours is worth three years. It dominates a record of one year, and hardly matters beside a
+# record of thirty.
 #
 # Try that for yourself. Give the prior more years and watch the posterior cling to it. Then
 # lengthen the record, and watch the prior lose its grip.

@@ -80,7 +80,7 @@ pumps.round(2)
 overall = pumps["failures"].sum() / pumps["exposure"].sum()
 expected = overall * pumps["exposure"]
 
-pd.DataFrame({"observed": pumps["failures"], "expected": expected}).round(1).T
+pd.DataFrame({"observed": pumps["failures"], "expected": expected.round(1)})
 
 # %% [markdown]
 # Full pooling expects about 2 failures of pump 10, which had 22. It expects 20 of pump 1, which had
@@ -111,6 +111,9 @@ pd.DataFrame({"observed": pumps["failures"], "expected": expected}).round(1).T
 # a \sim \operatorname{Exponential}(1) \qquad b \sim \operatorname{Gamma}(0.1,\ 1)
 # $$
 #
+# Both are wide, and say little more than that $a$ and $b$ are positive and probably not large. The
+# exponential distribution is a Gamma distribution with a shape of 1.
+#
 # The model now has levels: $a$ and $b$ produce the rates, and the rates produce the counts. That is
 # why it is called a **hierarchical model**. The numbers at the top, which all the units share, are
 # its **global parameters**. Many books call them hyperparameters.
@@ -120,7 +123,8 @@ pd.DataFrame({"observed": pumps["failures"], "expected": expected}).round(1).T
 # To apply Bayes' rule to $a$ and $b$ we need their likelihood, the probability of the ten counts
 # given $a$ and $b$ alone. That means averaging the Poisson probability over all the rates that a
 # pump might have been given. This is called **integrating out** the rate. We can do it by
-# simulation: draw many rates from one candidate population, and a count for each.
+# simulation: draw many rates from one candidate population, and a count for each. The `seed`, which
+# is set in the folded cell at the top, makes the random numbers repeatable.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -132,7 +136,8 @@ print(f"Chance of exactly 3 failures: {np.mean(simulated == 3):.3f}")
 # %% [markdown]
 # There is also a formula. A Poisson count whose rate comes from a Gamma distribution has a
 # **negative binomial** distribution. It looks like a Poisson distribution but is wider, since it
-# holds two kinds of chance: which rate the pump got, and how lucky it then was.
+# holds two kinds of chance: which rate the pump got, and how lucky it then was. SciPy has it as
+# `nbinom`, and describes it by the Gamma's shape $a$ and by the fraction $b / (b + t)$.
 
 
 # %%
@@ -169,7 +174,8 @@ plt.show()
 # %% [markdown]
 # The dark region slopes upwards, because the data say more about the population's mean, $a/b$, than
 # about $a$ and $b$ separately. It is also wide. Ten pumps cannot tell us very exactly what pumps in
-# general are like. We can sum the picture up by the two posterior means.
+# general are like. We can sum the picture up by the two posterior means. They lie above the darkest
+# point, because the posterior has a long tail towards large values.
 
 # %%
 print(f"a: {np.sum(a * posterior):.3f}   b: {np.sum(b * posterior):.3f}")
@@ -205,8 +211,10 @@ for pump in pumps.drop(8).itertuples():
     plt.plot(*zip(start, end, strict=True), color="grey", zorder=0)
     label = "7, 8" if pump.Index == 7 else pump.Index
     plt.annotate(label, start, xytext=(7, 2), textcoords="offset points")
-plt.plot("exposure", "conventional", "x", data=pumps, c="#D55E00", label="None")
 plt.plot("exposure", "partial", "o", data=pumps, c="#E69F00", label="Partial")
+plt.plot("exposure", "conventional", "x", data=pumps, c="#D55E00", label="None")
+middle = np.sum(a * posterior) / np.sum(b * posterior)
+plt.axhline(middle, color="grey", ls=":", zorder=0)
 plt.xscale("log")
 plt.xticks([1, 3, 10, 30, 100], [1, 3, 10, 30, 100])
 plt.xlabel("Exposure (thousand hours)")
@@ -216,6 +224,7 @@ plt.show()
 
 # %% [markdown] tags=["caption"]
 # Each pump's estimate without pooling and with partial pooling, against the length of its record.
+# The dotted line is the middle of the population, $a/b$.
 
 # %% [markdown]
 # On the right, where records are long, the two estimates coincide. Pump 9 had a high estimate from
@@ -223,10 +232,11 @@ plt.show()
 # exposure behind it, and moves much less. Pumps 7 and 8 barely move, because they were already near
 # the middle of the population.
 #
-# This pull towards the middle is called **shrinkage**. A high count is partly a high rate and
-# partly bad luck, and only the first part will be there next year. Notice that we never chose how
-# hard to pull. The model found that these pumps differ a lot, and so it pulls gently. Had they been
-# much alike, it would have pulled hard.
+# This pull towards the middle is called **shrinkage**. Each estimate moves the fraction
+# $b / (b + t)$ of the way to $a/b$, so a pump moves far only if its record is short and its
+# estimate unusual. A high count is partly a high rate and partly bad luck, and only the first part
+# will be there next year. Notice that we never chose how hard to pull. The model found that these
+# pumps differ a lot, and so it pulls gently. Had they been much alike, it would have pulled hard.
 #
 # ## Does shrinkage help?
 #
@@ -258,14 +268,15 @@ page.simulated = False
 #
 # - A hierarchical model treats the units' rates as drawn from one population, and learns that
 #   population from all the records together.
-# - The population then serves as each unit's prior. Short records are shrunk a lot and long ones
-#   hardly at all.
+# - The population then serves as each unit's prior. The shorter a unit's record, the larger the
+#   part of the way that it is pulled to the middle.
 # - Integrating a Gamma rate out of a Poisson count gives a negative binomial count.
 #
-# The package knows this model as `"pooled"`, and [the guide to models](../book/your-own-model.md)
-# shows how to run it on a table of your own. Our grid had 360,000 points for two unknowns. A power
-# grid has hundreds of unknowns, so [next](mcmc.ipynb) we need a way to do without it. Chapter 5 of
-# {cite:t}`gelman2013` says much more about hierarchies.
+# This book's Python package, `outage_rates`, has this partly pooled model under the short name
+# `"pooled"`, and [the guide to models](../book/your-own-model.md) shows how to run it on a table of
+# your own. For just two unknowns we tried 360,000 pairs of values. A power network has hundreds of
+# unknowns, so [next](mcmc.ipynb) we need a cleverer way. Chapter 5 of {cite:t}`gelman2013` says
+# much more about hierarchies.
 #
 # ## Exercises
 

@@ -19,9 +19,10 @@
 # How much do length, voltage, district and network each matter?
 #
 # Before it builds its Bayesian model, the paper gets rough answers from a simpler one, and later
-# uses them to centre its priors. That is a good habit, since a quick estimate gives you something
-# to check the careful one against. We follow it here. The ways in which the simple model falls
-# short will also show us exactly what the Bayesian one has to do.
+# uses them to centre its priors. Strictly, that uses the data twice, but its priors are so wide
+# that their centres hardly matter. A quick estimate also gives you something to check the careful
+# one against, so we follow the paper here. The ways in which the simple model falls short will also
+# show us exactly what the Bayesian one has to do.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -121,8 +122,9 @@ plt.show()
 #
 # For a given $w$ there is a formula for the rest. It is least squares again, but with the misses
 # weighted by the inverse of the kernel, so that ten lines that are much alike do not count as ten
-# independent pieces of evidence. The function below does that, and returns the log likelihood along
-# with the estimates.
+# independent pieces of evidence. The function below does that. You need not follow its matrix
+# algebra, in which `@` multiplies matrices. It returns the estimates, and the logarithm of the
+# likelihood that they reach, which we call the height.
 
 # %%
 sigma_1 = kernels.district_kernel(records.lines).loc[tripped, tripped]
@@ -133,15 +135,19 @@ X, Y = x.to_numpy(), y.to_numpy()
 def best_given(w):
     kernel = (w * sigma_1 + (1 - w) * sigma_2).to_numpy()
     weights = np.linalg.inv(kernel)
+    # The slopes that make the weighted squared misses smallest
     beta = np.linalg.lstsq(X.T @ weights @ X, X.T @ weights @ Y)[0]
     miss = Y - X @ beta
-    variance = miss @ weights @ miss / len(Y)
+    variance = miss @ weights @ miss / len(Y)  # Their mean is sigma squared.
+    # The log of the multivariate normal density, less a constant
     height = -(len(Y) * np.log(variance) + np.linalg.slogdet(kernel)[1]) / 2
     return [*beta, variance, height]
 
 
 # %% [markdown]
-# That leaves only $w$, and for one unknown we can use a grid.
+# That leaves only $w$, and for one unknown we can use a grid. A rule of classical statistics says
+# that the values whose height is within 1.92 of the top form a 95% **confidence interval**. That is
+# its counterpart of our credible interval, and we draw a line there.
 
 # %%
 w = pd.Index(np.linspace(0, 1, 26), name="w")
@@ -163,19 +169,21 @@ plt.show()
 allowed = drop.index[drop > -1.92]
 page.say(f"""
     The curve is highest at $w = {drop.idxmax():.2f}$, and it stays above the
-    dashed line from {allowed.min():.2f} to {allowed.max():.2f}.""")
+    dashed line from {allowed.min():.2f} to {allowed.max():.2f}. That range
+    {"leaves out" if allowed.min() > 0 else "includes"} $w = 0$, at which
+    districts play no part, so these records give
+    {"some" if allowed.min() > 0 else "no firm"} evidence that lines in one
+    district are alike.""")
 
 # %% [markdown]
-# The flatter this curve is, the less the data care about $w$. If $w = 0$ lies well below the dashed
-# line, then lines in one district really are alike. Here are the estimates at the top of the curve,
-# beside those that the paper found on BPA's fourteen years.
+# The wider that range is, the less the data care about $w$. Here are the estimates at the top of
+# the curve, beside those that the paper found on BPA's fourteen years.
 
 # %%
 best = trials.loc[drop.idxmax()].drop("height")
 best["w"] = drop.idxmax()
-pd.DataFrame({"here": best, "the paper": [0.13, 0.12, -1.5, 0.87, 0.52]}).round(
-    2
-)
+printed = [0.13, 0.12, -1.5, 0.87, 0.52]
+pd.DataFrame({"here": best, "the paper": printed}).round(2)
 
 # %% [markdown]
 # The paper's slopes say that a typical step in length or in voltage adds about 13% to the rate. Its
@@ -187,7 +195,8 @@ pd.DataFrame({"here": best, "the paper": [0.13, 0.12, -1.5, 0.87, 0.52]}).round(
 # After any fit, we should look at the misses, which are called **residuals**. Ours are correlated
 # on purpose, which makes them hard to read. So the paper first mixes them into combinations that
 # should be independent, each with an SD of 1. [An appendix](diagonalisation.ipynb) shows how, and
-# the package's `regress` does both the fit and this step.
+# the package's `regress` does both the fit and this step. It calls the result `pearson`, the usual
+# name for a residual that has been divided by its SD.
 
 # %%
 from outage_rates.regression import regress
@@ -207,9 +216,10 @@ plt.show()
 # against what normal numbers would be.
 
 # %% [markdown]
-# On the left we hope for a shapeless cloud, with no curve and no fanning out. The right panel is
-# called a **QQ plot**. If the residuals are normal, its dots follow the grey line. Here are the
-# same plots for real records.
+# On the left we look for a curve or a fanning out, either of which would mean a wrong formula. The
+# mixing bunches most of the fitted values near zero and throws a few far out, which is harmless.
+# The right panel is called a **QQ plot**. If the residuals are normal, its dots follow the grey
+# line. Here are the same plots for real records.
 
 # %% tags=["remove-input"]
 page.bpa("regression")
@@ -219,10 +229,11 @@ page.bpa("regression")
 # the paper's.
 
 # %% [markdown]
-# The plots look healthy, as the paper's own do. Yet the estimates from six years are not the
-# paper's from fourteen, and that is a warning. This model's answers depend on how long the record
-# is. With a shorter record more lines are dropped for having no outage, and more of the scatter is
-# mere luck. The last exercise shows that a healthy QQ plot is weaker evidence than it seems, too.
+# The plots look healthy, as the paper's own do. Yet the estimates are not the paper's. The slope of
+# voltage has even vanished. The years are different, and so perhaps is the grid, so we cannot say
+# why. But this model would change its answers with the length of the record alone: with fewer
+# years, more lines are dropped for having no outage, and more of the scatter is mere luck. The last
+# exercise shows that a healthy QQ plot is weaker evidence than it seems, too.
 #
 # ## What we learnt
 #
@@ -304,9 +315,10 @@ page.answer(
 # ```{exercise}
 # :label: regression-3
 #
-# Each transformed residual is a weighted sum over many lines. Draw 1,000 very skewed numbers with
-# `rng.exponential(size=1000) - 1`, and mix them by multiplying with the random rotation
-# `stats.ortho_group.rvs(1000)`. Put the skewness of the result, from `stats.skew`, in `skewness`.
+# Each transformed residual is a weighted sum over many lines. Draw 1,000 very lopsided numbers with
+# `stats.expon.rvs(size=1000) - 1`, and mix them by multiplying them, with `@`, by the random
+# rotation `stats.ortho_group.rvs(1000)`. The function `stats.skew` measures lopsidedness, and gives
+# 0 for a symmetrical sample. Put its value for the result in `skewness`.
 # ```
 #
 # ```{solution-start} regression-3

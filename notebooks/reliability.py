@@ -61,10 +61,15 @@ records = page.using(
 # q = 1 - e^{-\lambda r} \approx \lambda r
 # $$
 #
+# The exact form counts outages that keep arriving while the line is already down, and change
+# nothing: the line is up only if none began in the last $r$ years. For any real line, $\lambda r$
+# is as good.
+#
 # Take a substation Z that is fed from A through two such lines. If they are in **series**, one
-# after the other, Z is cut off when either fails while both are up. That happens $2 \lambda (1 -
-# q)^2$ times a year. If they are in **parallel**, side by side, Z is cut off only when one fails
-# while the other is already down, which happens $2 \lambda (1 - q)\, q$ times a year.
+# after the other, Z is cut off when either fails while both are up. That happens
+# $2 \lambda (1 - q)^2$ times a year. If they are in **parallel**, side by side, Z is cut off only
+# when one fails while the other is already down, which happens $2 \lambda (1 - q)\, q$ times a
+# year.
 #
 # We make up two very poor lines, which trip twice a year and stay out for two weeks.
 
@@ -242,8 +247,8 @@ pd.DataFrame(map(judge, studies.values()), list(studies)).round(1)
 #   perfect.
 # - A simulation is only as good as its assumptions, and independence is a strong one.
 #
-# [The last chapter](evidence.ipynb) asks how we could narrow our intervals. {cite:t}`billinton1996`
-# is the classic book on studies of this kind.
+# [The final chapter](evidence.ipynb) asks how we could narrow our intervals.
+# {cite:t}`billinton1996` is the classic book on studies of this kind.
 #
 # ## Exercises
 

@@ -75,8 +75,14 @@ page.say(
     These are not the paper's fourteen years, so each verdict below is on the
     column **BPA 1999**. The column **{ours}** is there for interest only."""
 )
+tally = verdicts["verdict"].value_counts()
+page.table(tally.rename("The paper's numbers"), "In all", simulated=False)
 
 # %% [markdown]
+# On 1999 alone, most of the paper's numbers cannot be tested, and few of the rest are reproduced
+# closely. We agree with the paper's main claim, that pooling makes the estimates more precise, and
+# most of all on short records. We differ on sizes, mostly where it leaves a step unstated.
+#
 # ## How close is close enough?
 #
 # Two numbers will never agree exactly, because the paper rounds its own and both contain sampling
@@ -95,7 +101,8 @@ page.say(
 # - A number is **reproduced** if ours is within the tolerance. It is then at least twice as near to
 #   the paper's value as to the rival.
 # - It is **too close to call** if ours is outside the tolerance, but by so little that rounding and
-#   noise could be the cause. This happens when the effect is hardly larger than the noise.
+#   noise could be the cause. This happens when the effect is hardly larger than the noise, whose
+#   size we judged for each number and show as the slack.
 # - It **differs** if ours is further away than that. We then give the likeliest reason.
 # - It **needs 1999–2012** if one year's records cannot test it.
 #
@@ -113,10 +120,13 @@ page.say(
 def compare(section):
     rows = verdicts.assign(here=here, on_1999=on_1999)
     rows = rows[rows["section"] == section].rename_axis(None)
+    if section == "Table I":
+        rows = rows.dropna(subset=["here", "on_1999"], how="all")
     headings = {"paper": "Paper", "rival": "Rival", "tolerance": "±"}
+    headings |= {"slack": "Slack"}
     headings |= {"here": ours, "on_1999": "BPA 1999", "verdict": "Verdict"}
     shown = rows[list(headings)].rename(columns=headings)
-    formats = dict.fromkeys(shown, ".3g") | {"±": ".2g"}
+    formats = dict.fromkeys(shown, ".3g") | {"±": ".2g", "Slack": ".2g"}
     page.table(shown, section, formats, simulated=False)
     differing = rows[rows["verdict"] == "differs"]
     for reason, part in differing.groupby("reason", sort=False):
@@ -132,7 +142,8 @@ compare("Data and scaling")
 # [The regression](regression.ipynb) takes the log of each line's count over years, so it must leave
 # out the lines with no outage. In 1999 that is more than half of them, and most of the rest have a
 # count of exactly one. Do not be alarmed, then, that the column for 1999 looks nothing like the
-# paper's. It shows what becomes of this regression on a short record.
+# paper's. It shows what becomes of this regression on a short record. The paper reports the
+# variance in two parts, $\sigma_1^2 = \sigma^2 w$ and $\sigma_2^2 = \sigma^2 (1 - w)$.
 
 # %% tags=["hide-input"]
 compare("Regression")
@@ -140,13 +151,15 @@ compare("Regression")
 # %% [markdown]
 # ## The Bayesian rates
 #
-# Next come [the results of the full model](results.ipynb). The paper also fits its first year
-# alone, and that fit we can repeat. An SD ratio under 1 says that the Bayesian estimate is the more
-# precise. The rows on what the years are worth say the same thing in another way: they give the
-# years of records that the conventional estimate would need to be as precise.
+# Next come [the results of the full model](results.ipynb). The paper's mean rate of 0.74 is well
+# above the 0.6 of its own counts, which is odd, since pooling should leave the mean about where it
+# was. The paper also fits its first year alone, and that fit we can repeat. An SD ratio under 1
+# says that the Bayesian estimate is the more precise. The rows on what the years are worth say the
+# same thing in another way: they give the years of records that the conventional estimate would
+# need to be as precise.
 
 # %% tags=["hide-input"]
-compare("Real data")
+compare("Bayesian rates")
 
 # %% [markdown]
 # The paper's Table I follows four lines, and gives each one's rate after 1, 7 and 14 years. It does
@@ -195,4 +208,4 @@ compare("Synthetic study (simulated counts)")
 # ```
 #
 # The command `outage-rates download 1999-2012 --out bpa` is [meant to fetch
-# them](../book/input-reference.md).
+# them](../book/input-reference.md), but we have not been able to try it on BPA's own site.

@@ -35,7 +35,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 import outage_rates
 from outage_rates import plots
 from outage_rates.book import interactive
-from outage_rates.book.page import Page, chance, plain
+from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -43,8 +43,9 @@ page = Page(counts)
 # %% [markdown]
 # ## The fit
 #
-# One call does it. As before, `seed` fixes the random numbers, `draws` is the length of each chain,
-# and `cache` is where fits are kept. We read the sampler's verdict before anything else.
+# One call does it. The name `"paper"` is the default, so later we will leave it out. As before,
+# `seed` fixes the random numbers, `draws` is the length of each chain, and `cache` is where fits
+# are kept. We read the sampler's verdict before anything else.
 
 # %%
 import matplotlib.pyplot as plt
@@ -88,9 +89,10 @@ plt.show()
 # neighbouring lines in the plot overlap almost completely. We can hope to tell the best lines from
 # the worst, but not the hundredth from the two-hundredth.
 #
-# On a logarithmic axis the intervals reach about equally far up and down. So the paper states each
-# uncertainty as a factor, $\kappa$ (kappa): with probability 95%, the rate lies between the
-# estimate divided by $\kappa$ and the estimate times $\kappa$.
+# The paper sums up each uncertainty in one number, the factor $\kappa$ (kappa). It is the smallest
+# factor such that 95% of the draws lie between the estimate divided by $\kappa$ and the estimate
+# times $\kappa$. That is a different 95% interval from the one drawn here, which cuts 2.5% off each
+# end. For a line with few outages, the drawn one reaches further down than up.
 
 # %% tags=["remove-input"]
 page.say(f"""
@@ -169,12 +171,14 @@ plt.show()
 
 # %% [markdown]
 # Where the posterior is a narrow peak over a flat prior, as it usually is for the slope, the data
-# have decided. Now look at the right-hand tail of $\alpha$. If it falls away just as the prior
-# does, then the data have only ruled out small values. That is natural: once $\alpha$ is large the
-# Gamma layer adds almost no variation, and the counts cannot tell 15 from 150.
+# have decided. Now look at the right-hand tail of $\alpha$. On the demo, as on BPA's records, it
+# falls away much as the prior does, so the data have mainly ruled out small values. That is
+# natural: once $\alpha$ is large the Gamma layer adds almost no variation, and the counts cannot
+# tell 15 from 150.
 #
 # So we should ask whether our answers depend on the priors. The paper tries narrower priors on $m$
 # and the slopes. We do that too, and we also try a prior that lets $\alpha$ be ten times as large.
+# Each pair of numbers is a prior's centre and its SD.
 
 # %%
 from outage_rates import Priors
@@ -204,17 +208,24 @@ pd.DataFrame(map(effect, refits.values()), list(refits)).round(1)
 
 # %% tags=["remove-input"]
 page.check(*refits.values())
+usual, wider = effect(fit), effect(refits["wider alpha"])
+moved = (refits["wider alpha"].table()["rate"] - table["rate"]) / table["sd"]
+page.say(f"""
+    The wider prior takes the mean of $\\alpha$ from
+    {usual["mean of alpha"]:.0f} to {wider["mean of alpha"]:.0f}. Yet the
+    median rate changes by {wider["median change in a rate (%)"]:.1f}%, and
+    no rate moves by more than {moved.abs().max():.2f} of its own posterior
+    SD.""")
 
 # %% [markdown]
-# A change of one per cent or so in a typical rate is only the sampler's own noise. Compare the
-# first column with the other two. If $\alpha$ follows its prior while the rates stand still, then
-# we should not quote $\alpha$ as a finding, but we can trust the rates. A parameter can be poorly
-# known without harming the answer that we care about.
+# A change of one per cent or so is only the sampler's own noise. When a parameter follows its prior
+# while the rates barely move, we should not quote that parameter as a finding, but we can trust the
+# rates. Something can be poorly known without harming the answer that we care about.
 #
 # ## Learning year by year
 
 # %% tags=["remove-input"]
-long = page.using(
+records = page.using(
     counts.exposure.any().sum() >= 3
     and counts.exposure.iloc[:, 0].any()
     and (counts.totals > 0).sum() >= 20,
@@ -227,7 +238,7 @@ long = page.using(
 # slider to add years. To respond at once, this figure uses the simple pooled model.
 
 # %% tags=["remove-input"]
-interactive.shrinkage(long)
+interactive.shrinkage(records)
 
 # %% [markdown] tags=["caption"]
 # Count over years and the partly pooled estimate for some of the lines, as years of records are
@@ -242,12 +253,12 @@ interactive.shrinkage(long)
 # line with the most outages, the one with the fewest, and one in the middle.
 
 # %%
-ordered = long.totals[long.exposure.iloc[:, 0] > 0].sort_values()
+ordered = records.totals[records.exposure.iloc[:, 0] > 0].sort_values()
 chosen = ordered.index[[-1, len(ordered) // 2, 0]].unique()
 
 stages = {}
-for n in [1, (len(long.years) + 1) // 2, len(long.years)]:
-    part = long.select_years(long.years[:n])
+for n in [1, (len(records.years) + 1) // 2, len(records.years)]:
+    part = records.select_years(records.years[:n])
     stages[n] = outage_rates.fit(part, seed=seed, draws=draws, cache=cache)
 
 columns = ["outages", "conventional_rate", "rate", "lower", "upper"]
@@ -259,8 +270,11 @@ page.check(*stages.values())
 
 # %% [markdown]
 # Follow one line down its three rows. Its first estimate leans on the other lines, and its last is
-# close to its own count over years. The model gives old and new years the same weight, so it is
-# slow to notice a change. [A later chapter](attention.ipynb) looks for changes directly.
+# close to its own count over years. The first line's early interval may miss its final rate by a
+# long way. We picked that line with hindsight, for being the most extreme of all, and one year
+# cannot reveal such a line if it happens to be a quiet year. The model gives old and new years the
+# same weight, so it is slow to notice a change. [A later chapter](attention.ipynb) looks for
+# changes directly.
 #
 # ## How much precision did we gain?
 #
@@ -284,7 +298,8 @@ gain.round(2)
 # %% [markdown]
 # The paper has 0.66 for one year, which makes it worth 2.3, and 0.93 for fourteen, worth 16.2. So
 # pooling is like a gift of a few years of records. That is a great deal when you have one year, and
-# not much when you have fourteen.
+# not much when you have fourteen. Our own table is noisy, and its first row cannot be compared
+# closely with the paper's, for a reason that the note explains.
 #
 # ```{note}
 # A single year has no $s$, and the paper does not say what it uses. We use the Poisson value,
@@ -310,14 +325,14 @@ def dispersion(yearly):
     return (whole.var(axis=1) / whole.mean(axis=1)).mean()
 
 
-exposure = long.exposure.to_numpy()
+exposure = records.exposure.to_numpy()
 rng = np.random.default_rng(seed)
-rates = stages[len(long.years)].rates.sample(
+rates = stages[len(records.years)].rates.sample(
     400, replace=True, random_state=rng
 )
 
 copies = [dispersion(rng.poisson(r[:, None] * exposure)) for r in rates.values]
-actual = dispersion(long.yearly.to_numpy())
+actual = dispersion(records.yearly.to_numpy())
 
 # %% tags=["hide-input"]
 sns.histplot(copies, color=plots.COLOURS["Paper"], label="The model's copies")
@@ -387,12 +402,12 @@ counts = page.using()
 #
 # The last column should be 95. It slips as the years go by, because the model takes every bad year
 # for evidence of a bad line, and grows too sure of itself. The estimates are good, but the
-# intervals are somewhat too narrow. [The extended model](extended.ipynb) mends that.
+# intervals are somewhat too narrow. [The extended model](extended.ipynb) sets out to mend that.
 #
 # ## What we learnt
 #
 # - Every line gets a positive rate and an interval, and the intervals are wide.
-# - The gain over the conventional estimate is large for short records, and fades for long ones.
+# - Pooling is worth a few years of records, which matters most when the records are short.
 # - Compare posteriors with priors, and try other priors, to see what the data have really decided.
 # - Check a model on a feature that it was not fitted to. This one cannot produce years that differ.
 #
@@ -441,7 +456,7 @@ page.answer("ends", [0.24, 1.5], hint="Divide by kappa, and multiply by it.")
 # %% tags=["solution"]
 worst = table["rate"].idxmax()
 really_worst = np.mean(fit.rates.idxmax(axis=1) == worst)
-print(chance(really_worst))
+print(f"{really_worst:.3f}")
 
 # %% tags=["check", "remove-cell"]
 page.answer(

@@ -85,11 +85,18 @@ by_length = pd.DataFrame({"mean miles": length.groupby(group).mean()})
 by_length["outages per year"] = outages / time
 by_length.rename_axis("group").round(2)
 
+# %% tags=["remove-input"]
+growth = by_length.iloc[-1] / by_length.iloc[0]
+if np.isfinite(growth).all():
+    page.say(f"""
+        The last group's lines are {growth.iloc[0]:.1f} times as long as the
+        first group's, and fail {growth.iloc[1]:.1f} times as often.""")
+
 # %% [markdown]
-# Compare how fast the two columns grow. Many utilities quote outages per mile, which assumes that
-# the two grow in proportion. Usually the rate grows far more slowly than that, because many outages
-# start in the equipment at a line's ends, and every line has two ends however short it is. So we
-# will let the data say how strongly length acts.
+# Many utilities quote outages per mile, which assumes that the two columns grow in proportion.
+# Usually the rate grows far more slowly than that, because many outages start in the equipment at a
+# line's ends, and every line has two ends however short it is. So we will let the data say how
+# strongly length acts.
 #
 # ## Why we work with logarithms
 #
@@ -131,10 +138,10 @@ print(f"Voltage: {spread(voltage):.0f} kV")
 
 # %% [markdown]
 # ```{note}
-# The paper calls this the mean absolute deviation, and prints it without the absolute value. Half
-# of the signed distances are negative, so their median would be zero. We take it to mean the
-# function above. The paper also divides voltage by its SD first, which changes nothing, as the
-# second exercise shows.
+# If you read the paper alongside: it calls this the mean absolute deviation, and prints it without
+# the absolute value. Half of the signed distances are negative, so their median would be zero. We
+# take it to mean the function above. The paper also divides voltage by its SD first, which changes
+# nothing, since the spread is divided by the same number.
 # ```
 #
 # The two covariates are then
@@ -187,9 +194,9 @@ print(f"Correlation of length and voltage: {length.corr(voltage):.2f}")
 print(f"Correlation of x_L and x_V: {x['x_L'].corr(x['x_V']):.2f}")
 
 # %% [markdown]
-# A correlation near 1 would be trouble, and one below about 0.5 is none. What we hope to see in the
-# picture is that each voltage has lines of many lengths, since those are the lines that let a model
-# separate the two effects. BPA's real lines are like that.
+# A correlation near 1 would be trouble, and one below about 0.5 is no trouble. What we hope to see
+# in the picture is that each voltage has lines of many lengths, since those are the lines that let
+# a model separate the two effects. BPA's real lines are like that.
 
 # %% tags=["remove-input"]
 page.bpa("scaling")
@@ -243,9 +250,9 @@ page.answer("deviation", 5, hint="Take the median of the distances from 9.")
 # ```{exercise}
 # :label: scaling-2
 #
-# Scale the log lengths twice: once directly, and once after first dividing them by their SD. Put
-# the largest absolute difference between the two results in `difference`. Use the made-up lengths
-# of the last exercise.
+# A slope belongs to its scale. One utility's log lengths have a spread of 1.2, and its slope is
+# $\beta_L = 0.18$. Your log lengths have a spread of 0.8. Which slope on your scale says the same
+# thing about length? Put it in `converted`.
 # ```
 #
 # ```{solution-start} scaling-2
@@ -253,17 +260,17 @@ page.answer("deviation", 5, hint="Take the median of the distances from 9.")
 # ```
 
 # %% tags=["solution"]
-z = np.log(pd.Series([2, 5, 9, 14, 200]))
-standard = z / z.std()
-difference = (z / spread(z) - standard / spread(standard)).abs().max()
-print(f"{difference:.6f}")
+converted = 0.18 / 1.2 * 0.8
+print(f"{converted:.2f}")
 
 # %% tags=["check", "remove-cell"]
-page.answer("difference", 0, tol=1e-9, hint="Divide each by its own spread.")
+page.answer(
+    "converted", 0.12, hint="First find the slope per unit of log length."
+)
 
 # %% [markdown]
-# Dividing a variable by any number divides its spread by the same number, so the first step
-# cancels.
+# Dividing by their spread gives 0.15 per unit of log length, which is a fact about lines and not
+# about a scale. Multiplying by your spread puts it on your scale.
 #
 # ```{solution-end}
 # ```
@@ -272,8 +279,9 @@ page.answer("difference", 0, tol=1e-9, hint="Divide each by its own spread.")
 # ```{exercise}
 # :label: scaling-3
 #
-# The paper finds $\beta_L = 0.13$. With the scale of these records, `scaled.scales["x_L"]`, by what
-# factor does doubling a line's length multiply its rate? Put it in `doubling`.
+# Suppose that these records had a slope of $\beta_L = 0.13$, on their own scale,
+# `scaled.scales["x_L"]`. By what factor does doubling a line's length multiply its rate? Put it in
+# `doubling`.
 # ```
 #
 # ```{solution-start} scaling-3

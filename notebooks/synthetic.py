@@ -50,7 +50,8 @@ page.simulated = True
 #
 # We keep the lines of the records, with their lengths, voltages, districts and network, and we
 # throw their outages away. The paper's recipe for new ones has three steps. First, draw each line's
-# log rate from [the regression](regression.ipynb), with the paper's estimates.
+# log rate from [the regression](regression.ipynb), with the paper's estimates of the slopes and of
+# $w$. Like the paper, we round the variance $\sigma^2$ up to 1.
 
 # %%
 import matplotlib.pyplot as plt
@@ -86,9 +87,11 @@ glimpse.assign(truth=truth.round(2)).head(5)
 #
 # ```{note}
 # The paper chooses the variance of $G$ by fitting a curve to each real line's variance against its
-# mean, $0.14 + 0.54\mu + 0.53\mu^2$. The last coefficient would suggest a variance of 0.53, but it
-# takes 1, and so do we. It does not say how often $G$ is drawn. We draw it once for each line, and
-# come back to that choice below.
+# mean, $0.14 + 0.54\mu + 0.53\mu^2$. A Poisson count whose mean is multiplied by $G$ has the
+# variance $\mu + \operatorname{Var}(G)\,\mu^2$, so the last coefficient suggests a variance of
+# 0.53. The paper takes 1, and so do we. It does not say how often $G$ is drawn. That curve would
+# suggest every year, but it scores each line against one true rate, so we draw $G$ once for each
+# line. We try the other readings below and in the last exercise.
 # ```
 #
 # ## The experiment
@@ -114,12 +117,13 @@ page.check(study)
 # ## How large are the errors?
 #
 # An estimate's **error** is the estimate minus the truth. The mean of the errors is the **bias**,
-# and their SD says how far off we typically are.
+# and their SD says how far off we typically are. We label our fit of the paper's model "Paper".
 
 # %%
 errors = study[["conventional_rate", "rate"]].sub(study["truth"], axis=0)
 errors.columns = ["Conventional", "Paper"]
-errors.groupby(study["years"]).std().round(2)
+summary = errors.groupby(study["years"]).agg(["mean", "std"])
+summary.set_axis(map(", ".join, summary.columns), axis=1).round(2)
 
 # %% tags=["hide-input"]
 _, axes = plt.subplots(1, 3)
@@ -136,10 +140,12 @@ plt.show()
 # The errors of both methods. Each panel has its own horizontal scale.
 
 # %% [markdown]
-# Read the table from the top. With one year, the model's errors should be clearly the smaller. With
-# five the gap has narrowed, and with a hundred it has gone, as the two histograms on the right
-# confirm. That is how it should be: a line with a century of records needs no help from its
-# neighbours. Here is the same experiment on the real lines of BPA.
+# Both means are near zero, so neither method is biased over the grid as a whole. Do not be misled
+# by the tall conventional peak on the left. Guessing zero is nearly right for many quiet lines, but
+# the same method makes the large misses in the tails, and those cost most. So read the SDs. The
+# model's lead is largest with one year, narrows with five, and has gone with a hundred. That is how
+# it should be: a line with a century of records needs no help from its neighbours. Here is the same
+# experiment on the real lines of BPA.
 
 # %% tags=["remove-input"]
 page.bpa("synthetic")
@@ -166,17 +172,21 @@ _, axes = plt.subplots(2, 1, figsize=(7.2, 5), sharey=True)
 for ax, span in zip(axes, [1, 100], strict=True):
     rows = study[(study["seed"] == seed) & (study["years"] == span)]
     plots.ordered_intervals(ax, rows, dots="truth")
+    ordered = rows.sort_values("truth", ignore_index=True)
+    missed = ordered["truth"][~ordered["held"]]
+    ax.plot(missed.index + 1, missed, "x", color="#7B3294", zorder=3)
     ax.set_title(amount(span, "year"))
     ax.label_outer()
 plt.show()
 
 # %% [markdown] tags=["caption"]
 # The 95% intervals of the first simulation, with the lines in order of their true rates, which are
-# the black dots.
+# the black dots. A cross marks each true rate that its interval missed.
 
 # %% [markdown]
 # The differences between the columns of the table show how much coverage moves by chance, which is
-# why one seed is not enough. Expect figures within a point or two of 95.
+# why one seed is not enough. Expect figures within two or three points of 95. They need not average
+# exactly 95, since the recipe makes lines differ more than the model's priors expect.
 #
 # The picture shows where the misses are. With one year of records the intervals are much alike for
 # all the quiet lines, since one zero looks like another. Shrinkage pulls every interval towards the
@@ -197,14 +207,15 @@ def median_ratio(study):
 
 
 ratios = pd.DataFrame({"G for each line": median_ratio(study)})
-ratios["the paper"] = [0.74, 0.90, 0.99]
+ratios["published"] = [0.74, 0.90, 0.99]
 ratios.round(2)
 
 # %% [markdown]
-# If our ratios are nearer to 1 than the paper's, the reason lies in $G$. Pooling helps less the
-# more the lines differ, as we saw with the pumps, and a separate $G$ for each line makes them
-# differ a lot. But the paper can also be read as drawing one $G$ for the whole grid, which would
-# only rescale all the rates. We can try that reading by making $G$ a constant.
+# On the demo's lines and on BPA's, our ratios come out nearer to 1 than the published ones, and the
+# reason lies in $G$. Pooling helps less the more the lines differ, as we saw with the pumps, and a
+# separate $G$ for each line makes them differ a lot. But the paper can also be read as drawing one
+# $G$ for the whole grid, which would only rescale all the rates. We can try that reading by making
+# $G$ a constant.
 
 # %%
 from outage_rates.synthetic import Truth

@@ -8,11 +8,13 @@ import nbformat
 import pandas as pd
 import pytest
 from book.checks import check_files, check_in_browser
+from book.proof import check_verdicts, with_empty_answers
 from helpers import ROOT
 
 from outage_rates.book import build
 from outage_rates.cli import main
 
+LACKING = "which these records lack"
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
     "=1+1",
@@ -24,16 +26,23 @@ HOSTILE = [
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    out = tmp_path_factory.mktemp("demo")
-    assert main(["book", "--out", str(out), "--draws", "100"]) == 0
-    return out
+    folder = tmp_path_factory.mktemp("demo")
+    proof = with_empty_answers(ROOT, folder / "sources")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(build, "sources", lambda: proof)
+        assert main(["book", "--out", str(folder / "site"), "--draws", "100"]) == 0
+    return folder / "site"
 
 
 def test_the_demo_book(site):
     check_files(site)
     results = (site / "notebooks/results.html").read_text(encoding="utf-8")
     assert "Simulated data" in results
-    assert "so it is skipped" not in results
+    assert not [page for page in site.glob("notebooks/*.html") if LACKING in page.read_text()]
+
+
+def test_each_check_fails_on_the_empty_cell_and_passes_on_the_solution(site):
+    check_verdicts(site)
 
 
 def test_the_demo_book_in_a_browser(site, visit):
@@ -45,8 +54,8 @@ def test_the_menu_opens_on_a_phone(site, visit):
         tab.set_viewport_size({"width": 390, "height": 800})
         tab.goto(address + "book/welcome.html")
         tab.click(".primary-toggle:visible")
-        tab.click(".bd-sidenav a:text-is('Backtesting')", timeout=5000)
-        assert "Backtesting" in tab.inner_text("article h1")
+        tab.click(".bd-sidenav a[href$='backtest.html']", timeout=5000)
+        tab.wait_for_url("**/backtest.html", timeout=5000)
 
 
 def test_the_table_of_lines_searches_sorts_and_downloads(site, visit, demo):
@@ -83,7 +92,7 @@ def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit):
         assert sorted(tab.locator(".line-table tbody th").all_inner_texts()) == sorted(HOSTILE)
         assert "NOT converged" in tab.inner_text("article")
         tab.goto(address + "notebooks/backtest.html")
-        assert "This step needs two or more years" in tab.inner_text("article")
+        assert LACKING in tab.inner_text("article")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import re
+
 import jupytext
 import nbformat
 import pytest
@@ -47,6 +49,14 @@ def test_visible_code_is_the_students_own_and_fits_the_page(name):
         }:
             assert "page." not in cell.source
             assert max(map(len, cell.source.splitlines())) <= 80, cell.source
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_no_formula_is_broken_by_what_looks_like_a_list(name):
+    for cell in jupytext.read(ROOT / f"{name}.py").cells:
+        if cell.cell_type == "markdown":
+            for block in re.split(r"\n\n|\n(?=[-+*] |\d+\. )", cell.source):
+                assert block.count("$") % 2 == 0, block
 
 
 def tags(cell):

@@ -27,6 +27,7 @@ from outage_rates.output import check_out
 from outage_rates.progress import progress_bar
 
 _MOST_AT_ONCE = 4
+_BANNER = "Unless a page names other data, it uses"
 _COMPILE = (
     "import sys; from outage_rates import fit, synthetic as s; "
     "fit(s.simulate(s.fictional_grid(20), 2).counts, sys.argv[1], draws=20)"
@@ -113,7 +114,7 @@ def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | No
     config["execute"]["execute_notebooks"] = "off"
     label = " (simulated data)" if counts.simulated else ""
     name = html.escape(f"{counts.source}, {describe_years(counts.years)}{label}")
-    config["html"]["announcement"] = f'Built from <span class="tex2jax_ignore">{name}</span>'
+    config["html"]["announcement"] = f'{_BANNER} <span class="tex2jax_ignore">{name}</span>'
     sphinx = config["sphinx"]["config"]
     sphinx["extensions"].append(course_zip.__name__)
     sphinx["course_sources"] = str(sources())  # The copy's chapters will name the user's files.

@@ -33,6 +33,9 @@ _G = (
     "We draw G for each line, which spreads the rates and leaves less to gain from pooling. "
     "The chapter on synthetic data shows the reading without it."
 )
+_COVER = (
+    "Coverage moves by a point or two from seed to seed, and the recipe strains the priors."
+)
 _LUCK = "A mean error is mostly the luck of the simulated total, which both methods follow."
 _NOISE = "With three seeds, the few lines of highest rate sway the conventional error."
 
@@ -58,7 +61,7 @@ _CLAIMS: dict[str, list[tuple[Any, ...]]] = {
         ("Length slope", 0.13, 0, 0.03, False, _ZEROS),
         ("Voltage slope", 0.12, 0, 0.03, False, _ZEROS),
     ],
-    "Real data": [
+    "Bayesian rates": [
         ("Mean rate", 0.74, 0.6, 0.05, False, _RECORDS),
         ("Share of rates under 1", 0.82, 1, 0.03, False, _RECORDS),
         ("Posterior length slope", 0.1, 0, 0.05, False, _RECORDS),
@@ -90,9 +93,9 @@ _CLAIMS: dict[str, list[tuple[Any, ...]]] = {
         ("SD ratio, 5 years", 0.90, 1, 0.03, True, _G),
         ("SD ratio, 100 years", 0.99, 1, 0.01, True, _G),
         # The rival's intervals miss twice as often as they should.
-        ("Coverage, 1 year", 0.95, 0.9, 0.02, True, _G),
-        ("Coverage, 5 years", 0.95, 0.9, 0.02, True, _G),
-        ("Coverage, 100 years", 0.95, 0.9, 0.02, True, _G),
+        ("Coverage, 1 year", 0.95, 0.9, 0.02, True, _COVER),
+        ("Coverage, 5 years", 0.95, 0.9, 0.02, True, _COVER),
+        ("Coverage, 100 years", 0.95, 0.9, 0.02, True, _COVER),
     ],
 }
 _COLUMNS = ["section", "label", "paper", "rival", "slack", "from_1999", "reason"]
@@ -162,7 +165,7 @@ def our_numbers(counts: Counts, *, seed: int = 0, **effort: Any) -> pd.Series:
         plain = estimates.conventional(fits[k].counts)["sd"]
         ratio = estimates.sd_ratios(fits[k].table()["sd"], plain).median()
         real += [ratio, k / ratio**2]
-    ours |= _section("Real data", real)
+    ours |= _section("Bayesian rates", real)
     for k, each in fits.items():
         ours |= {f"Line {n}, year {k}": each.rates[line].mean() for n, line in recognised.items()}
 

@@ -91,7 +91,7 @@ def deterioration_study(
     return run_all(_detect, cases, "Planting deterioration")
 
 
-def _detect(
+def planted_history(
     lines: pd.DataFrame,
     earlier: int,
     recent: int,
@@ -101,6 +101,7 @@ def _detect(
     seed: int,
     draws: int,
 ) -> pd.DataFrame:
+    """One history of `deterioration_study`: each line's verdict, and whether it was ``planted``."""
     rng = np.random.default_rng([seed, 1])
     rate = simulate(lines, 1, Truth(sigma2=0.5, yearly_g=True), seed=seed).rate.to_numpy()
     planted = rng.permutation(len(lines)) < round(share * len(lines))
@@ -115,6 +116,12 @@ def _detect(
         progress=False,
     )
     table = deterioration(before, counts)
+    return table.assign(planted=planted, seed=seed, converged=before.convergence.converged)
+
+
+def _detect(*case: Any) -> pd.DataFrame:
+    table = planted_history(*case)
+    planted, (seed, converged) = table["planted"], table[["seed", "converged"]].iloc[0]
     rules = {
         "Bayesian, 10% false discoveries": table["flagged"],
         "Bayesian, more likely than not": table["worse"] > 0.5,
@@ -128,4 +135,4 @@ def _detect(
         for rule, flagged in rules.items()
     ]
     found = pd.DataFrame(rows, columns=["seed", "rule", "planted", "found", "false_alarms"])
-    return found.assign(converged=before.convergence.converged)
+    return found.assign(converged=converged)
