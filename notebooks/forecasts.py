@@ -169,9 +169,9 @@ plt.show()
 # The total count of each past year, and the forecast for the next.
 
 # %% [markdown]
-# The interval should be about as tall as the scatter of the past years. It is wider than Poisson
-# luck alone would make it, because the luck of separate lines averages out and a stormy year does
-# not. If the dots climb or fall steadily, be careful: the model assumes no trend.
+# If there are several past years, the interval should be about as tall as their scatter. It is
+# wider than Poisson luck alone would make it, because the luck of separate lines averages out and a
+# stormy year does not. If the dots climb or fall steadily, be careful: the model assumes no trend.
 #
 # The same sums can be made for each district. A line counts in every district that it crosses, so
 # the districts can add up to more than the grid.

@@ -176,7 +176,15 @@ summary[["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]]
 # We want no divergences, an ESS of 400 or more, and an R-hat of at most 1.01. If those hold, we can
 # read the rest. The mean rate is $e^m$. Notice how small the SD of $m$ has become, from the prior's
 # 5.
-#
+
+# %% tags=["remove-input"]
+if trace.sample_stats["diverging"].any():
+    page.say("""
+        This run did have divergences. Try the cure that we know, and add
+        `target_accept=0.95` to the call. The function that we use from the
+        next step on does so by itself.""")
+
+# %% [markdown]
 # ### Check the model
 #
 # A sampler can work perfectly on a bad model. So now comes a **posterior predictive check**:

@@ -185,8 +185,9 @@ plt.show()
 
 # %% [markdown]
 # The differences between the columns of the table show how much coverage moves by chance, which is
-# why one seed is not enough. Expect figures within two or three points of 95. They need not average
-# exactly 95, since the recipe makes lines differ more than the model's priors expect.
+# why one seed is not enough. A single seed can be several points from 95, because all its lines
+# share the luck of the global parameters. The figures need not average exactly 95 either, since the
+# recipe makes lines differ more than the model's priors expect.
 #
 # The picture shows where the misses are. With one year of records the intervals are much alike for
 # all the quiet lines, since one zero looks like another. Shrinkage pulls every interval towards the
