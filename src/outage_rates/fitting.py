@@ -20,6 +20,7 @@ from outage_rates.counts import Counts, fingerprint
 from outage_rates.errors import ConvergenceWarning, InputError
 from outage_rates.models import choice, toolchain
 from outage_rates.models.effort import Effort
+from outage_rates.models.plain import Plain
 from outage_rates.output import write_files
 from outage_rates.posterior import Fit, open_fit
 from outage_rates.progress import Report, progress_bar
@@ -80,9 +81,7 @@ def fit(
         raise InputError("fit takes the counts that outage_rates.load returns.")
     if not counts.years_observed.any():
         raise InputError("No line was in service in these years, so there is nothing to fit.")
-    for name, value, least in [("seed", seed, 0), ("draws", draws, _FEWEST_DRAWS)]:
-        if not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    _check_effort(seed, draws)
     settings: dict[str, Any] = {"seed": int(seed), "draws": int(draws)}
     with progress_bar(progress) as report:
         if not isinstance(model, str):
@@ -98,6 +97,28 @@ def fit(
     if not result.convergence.converged:
         warnings.warn(str(result.convergence), ConvergenceWarning, stacklevel=2)
     return result
+
+
+def sample_plain(
+    plain: Plain, seed: int, draws: int, report: Report
+) -> tuple[xr.Dataset, diagnostics.Convergence]:
+    """Checked draws of a model that is not one of rates."""
+    _check_effort(seed, draws)
+    toolchain.prepare()
+    from outage_rates.models.fast import problem, sampling
+
+    sample = partial(sampling.sample, problem.from_plain(plain))
+    effort = Effort(int(draws), _TUNE, target_accept=0.9)
+    posterior, _, checks, _ = _persist(sample, effort, seed, report, None)
+    if not checks.converged:
+        warnings.warn(str(checks), ConvergenceWarning, stacklevel=3)
+    return posterior, checks
+
+
+def _check_effort(seed: int, draws: int) -> None:
+    for name, value, least in [("seed", seed, 0), ("draws", draws, _FEWEST_DRAWS)]:
+        if not isinstance(value, Integral) or value < least:
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
 def refit(earlier: Fit, counts: Counts, cache: str | Path | None = None) -> Fit:
@@ -154,10 +175,17 @@ def _checked(
     report: Report,
     names: Collection[str] | None = None,
 ) -> Fit:
+    posterior, statistics, checks, effort = _persist(sample, effort, settings["seed"], report, names)
+    return Fit(counts, posterior, statistics, checks, settings | asdict(effort))
+
+
+def _persist(
+    sample: Sampler, effort: Effort, seed: int, report: Report, names: Collection[str] | None
+) -> tuple[xr.Dataset, xr.Dataset, diagnostics.Convergence, Effort]:
     """Sample until the variables with these names, or else all of them, pass the checks."""
     tune = effort.tune
-    for attempt, seed in enumerate(np.random.SeedSequence(settings["seed"]).spawn(3), start=1):
-        posterior, statistics = sample(effort, seed, report)
+    for attempt, stream in enumerate(np.random.SeedSequence(seed).spawn(3), start=1):
+        posterior, statistics = sample(effort, stream, report)
         report("Checking", None)
         checks = diagnostics.convergence(
             [posterior[name].to_numpy() for name in names or posterior if posterior[name].size],
@@ -170,7 +198,7 @@ def _checked(
             effort = replace(effort, target_accept=_TARGET_ACCEPT[attempt])
         if not replace(checks, divergences=0).converged:
             effort = replace(effort, tune=2 * tune, thin=2 * effort.thin)
-    return Fit(counts, posterior, statistics, checks, settings | asdict(effort))
+    return posterior, statistics, checks, effort
 
 
 def _cached(counts: Counts, settings: dict[str, Any], report: Report, folder: Path) -> Fit:

@@ -1,5 +1,7 @@
 """The grid as a graph, and distances along it from the midpoint of one line to another's."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -26,6 +28,34 @@ def bus_graph(lines: pd.DataFrame) -> "nx.MultiGraph":
         graph.add_nodes_from(buses)
         graph.add_edges_from((start, end, line, {}) for start, end in pairwise(buses))
     return graph
+
+
+def supplied_links(lines: pd.DataFrame, supply: Iterable[str]) -> tuple[pd.Index, list[int], list[tuple]]:
+    """The buses, the supplied ones, and (line, bus, bus) links in order of distance from those.
+
+    A piece of the network with none of the `supply` is supplied at its best-connected bus.
+    """
+    import networkx as nx
+
+    supply = [supply] if isinstance(supply, str) else list(supply)
+    graph = bus_graph(lines)
+    if unknown := [bus for bus in supply if bus not in graph]:
+        close = get_close_matches(str(unknown[0]), list(graph), 1, 0.5)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        raise InputError(f"There is no substation named {unknown[0]!r}.{hint}")
+    for piece in nx.connected_components(graph):
+        if piece.isdisjoint(supply):
+            supply.append(max(sorted(piece), key=lambda bus: (len(graph[bus]), graph.degree(bus))))
+    layers = enumerate(nx.bfs_layers(graph, supply))
+    depth = {bus: steps for steps, layer in layers for bus in layer}
+    buses = pd.Index(sorted(graph), name="substation", dtype="str")
+    place = {bus: i for i, bus in enumerate(buses)}
+    links = sorted(
+        (depth[a] + depth[b], line, place[a], place[b])
+        for line, ends in enumerate(lines["buses"])
+        for a, b in pairwise(ends)
+    )
+    return buses, [place[bus] for bus in supply], [link[1:] for link in links]
 
 
 def midpoint_graph(lines: pd.DataFrame) -> sparse.csr_array:

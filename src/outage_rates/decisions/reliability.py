@@ -9,14 +9,12 @@ sweep over the network settles which substations are supplied in millions of sta
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.network import bus_graph
+from outage_rates.network import supplied_links
 
 HOURS_PER_YEAR = 8766
 _BITS_AT_ONCE = 2e8
@@ -74,7 +72,7 @@ def simulate_grid(
         raise InputError("No outage has a duration. Give a log with end times or durations.")
     if not (years > 0 and futures >= 1):
         raise InputError("Simulate at least one future, of more than zero years.")
-    buses, sources, links = _network(lines, [supply] if isinstance(supply, str) else list(supply))
+    buses, sources, links = supplied_links(lines, supply)
     expected = years * draws[rng.integers(len(draws), size=futures)]
     batches = min(futures, 1 + int(2 * expected.sum() * len(lines) / _BITS_AT_ONCE))
     parts = []
@@ -89,26 +87,6 @@ def simulate_grid(
         pd.DataFrame(share * HOURS_PER_YEAR, columns=buses),
         tuple(buses[sources]),
     )
-
-
-def _network(lines: pd.DataFrame, supply: list[str]) -> tuple[pd.Index, list[int], list[tuple]]:
-    """The buses, the supplied ones, and (line, bus, bus) links in order of distance from those."""
-    graph = bus_graph(lines)
-    if unknown := [bus for bus in supply if bus not in graph]:
-        raise InputError(f"There is no substation named {unknown[0]!r}.")
-    for piece in nx.connected_components(graph):
-        if piece.isdisjoint(supply):
-            supply.append(max(sorted(piece), key=lambda bus: (len(graph[bus]), graph.degree(bus))))
-    layers = enumerate(nx.bfs_layers(graph, supply))
-    depth = {bus: steps for steps, layer in layers for bus in layer}
-    buses = pd.Index(sorted(graph), name="substation", dtype="str")
-    place = {bus: i for i, bus in enumerate(buses)}
-    links = sorted(
-        (depth[a] + depth[b], line, place[a], place[b])
-        for line, ends in enumerate(lines["buses"])
-        for a, b in pairwise(ends)
-    )
-    return buses, [place[bus] for bus in supply], [link[1:] for link in links]
 
 
 def _line_states(

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from outage_rates import kinship
 from outage_rates.synthetic.generator import Truth, log_means
 from outage_rates.synthetic.grid import fictional_grid
 
@@ -10,6 +11,15 @@ YEARS = range(2001, 2015)
 _TRUTH = Truth(m=-1.55, sigma2=0.5)
 _LASTING_SHAPE, _YEARLY_SHAPE, _YEAR_SD = 6.0, 3.0, 0.1
 _AGEING_SHARE, _AGEING_YEARS, _AGEING_FACTOR = 0.02, 4, 6.0
+_DURATION_SD = 1.6
+PATTERN = kinship.Pattern(
+    # Many find nothing to follow within their year, so these are above the shares that result.
+    share=np.array([0.3, 0.01, 0.0, 0.16, 0.01, 0.01, 0.02, 0.02, 0.04, 0.01, 0.01]),
+    rho=np.array([0.7, 0.3, 0.2, 0.5, 0.3, 0.2, 0.3, 0.2, 0.1, 0.1, 0.0]),
+    season=np.array([1.3, 1.1, 1.0, 0.7, 0.8, 0.9, 1.2, 1.3, 1.1, 0.8, 0.9, 1.1]),
+    days=np.array([0.94, 0.05, 0.01, 0.0]),
+)
+"""How the demo's outages come together, near to what BPA's records show."""
 
 # A cause's weight on a line of 20 miles, the power of length that it grows with, and the median
 # minutes of its outages.
@@ -37,6 +47,7 @@ def demo_records(size: int = 550, *, seed: int = 1) -> tuple[pd.DataFrame, pd.Da
 
     Rates come from the paper's generator. On top of them, years differ in severity, each line
     has good and bad years, and one line in fifty fails six times as often in the last four.
+    Within a year, outages come in seasons and storms, and related lines trip together.
     """
     rng = np.random.default_rng(seed)
     lines = fictional_grid(size, seed=seed)
@@ -44,7 +55,7 @@ def demo_records(size: int = 550, *, seed: int = 1) -> tuple[pd.DataFrame, pd.Da
 
     forced = _events(rng.poisson(expected), rng)
     forced = forced.loc[~forced.assign(start=forced["start"].dt.normalize()).duplicated()]
-    forced = _with_causes(forced, lines, rng)
+    forced = _together(_with_causes(forced, lines, rng), lines, np.random.default_rng([seed, 1]))
     repeats = forced.sample(frac=0.1, random_state=rng)
     repeats["start"] += (
         repeats["start"].dt.normalize() + pd.Timedelta("23:59:00") - repeats["start"]
@@ -97,8 +108,25 @@ def _with_causes(
     weight, power, median = np.array(list(_CAUSES.values())).T
     odds = weight * (lines["length_miles"].to_numpy()[events["row"], None] / 20) ** power
     cause = rng.multinomial(1, odds / odds.sum(axis=1, keepdims=True)).argmax(axis=1)
-    minutes = 2 + (median[cause] * rng.lognormal(0, 1.3, len(cause))).astype(int)
+    minutes = 2 + (median[cause] * rng.lognormal(0, _DURATION_SD, len(cause))).astype(int)
     return events.assign(kind="Auto", cause=np.array(list(_CAUSES))[cause], minutes=minutes)
+
+
+def _together(events: pd.DataFrame, lines: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Move outages within their years, so that they bunch. Joint trips share a cause."""
+    kin, parts = kinship.groups(lines), []
+    for year, part in events.groupby(events["start"].dt.year):
+        days, line = pd.date_range(f"{year}", f"{year}-12-31"), part["row"].to_numpy()
+        time, score, leader = PATTERN.arrange(kin, line, days.month.to_numpy() - 1, rng)
+        cause = part["cause"].to_numpy()[leader]
+        # A second outage of a line on one day would not be counted, so it moves to the next.
+        while (again := pd.DataFrame({"line": line, "day": time // 1}).duplicated()).any():
+            time[again] = (time[again] + 1) % len(days)
+        start = days[0] + pd.to_timedelta((time * 1440).astype(int), unit="min")
+        median = np.array([_CAUSES[each][2] for each in cause])
+        minutes = 2 + (median * np.exp(_DURATION_SD * score)).astype(int)
+        parts.append(part.assign(start=start, cause=cause, minutes=minutes))
+    return pd.concat(parts).sort_index()
 
 
 def _as_log(events: pd.DataFrame, lines: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:

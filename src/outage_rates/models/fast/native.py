@@ -5,9 +5,11 @@ times as long as sampling a utility's grid. Here all data reach the compiled cod
 buffer, and Numba caches the result, so a warm run does not even import PyMC.
 """
 
+import inspect
 import types
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -49,7 +51,8 @@ def functions(problem: Problem, on_compile: Callable[[], None]) -> tuple[Any, An
                 return _entry_points(*_graphs(problem))
 
         layout = [(name, _dtype(vector)) for name, vector in problem.data.items()]
-        about = (problem.define.__module__, layout, list(problem.outputs))
+        source = Path(inspect.getfile(problem.define)).read_bytes()
+        about = (problem.define.__module__, source, layout, list(problem.outputs))
         # Where nothing is on disk, Numba fails in trying to compile a call to None.
         _loaded[problem.define] = cache.kept(about, partial(_entry_points, None, None), build)
     return _loaded[problem.define]
@@ -110,6 +113,8 @@ def _graphs(problem: Problem) -> tuple[Any, Any]:
     point, integers, floats = pt.dvector("point"), pt.lvector("integers"), pt.dvector("floats")
     data = {name: pt.vector(name, dtype=_dtype(vector)) for name, vector in problem.data.items()}
     with pm.Model(check_bounds=False) as model:
+        for i, dim in enumerate(problem.coords if "lengths" in data else ()):
+            model.add_coord(dim, length=data["lengths"][i])
         problem.define(data)
 
     rules = ["canonicalize", "stabilize", "local_remove_check_parameter"]

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from outage_rates.models.plain import Plain
+
 Symbols = dict[str, Any]
 """The vectors of a problem as PyTensor variables, by name."""
 
@@ -37,6 +39,12 @@ class Problem:
     def shape(self, output: str) -> tuple[int, ...]:
         """The shape of one draw of an output."""
         return tuple(len(self.coords[dim]) for dim in self.outputs[output])
+
+
+def from_plain(plain: Plain) -> Problem:
+    """The problem of a model that needs no twin. Its dimensions get their lengths from the data."""
+    data = plain.data | {"lengths": np.array([len(labels) for labels in plain.coords.values()])}
+    return Problem(plain.define, data, plain.unknowns, plain.outputs, plain.coords, ())
 
 
 def entries(name: str, matrix: sparse.sparray) -> dict[str, np.ndarray]:

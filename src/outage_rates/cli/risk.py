@@ -1,0 +1,69 @@
+"""The ``risk`` command."""
+
+import argparse
+import sys
+import warnings
+from typing import Any
+
+from outage_rates.cli import fit, reading
+
+
+def register(subparsers: Any) -> None:
+    """Add the command."""
+    parser = subparsers.add_parser(
+        "risk",
+        help="simulate what outages do to the grid",
+        description="Learn the rates, the repair times and how outages come together, and write "
+        "lines.csv, pairs.csv and substations.csv. This is connectivity, with no power flow.",
+    )
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
+    parser.add_argument(
+        "--supply",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a substation that never loses supply; repeat it for others "
+        "(in each piece of the network, the best connected)",
+    )
+    reading.add_arguments(parser)
+    reading.add_cause_arguments(parser)
+    fit.add_effort_arguments(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> None:
+    from outage_rates import ConvergenceWarning, load
+    from outage_rates.output import check_out
+    from outage_rates.risk.study import FILES, assess
+    from outage_rates.wording import amount, some
+
+    def say(text: str) -> None:
+        print(text, file=sys.stderr)
+
+    check_out(args.out)
+    reading.refuse_overwriting(args, FILES)
+    source = reading.load_arguments(args)
+    counts = load(**source)
+    reading.print_audit(counts)
+    effort = {"seed": args.seed, "draws": args.draws}
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        risk = assess(counts, supply=args.supply, cause_groups=source.get("cause_groups"), **effort)
+    risk.save(args.out)
+    if chosen := [name for name in risk.supply if name not in args.supply]:
+        say(f"Note: Taken as supplies, in pieces with no --supply: {some(chosen)}.")
+    for note in risk.notes:
+        say(f"Note: {note}")
+    fits: dict[str, Any] = {"Rates": risk.rates, "Repairs": risk.repairs, "Times": risk.together}
+    for name, each in fits.items():
+        if each is not None:
+            say(f"{name}: {each.convergence}")
+    firm = risk.substations[risk.substations["firm"]]
+    if len(firm) and risk.together is not None:
+        total = firm.sum()
+        say(
+            f"Cut-offs a year of the {amount(len(firm), 'firm substation')}: "
+            f"{total['cut_offs']:.3g} expected, {total['cut_offs_recorded']:.3g} recorded, and "
+            f"{total['cut_offs_if_independent']:.3g} if outages were independent."
+        )
+    label = ", from simulated data," if counts.simulated else ""
+    say(f"Wrote lines.csv, pairs.csv and substations.csv{label} to {args.out}")

@@ -1,0 +1,38 @@
+"""A model whose one definition is both what a reader sees and what the fast sampler compiles."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+
+@dataclass(frozen=True, eq=False)
+class Plain:
+    """A model with its data.
+
+    Attributes:
+        define: Adds the variables to the current PyMC model. It takes every number that depends on
+            the records from `data`, and every length from `data` or a dimension.
+        data: Vectors of floats or integers, by name.
+        coords: The labels along each dimension.
+        outputs: The variables to keep from every draw, each with its dimension or none.
+        unknowns: The number of free parameters.
+    """
+
+    define: Callable[[dict[str, Any]], None]
+    data: dict[str, np.ndarray]
+    coords: dict[str, list]
+    outputs: dict[str, tuple[str, ...]]
+    unknowns: int
+
+    def pymc(self) -> "pm.Model":
+        """The model as a ``pm.Model``, to read, to change and to give to ``pm.sample``."""
+        import pymc as pm
+
+        with pm.Model(coords=self.coords) as model:
+            self.define({name: pm.math.constant(values) for name, values in self.data.items()})
+        return model

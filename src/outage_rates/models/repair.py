@@ -1,0 +1,61 @@
+"""How long an outage lasts: a mixture of switching, repair and rebuilding.
+
+    kind ~ OrderedLogistic(cause + voltage + line + year, two cut points)
+    ln minutes ~ Normal(centre[kind], width[kind]), above the shortest duration that is counted
+
+A duration is known to lie between two bounds: half a minute either side of what was recorded, or
+from the end of the records upwards if the line was still out.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outage_rates.models.plain import Plain
+
+KINDS = ["switching", "repair", "rebuilding"]
+EFFECTS = ["cause", "line", "year"]
+NEVER = 1e12  # Minutes
+
+
+def prepared(outages: pd.DataFrame, shortest: float) -> Plain:
+    """The model of outages with categories for the `EFFECTS`, ``voltage``, ``least`` and ``most``.
+
+    The last two bound the minutes, and only outages of over `shortest` minutes were counted.
+    """
+    # Many outages share their bounds, so the costly normal integrals are found once for each.
+    minutes = np.unique(np.r_[shortest, outages["least"], outages["most"]])
+    data = {name: outages[name].cat.codes.to_numpy(int) for name in EFFECTS}
+    data |= {name: minutes.searchsorted(outages[name]) for name in ("least", "most")}
+    data |= {"voltage": outages["voltage"].to_numpy(float), "log_minutes": np.log(minutes)}
+    coords = {name: list(outages[name].cat.categories) for name in EFFECTS}
+    outputs: dict[str, tuple[str, ...]] = {f"{name}_effect": (name,) for name in EFFECTS}
+    outputs |= dict.fromkeys(["centre", "width"], ("kind",))
+    outputs |= dict.fromkeys(["cut_1", "cut_2", "slope", *(f"{n}_sd" for n in EFFECTS)], ())
+    return Plain(define, data, coords | {"kind": KINDS}, outputs, 12 + sum(map(len, coords.values())))
+
+
+def define(data: dict[str, Any]) -> None:
+    """Add the priors and the likelihood to the current PyMC model."""
+    import pymc as pm
+
+    # The priors say what the kinds are: about 4 minutes, 3 hours and 2 days.
+    centre = np.log([4, 200, 3000]) + pm.Normal("centre_shift", 0, 0.7, dims="kind")
+    width = np.array([1, 1.2, 2]) * pm.LogNormal("width_factor", 0, 0.25, dims="kind")
+    centre = pm.Deterministic("centre", centre, dims="kind")
+    width = pm.Deterministic("width", width, dims="kind")
+    cut_1 = pm.Normal("cut_1", -0.7, 1)
+    cut_2 = pm.Deterministic("cut_2", cut_1 + 3.5 * pm.LogNormal("gap_factor", 0, 0.3))
+
+    slowness = pm.Normal("slope", 0, 0.5) * data["voltage"]
+    for name in EFFECTS:
+        effect = pm.Gamma(f"{name}_sd", 2, 4) * pm.Normal(f"{name}_z", 0, 1, dims=name)
+        slowness += pm.Deterministic(f"{name}_effect", effect, dims=name)[data[name]]
+    quick, bounded = pm.math.sigmoid(cut_1 - slowness), pm.math.sigmoid(cut_2 - slowness)
+
+    # Each kind's chance of outlasting each of the minutes, given that it outlasts the shortest
+    longer = pm.math.erfc((data["log_minutes"][:, None] - centre) / (width * np.sqrt(2)))
+    within = (longer[data["least"]] - longer[data["most"]]) / longer[0]
+    chance = quick * within[:, 0] + (bounded - quick) * within[:, 1] + (1 - bounded) * within[:, 2]
+    pm.Potential("durations", pm.math.log(chance).sum())

@@ -1,0 +1,169 @@
+"""The posterior of how long outages last, and what it predicts for each line."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import special
+
+from outage_rates.counts import Counts
+from outage_rates.diagnostics import Convergence
+from outage_rates.errors import InputError
+from outage_rates.fitting import sample_plain
+from outage_rates.models import repair
+from outage_rates.models.plain import Plain
+from outage_rates.progress import progress_bar
+from outage_rates.records import group_causes
+from outage_rates.risk.history import history
+
+LONGEST = 525_960
+"""A year, in minutes. No outage is taken to last longer, which keeps every mean finite."""
+
+_OWN_CAUSES = 10  # A line's own causes outweigh the grid's once it has had this many outages.
+_POINTS, _NODES = 160, special.roots_hermitenorm(5)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Repairs:
+    """How long outages last.
+
+    Attributes:
+        counts: The records.
+        outages: Those with a duration, as the model saw them.
+        model: The model and its data. Its ``pymc()`` gives a ``pm.Model``.
+        posterior: Draws by ``chain`` and ``draw``.
+        convergence: The checks on those draws.
+    """
+
+    counts: Counts
+    outages: pd.DataFrame
+    model: Plain
+    posterior: xr.Dataset
+    convergence: Convergence
+
+    def __len__(self) -> int:
+        return self.posterior.sizes["chain"] * self.posterior.sizes["draw"]
+
+    def hours(self, draws: int = 400, *, seed: int = 0) -> pd.DataFrame:
+        """Draws of each line's mean hours to repair, over all causes and years."""
+        rng, means = np.random.default_rng(seed), []
+        for draw in rng.permutation(len(self))[:draws]:
+            centre, width = (self._draws[name][draw] for name in ("centre", "width"))
+            floor, top = (self._grid[[0, -1], None] - centre) / width
+            below = special.ndtr(top - width) - special.ndtr(floor - width)
+            mean = np.exp(centre + width**2 / 2) * below + LONGEST * special.ndtr(-top)
+            means.append(self._weights(draw, rng) @ (mean / special.ndtr(-floor)) / 60)
+        return pd.DataFrame(means, columns=self.counts.lines.index)
+
+    def minutes(
+        self, draw: int, line: np.ndarray, score: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Durations under one draw, for outages with these lines' rows and normal scores."""
+        below = self._weights(draw, rng) @ self._below(draw, self._grid).T
+        below[:, -1] = 1
+        # One table holds every line's distribution function, each raised by its row's number.
+        table = (below + 2 * np.arange(len(below))[:, None]).ravel()
+        places = np.tile(self._grid, len(below))
+        return np.exp(np.interp(special.ndtr(score) + 2 * line, table, places))
+
+    def score(self, later: Counts, draws: int = 200, *, seed: int = 0) -> pd.DataFrame:
+        """Judge the forecasts of other outages of the same lines, without knowing their causes.
+
+        Returns:
+            For each outage with a duration, the ``log_density`` of its log minutes, and the
+            ``pit``: the share of the forecast that lies below it.
+        """
+        history(later)
+        assert later.outages is not None
+        log = later.outages[later.outages["duration_minutes"] > np.exp(self._grid[0])]
+        line = self.counts.lines.index.get_indexer(pd.Index(log["line"]))
+        if (line < 0).any():
+            raise InputError("These outages include lines that were not fitted.")
+        x, rng = np.log(log["duration_minutes"].to_numpy(float)), np.random.default_rng(seed)
+        found = []
+        for draw in rng.permutation(len(self))[:draws]:
+            weights = self._weights(draw, rng)[line]
+            below, above = ((weights * self._below(draw, x + h)).sum(1) for h in (-1e-3, 1e-3))
+            found.append([(above - below) / 2e-3, below])
+        density, pit = np.mean(found, axis=0)
+        return pd.DataFrame({"log_density": np.log(density), "pit": pit}, log.index)
+
+    @cached_property
+    def _draws(self) -> dict[Any, np.ndarray]:
+        return {
+            name: values.to_numpy().reshape(-1, *values.shape[2:]).astype(float)
+            for name, values in self.posterior.items()
+        }
+
+    @cached_property
+    def _grid(self) -> np.ndarray:
+        return np.linspace(self.model.data["log_minutes"][0], np.log(LONGEST), _POINTS)
+
+    @cached_property
+    def _causes(self) -> np.ndarray:
+        """For each line, the parameters of the Dirichlet posterior of its causes' shares."""
+        seen = self.outages.groupby(["line", "cause"], observed=False).size().unstack().to_numpy()
+        return seen + _OWN_CAUSES * seen.sum(axis=0) / seen.sum()
+
+    def _below(self, draw: int, x: np.ndarray) -> np.ndarray:
+        """Each kind's probability of ending within these log minutes."""
+        centre, width = (self._draws[name][draw] for name in ("centre", "width"))
+        longer = special.ndtr((centre - np.r_[self._grid[0], x][:, None]) / width)
+        return 1 - longer[1:] / longer[0]
+
+    def _weights(self, draw: int, rng: np.random.Generator) -> np.ndarray:
+        """Each line's probability of each kind, over its causes and over years to come."""
+        one = {name: values[draw] for name, values in self._draws.items()}
+        slow = one["line_effect"] + one["slope"] * _voltage(self.counts).to_numpy()
+        slow = slow[:, None, None] + one["cause_effect"][:, None] + one["year_sd"] * _NODES[0]
+        mix = rng.standard_gamma(self._causes)
+        mix = mix[..., None] / mix.sum(axis=1)[:, None, None] * _NODES[1] / _NODES[1].sum()
+        cuts = [(mix * special.expit(one[cut] - slow)).sum((1, 2)) for cut in ("cut_1", "cut_2")]
+        return np.diff(np.transpose(cuts), prepend=0, append=1)
+
+
+def fit_repairs(
+    counts: Counts,
+    *,
+    cause_groups: Any = None,
+    seed: int = 0,
+    draws: int = 1000,
+    progress: bool = True,
+) -> Repairs:
+    """Sample the posterior of how long outages last, from a log with durations or end times.
+
+    Args:
+        counts: From `outage_rates.load`.
+        cause_groups: Your own grouping of causes, as for `outage_rates.load`.
+        seed: Of the random numbers.
+        draws: How many to keep from each of four chains.
+        progress: Show a progress bar, if standard error is a terminal.
+    """
+    past = history(counts)
+    assert counts.outages is not None
+    log, known = counts.outages, np.isfinite(past.minutes)
+    if not (known & ~past.open).any():
+        raise InputError("No outage has a duration. Give a log with end times or durations.")
+    closed = past.minutes[known & ~past.open]
+    # The rules count outages of over a minute. In whole minutes, those are the ones that round to 2.
+    shortest = 0.01 if closed.min() <= 1 else 1.5 if (closed % 1 == 0).all() else 1.0
+    columns = {
+        "cause": group_causes(log["cause"], cause_groups).astype(str).to_numpy(),
+        "year": log["start"].dt.year.to_numpy(),
+        "voltage": _voltage(counts).to_numpy()[past.line],
+        "least": (past.minutes - 0.5).clip(shortest),
+        "most": np.where(past.open, repair.NEVER, past.minutes + 0.5),
+    }
+    outages = pd.DataFrame(columns).assign(line=pd.Categorical(log["line"], counts.lines.index))
+    outages = outages[known].astype({"cause": "category", "year": "category"})
+    model = repair.prepared(outages, shortest)
+    with progress_bar(progress) as report:
+        return Repairs(counts, outages, model, *sample_plain(model, seed, draws, report))
+
+
+def _voltage(counts: Counts) -> pd.Series:
+    log = counts.lines["voltage_kv"].map(np.log)
+    return log - log.mean()

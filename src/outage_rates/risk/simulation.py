@@ -1,0 +1,110 @@
+"""What outages do to the grid, whether they were recorded or are simulated."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from outage_rates import kinship
+from outage_rates.risk.connectivity import Network
+from outage_rates.risk.history import MINUTES_PER_DAY, History
+from outage_rates.risk.repairs import Repairs
+
+YEARS = 30
+"""The length of a future. It must be long enough for a quiet line to have outages to follow."""
+
+_MONTHS = np.tile(pd.date_range("2001", "2001-12-31").month - 1, YEARS)
+_YEAR = 365.25 * MINUTES_PER_DAY
+_INSTANT = 1e-4  # Minutes
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Totals over a span of years: by substation, by pair of lines, and for the grid by year."""
+
+    cut_offs: np.ndarray
+    hours: np.ndarray
+    together: np.ndarray
+    yearly: pd.DataFrame
+
+
+class Grid:
+    """The lines, their supplies and their kin.
+
+    Attributes:
+        network: The substations and supplies.
+        firm: Whether no single outage cuts each substation off.
+        pairs: The rows ``a`` and ``b`` of every two lines that meet, and whether ``parallel``.
+    """
+
+    def __init__(self, lines: pd.DataFrame, supply: Iterable[str]) -> None:
+        self.network, self.kin = Network(lines, supply), kinship.groups(lines)
+        self.firm, self._size = self.network.firm(), len(lines)
+        keys = {name: self._keys(name) for name in ("substation", "parallel")}
+        self._pairs = keys["substation"]
+        a, b = np.divmod(self._pairs, self._size)
+        self.pairs = pd.DataFrame({"a": a, "b": b, "parallel": np.isin(*keys.values())})
+
+    def replay(self, past: History) -> Tally:
+        """What the recorded outages did. One of unknown length is taken to end at once."""
+        years = past.calendar.year.to_numpy()
+        starts = np.flatnonzero(np.diff(years, prepend=0)) * MINUTES_PER_DAY
+        end = past.start + np.nan_to_num(past.minutes).clip(_INSTANT)
+        tally = self._tally(past.line, past.start, end, starts)
+        tally.yearly.index = pd.Index(np.unique(years), name="year")
+        return tally
+
+    def future(
+        self,
+        rates: np.ndarray,
+        repairs: tuple[Repairs, int] | None,
+        pattern: kinship.Pattern | None,
+        year_sd: float,
+        rng: np.random.Generator,
+    ) -> Tally:
+        """Simulate `YEARS` under one draw of each posterior.
+
+        Without `repairs` every outage ends at once, and without a `pattern` they are independent.
+        """
+        line = np.repeat(np.arange(self._size), rng.poisson(rates * YEARS))
+        if pattern is None:
+            share, score = rng.random(len(line)), rng.standard_normal(len(line))
+        else:
+            severity = np.repeat(rng.lognormal(0, year_sd, YEARS), 365)
+            day, score, _ = pattern.arrange(self.kin, line, _MONTHS, rng, severity)
+            share = day / len(_MONTHS)
+        minutes = repairs[0].minutes(repairs[1], line, score, rng) if repairs else _INSTANT
+        start = share * YEARS * _YEAR
+        return self._tally(line, start, start + minutes, np.arange(YEARS) * _YEAR)
+
+    def _tally(
+        self, line: np.ndarray, start: np.ndarray, end: np.ndarray, years: np.ndarray
+    ) -> Tally:
+        def by_year(times: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+            return np.bincount(years.searchsorted(times, "right") - 1, weights, len(years))
+
+        bus, since, until = self.network.cut_offs(line, start, end)
+        both = kinship.overlaps(self.kin["substation"], line, start, end)
+        pair = self._pairs.searchsorted(np.sort(line[both], axis=1) @ [self._size, 1])
+        began, parallel = start[both[:, 1]], self.pairs["parallel"].to_numpy()[pair]
+        yearly = {
+            "outages": by_year(start),
+            "hours_out": by_year(start, (end - start) / 60),
+            "overlaps": by_year(began),
+            "parallel_overlaps": by_year(began[parallel]),
+            "firm_cut_offs": by_year(since[self.firm[bus]]),
+        }
+        return Tally(
+            np.bincount(bus, minlength=len(self.firm)),
+            np.bincount(bus, (until - since) / 60, len(self.firm)),
+            np.bincount(pair, minlength=len(self._pairs)),
+            pd.DataFrame(yearly),
+        )
+
+    def _keys(self, kin: str) -> np.ndarray:
+        members = self.kin[kin].tocsc()
+        lines = (sorted(each) for each in np.split(members.indices, members.indptr[1:-1]))
+        keys = [int(a) * self._size + int(b) for each in lines for a, b in combinations(each, 2)]
+        return np.unique(np.array(keys, int))

@@ -1,0 +1,208 @@
+"""From records to the tables of risk."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outage_rates.counts import Counts
+from outage_rates.decisions.reliability import HOURS_PER_YEAR
+from outage_rates.errors import InputError
+from outage_rates.fitting import fit
+from outage_rates.output import csv_text, write_files
+from outage_rates.posterior import Fit, yearly_noise
+from outage_rates.progress import progress_bar
+from outage_rates.risk.history import history
+from outage_rates.risk.repairs import Repairs, fit_repairs
+from outage_rates.risk.simulation import YEARS, Grid, Tally
+from outage_rates.risk.together import Together, fit_together
+from outage_rates.wording import amount
+
+FILES = ["lines.csv", "pairs.csv", "substations.csv"]
+_FEW = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Risk:
+    """What outages will do to the grid. A figure that the records cannot support is NaN.
+
+    Attributes:
+        lines: The table of ``lines.csv``.
+        pairs: That of ``pairs.csv``.
+        substations: That of ``substations.csv``.
+        yearly: Totals for the whole grid, in each simulated year.
+        yearly_if_independent: The same, were outages independent.
+        yearly_recorded: The same, in each year of the replayed log.
+        supply: The substations that were taken to be supplied always.
+        rates: The fit of the rates.
+        repairs: That of the durations, if the records have them.
+        together: That of the times, if the records have them.
+        notes: What was assumed, and what was left out.
+    """
+
+    lines: pd.DataFrame
+    pairs: pd.DataFrame
+    substations: pd.DataFrame
+    yearly: pd.DataFrame
+    yearly_if_independent: pd.DataFrame
+    yearly_recorded: pd.DataFrame
+    supply: tuple[str, ...]
+    rates: Fit
+    repairs: Repairs | None
+    together: Together | None
+    notes: tuple[str, ...]
+
+    @property
+    def converged(self) -> bool:
+        """Whether every fit passed the sampler's checks."""
+        fits: list[Any] = [self.rates, self.repairs, self.together]
+        return all(each.convergence.converged for each in fits if each is not None)
+
+    def save(self, out: str | Path) -> None:
+        """Write the three tables to a folder: all or none. Figures have five significant digits."""
+        writers: dict[str, Callable[[Path], object]] = {}
+        for name, table in zip(FILES, [self.lines, self.pairs, self.substations], strict=True):
+            numbers = table.select_dtypes(float).map(lambda value: float(f"{value:.5g}"))
+            text = csv_text(table.assign(**numbers))
+            writers[name] = partial(Path.write_text, data=text, encoding="utf-8")
+        write_files(out, writers)
+
+
+def assess(
+    counts: Counts,
+    *,
+    supply: Iterable[str] = (),
+    rates: Fit | None = None,
+    cause_groups: Any = None,
+    futures: int = 200,
+    seed: int = 0,
+    draws: int = 1000,
+    progress: bool = True,
+) -> Risk:
+    """Fit the rates, the repair times and how outages come together, and simulate the grid.
+
+    This is connectivity on the network of `Counts.lines`, with no power flow.
+
+    Args:
+        counts: From `outage_rates.load`.
+        supply: Substations that never lose supply. A piece of the network without one of them
+            takes its best-connected substation.
+        rates: A fit of these lines, in place of the extended model's.
+        cause_groups: Your own grouping of causes, as for `outage_rates.load`.
+        futures: How many spans of 30 years to simulate, each with its own draw of each posterior.
+        seed: Of the random numbers.
+        draws: How many to keep from each chain of each fit.
+        progress: Show progress bars, if standard error is a terminal.
+    """
+    if not isinstance(counts, Counts):
+        raise InputError("assess takes the counts that outage_rates.load returns.")
+    if not (isinstance(futures, int) and futures >= 1):
+        raise InputError("Simulate at least one future.")
+    if rates is not None and not rates.counts.lines.index.equals(counts.lines.index):
+        raise InputError("The fit of the rates must be of the same lines as the counts.")
+    lines, notes = counts.lines.copy(), []
+    if (gone := counts.exposure.iloc[:, -1] == 0).any():
+        lines["buses"] = lines["buses"].where(~gone, pd.Series([()] * len(lines), lines.index))
+        notes.append(f"The network leaves out {amount(gone.sum(), 'line')} no longer in service.")
+    grid = Grid(lines, supply)
+    if not len(grid.firm):
+        notes.append("No substations are known, so there are no pairs and no cut-offs.")
+
+    effort: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
+    rates = fit(counts, "extended", **effort) if rates is None else rates
+    repairs = together = recorded = None
+    try:
+        repairs = fit_repairs(counts, cause_groups=cause_groups, **effort)
+        past = history(counts)
+        if unknown := np.isnan(past.minutes).sum():
+            notes.append(f"The repair times leave out {amount(unknown, 'outage')} of unknown length.")
+        if len(repairs.outages) < _FEW:
+            notes.append("There are so few durations that the priors largely decide the results.")
+        together, recorded = fit_together(counts, **effort), grid.replay(past)
+    except InputError as lack:
+        given = "rates, and cut-offs by single outages"
+        if repairs is not None:
+            given = "rates, repair times, and the figures for independent outages"
+        notes.append(f"{lack} Until then, there are only {given}.")
+
+    rng, table = np.random.default_rng([seed, 13]), rates.rates.to_numpy(float)
+    alone, joint = [], []
+    try:
+        year_sd = yearly_noise(rates).get("year_sd", np.zeros(len(table)))
+    except InputError:  # A user's model that says nothing of years
+        year_sd = np.zeros(len(table))
+    with progress_bar(progress) as report:
+        for done in range(futures):
+            report("Simulating the grid", done / futures)
+            row = rng.integers(len(table))
+            repair = None if repairs is None else (repairs, int(rng.integers(len(repairs))))
+            alone.append(grid.future(table[row], repair, None, 0, rng))
+            if together is not None:
+                pattern = together.pattern(int(rng.integers(len(together))))
+                joint.append(grid.future(table[row], repair, pattern, year_sd[row], rng))
+
+    runs = {"": joint, "_if_independent": alone}
+    span = counts.exposure.max().sum()
+    buses = _summary(runs, recorded, span, {"cut_offs": "cut_offs", "hours": "hours_cut_off"})
+    buses.insert(0, "firm", grid.firm)
+    pairs = _summary(runs, recorded, span, {"together": "together"})
+    names = {f"line_{end}": lines.index[grid.pairs[end]] for end in "ab"}
+    pairs = pd.concat([pd.DataFrame(names), grid.pairs["parallel"], pairs], axis=1)
+    if repairs is None:
+        buses.loc[:, buses.columns.str.startswith("hours")] = np.nan
+        buses.loc[grid.firm, buses.columns.str.startswith("cut_offs")] = np.nan
+        pairs.iloc[:, 3:] = np.nan
+    order = {"ascending": False, "kind": "stable"}
+    pairs = pairs.sort_values(["together", "together_if_independent"], **order)
+    buses = buses.set_axis(grid.network.buses)
+    none = alone[0].yearly.iloc[:0]
+    return Risk(
+        _lines(rates, repairs, seed),
+        pairs.set_axis(pd.RangeIndex(1, len(pairs) + 1, name="rank")),
+        buses.sort_values(["cut_offs", "cut_offs_if_independent"], **order),
+        pd.concat([each.yearly for each in joint] or [none], ignore_index=True),
+        pd.concat([each.yearly for each in alone], ignore_index=True) if repairs else none,
+        recorded.yearly.loc[counts.years] if recorded else none,
+        grid.network.supply,
+        rates,
+        repairs,
+        together,
+        tuple(notes),
+    )
+
+
+def _summary(
+    runs: dict[str, list[Tally]], recorded: Tally | None, span: float, names: dict[str, str]
+) -> pd.DataFrame:
+    """Each figure per year: simulated in both ways, and recorded. Then the intervals."""
+    figures, intervals = {}, {}
+    for field, name in names.items():
+        empty = np.full((1, len(getattr(runs["_if_independent"][0], field))), np.nan)
+        for suffix, tallies in runs.items():
+            values = np.array([getattr(each, field) for each in tallies]) if tallies else empty
+            figures[name + suffix] = values.mean(axis=0) / YEARS
+            intervals |= _interval(name + suffix, values / YEARS)
+        figures[f"{name}_recorded"] = getattr(recorded, field) / span if recorded else empty[0]
+    return pd.DataFrame(figures | intervals)
+
+
+def _lines(rates: Fit, repairs: Repairs | None, seed: int) -> pd.DataFrame:
+    def figures(rate: np.ndarray, mttr: np.ndarray) -> dict[str, np.ndarray]:
+        up = HOURS_PER_YEAR / rate.clip(1e-12) - np.nan_to_num(mttr)
+        return {"rate": rate, "mttr_hours": mttr, "mttf_hours": up.clip(0), "hours_out": rate * mttr}
+
+    rate = rates.rates.to_numpy(float)
+    mttr = np.full_like(rate[:1], np.nan) if repairs is None else repairs.hours(seed=seed).to_numpy()
+    table = figures(rate.mean(axis=0), mttr.mean(axis=0))
+    for name, draws in figures(rate, mttr[np.arange(len(rate)) % len(mttr)]).items():
+        table |= _interval(name, draws)
+    return pd.DataFrame(table, rates.counts.lines.index.rename("line"))
+
+
+def _interval(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
+    lower, upper = np.quantile(draws, [0.025, 0.975], axis=0) if draws.size else draws[[0, 0]]
+    return {f"{name}_lower": lower, f"{name}_upper": upper}

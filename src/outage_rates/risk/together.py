@@ -1,0 +1,72 @@
+"""The posterior of how outages come together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from outage_rates import kinship
+from outage_rates.counts import Counts
+from outage_rates.diagnostics import Convergence
+from outage_rates.errors import InputError
+from outage_rates.fitting import sample_plain
+from outage_rates.models import timing
+from outage_rates.models.plain import Plain
+from outage_rates.progress import progress_bar
+from outage_rates.risk.history import MINUTES_PER_DAY, history
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Together:
+    """How outages come together.
+
+    Attributes:
+        model: The model and its data. Its ``pymc()`` gives a ``pm.Model``.
+        posterior: Draws by ``chain`` and ``draw`` of ``share`` and ``rho`` by ``way``, of
+            ``season`` by ``month``, and of the share of ``days`` at each ``level``.
+        convergence: The checks on those draws.
+    """
+
+    model: Plain
+    posterior: xr.Dataset
+    convergence: Convergence
+
+    def __len__(self) -> int:
+        return self.posterior.sizes["chain"] * self.posterior.sizes["draw"]
+
+    def followers(self) -> pd.DataFrame:
+        """Draws of the share of all outages that follow another, with a column for each way."""
+        data = self.model.data
+        able = np.bincount(data["able_way"], minlength=len(kinship.WAYS)) / len(data["day"])
+        shares = self.posterior["share"].to_numpy().reshape(len(self), -1)
+        return pd.DataFrame(shares * able, columns=kinship.NAMES)
+
+    def pattern(self, draw: int) -> kinship.Pattern:
+        """One draw, ready to simulate from."""
+        place = divmod(draw, self.posterior.sizes["draw"])
+        share, rho, season, days = (
+            self.posterior[name].to_numpy()[place].astype(float)
+            for name in ("share", "rho", "season", "days")
+        )
+        return kinship.Pattern(share, rho, season, days / days.sum())
+
+
+def fit_together(
+    counts: Counts, *, seed: int = 0, draws: int = 1000, progress: bool = True
+) -> Together:
+    """Sample the posterior of how outages come together, from a log with times of day.
+
+    The arguments are as for `fit_repairs`.
+    """
+    past = history(counts)
+    if not past.timed:
+        raise InputError("The log has dates but no times of day. Give the time of each outage.")
+    # Of two outages in one minute, either may have come first.
+    within = np.where(past.start % 1, 1e-3, 1) * np.random.default_rng(0).random(len(past.start))
+    time = (past.start + within) / MINUTES_PER_DAY
+    score = timing.scores(np.where(past.open, np.nan, past.minutes))
+    month = np.where(past.observed, past.calendar.month - 1, -1)
+    model = timing.prepared(counts.lines, past.line, time, score, month)
+    with progress_bar(progress) as report:
+        return Together(model, *sample_plain(model, seed, draws, report))
