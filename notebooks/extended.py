@@ -260,6 +260,7 @@ comparison = az.compare(trees, round_to="none")
 comparison[["elpd", "elpd_diff", "dse"]].round(1)
 
 # %% tags=["remove-input"]
+page.check(comparison)
 gap, error = comparison.loc["steady", ["elpd_diff", "dse"]].abs()
 page.say(
     "The steady model is on top, so these lines' years may really be alike."

@@ -389,7 +389,7 @@ comparison[["elpd", "elpd_diff", "dse"]].round(1)
 # could well be chance.
 
 # %% tags=["remove-input"]
-page.check(*fits.values())
+page.check(*fits.values(), comparison)
 behind = comparison.iloc[1:]
 errors = behind["elpd_diff"].abs() / behind["dse"]
 verdicts = [

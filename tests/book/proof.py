@@ -15,14 +15,19 @@ def tagged(cells, *tags):
     return [cell for cell in cells if set(tags) & set(cell.metadata.get("tags", []))]
 
 
-def with_empty_answers(sources_dir, to_dir):
-    """Copy the book, with the students' answer cells and checks before each first exercise."""
+def copied(sources_dir, to_dir):
     sources, copy = Path(sources_dir), Path(to_dir)
     for name in ("book", "notebooks"):
         shutil.copytree(sources / name, copy / name, ignore=shutil.ignore_patterns(".*"))
     for name in ("_config.yml", "_toc.yml"):
         shutil.copyfile(sources / name, copy / name)
-    for name, theirs in course.notebooks(sources, numbered=False).items():
+    return copy
+
+
+def with_empty_answers(sources_dir, to_dir):
+    """Copy the book, with the students' answer cells and checks before each first exercise."""
+    copy = copied(sources_dir, to_dir)
+    for name, theirs in course.notebooks(copy, numbered=False).items():
         if added := tagged(theirs.cells, "answer", "check"):
             for cell in added:
                 tags = [EMPTY] if tagged([cell], "check") else []

@@ -8,13 +8,14 @@ import nbformat
 import pandas as pd
 import pytest
 from book.checks import check_files, check_in_browser
-from book.proof import check_verdicts, with_empty_answers
+from book.proof import check_verdicts, copied, with_empty_answers
 from helpers import ROOT
 
 from outage_rates.book import build
 from outage_rates.cli import main
 
 LACKING = "which these records lack"
+ON_THE_DEMO = ["model", "synthetic", "backtest", "attention", "kernels", "regression"]
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
     "=1+1",
@@ -73,7 +74,27 @@ def test_the_table_of_lines_searches_sorts_and_downloads(site, visit, demo):
         assert pd.read_csv(download.value.path())["outages"].tolist() == demo.totals.tolist()
 
 
-def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit):
+def without_repeats(to_dir):
+    """The book, less the code that would only repeat the demo's on a few lines and one year."""
+    copy = copied(ROOT, to_dir)
+    for path in copy.glob("notebooks/*.ipynb"):
+        chapter = nbformat.read(path, 4)
+        code = [cell for cell in chapter.cells if cell.cell_type == "code"]
+        if "outage_rates.load(data" not in code[1].source:
+            del code[:2]
+        elif path.stem in ON_THE_DEMO:
+            assert "page.using(" in code[2].source
+            del code[:3]
+        else:
+            continue
+        chapter.cells = [cell for cell in chapter.cells if cell not in code]
+        nbformat.write(chapter, path)
+    return copy
+
+
+def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit, monkeypatch):
+    sources = without_repeats(tmp_path / "sources")
+    monkeypatch.setattr(build, "sources", lambda: sources)
     folder = tmp_path / 'it\'s a "folder" {x}'
     folder.mkdir()
     log = folder / "<b>$log$.csv"
@@ -91,8 +112,8 @@ def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit):
         tab.goto(address + "notebooks/results.html")
         assert sorted(tab.locator(".line-table tbody th").all_inner_texts()) == sorted(HOSTILE)
         assert "NOT converged" in tab.inner_text("article")
-        tab.goto(address + "notebooks/backtest.html")
-        assert LACKING in tab.inner_text("article")
+    for name in ON_THE_DEMO:
+        assert LACKING in (out / f"notebooks/{name}.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

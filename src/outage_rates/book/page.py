@@ -60,6 +60,7 @@ class Page:
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in another script
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+        warnings.filterwarnings("ignore", "Estimated shape parameter of Pareto")  # See `check`
         warnings.filterwarnings("ignore", "IProgress not found")
         warnings.filterwarnings("ignore", "Numba will use object mode")
         warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
@@ -152,12 +153,18 @@ class Page:
         shown = {"image/png": data, "text/plain": alt}
         display(shown, metadata={"image/png": metadata | {"alt": alt}}, raw=True)
 
-    def check(self, *results: Fit | pd.DataFrame) -> None:
-        """Warn the reader if any of these fits, or any fit in these studies, did not converge."""
+    def check(self, *results: Any) -> None:
+        """Warn the reader if any of these fits, studies or tables of `az.compare` is unsound."""
         for result in results:
-            if isinstance(result, Fit) and not result.convergence.converged:
-                return self.say(f"**Warning.** {result.convergence}")
-            if isinstance(result, pd.DataFrame) and not result["converged"].all():
+            if not isinstance(result, pd.DataFrame):
+                if not result.convergence.converged:
+                    return self.say(f"**Warning.** {result.convergence}")
+            elif "diag_elpd" in result:
+                if result["diag_elpd"].fillna("").ne("").any():
+                    return self.say("""
+                        **Warning.** ArviZ finds that a few lines sway a fit so much that its
+                        estimate of leaving them out is unreliable. Take this table as rough.""")
+            elif not result["converged"].all():
                 return self.say("""
                     **Warning.** Some fits in this study have NOT converged. Treat its figures as
                     rough, and raise the draws.""")
