@@ -9,9 +9,13 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.errors import InputError
+from outage_rates.wording import amount
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause"]
+YEAR = "year"
+WHOLE_PERIOD = 1
+"""The label of the one column of totals, which have no calendar years."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,7 @@ class Audit:
 
     ``rows == counted + len(excluded)``. ``excluded`` has the columns ``file``, ``row`` and
     ``reason``. ``notes`` states, a sentence each, whatever was assumed or filled in.
+    ``inventory`` is the same account of the rows of ``lines``, of which ``counted`` became lines.
     """
 
     rows: int = 0
@@ -28,11 +33,18 @@ class Audit:
         default_factory=lambda: pd.DataFrame(columns=["file", "row", "reason"])
     )
     notes: tuple[str, ...] = ()
+    inventory: "Audit | None" = None
 
     def reasons(self) -> pd.Series:
         """Rows excluded for each reason, in the order in which the rules apply."""
         tally = self.excluded.groupby("reason", observed=True).size()
         return tally.rename("rows")
+
+    def all_excluded(self) -> pd.DataFrame:
+        """`excluded`, followed by the inventory's."""
+        if self.inventory is None:
+            return self.excluded
+        return pd.concat([self.excluded, self.inventory.excluded], ignore_index=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,13 +55,16 @@ class Counts:
         lines: One row per line, indexed by name: ``voltage_kv``, ``length_miles``, ``districts``
             and ``buses`` (tuples of names, possibly empty). Further columns are the user's own
             covariates: numbers, or text for categories.
-        yearly: Outages counted, a row per line and a column per observed year.
+        yearly: Outages counted, a row per line and a column per observed year. Totals have one
+            column, labelled 1: see `has_years`.
         exposure: The part of each year, from 0 to 1, for which each line was observed in service.
+            For totals it is the whole exposure, in `exposure_unit`.
         outages: The counted outages (``line``, ``start``, ``duration_minutes``, ``cause``), or
             ``None`` when only counts were given.
         audit: What became of every row read.
         source: A short name for the data.
         simulated: Whether the data are made up.
+        exposure_unit: What rates are per, in the singular: ``"year"``, unless totals have another.
     """
 
     lines: pd.DataFrame
@@ -59,6 +74,7 @@ class Counts:
     audit: Audit = field(default_factory=Audit)
     source: str = ""
     simulated: bool = False
+    exposure_unit: str = YEAR
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]
@@ -85,11 +101,14 @@ class Counts:
             raise InputError("A line cannot have outages in a year in which it has no exposure.")
 
     @classmethod
-    def from_totals(cls, outages: Any, exposure: Any, *, source: str = "a table of totals") -> Self:
+    def from_totals(
+        cls, outages: Any, exposure: Any, *, source: str = "a table of totals", unit: str = YEAR
+    ) -> Self:
         """Counts of any units, such as pumps, from each one's failures and time observed.
 
-        Give two lists in one order, or series or dictionaries by name. Rates come out per unit of
-        the exposure. The units are taken as alike in all else, and observed for one period.
+        Give two lists in one order, or series or dictionaries by name. Rates come out per `unit` of
+        the exposure, such as ``"hour"``. The units are taken as alike in all else, and observed for
+        one period.
         """
         try:
             given = [pd.Series(each, dtype=float) for each in (outages, exposure)]
@@ -103,16 +122,39 @@ class Counts:
         if table.empty or not np.isfinite(table.to_numpy()).all():
             raise InputError("Every unit needs both a count and an exposure.")
         lines = pd.DataFrame([(1.0, 1.0, (), ())] * len(table), table.index, LINE_COLUMNS)
-        period = pd.Index([1], name="year")
+        period = pd.Index([WHOLE_PERIOD], name="year")
         yearly, time = (table.iloc[:, [i]].set_axis(period, axis=1) for i in (0, 1))
-        checked = cls(lines, yearly, time, source=source)
+        checked = cls(lines, yearly, time, source=source, exposure_unit=unit)
         return replace(checked, yearly=yearly.astype("int64"))
 
     def __repr__(self) -> str:
         return (
             f"<Counts of {self.source}: {len(self.lines):,} lines, "
-            f"{self.totals.sum():,} outages in {describe_years(self.years)}>"
+            f"{self.totals.sum():,} outages in {self.period}>"
         )
+
+    @property
+    def has_years(self) -> bool:
+        """Whether the counts are by calendar year. Totals are not."""
+        return self.years != [WHOLE_PERIOD]
+
+    @property
+    def has_voltages(self) -> bool:
+        """Whether any voltage was given. If none was, every line has the stand-in 1."""
+        return bool((self.lines["voltage_kv"] != 1).any())
+
+    @property
+    def has_lengths(self) -> bool:
+        """Whether any length was given. If none was, every line has the stand-in 1."""
+        return bool((self.lines["length_miles"] != 1).any())
+
+    @property
+    def period(self) -> str:
+        """What was observed, in words: ``2016-2021``, or for totals ``43.7 line-years``."""
+        if self.has_years:
+            return describe_years(self.years)
+        unit = "line-year" if self.exposure_unit == YEAR else self.exposure_unit
+        return amount(self.years_observed.sum(), unit)
 
     @property
     def years(self) -> list[int]:
@@ -133,7 +175,7 @@ class Counts:
         """Keep every line, but the counts of these years only."""
         kept = sorted(set(years))
         if not kept or not set(kept) <= set(self.years):
-            raise InputError(f"Choose years among those observed: {describe_years(self.years)}.")
+            raise InputError(f"Choose years among those observed: {self.period}.")
         outages = self.outages
         if outages is not None:
             outages = outages[outages["start"].dt.year.isin(kept)]

@@ -178,7 +178,7 @@ def _cached(counts: Counts, settings: dict[str, Any], report: Report, folder: Pa
     sources = sorted([*package.glob("*.py"), *package.glob("models/**/*.py")])
     code = [path.read_bytes() for path in sources]
     libraries = [version(name) for name in ("numpy", "nutpie", "pymc", "pytensor")]
-    data = fingerprint(counts.lines, counts.yearly, counts.exposure)
+    data = fingerprint(counts.lines, counts.yearly, counts.exposure) + counts.exposure_unit
     key = hashlib.sha256(repr((data, settings, code, libraries)).encode()).hexdigest()[:24]
     path = folder / f"{key}.nc"
     folder.mkdir(parents=True, exist_ok=True)

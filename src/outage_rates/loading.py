@@ -8,29 +8,32 @@ from typing import Any
 
 from outage_rates import records
 from outage_rates.counts import Counts
+from outage_rates.records.reader import Data
 
 
 def load(
-    data: str | Path | Sequence[str | Path] | None = None,
+    data: Data | Sequence[Data] | None = None,
     *,
-    lines: str | Path | None = None,
+    lines: Data | None = None,
     years: str | int | Iterable[int] | None = None,
     **options: Any,
 ) -> Counts:
     """Read outage records and count them by line and year.
 
     Args:
-        data: A file, a folder or several of them. Without it, the simulated demo utility.
+        data: A file, a folder, a pandas DataFrame, or several of them. Without it, the simulated
+            demo utility.
         lines: An inventory that adds lines, corrects them and gives their dates in service.
+            It is a file or a DataFrame.
         years: The years to count, such as ``1999`` or ``"2016-2018"``. All lines are kept.
         **options: The reader's options, such as ``keep_momentary=True`` or ``cause="lightning"``.
+            ``options="grid.toml"`` takes them from a file.
 
     Raises:
         InputError: If the input cannot be used. The message names the place and the cure.
     """
     if data is not None:
-        files = [data] if isinstance(data, str | Path) else data
-        return records.read(files, lines=lines, years=years, **options)
+        return records.read(data, lines=lines, years=years, **options)
 
     from outage_rates.synthetic.demo import demo_records
 

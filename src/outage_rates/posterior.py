@@ -50,7 +50,7 @@ class Fit:
 
     @property
     def rates(self) -> pd.DataFrame:
-        """Joint draws of the rates, in outages per year: a row per draw, a column per line."""
+        """Joint draws of the rates per unit of exposure: a row per draw, a column per line."""
         values = self.posterior["rate"].to_numpy()
         flat = values.reshape(-1, values.shape[2])
         flat.flags.writeable = False
@@ -173,7 +173,7 @@ class Fit:
         """
         texts = {
             "rates.csv": self.rates_csv(),
-            "excluded.csv": csv_text(self.counts.audit.excluded),
+            "excluded.csv": csv_text(self.counts.audit.all_excluded()),
         }
         ratios, stale = Path(out, "rate_ratios.csv"), []
         if self._has_covariates:

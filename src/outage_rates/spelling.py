@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DASHES = re.compile("[\u2010-\u2015\u2212]")
-MISSING = {"", "na", "nan", "null", "none", "unknown", "tbd"}
+MISSING = {"", "na", "nan", "null", "none", "unknown", "tbd", "notavailable"}
 
 
 def name_key(name: str) -> str:
@@ -22,9 +22,16 @@ def word_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+def words(text: str) -> str:
+    """The words of a header or code, parted by spaces, without case or accents."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", plain.casefold()))
+
+
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, a dash, ``n/a`` or the like."""
-    return len(cell) < 10 and word_key(cell) in MISSING
+    return len(cell) < 14 and word_key(cell) in MISSING
 
 
 def split_districts(cells: Iterable[str], *, spaces: bool = False) -> dict[str, list[str]]:

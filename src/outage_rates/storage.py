@@ -1,4 +1,4 @@
-"""The layout of ``posterior.nc``. Format 2 adds ``line_category`` and more models to format 1."""
+"""The layout of ``posterior.nc``. Format 2 adds ``line_category``, ``exposure_unit`` and models."""
 
 import json
 from dataclasses import asdict
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from outage_rates.counts import Counts
+from outage_rates.counts import YEAR, Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError
 
@@ -43,6 +43,7 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "format_version": FORMAT_VERSION,
         "source": counts.source,
         "simulated": int(counts.simulated),
+        "exposure_unit": counts.exposure_unit,
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -89,6 +90,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         pd.DataFrame(constants["exposure"].to_pandas()),
         source=tree.attrs["source"],
         simulated=bool(tree.attrs["simulated"]),
+        exposure_unit=tree.attrs.get("exposure_unit", YEAR),
     )
     return (
         counts,

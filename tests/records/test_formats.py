@@ -184,7 +184,7 @@ def test_lines_are_named_after_their_ends(file):
         ("line,start,duration\nA,2020-03-25,5", "--duration-unit"),
         ("line,start,type\nA,2020-03-25,F", '"F".*--automatic'),
         ("line,start,kv\nA,2020-03-25,115000", "voltage in kV"),
-        ("line,start,length (m)\nA,2020-03-25,900", "miles or km"),
+        ("line,start,length\nA,2020-03-25,90000", "--length-unit km, metres or feet"),
         ("line,start,start\nA,2020-03-25,2020-03-26", 'two columns headed "start"'),
     ],
 )
@@ -199,7 +199,7 @@ def test_refusals_name_the_file_the_place_and_the_cure(text, message, file):
     [
         ({"keep_all": True}, "no option 'keep_all'"),
         ({"keep_taps": "no"}, "True or False"),
-        ({"date_order": "ymd"}, "mdy, dmy"),
+        ({"date_order": "ydm"}, "mdy, dmy"),
         ({"encoding": "klingon"}, "no encoding"),
         ({"columns": {"begin": "start"}}, "no field 'begin'"),
         ({"columns": {"cause": "Why"}}, 'no file has a column headed "Why"'),

@@ -1,6 +1,7 @@
 import pytest
 
-from outage_rates.records.cells.names import near_twins, parse_buses
+from outage_rates.records.cells.names import near_twins
+from outage_rates.records.cells.routes import parse_buses
 from outage_rates.spelling import split_districts
 
 BUSES = {

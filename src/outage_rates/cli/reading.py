@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from outage_rates.errors import InputError
 
 if TYPE_CHECKING:
-    from outage_rates.counts import Counts
+    from outage_rates.counts import Audit, Counts
 
 KEEP = {
     "taps": "count taps and sections, each as a line",
@@ -26,15 +26,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="*",
         metavar="FILE",
-        help="outage logs or tables of counts (CSV, xlsx, htm), or folders of them; "
+        help="outage logs, or tables of counts or totals (CSV, workbooks, htm), or folders; "
         "without any, a simulated utility",
     )
     parser.add_argument("--lines", metavar="FILE", help="an inventory of the lines")
     parser.add_argument("--years", metavar="A-B", help="count only this year or range of years")
+    parser.add_argument("--options", metavar="FILE", help="a TOML file of any of these options")
 
     rules = parser.add_argument_group("what to count, beyond the paper's rules")
     for name, text in KEEP.items():
         rules.add_argument(f"--keep-{name}", action="store_true", help=text)
+    rules.add_argument(
+        "--where",
+        action="append",
+        metavar="HEADER=VALUE",
+        help="keep only such rows, or with != only the others; * is any text; may be repeated",
+    )
+    rules.add_argument(
+        "--skip-bad-rows",
+        action="store_true",
+        help="set aside the rows that cannot be used, and count them in the audit",
+    )
 
     add = parser.add_argument_group("what the files leave unsaid").add_argument
     add(
@@ -52,12 +64,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="an outage type that means automatic; may be repeated",
     )
     add("--period", metavar="FIRST..LAST", help="the days observed: 2019-04-01..2023-06-30")
-    add("--date-order", choices=["mdy", "dmy"], help="month first or day first")
-    add("--length-unit", choices=["miles", "km"], help="where the header has none")
+    add("--date-order", choices=["mdy", "dmy", "ymd"], help="month, day or year first")
+    add(
+        "--length-unit", metavar="UNIT", help="miles, km, metres or feet, where the header has none"
+    )
     add(
         "--duration-unit",
         choices=["seconds", "minutes", "hours", "days"],
         help="where the header has none",
+    )
+    add("--exposure-unit", metavar="UNIT", help="of a table of totals, such as hours")
+    add(
+        "--name-pattern",
+        action="append",
+        metavar="PATTERN",
+        help='where names have their substations, such as "* {from}/{to} *"; may be repeated',
     )
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
 
@@ -76,43 +97,57 @@ def _assignment(text: str) -> tuple[str, str]:
 
 
 def load_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    """Keywords for ``outage_rates.load``: the data, and only those options that were set."""
+    """Keywords for ``outage_rates.load``: the data, and only those options that were set.
+
+    Those of an ``--options`` file are among them, so the result is plain and needs no such file.
+    """
     from dataclasses import fields
 
-    from outage_rates.records import Options
+    from outage_rates.records import Options, settings
 
-    given = {option.name: getattr(args, option.name, None) for option in fields(Options)}
+    names = ["lines", "years", "options", *(option.name for option in fields(Options))]
+    given = {name: getattr(args, name, None) for name in names}
     options = {name: value for name, value in given.items() if value not in (None, False)}
     if "columns" in options:
-        options["columns"] = dict(args.columns)
-    return {"data": args.files or None, "lines": args.lines, "years": args.years, **options}
+        headers: dict[str, list[str]] = {}
+        for name, header in args.columns:
+            headers.setdefault(name, []).append(header)
+        options["columns"] = {name: h[0] if len(h) == 1 else h for name, h in headers.items()}
+    return {"data": args.files or None, "lines": None, "years": None} | settings.with_file(options)
 
 
 def refuse_overwriting(args: argparse.Namespace, names: list[str]) -> None:
     """Stop if a file that the command would write is one of its inputs."""
     written = {Path(args.out, name).resolve() for name in names}
-    for file in filter(None, [*args.files, args.lines, args.cause_groups]):
-        if Path(file).resolve() in written:
+    given = load_arguments(args)
+    for file in [*args.files, args.options, given["lines"], given.get("cause_groups")]:
+        if isinstance(file, str) and Path(file).resolve() in written:
             raise InputError(f"The results would replace the input {file}. Choose another --out.")
 
 
 def print_audit(counts: "Counts") -> None:
     """Say on standard error what was read and what became of every row."""
-    from outage_rates.counts import describe_years
-
     audit = counts.audit
-    tallies = [(audit.rows, "rows read")]
-    tallies += [(rows, f"excluded: {reason}") for reason, rows in audit.reasons().items()]
-    tallies.append((audit.counted, "counted"))
     report = [
         f"Source: {counts.source}{' (simulated)' if counts.simulated else ''}",
-        f"Years: {describe_years(counts.years)} ({len(counts.years)} observed)",
+        f"Years: {counts.period} ({len(counts.years)} observed)"
+        if counts.has_years
+        else f"Exposure: {counts.period}",
         f"Lines: {len(counts.lines):,}",
         f"Outages: {counts.totals.sum():,}",
-        *(f"{rows:>11,} {text}" for rows, text in tallies),
-        *(note if note.startswith("Warning") else f"Note: {note}" for note in audit.notes),
+        *_tallies(audit, "rows read", "excluded", "counted"),
     ]
+    if audit.inventory is not None:
+        report += _tallies(audit.inventory, "rows of the inventory", "left out", "listed")
+    report += [note if note.startswith("Warning") else f"Note: {note}" for note in audit.notes]
     print("\n".join(report), file=sys.stderr)
+
+
+def _tallies(audit: "Audit", read: str, excluded: str, counted: str) -> list[str]:
+    tallies = [(rows, f"{excluded}: {reason}") for reason, rows in audit.reasons().items()]
+    return [
+        f"{n:>11,} {text}" for n, text in [(audit.rows, read), *tallies, (audit.counted, counted)]
+    ]
 
 
 def register(subparsers: Any) -> None:
@@ -125,7 +160,24 @@ def register(subparsers: Any) -> None:
     )
     add_arguments(parser)
     add_cause_arguments(parser)
+    parser.add_argument(
+        "--save-options", metavar="FILE", help="write the options given to a new TOML file"
+    )
     parser.set_defaults(run=_run)
+
+
+def _save_options(keywords: dict[str, Any], path: Path) -> None:
+    from outage_rates.records import settings
+
+    chosen = {name: value for name, value in keywords.items() if name != "data" and value}
+    try:
+        text = settings.toml_text(chosen, path.parent).encode(errors="replace")
+        with path.open("xb") as stream:
+            stream.write(text)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Give --save-options another name."
+        ) from None
 
 
 def _run(args: argparse.Namespace) -> None:
@@ -133,7 +185,10 @@ def _run(args: argparse.Namespace) -> None:
     from outage_rates.output import csv_text
     from outage_rates.records import counts_table
 
-    counts = load(**load_arguments(args))
+    keywords = load_arguments(args)
+    counts = load(**keywords)
+    if args.save_options:
+        _save_options(keywords, Path(args.save_options))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     sys.stdout.write(csv_text(counts_table(counts)))

@@ -3,16 +3,19 @@
 import pandas as pd
 
 from outage_rates.counts import Audit
-from outage_rates.records.tables import Table
+from outage_rates.records.table import Table
 
 REASONS = pd.CategoricalDtype(
     [
         "not a record",
+        "not selected",
+        "bad row",
         "duplicate record",
         "not a line",
         "tap or section",
         "HVDC",
         "planned",
+        "continued from the day before",
         "outside the years",
         "continued from last year",
         "line not in service",
@@ -24,16 +27,19 @@ REASONS = pd.CategoricalDtype(
 )
 
 
-def make_audit(rows: pd.DataFrame, reason: pd.Series, tables: list[Table]) -> Audit:
-    """Account for the rows, which count where they have no reason, and for the tables' remarks."""
-    remarks = [(table.name, row, "not a record") for table in tables for row in table.remarks]
+def make_audit(
+    rows: pd.DataFrame, reason: pd.Series, tables: list[Table], inventory: Audit | None = None
+) -> Audit:
+    """Account for the rows, which count where they have no reason, and for those set aside."""
+    earlier = [(table.name, *item) for table in tables for item in table.left_out.items()]
     excluded = rows[["file", "row"]].assign(reason=reason)[reason.notna()]
-    excluded = pd.concat([excluded, pd.DataFrame(remarks, columns=excluded.columns)])
+    excluded = pd.concat([excluded, pd.DataFrame(earlier, columns=excluded.columns)])
     excluded = excluded.astype({"file": "str", "row": "int64", "reason": REASONS})
     return Audit(
-        rows=len(rows) + len(remarks),
+        rows=len(rows) + len(earlier),
         counted=int(reason.isna().sum()),
         excluded=excluded.sort_values(["file", "row"], ignore_index=True),
+        inventory=inventory,
     )
 
 

@@ -1,46 +1,93 @@
-"""Tables that already hold counts: a column for each year, or a row for each line and year."""
+"""Tables that already hold counts: by year, in columns or in rows, or as totals."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from datetime import date
 
 import pandas as pd
 
-from outage_rates.counts import Counts
+from outage_rates.counts import WHOLE_PERIOD, Counts
 from outage_rates.errors import InputError
-from outage_rates.records import period
-from outage_rates.records.attributes import row_attributes
+from outage_rates.records import period, totals
+from outage_rates.records.attributes import attributes
 from outage_rates.records.audit import make_audit
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
 from outage_rates.records.covariates import covariates
+from outage_rates.records.faults import Fault, refuse
 from outage_rates.records.headers import year_columns
+from outage_rates.records.identity import part_listed
 from outage_rates.records.inventory import Inventory
-from outage_rates.records.lines import finish_lines, gather_lines
+from outage_rates.records.lines import finish_lines, gather_lines, whole_lines
 from outage_rates.records.options import Options
-from outage_rates.records.quantities import number_parser
-from outage_rates.records.tables import Column, Table
+from outage_rates.records.quantities import bounded
+from outage_rates.records.table import Column, Table, check
 from outage_rates.wording import amount, quoted
 
 
 def count_tables(
     tables: list[Table],
     inventory: Inventory,
-    years: str | int | Iterable[int] | None,
+    years: list[int] | None,
     options: Options,
     notes: list[str],
 ) -> Counts:
-    """Take the counts as they stand. None of the paper's exclusions can apply to them."""
-    if options.cause is not None:
-        raise InputError("A table of counts has no causes. Give the outage log, or drop --cause.")
-    if any(value for name, value in vars(options).items() if name.startswith("keep_")):
-        notes.append("The --keep options have no effect on a table of counts.")
-    rows = pd.concat(dict(enumerate(row_attributes(t, options, notes) for t in tables)))
-    extra = covariates(tables, rows["key"], notes)
-    cells = pd.concat(dict(enumerate(_cells(table, notes) for table in tables)))
+    """Take the counts as they stand. Of the paper's exclusions, only those of lines can apply."""
+    dated = tables[0].kind == "counts"
+    _check_options(dated, years, options, notes)
+    rows = attributes(tables, options, notes)
+    read = _yearly_cells if dated else totals.total_cells
+    cells = pd.concat(dict(enumerate(read(table, notes) for table in tables)))
+    check(tables)
     if cells.empty:
         raise InputError(f"{tables[0].name} has a header but no rows. Add a row for each line.")
-    rows["start"] = cells["year"].groupby(level=[0, 1]).max()
+    cells.index = pd.MultiIndex.from_frame(rows[["table", "row"]]).get_indexer(cells.index)
+    rows["start"] = cells["year"].groupby(level=0).max()
+    long = rows["table"].map(lambda number: "year" in tables[number])
+    rows = part_listed(rows, tables, rows["start"].where(long) if long.any() else None, notes)
     cells = cells.join(rows[["file", "row", "name", "key"]])
-    repeated = _repeated(cells)
+    repeated = cells.duplicated(["key", "year", "count", "exposure"])
+    refuse(_clashes(cells[~repeated & cells["count"].notna()]))
+    extra = covariates(tables, rows["key"], notes)
+    rows = inventory.match(rows, tables, notes)
+    cells["key"] = rows["key"]
+    spans = _spans(cells, years, options, notes) if dated else []
+    chosen = cells["year"].isin([first.year for first, _ in spans] or [WHOLE_PERIOD])
+
+    lines = gather_lines(rows[~rows["unwanted"]], inventory, options, notes)
+    lines, dropped = whole_lines(lines, options, notes)
+    reason = pd.Series(None, index=rows.index, dtype=object)
+    reason[~chosen.groupby(level=0).any()] = "outside the years"
+    reason = rows["key"].map(dropped).astype(object).fillna(reason)
+    reason[repeated.groupby(level=0).all()] = "duplicate record"
+    reason[rows["unwanted"]] = "not selected"
+    cells = cells[~repeated & chosen & cells["key"].isin(lines.index)].reset_index(drop=True)
+    cells["line"] = cells["key"].map(lines["name"])
+    extra = inventory.covariates.combine_first(extra.groupby(rows["key"]).last())
+    table = finish_lines(lines, extra, options, notes)
+    audit = make_audit(rows, reason, tables, inventory.audit(dropped))
+    if dated:
+        possible = period.exposure(lines.set_index("name").reindex(table.index), spans)
+        return Counts(table, *_spread(cells, possible, notes), audit=audit)
+    summed = cells.groupby(["line", "year"])[["count", "exposure"]].sum()
+    count, exposure = (summed[c].unstack().reindex(table.index, fill_value=0) for c in summed)
+    unit = totals.exposure_unit(tables, options, notes)
+    notes.append(f"These are totals with no calendar years, so rates are per {unit}.")
+    return Counts(table, count.astype("int64"), exposure, audit=audit, exposure_unit=unit)
+
+
+def _check_options(
+    dated: bool, years: list[int] | None, options: Options, notes: list[str]
+) -> None:
+    if options.cause is not None:
+        raise InputError("A table of counts has no causes. Give the outage log, or drop --cause.")
+    if not dated and (years or options.period):
+        raise InputError("A table of totals has no years to choose. Drop --years and --period.")
+    if options.keep_planned or options.keep_momentary or options.keep_repeats:
+        notes.append("The --keep options for outages have no effect on a table of counts.")
+
+
+def _spans(
+    cells: pd.DataFrame, years: list[int] | None, options: Options, notes: list[str]
+) -> list[period.Span]:
     observed = set(cells["year"][cells["count"].notna()]) or set(cells["year"])
     spans = [(date(year, 1, 1), date(year, 12, 31)) for year in sorted(observed)]
     if options.period:
@@ -48,61 +95,43 @@ def count_tables(
         if not spans:
             raise InputError("The table has no counts within --period. Correct it or drop it.")
     chosen = period.choose_years((first.year for first, _ in spans), years, notes)
-
-    reason = pd.Series(None, index=rows.index, dtype=object)
-    reason[~cells["year"].isin(chosen).groupby(level=[0, 1]).any()] = "outside the years"
-    reason[repeated.groupby(level=[0, 1]).all()] = "duplicate record"
-    cells = cells[~repeated & cells["year"].isin(chosen)].reset_index(drop=True)
-    rows["key"], cells["key"] = map(inventory.present_keys, (rows["key"], cells["key"]))
-    lines = gather_lines(rows.reset_index(drop=True), inventory, notes)
-    extra = inventory.covariates.combine_first(extra.groupby(rows["key"]).last())
-    table = finish_lines(lines, extra, notes)
-    service = lines.set_index("name").reindex(table.index)
-    possible = period.exposure(service, [span for span in spans if span[0].year in chosen])
-    cells["line"] = cells["key"].map(lines["name"])
-    yearly, exposure = _spread(cells, possible, notes)
-    return Counts(table, yearly, exposure, audit=make_audit(rows, reason, tables))
+    return [span for span in spans if span[0].year in chosen]
 
 
-def _cells(table: Table, notes: list[str]) -> pd.DataFrame:
+def _yearly_cells(table: Table, notes: list[str]) -> pd.DataFrame:
     """A ``year``, ``count`` and ``exposure`` for each cell of counts, indexed by row."""
-
-    def numbers(column: Column, low: float, high: float, cure: str, whole: bool) -> pd.Series:
-        values = table.parse(column, number_parser(table, column, notes), cure)
-        wrong = values.notna() & (~values.between(low, high) | (whole & (values % 1 != 0)))
-        if wrong.any():
-            raise table.error(wrong, column, cure)
-        return values
 
     def part(year: int | pd.Series, count: Column, exposure: Column) -> pd.DataFrame:
         cure = "Write a whole number of outages, or leave it empty for a year out of service."
-        counts = numbers(count, 0, 1e6, cure, whole=True)
-        parts = numbers(exposure, 0, 1, "Write the part of the year, from 0 to 1.", whole=False)
+        counts = bounded(table, count, 1e6, cure, notes, whole=True)
+        cure = "Write the part of the year, from 0 to 1."
+        if "year" in table:
+            cure += " If these are totals over many years, give --column year= to say so."
+        parts = bounded(table, exposure, 1, cure, notes)
         return pd.DataFrame({"year": year, "count": counts, "exposure": parts})
 
     if "year" in table and "count" in table:
         cure = "Write a year such as 2020."
-        year = numbers("year", FIRST_YEAR, LAST_YEAR, cure, whole=True)
-        if year.isna().any():
-            raise table.error(year.isna(), "year", cure)
-        return part(year.astype(int), "count", "exposure")
+        year = bounded(table, "year", LAST_YEAR, cure, notes, whole=True)
+        table.reject(~(year >= FIRST_YEAR), "year", cure)
+        return part(year.fillna(0).astype(int), "count", "exposure")
     exposures = dict(year_columns(table.headers, exposure=True))
     columns = year_columns(table.headers)
     return pd.concat(part(year, at, exposures.get(year, "exposure")) for year, at in columns)
 
 
-def _repeated(cells: pd.DataFrame) -> pd.Series:
-    """Cells that repeat an earlier one. Two different counts for a line and year are refused."""
-    repeated = cells.duplicated(["key", "year", "count", "exposure"])
-    given = cells[~repeated & cells["count"].notna()]
-    if (clash := given.duplicated(["key", "year"])).any():
-        row = given[clash].iloc[0]
-        first = given[(given["key"] == row["key"]) & (given["year"] == row["year"])].iloc[0]
-        raise InputError(
-            f"{row['file']}, row {row['row']}: {quoted(row['name'])} has another count for "
-            f"{row['year']} in {first['file']}, row {first['row']}. Keep one of them."
+def _clashes(cells: pd.DataFrame) -> Iterator[Fault]:
+    """Two different counts for one line and year."""
+    first = cells.groupby(["key", "year"])[["file", "row"]].transform("first")
+    clash = cells.duplicated(["key", "year"]).to_numpy()
+    for cell, earlier in zip(cells[clash].itertuples(), first[clash].itertuples(), strict=True):
+        what = "total" if cell.year == WHOLE_PERIOD else f"count for {cell.year}"
+        yield Fault(
+            cell.file,
+            {cell.row: ""},
+            f"{quoted(cell.name)} has another {what} in {earlier.file}, row {earlier.row}. Keep "
+            'one, or give the column that tells two lines apart: --column "circuit=HEADER".',
         )
-    return repeated
 
 
 def _spread(
@@ -124,12 +153,14 @@ def _spread(
         )
     exposure = possible.clip(upper=stated.fillna(1.0))
     yearly = yearly.fillna(0).astype("int64")
-    impossible = ((yearly > 0) & (exposure == 0)).stack()
-    if impossible.any():
-        line, year = impossible.idxmax()
-        row = cells[(cells["line"] == line) & (cells["year"] == year)].iloc[0]
-        raise InputError(
-            f"{row['file']}, row {row['row']}: {quoted(line)} has outages in {year}, when it was "
-            "not in service. Correct the count, the exposure or the dates in --lines."
+    idle = exposure.stack()[pd.MultiIndex.from_frame(cells[["line", "year"]])].to_numpy() == 0
+    refuse(
+        Fault(
+            cell.file,
+            {cell.row: ""},
+            f"{quoted(cell.line)} has outages in {cell.year}, when it was not in service. "
+            "Correct the count, the exposure or the dates in --lines.",
         )
+        for cell in cells[idle & (cells["count"] > 0)].itertuples()
+    )
     return yearly, exposure

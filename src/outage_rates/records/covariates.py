@@ -1,15 +1,14 @@
 """Which further columns of a table describe its lines, as numbers or as categories."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
-from outage_rates.errors import InputError
 from outage_rates.records.attributes import ATTRIBUTES, SERVICE
 from outage_rates.records.cells.text import each, usual_spellings
-from outage_rates.records.headers import year_columns
 from outage_rates.records.quantities import number_parser
-from outage_rates.records.tables import Table
+from outage_rates.records.table import Table
 from outage_rates.spelling import is_missing, name_key, word_key
 from outage_rates.wording import some
 
@@ -18,7 +17,8 @@ MOST_LEVELS = 20
 _RESERVED = ["file", "row", "name", "key", "form", *ATTRIBUTES, *SERVICE]
 _NO_COVARIATE = re.compile(
     r"(?i)(unnamed.*|index|#|no\.?|number|years?|(.*[\W_])?(id|total|sum|mean|average)"
-    r"|total.*|outages|exposure|(conventional_)?rate|sd|lower|upper|kappa)"
+    r"|total.*|outages|exposure|(conventional_)?rate|sd|lower|upper|kappa"
+    r"|(object|global|[fgou]|[gu]u)id|(id|num)_.*|.*shape.*|row label)"
 )
 _NO_NUMBER = re.compile(r"(?i)(.*[\W_])?code")
 _NO_CATEGORY = re.compile(r"(?i)(.*[\W_])?(notes?|comments?|remarks?|description)")
@@ -37,11 +37,12 @@ def covariates(tables: list[Table], keys: pd.Series, notes: list[str]) -> pd.Dat
         parts = [
             (table, columns.get(header)) for table, columns in zip(tables, further, strict=True)
         ]
-        try:
-            values = pd.concat([_numbers(*part, notes) for part in parts]).set_axis(keys.index)
+        numbers = [_numbers(*part, notes) for part in parts]
+        if all(part is not None for part in numbers):
+            values = pd.concat(numbers).set_axis(keys.index)
             if values.notna().any() and not _NO_NUMBER.fullmatch(header):
                 taken[header] = values
-        except InputError:
+        else:
             cells = [table.text("" if at is None else at) for table, at in parts]
             values = _levels(pd.concat(cells).set_axis(keys.index))
             if _is_category(values, keys) and not _NO_CATEGORY.fullmatch(header):
@@ -49,7 +50,7 @@ def covariates(tables: list[Table], keys: pd.Series, notes: list[str]) -> pd.Dat
     for table, columns in zip(tables, further, strict=True):
         if used := [header for header in columns if header in taken]:
             notes.append(f"Columns of {table.name} taken as covariates: {some(used, 20)}.")
-        left = [table.headers[at] for at in _spare(table) if columns.get(table.headers[at]) != at]
+        left = [table.headers[at] for at in table.spare() if columns.get(table.headers[at]) != at]
         if left := [header for header in columns if header not in taken] + left:
             notes.append(
                 f"Columns of {table.name} not used, being empty, identifiers, totals, repeated, "
@@ -58,21 +59,18 @@ def covariates(tables: list[Table], keys: pd.Series, notes: list[str]) -> pd.Dat
     return pd.DataFrame(taken, index=keys.index)
 
 
-def _spare(table: Table) -> list[int]:
-    years = year_columns(table.headers) + year_columns(table.headers, exposure=True)
-    used = {*table.fields.values(), *(at for _, at in years)}
-    return [at for at, header in enumerate(table.headers) if header and at not in used]
-
-
 def _further(table: Table) -> dict[str, int]:
     """The first column under each header that no field has claimed."""
-    return {table.headers[at]: table.headers.index(table.headers[at]) for at in _spare(table)}
+    return {table.headers[at]: table.headers.index(table.headers[at]) for at in table.spare()}
 
 
-def _numbers(table: Table, at: int | None, notes: list[str]) -> pd.Series:
+def _numbers(table: Table, at: int | None, notes: list[str]) -> pd.Series | None:
+    """A column as numbers, if that is all it holds."""
     if at is None:
         return pd.Series(index=table.cells.index, dtype=float)
-    return table.parse(at, number_parser(table, at, notes), "Write a number.")
+    trial = replace(table, faults=[])
+    values = trial.parse(at, number_parser(table, at, notes), "")
+    return None if trial.faults else values
 
 
 def _levels(cells: pd.Series) -> pd.Series:

@@ -2,14 +2,16 @@
 
 import pandas as pd
 
-from outage_rates.records.attributes import row_attributes
+from outage_rates.records.attributes import attributes
 from outage_rates.records.cells.text import each, usual_spellings
+from outage_rates.records.date_order import date_orders
+from outage_rates.records.faults import row_numbers
 from outage_rates.records.options import Options
 from outage_rates.records.quantities import durations
-from outage_rates.records.tables import Table
-from outage_rates.records.times import date_orders, end_times, timestamps
+from outage_rates.records.table import Table, check
+from outage_rates.records.times import end_times, has_times, timestamps
 from outage_rates.spelling import is_missing, name_key, word_key
-from outage_rates.wording import some
+from outage_rates.wording import quoted, some
 
 AUTOMATIC = "auto, automatic, forced, unplanned, unscheduled, fault, trip, momentary, sustained"
 PLANNED = "plan, planned, scheduled, maintenance, manual, operational, non-automatic, emergency"
@@ -20,26 +22,29 @@ _CENTURIES = 300 * 366 * 1440
 def read_events(tables: list[Table], options: Options, notes: list[str]) -> pd.DataFrame:
     """The rows of all the logs: each line's attributes, and the outage's."""
     orders = date_orders(tables, options.date_order, notes)
-    frames = [
-        _events(table, order, options, notes).assign(table=number)
-        for number, (table, order) in enumerate(zip(tables, orders, strict=True))
-    ]
-    events = pd.concat(frames, ignore_index=True)
+    frames = [_events(t, order, options, notes) for t, order in zip(tables, orders, strict=True)]
+    events = attributes(tables, options, notes).join(pd.concat(frames, ignore_index=True))
+    check(tables)
     spelling = usual_spellings(events["cause"])
     return events.assign(cause=each(events["cause"], lambda c: spelling[name_key(c)], "str"))
 
 
 def _events(table: Table, order: str | None, options: Options, notes: list[str]) -> pd.DataFrame:
-    start = timestamps(table, "start", order, notes)
-    if start.isna().any():
-        raise table.error(start.isna(), "start", "Give the outage's start, or delete the row.")
-    end = end_times(table, start, order, notes)
-    minutes = durations(table, options, notes)
-    between = (end - start).dt.total_seconds() / 60
-    if (end == end.dt.normalize())[end.notna()].all() and (start == start.dt.normalize()).all():
-        # Dates without times cannot show that an outage was momentary.
-        between = between.where(between != 0)
-    minutes = minutes.fillna(between)
+    start, offset = timestamps(table, "start", order)
+    table.reject(start.isna(), "start", "Give the outage's start, or delete the row.")
+    end, end_offset = end_times(table, start, order, notes)
+    if offset.notna().any():
+        notes.append("Durations allow for offsets from UTC. Days and years are those written.")
+    if (lopsided := end.notna() & (offset.isna() != end_offset.isna())).any():
+        notes.append(
+            f"{table.name}, {row_numbers(start.index[lopsided], 5)}: only one of start and end has "
+            "an offset from UTC, so both were taken to be on one clock."
+        )
+    stated = durations(table, options, notes)
+    between = (end - start).dt.total_seconds() / 60 - (end_offset - offset).fillna(0)
+    timed = has_times(table, "start", start) or has_times(table, "end", end)
+    # Dates without times cannot show that an outage was momentary.
+    minutes = stated.fillna(between if timed else between.where(between != 0))
     if "outage_type" in table:
         momentary = each(table.text("outage_type"), word_key, "str") == "momentary"
         minutes = minutes.mask(momentary & minutes.isna(), 0.0)
@@ -48,9 +53,12 @@ def _events(table: Table, order: str | None, options: Options, notes: list[str])
         # An empty duration does not show that the outage was carried into later years.
         end = end.fillna(start.where(each(table.text("duration"), is_missing, bool)))
     cause = table.text("cause")
-    return row_attributes(table, options, notes).assign(
+    return pd.DataFrame(index=table.cells.index).assign(
         start=start,
         end=end,
+        offset=offset,
+        timed=timed,
+        stated=stated.notna(),
         duration_minutes=minutes,
         automatic=_automatic(table, options, notes),
         cause=cause.where(cause != "", table.text("second_cause")),
@@ -72,20 +80,31 @@ def _automatic(table: Table, options: Options, notes: list[str]) -> pd.Series:
     if header in meanings:
         # A column headed "Planned" or "Forced" answers yes or no.
         meanings |= dict.fromkeys(_YES, meanings[header]) | dict.fromkeys(_NO, not meanings[header])
-    chosen = {word_key(str(value)) for value in options.automatic}
+    chosen = {word_key(value) for value in options.automatic}
 
     def parse(cell: str) -> bool:
-        if chosen:
-            return word_key(cell) in chosen
-        if word_key(cell) not in meanings:
+        key = word_key(cell)
+        if key in chosen or chosen - {""}:
+            return key in chosen
+        if key not in meanings:
             raise ValueError(cell)
-        return meanings[word_key(cell)]
+        return meanings[key]
 
     cure = (
-        "Write Auto or Plan, or name each type that is automatic with --automatic TYPE. "
+        "Write Auto or Plan, or name each type that is automatic with --automatic TYPE; "
+        '--automatic "" counts the empty ones. '
         "If the column means something else, give --column outage_type= to ignore it."
     )
     automatic = table.parse("outage_type", parse, cure, bool)
-    if chosen and (others := sorted(table.text("outage_type")[~automatic].unique())):
-        notes.append(f"These outage types were taken as planned: {some(others, 10)}.")
+    if chosen - {""}:
+        planned = table.text("outage_type")[~automatic]
+        empty = each(planned, word_key, "str") == ""
+        if others := sorted(planned[~empty].unique()):
+            notes.append(f"These outage types were taken as planned: {some(others, 10)}.")
+        if empty.any():
+            notes.append(
+                f"Warning: {table.name}, {row_numbers(planned.index[empty], 10)}, column "
+                f"{quoted(table.header('outage_type'))}: an empty cell was taken as planned. "
+                'Add --automatic "" to count such rows.'
+            )
     return automatic

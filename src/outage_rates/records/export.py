@@ -3,7 +3,7 @@
 import pandas as pd
 
 from outage_rates.counts import LINE_COLUMNS, Counts
-from outage_rates.records.lines import find_buses
+from outage_rates.records.substations import find_buses
 from outage_rates.spelling import district_text
 
 
@@ -11,14 +11,21 @@ def counts_table(counts: Counts) -> pd.DataFrame:
     """``line``, ``voltage_kv``, ``length_miles``, ``districts`` and a column for each year.
 
     A year out of service is empty. Columns for part years, for substations that the names do
-    not give, and for covariates follow only where they are needed.
+    not give, and for covariates follow only where they are needed. Totals have ``outages`` and
+    their exposure in place of the years.
     """
     lines, exposure = counts.lines, counts.exposure
     columns = {name: lines[name] for name in ("voltage_kv", "length_miles")}
     columns["districts"] = district_text(lines["districts"])
-    for year in counts.years:
+    if not counts.has_years:
+        columns |= {
+            "outages": counts.totals,
+            f"exposure ({counts.exposure_unit}s)": exposure.iloc[:, 0],
+        }
+    years = counts.years if counts.has_years else []
+    for year in years:
         columns[str(year)] = counts.yearly[year].astype("Int64").where(exposure[year] > 0)
-    for year in counts.years:
+    for year in years:
         if not exposure[year].isin([0, 1]).all():
             columns[f"exposure_{year}"] = exposure[year]
     if find_buses(lines["buses"].map(lambda _: ())).tolist() != lines["buses"].tolist():

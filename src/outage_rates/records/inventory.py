@@ -1,81 +1,200 @@
 """The user's list of lines: attributes, former names, service dates and covariates."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
-from outage_rates.errors import InputError
-from outage_rates.records.attributes import ATTRIBUTES, SERVICE, row_attributes
+from outage_rates.counts import Audit
+from outage_rates.records.aliases import aliases
+from outage_rates.records.attributes import ATTRIBUTES, SERVICE, attributes
+from outage_rates.records.audit import make_audit
+from outage_rates.records.cells.text import each
 from outage_rates.records.covariates import covariates
+from outage_rates.records.date_order import date_orders
+from outage_rates.records.faults import Fault, refuse, row_numbers
+from outage_rates.records.identity import numbered, part_listed, with_circuits
 from outage_rates.records.options import Options
-from outage_rates.records.tables import Table
-from outage_rates.records.times import date_orders, timestamps
+from outage_rates.records.table import Table, check, spare_cells
+from outage_rates.records.times import timestamps
 from outage_rates.spelling import name_key
-from outage_rates.wording import quoted
+from outage_rates.wording import amount, quoted, some
 
 
 @dataclass(frozen=True)
 class Inventory:
-    """``lines`` is indexed by name key; ``renames`` leads from a former key to the present one."""
+    """The lines of ``--lines``.
+
+    Attributes:
+        lines: Indexed by name key, as is `covariates`.
+        renames: Leads from a former key to the present one.
+        unwanted: The keys by which records may know a line that ``--where`` left out.
+        rows: One for each row of the `tables`.
+    """
 
     lines: pd.DataFrame
     covariates: pd.DataFrame
-    renames: dict[str, str]
+    renames: dict[str, str] = field(default_factory=dict)
+    unwanted: frozenset[str] = frozenset()
+    rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tables: list[Table] = field(default_factory=list)
 
-    def present_keys(self, keys: pd.Series) -> pd.Series:
-        """The keys with former names replaced."""
-        return keys.map(self.renames).fillna(keys).astype("str") if self.renames else keys
+    @cached_property
+    def _aliases(self) -> dict[str, set[str]]:
+        return aliases(self.rows, self.tables)
+
+    def _meanings(self, key: str) -> set[str]:
+        if key in self.lines.index or key in self.renames:
+            return {self.renames.get(key, key)}
+        return set() if key in self.unwanted else self._aliases.get(key, set())
+
+    def match(self, rows: pd.DataFrame, tables: list[Table], notes: list[str]) -> pd.DataFrame:
+        """Records with the ``key`` of their line here, and whether that line is ``unwanted``."""
+        if not self.tables:
+            return rows.assign(unwanted=False)
+
+        def number_of_lines(names: pd.Series) -> pd.Series:
+            return each(names, lambda name: len(self._meanings(name_key(name))), int)
+
+        full = numbered(rows["name"], rows["circuit"])
+        known = (number_of_lines(full) == 1) | each(full, name_key, "str").isin(self.unwanted)
+        rows = with_circuits(rows, rows["circuit"], known & (rows["circuit"] != ""))
+        if (doubtful := number_of_lines(rows["name"]) > 1).any():
+            for _, cells in spare_cells(tables).items():
+                if (number_of_lines(numbered(rows["name"], cells)[doubtful]) == 1).all():
+                    rows = with_circuits(rows, cells, doubtful)
+                    break
+            else:
+                refuse(self._doubts(rows[doubtful]))
+        keys = each(rows["key"], lambda key: min(self._meanings(key), default=key), "str")
+        former = rows["key"].isin(list(self.renames))
+        for chosen, text in (
+            (former, "under a former name"),
+            (~former & (keys != rows["key"]), "by its ends, its code or from its other end"),
+        ):
+            if len(pairs := rows["name"][chosen].groupby(keys[chosen]).min()):
+                name = self.lines["name"][pairs.index[0]]
+                notes.append(
+                    f"{amount(len(pairs), 'line')} of the inventory took records made {text}, "
+                    f"such as {quoted(pairs.iloc[0])} for {quoted(name)}."
+                )
+        return rows.assign(key=keys, unwanted=keys.isin(self.unwanted - set(self.lines.index)))
+
+    def _doubts(self, rows: pd.DataFrame) -> Iterator[Fault]:
+        for (file, key), part in rows.groupby(["file", "key"]):
+            names = sorted(self.lines["name"][sorted(self._meanings(key))])
+            yield Fault(
+                file,
+                dict.fromkeys(part["row"], ""),
+                f"{quoted(part['name'].iloc[0])} may be any of the inventory's {some(names, 4)}. "
+                'Use those names, or give the column that tells which: --column "circuit=HEADER".',
+            )
+
+    def audit(self, dropped: pd.Series) -> Audit | None:
+        """What became of each row, given the reason for each key that is no line."""
+        if not self.tables:
+            return None
+        keys = self.rows["key"]
+        reason = keys.map(dropped).astype(object).mask(keys.duplicated(), "duplicate record")
+        return make_audit(self.rows, reason, self.tables)
 
 
-def read_inventory(tables: list[Table], options: Options, notes: list[str]) -> Inventory:
+def read_inventory(
+    tables: list[Table], unselected: list[Table], options: Options, notes: list[str]
+) -> Inventory:
     """Merge the tables' rows by line. With no table, the inventory is empty."""
     if not tables:
         types = dict.fromkeys(["name", "form", "districts", "buses"], "str")
         types |= dict.fromkeys(ATTRIBUTES[:2], "float") | dict.fromkeys(SERVICE, "datetime64[us]")
         empty = pd.DataFrame(columns=list(types), index=pd.Index([], dtype="str")).astype(types)
-        return Inventory(empty, empty[[]], {})
-    frames = []
-    for table, order in zip(tables, date_orders(tables, options.date_order, notes), strict=True):
-        rows = row_attributes(table, options, notes)
-        for name in SERVICE:
-            rows[name] = timestamps(table, name, order, notes).dt.normalize()
-        if (backwards := rows["retired"] < rows["in_service"]).any():
-            raise table.error(backwards, "retired", "It must not precede the in-service date.")
-        if table.remarks:
-            skipped = ", ".join(map(str, table.remarks[:20]))
-            notes.append(f"Rows of {table.name} taken as totals or comments, not lines: {skipped}.")
-        frames.append(rows.assign(former_names=table.text("former_names")))
-    rows = pd.concat(frames, ignore_index=True)
+        return Inventory(empty, empty[[]])
+    rows = attributes(tables, options, notes)
+    orders = date_orders(tables, options.date_order, notes)
+    service = [_service(table, order) for table, order in zip(tables, orders, strict=True)]
+    rows = rows.join(pd.concat(service, ignore_index=True))
+    check(tables)
+    rows = part_listed(rows.assign(listed_as=rows["name"]), tables, None, notes)
     extra = covariates(tables, rows["key"], notes)
-    _refuse_conflicts(rows, pd.concat([rows[ATTRIBUTES + SERVICE], extra], axis=1))
+    refuse(_conflicts(rows, pd.concat([rows[["form", *ATTRIBUTES, *SERVICE]], extra], axis=1)))
+    _note_merged(rows, notes)
     lines = rows.groupby("key")[["name", "form", *ATTRIBUTES, *SERVICE]].first()
-    return Inventory(lines, extra.groupby(rows["key"]).first(), _renames(rows))
+    extra = extra.groupby(rows["key"]).first()
+    return Inventory(
+        lines, extra, _renames(rows), _unwanted(unselected, rows, options), rows, tables
+    )
 
 
-def _refuse_conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> None:
+def _service(table: Table, order: str | None) -> pd.DataFrame:
+    first, last = (timestamps(table, name, order)[0].dt.normalize() for name in SERVICE)
+    table.reject(last < first, "retired", "It must not precede the in-service date.")
+    former = table.text("former_names")
+    return pd.DataFrame({"in_service": first, "retired": last, "former_names": former})
+
+
+def _unwanted(tables: list[Table], kept: pd.DataFrame, options: Options) -> frozenset[str]:
+    """The names of lines that were not selected, unless a selected line may be meant."""
+    if not tables:
+        return frozenset()
+    rows = attributes(tables, options, [])
+    former = (
+        name for table in tables for cell in table.text("former_names") for name in _names(cell)
+    )
+    others = aliases(rows.assign(listed_as=rows["name"]), tables)
+    keys = {*rows["key"], *others, *map(name_key, former)}
+    return frozenset(keys - set(map(name_key, kept["listed_as"])))
+
+
+def _conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> Iterator[Fault]:
+    repeated = rows["key"].duplicated(keep=False)
+    rows, values = rows[repeated], values[repeated]
+    reported = pd.Series(False, index=rows.index)
     for column, cells in values.items():
-        first = cells.groupby(rows["key"]).transform("first")
-        if (differs := cells.notna() & (cells != first)).any():
-            row = rows.loc[differs.idxmax()]
-            earlier = rows[(rows["key"] == row["key"]) & cells.notna()].iloc[0]
-            raise InputError(
-                f"{row['file']}, row {row['row']}: {quoted(row['name'])} has another {column} in "
-                f"row {earlier['row']}. List each line once."
+        if column == "buses":
+            cells = cells.map(lambda cell: "".join(sorted(name_key(cell))), na_action="ignore")
+        if column == "form":
+            cells = cells.where(
+                rows["file"] == rows["file"].groupby(rows["key"]).transform("first")
             )
+        differs = cells.notna() & (cells != cells.groupby(rows["key"]).transform("first"))
+        earlier = rows["row"].where(cells.notna()).groupby(rows["key"]).transform("first")
+        for row in rows[differs & ~reported].itertuples():
+            yield Fault(
+                row.file,
+                {row.row: ""},
+                f"{quoted(row.name)} has another {column} in row {earlier[row.Index]:.0f}. List "
+                "each line once, or give the column that tells them apart: "
+                '--column "circuit=HEADER".',
+            )
+        reported |= differs
+
+
+def _note_merged(rows: pd.DataFrame, notes: list[str]) -> None:
+    if len(again := rows[rows["key"].duplicated()]):
+        first = again[again["file"] == again["file"].iloc[0]]
+        notes.append(
+            f"{amount(len(again), 'row')} of the inventory agreed with an earlier one, and made no "
+            f"new line: {some(again['name'].unique())} ({first['file'].iloc[0]}, "
+            f"{row_numbers(first['row'], 10)}). Give parallel circuits a circuit number each."
+        )
+
+
+def _names(cell: str) -> list[str]:
+    names = (name.strip() for name in re.split("[;|]", cell))
+    return [name for name in names if name_key(name) not in ("", "-", "n/a")]
 
 
 def _renames(rows: pd.DataFrame) -> dict[str, str]:
     listed = set(rows["key"])
     renames: dict[str, str] = {}
+    faults = []
     for row in rows[rows["former_names"] != ""].itertuples():
-        for former in re.split("[;|]", str(row.former_names)):
-            old, new = name_key(former.strip()), str(row.key)
-            if old in ("", "-", "n/a", new):
-                continue
-            if old in listed or renames.setdefault(old, new) != new:
-                raise InputError(
-                    f"{row.file}, row {row.row}: the former name {quoted(former.strip())} also "
-                    "belongs to another row. Give each name to one line only."
-                )
+        for former in _names(row.former_names):
+            old, new = name_key(former), str(row.key)
+            if old != new and (old in listed or renames.setdefault(old, new) != new):
+                problem = f"the former name {quoted(former)} also belongs to another row."
+                cure = f"{problem} Give each name to one line only."
+                faults.append(Fault(row.file, {row.row: ""}, cure))
+    refuse(faults)
     return renames

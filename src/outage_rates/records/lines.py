@@ -4,10 +4,13 @@ import pandas as pd
 
 from outage_rates.errors import InputError
 from outage_rates.records.attributes import ATTRIBUTES, JOIN, SERVICE
-from outage_rates.records.cells.names import near_twins, parse_buses, voltage_in
-from outage_rates.records.cells.text import each, usual_spellings
+from outage_rates.records.cells.names import near_twins
+from outage_rates.records.cells.routes import turned, voltage_in
+from outage_rates.records.cells.text import each, unified, usual_spellings
 from outage_rates.records.formats import limits
 from outage_rates.records.inventory import Inventory
+from outage_rates.records.options import Options
+from outage_rates.records.substations import find_buses, note_names, note_network
 from outage_rates.spelling import name_key
 from outage_rates.wording import amount, quoted, some
 
@@ -15,10 +18,12 @@ WORDS = {"voltage_kv": "voltage", "length_miles": "length", "districts": "distri
 WORDS["buses"] = "substations"
 
 
-def gather_lines(rows: pd.DataFrame, inventory: Inventory, notes: list[str]) -> pd.DataFrame:
+def gather_lines(
+    rows: pd.DataFrame, inventory: Inventory, options: Options, notes: list[str]
+) -> pd.DataFrame:
     """Each line's attributes, by name key: the inventory's, else the latest record's.
 
-    ``rows`` has a ``start`` to order them by, and keys with former names already replaced.
+    ``rows`` has a ``start`` to order them by, and keys already matched to the inventory.
     """
     limits.check("The input", rows["key"].nunique(), limits.LINES, "lines")
     limits.check("The inventory", len(inventory.lines), limits.LINES, "lines")
@@ -28,19 +33,17 @@ def gather_lines(rows: pd.DataFrame, inventory: Inventory, notes: list[str]) -> 
     spelling = usual_spellings(rows["name"])
     lines["name"] = lines["name"].fillna(pd.Series(spelling, dtype="str"))
     lines["listed"] = lines.index.isin(listed.index)
-    lines["dc"] = (lines["form"] == "dc") | lines.index.isin(rows["key"][rows["form"] == "dc"])
+    recorded = rows["form"][rows["form"] != "line"].groupby(rows["key"]).min()
+    lines["form"] = lines["form"].where(lines["form"] != "line").fillna(recorded)
 
     def note(chosen: pd.Index, text: str) -> None:
         if len(chosen):
             names = sorted(lines["name"][chosen])
             notes.append(f"{amount(len(names), 'line')} {text}: {some(names)}.")
 
-    written = pd.Series(rows["name"].unique(), dtype="str")
-    written_keys = each(written, name_key, "str")
-    merged = inventory.present_keys(written_keys[written_keys.duplicated()])
+    written = rows[["name", "key"]].drop_duplicates("name")
+    merged = written["key"][each(written["name"], name_key, "str").duplicated()]
     note(pd.Index(merged.unique()), "had names differing only in case or spacing, taken as one")
-    renamed = inventory.present_keys(written_keys[written_keys.isin(list(inventory.renames))])
-    note(pd.Index(renamed.unique()), "took over records made under a former name")
     for column in ATTRIBUTES:
         said = rows.groupby(["key", column])["start"].max().reset_index()
         said = said.sort_values(["start", column], kind="stable")
@@ -60,17 +63,33 @@ def gather_lines(rows: pd.DataFrame, inventory: Inventory, notes: list[str]) -> 
     if len(listed):
         note(listed.index.difference(keys), "of the inventory had no records")
         note(keys.difference(listed.index), "in the records had no row in the inventory")
-    named = lines["name"][lines["voltage_kv"].isna()].map(voltage_in).dropna().astype(float)
+    unstated = lines["name"][lines["voltage_kv"].isna()]
+    named = each(unstated, lambda name: voltage_in(name, options.patterns), float).dropna()
     note(named.index, "had the voltage taken from the name")
     lines["voltage_kv"] = lines["voltage_kv"].fillna(named)
-    return lines[["name", "listed", "dc", *ATTRIBUTES, *SERVICE]]
+    return lines[["name", "listed", "form", *ATTRIBUTES, *SERVICE]]
+
+
+def whole_lines(
+    lines: pd.DataFrame, options: Options, notes: list[str]
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The lines that count, and by key the reason for each of the others."""
+    reasons = {"equipment": "not a line"}
+    reasons |= {} if options.keep_taps else {"part": "tap or section"}
+    reasons |= {} if options.keep_hvdc else {"dc": "HVDC"}
+    dropped = lines["form"].map(reasons).dropna()
+    for reason, names in lines["name"][dropped.index].groupby(dropped):
+        notes.append(f"Left out of the lines ({reason}): {some(sorted(names))}.")
+    return lines.drop(dropped.index), dropped
 
 
 def _comparable(value: object) -> object:
     return frozenset(map(name_key, value.split(JOIN))) if isinstance(value, str) else value
 
 
-def finish_lines(lines: pd.DataFrame, covariates: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def finish_lines(
+    lines: pd.DataFrame, covariates: pd.DataFrame, options: Options, notes: list[str]
+) -> pd.DataFrame:
     """The table of lines that ``Counts`` holds, sorted by name."""
     if lines.empty:
         raise InputError(
@@ -81,11 +100,12 @@ def finish_lines(lines: pd.DataFrame, covariates: pd.DataFrame, notes: list[str]
     lines = lines.set_index("name").sort_index().rename_axis("line")
     voltage = _filled(lines["voltage_kv"], None, "voltage", "kV", notes)
     length = _filled(lines["length_miles"], lines["voltage_kv"], "length", "mile", notes)
-    districts = _unified(each(lines["districts"], _split)).map(lambda names: tuple(sorted(names)))
-    buses = find_buses(each(lines["buses"], _split))
-    for values, text in ((districts, "no district"), (buses, "no known substations")):
-        if len(bare := lines.index[values.map(len) == 0]):
-            notes.append(f"{amount(len(bare), 'line')} had {text}, and got none: {some(bare)}.")
+    districts = unified(each(lines["districts"], _split)).map(lambda names: tuple(sorted(names)))
+    if len(bare := lines.index[districts.map(len) == 0]):
+        notes.append(f"{amount(len(bare), 'line')} had no district, and got none: {some(bare)}.")
+    buses = find_buses(each(lines["buses"], _split), options.patterns)
+    note_network(buses, lines["buses"].isna(), options.patterns, notes)
+    note_names(buses, notes)
     if len(lines) > 1 and lines["voltage_kv"].nunique() == 1:
         notes.append("All lines have one voltage, so voltage can explain nothing.")
     if len(lines) < 20:
@@ -94,7 +114,8 @@ def finish_lines(lines: pd.DataFrame, covariates: pd.DataFrame, notes: list[str]
             "and the priors will matter."
         )
     listed = set(lines.index[lines["listed"]])
-    if twins := [pair for pair in near_twins(lines.index) if not set(pair) <= listed]:
+    twins = [pair for pair in near_twins(lines.index) if not set(pair) <= listed]
+    if twins := [(one, other) for one, other in twins if turned(one) != other]:
         shown = "; ".join(f"{quoted(one)} and {quoted(other)}" for one, other in twins[:10])
         notes.append(
             f"{amount(len(twins), 'pair')} of similar names stayed separate lines (former_names "
@@ -104,21 +125,8 @@ def finish_lines(lines: pd.DataFrame, covariates: pd.DataFrame, notes: list[str]
     return table.join(extra).rename_axis("line")
 
 
-def find_buses(given: pd.Series) -> pd.Series:
-    """Each line's substations: those given, else those in its name."""
-    known = {bus for buses in given for bus in buses}
-    parsed = parse_buses(given.index[given.map(len) == 0], known)
-    return _unified(pd.Series([b or parsed[str(n)] for n, b in given.items()], index=given.index))
-
-
 def _split(cell: object) -> tuple[str, ...]:
     return tuple(cell.split(JOIN)) if isinstance(cell, str) else ()
-
-
-def _unified(groups: pd.Series) -> pd.Series:
-    """Spell each district or substation one way, and list it once for a line."""
-    spelling = usual_spellings(pd.Series([name for group in groups for name in group], dtype="str"))
-    return groups.map(lambda group: tuple(dict.fromkeys(spelling[name_key(n)] for n in group)))
 
 
 def _filled(

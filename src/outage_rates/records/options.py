@@ -3,18 +3,21 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from numbers import Integral
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 from outage_rates.errors import InputError
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
+from outage_rates.records.cells.numbers import unit_in
+from outage_rates.records.cells.routes import name_pattern
+from outage_rates.records.cells.text import tidy
 
 type CauseGroups = Mapping[str, str] | str | Path | None
 
 CHOICES = {
-    "date_order": ("mdy", "dmy"),
-    "length_unit": ("miles", "km"),
+    "date_order": ("mdy", "dmy", "ymd"),
+    "length_unit": ("miles", "km", "metres", "feet"),
     "duration_unit": ("seconds", "minutes", "hours", "days"),
 }
 
@@ -29,13 +32,17 @@ class Options:
         keep_planned: Count planned outages.
         keep_momentary: Count outages of one minute or less.
         keep_repeats: Count every outage of a line in a day, not only the first.
+        where: Keep only the rows with these values, as ``{"cat": "T"}`` or ``["cat!=G"]``.
+        skip_bad_rows: Set aside the rows that cannot be used, and count them in the audit.
         columns: The header of each field that is not recognised, as ``{"start": "Tripped at"}``.
-            An empty header turns the field off.
+            An empty header turns the field off. Give a list where the files differ.
         automatic: The outage types that mean automatic. All others are then planned.
-        date_order: ``"mdy"`` or ``"dmy"``, for dates such as 03/04/2020.
+        date_order: ``"mdy"``, ``"dmy"`` or ``"ymd"``, for dates such as 03/04/2020.
         period: When records were kept, such as ``"2019-04-01..2023-06-30"`` or ``"2015-2020"``.
-        length_unit: ``"miles"`` or ``"km"``, where the header does not say.
+        length_unit: ``"miles"``, ``"km"``, ``"metres"`` or ``"feet"``, where the header has none.
         duration_unit: ``"seconds"``, ``"minutes"``, ``"hours"`` or ``"days"``, likewise.
+        exposure_unit: In a table of totals, what the exposure counts, such as ``"hours"``.
+        name_pattern: Where names have their substations, as ``"* {from}/{to} *"``; or several.
         encoding: The encoding of text files that are not Unicode.
         cause: Count only the outages of this cause group or cause code.
         cause_groups: A group for each cause code: a mapping, or the path of a two-column table.
@@ -46,32 +53,58 @@ class Options:
     keep_planned: bool = False
     keep_momentary: bool = False
     keep_repeats: bool = False
-    columns: Mapping[str, str] = field(default_factory=dict)
+    where: Mapping[str, Any] | Sequence[str] = ()
+    skip_bad_rows: bool = False
+    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     automatic: Sequence[str] = ()
     date_order: str | None = None
     period: str | None = None
     length_unit: str | None = None
     duration_unit: str | None = None
+    exposure_unit: str | None = None
+    name_pattern: Sequence[str] = ()
     encoding: str | None = None
     cause: str | None = None
     cause_groups: CauseGroups = None
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise InputError(f"{name} must be one of: {', '.join(allowed)}.")
+            if (value := getattr(self, name)) is not None:
+                value = unit_in(str(value), allowed) if name.endswith("unit") else value
+                if value not in allowed:
+                    raise InputError(f"{name} must be one of: {', '.join(allowed)}.")
+                object.__setattr__(self, name, value)
         for name, value in vars(self).items():
-            if name.startswith("keep_") and value not in (True, False):
+            if name.startswith(("keep_", "skip_")) and value not in (True, False):
                 raise InputError(f"{name} must be True or False, not {value!r}.")
         if not isinstance(self.columns, Mapping):
             raise InputError("columns must map fields to headers, as {'start': 'Tripped at'}.")
-        if isinstance(self.automatic, str):
-            object.__setattr__(self, "automatic", [self.automatic])
+        if not isinstance(self.cause_groups, Mapping | str | Path | None):
+            raise InputError("cause_groups must be a file, or map each code to its group.")
+        object.__setattr__(self, "where", conditions(self.where))
+        for name in ("automatic", "name_pattern"):
+            object.__setattr__(self, name, _texts(getattr(self, name)))
         try:
             "a".encode(str(self.encoding or "utf-8"))
-        except LookupError:
+        except (LookupError, ValueError):
             raise InputError(
                 f"There is no encoding named {self.encoding!r}. Try one such as cp1252."
+            ) from None
+
+    @cached_property
+    def headers(self) -> dict[str, list[str]]:
+        """`columns`, with a list for each field."""
+        return {str(name): list(map(tidy, _texts(given))) for name, given in self.columns.items()}
+
+    @cached_property
+    def patterns(self) -> list[re.Pattern[str]]:
+        """`name_pattern`, compiled."""
+        try:
+            return [name_pattern(text) for text in self.name_pattern]
+        except re.error as error:
+            raise InputError(
+                f"Cannot use --name-pattern: {error}. Write a name with {{from}}, {{to}} and, if "
+                "need be, {via} and {kv} in place of those parts, and * for any other text."
             ) from None
 
     @classmethod
@@ -80,17 +113,38 @@ class Options:
         known = [option.name for option in fields(cls)]
         if unknown := sorted(set(keywords) - set(known)):
             raise InputError(f"There is no option {unknown[0]!r}. Choose from: {', '.join(known)}.")
-        return cls(**{name: value for name, value in keywords.items() if value not in (None, "")})
+        return cls(**{name: value for name, value in keywords.items() if is_set(value)})
+
+
+def is_set(value: object) -> bool:
+    """Whether a keyword has a value other than ``None`` or an empty string."""
+    return value is not None and not (isinstance(value, str) and not value)
+
+
+def _texts(given: object) -> list[str]:
+    """One value or several, as a list of text."""
+    values = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return ["" if value is None else str(value) for value in values]
+
+
+def conditions(where: object) -> list[str]:
+    """Conditions on rows in either of their forms, as a list of ``HEADER=VALUE``."""
+    if isinstance(where, Mapping):
+        return [f"{header}={value}" for header, values in where.items() for value in _texts(values)]
+    for text in (listed := _texts(where)):
+        if "=" not in text.lstrip("!= "):
+            raise InputError(f"Cannot use --where {text!r}. Write HEADER=VALUE or HEADER!=VALUE.")
+    return listed
 
 
 def parse_years(years: str | int | Iterable[int]) -> list[int]:
     """The years meant by ``1999``, ``"2016-2018"``, ``"1999, 2016-2018"`` or a list of years."""
-    parts = str(years).split(",") if isinstance(years, str | Integral | float) else years
+    parts = str(years).split(",") if isinstance(years, str) else _texts(years)
     problem = InputError(
         f"Cannot read {years!r} as years. Write one year or a range, such as 1999 or 2016-2021."
     )
     found: set[int] = set()
-    for part in parts:  # type: ignore[union-attr]
+    for part in parts:
         match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–]\s*(\d{4})\s*)?", str(part))
         if not match:
             raise problem

@@ -7,6 +7,8 @@ from functools import partial
 
 import pandas as pd
 
+from outage_rates.errors import InputError
+from outage_rates.records.cells.dates import elapsed
 from outage_rates.records.cells.numbers import (
     AMBIGUOUS,
     STILL_OUT,
@@ -18,13 +20,14 @@ from outage_rates.records.cells.numbers import (
 )
 from outage_rates.records.headers import year_columns
 from outage_rates.records.options import Options
-from outage_rates.records.tables import Column, Table
-from outage_rates.spelling import DASHES, is_missing, word_key
+from outage_rates.records.table import Column, Table
+from outage_rates.spelling import DASHES, is_missing, word_key, words
 from outage_rates.wording import quoted
 
-KM_PER_MILE = 1.609344
+PER_MILE = {"miles": 1, "km": 1.609344, "metres": 1609.344, "feet": 5280}
 MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
 
+_NO_DATA = re.compile(r"-9{3,}(\.0+)?")  # As map layers write a missing number
 _CLASS = re.compile(r"(\d+) ?(?:kv)? ?(?:-|to) ?(\d*99)|(?:<|less than|below) ?(\d+)")
 
 
@@ -56,16 +59,29 @@ def _decimal_mark(table: Table, column: Column, notes: list[str]) -> str:
     return mark
 
 
+def bounded(
+    table: Table, column: Column, most: float, cure: str, notes: list[str], *, whole: bool = False
+) -> pd.Series:
+    """Numbers from 0 to `most`; NaN where missing."""
+    values = table.parse(column, number_parser(table, column, notes), cure)
+    wrong = values.notna() & (~values.between(0, most) | (whole & (values % 1 != 0)))
+    table.reject(wrong, column, cure)
+    return values.mask(wrong)
+
+
 def voltages(table: Table, notes: list[str]) -> pd.Series:
     """Kilovolts; NaN where missing or zero. A class such as 200-299 kV gives its middle."""
     number = number_parser(table, "voltage", notes)
+    in_volts = re.search(r"(?<!\bk) (v|volts)$", words(table.header("voltage")))
 
     def parse(cell: str) -> float:
         cell = re.sub(r" ?kv( ?[ad]c)?$", "", DASHES.sub("-", cell).lower())
         if match := _CLASS.fullmatch(cell):
             notes.append("A voltage class stands for its middle: 200-299 kV for 250 kV.")
             return int(match[3]) / 2 if match[3] else (int(match[1]) + int(match[2]) + 1) / 2
-        value = number(cell)
+        if _NO_DATA.fullmatch(cell):
+            return math.nan
+        value = number(cell) / (1000 if in_volts else 1)
         if value < 0 or value > 2000:
             raise ValueError(cell)
         return value or math.nan
@@ -77,22 +93,29 @@ def voltages(table: Table, notes: list[str]) -> pd.Series:
 def lengths(table: Table, options: Options, notes: list[str]) -> pd.Series:
     """Miles; NaN where missing or zero."""
     number = number_parser(table, "length", notes)
-    units = ["miles", "km"]
-    stated = unit_in(table.header("length"), units) or options.length_unit
-    foreign = re.search(r"(?i)[(_ ](m|ft|feet|met(er|re)s)\b", table.header("length"))
+    stated = unit_in(table.header("length"), list(PER_MILE)) or options.length_unit
 
     def parse(cell: str) -> float:
-        cell, unit = split_unit(cell, units)
-        value = number(cell)
-        if value < 0 or value > 10_000 or (value > 0 and foreign):
+        if _NO_DATA.fullmatch(cell):
+            return math.nan
+        cell, unit = split_unit(cell, list(PER_MILE))
+        value, unit = number(cell), unit or stated
+        miles = round(value / PER_MILE[unit], 6) if unit and unit != "miles" else value
+        if miles < 0 or miles > 10_000:
             raise ValueError(cell)
-        if value > 0 and not (unit or stated):
-            notes.append(
-                "Lengths with no unit were taken as miles; --length-unit km says otherwise."
-            )
-        return (round(value / KM_PER_MILE, 6) if (unit or stated) == "km" else value) or math.nan
+        if miles > 0 and not unit:
+            unitless.append(miles)
+        return miles or math.nan
 
-    return table.parse("length", parse, "Write a length in miles or km, or leave it empty.")
+    unitless: list[float] = []
+    cure = "Write a length of up to 10,000 miles, or leave it empty."
+    others = "--length-unit km, metres or feet says otherwise."
+    miles = table.parse("length", parse, cure if stated else f"{cure} Miles are assumed; {others}")
+    if max(unitless, default=0) > 1000:
+        notes.append(f"Warning: lengths up to {max(unitless):,.0f} were taken as miles; {others}")
+    elif unitless:
+        notes.append(f"Lengths with no unit were taken as miles; {others}")
+    return miles
 
 
 def durations(table: Table, options: Options, notes: list[str]) -> pd.Series:
@@ -104,20 +127,19 @@ def durations(table: Table, options: Options, notes: list[str]) -> pd.Series:
     def parse(cell: str) -> float:
         if is_missing(cell) or word_key(cell) in STILL_OUT:
             return math.nan
+        cell = elapsed(cell, table.day_zero)
         if (minutes := clock_minutes(cell, minutes_first=bool(minutes_first))) is not None:
             return minutes
-        cell, unit = split_unit(cell, list(MINUTES))
-        value, unit = number(cell), unit or stated
+        figure, unit = split_unit(cell, list(MINUTES))
+        value, unit = number(figure), unit or stated
         if unit is None and value != 0:
             if "end" not in table:
-                raise ValueError(cell)
+                cure = "A plain number needs --duration-unit minutes or --duration-unit hours."
+                raise InputError(str(table.fault(table.text("duration") == cell, "duration", cure)))
             notes.append("Durations have no unit, so end times were used; see --duration-unit.")
             return math.nan
         scale = MINUTES[unit or "minutes"]
         # One minute is often written as 0.02 hours, which must not pass for more than a minute.
         return round(value * scale) if scale > 1 else value * scale
 
-    cure = "Write a number or h:mm, or leave it empty."
-    if not stated:
-        cure += " A plain number needs --duration-unit minutes or --duration-unit hours."
-    return table.parse("duration", parse, cure)
+    return table.parse("duration", parse, "Write a number or h:mm, or leave it empty.")

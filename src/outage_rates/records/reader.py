@@ -1,132 +1,188 @@
-"""The way in: from paths to ``Counts``."""
+"""The way in: from files and data frames to ``Counts``."""
 
-import os
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
+from outage_rates.records import faults, forms, settings, sources
+from outage_rates.records.advice import NoTableError, note_unused
 from outage_rates.records.count_tables import count_tables
-from outage_rates.records.formats import limits
-from outage_rates.records.formats.files import files_in
+from outage_rates.records.faults import BadRowsError
+from outage_rates.records.formats.files import Source
 from outage_rates.records.headers import check_mapping
 from outage_rates.records.inventory import read_inventory
 from outage_rates.records.options import Options, parse_years
+from outage_rates.records.repairs import reject_overruns, with_true_ends
 from outage_rates.records.rules import count_logs
-from outage_rates.records.tables import NoTableError, Table, read_tables
-from outage_rates.spelling import word_key
+from outage_rates.records.selection import select
+from outage_rates.records.table import Table, check
+from outage_rates.records.tables import read_tables
+from outage_rates.records.totals import with_names
 from outage_rates.wording import amount, quoted, some
+
+type Data = str | Path | pd.DataFrame
 
 
 def read(
-    files: Sequence[str | Path],
+    files: Data | Sequence[Data],
     *,
-    lines: str | Path | None = None,
+    lines: Data | None = None,
     years: str | int | Iterable[int] | None = None,
     **options: Any,
 ) -> Counts:
-    """Read outage logs, or tables of counts, and account for every row.
+    """Read outage logs, or tables of counts or totals, and account for every row.
 
     Args:
-        files: CSV files, workbooks, web pages, or folders of them.
+        files: CSV files, workbooks, web pages, folders of them, or data frames.
         lines: An inventory that adds lines, corrects them and gives their dates in service.
         years: The years to count, such as ``1999`` or ``"2016-2018"``. All lines are kept.
-        **options: The fields of :class:`Options`.
+        **options: The fields of :class:`Options`, and ``options``, a TOML file of any of these.
 
     Raises:
         InputError: If the input cannot be used. The message names the place and the cure.
     """
-    chosen = Options.from_keywords(options)
-    check_mapping(chosen.columns)
-    years = None if years is None else parse_years(years)
-    paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
-    if not paths:
+    keywords = settings.with_file({"lines": lines, "years": years, **options})
+    if not (given := sources.as_sources(files)):
         raise InputError("Name at least one file of outage records.")
+    try:
+        return _read(given, keywords)
+    except NoTableError as error:
+        if error.guess is None:
+            raise
+        raise InputError(_with_command(error, given, keywords)) from None
+
+
+def _read(given: list[Source], keywords: dict[str, Any]) -> Counts:
+    options = Options.from_keywords(
+        {k: v for k, v in keywords.items() if k not in ("lines", "years")}
+    )
+    check_mapping(options.headers)
+    years = parse_years(keywords["years"]) if "years" in keywords else None
+    inventory = sources.as_source(keywords["lines"]) if "lines" in keywords else None
     notes: list[str] = []
-    inventory_path = None if lines is None else Path(lines)
-    tables = _record_tables(paths, inventory_path, chosen, notes)
-    listed = []
-    if inventory_path is not None:
-        listed = read_tables(inventory_path, inventory_path.name, chosen, notes, inventory=True)
-    _check_mapping_used(tables + listed, chosen)
+    tables, listed = sources.record_tables(given, inventory, options, notes), []
+    if inventory is not None:
+        label = inventory.name if isinstance(inventory, Path) else "the data frame of lines"
+        if any(table.name == label for table in tables):
+            label += " (--lines)"
+        listed = read_tables(inventory, label, options, notes, inventory=True)
+    _check_mapping_used(tables + listed, options)
 
-    count = count_logs if tables[0].kind == "log" else count_tables
-    counts = count(tables, read_inventory(listed, chosen, notes), years, chosen, notes)
-    if idle := list(counts.lines.index[counts.years_observed == 0]):
-        notes.append(f"{amount(len(idle), 'line')} had no time in service: {some(idle)}.")
-    if not counts.totals.any():
-        notes.append("No outage was counted, so the data can only show that rates are low.")
-    audit = replace(counts.audit, notes=tuple(dict.fromkeys(notes)))
-    return replace(counts, audit=audit, source=_source(paths))
-
-
-def _record_tables(
-    paths: list[Path], inventory: Path | None, options: Options, notes: list[str]
-) -> list[Table]:
-    """The tables of every file. A file in a folder may hold none; one named outright may not."""
-    named: dict[Path, bool] = {}
-    for path in paths:
-        if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a forbidden path)
-            named[path] = True
-        elif inside := files_in(path):
-            named |= {file: False for file in inside if file not in named}
-        else:
-            raise InputError(f"The folder {path} holds no CSV file, workbook or web page.")
-    tables: list[Table] = []
-    skipped: list[NoTableError] = []
-    for path, label in _labels(list(named)).items():
+    while True:
+        said = list(notes)
         try:
-            found = read_tables(path, label, options, notes)
-        except NoTableError as error:
-            if named[path]:
+            counts = _count(tables, listed, years, options, said)
+            break
+        except BadRowsError as error:
+            if not options.skip_bad_rows:
                 raise
-            if inventory is None or path.resolve() != inventory.resolve():
-                skipped.append(error)
-                notes.append(f"Warning: {label} was skipped. {error}")
-            continue
-        tables += found
-        limits.check("The input", sum(len(t.cells) for t in tables), limits.ROWS, "rows")
-    if not tables:
-        raise skipped[0] if skipped else InputError("The folder holds only the --lines file.")
-    logs = [table for table in tables if table.kind == "log"]
-    for table in tables:
-        if logs and table.kind == "counts":
-            if table.name.split(" [")[0] not in {log.name.split(" [")[0] for log in logs}:
-                raise InputError(
-                    f"{logs[0].name} is an outage log and {table.name} a table of counts. Give one "
-                    "kind only; `outage-rates counts` turns a log into counts."
-                )
-            notes.append(f"The counts in {table.name} were passed over in favour of the log.")
-    return logs or tables
+            tables, listed = (_without_bad(side, error) for side in (tables, listed))
+            notes.append(f"Warning: bad rows were set aside. {faults.listed(error.faults, ' ')}")
+    if idle := list(counts.lines.index[counts.years_observed == 0]):
+        said.append(f"{amount(len(idle), 'line')} had no time in service: {some(idle)}.")
+    if not counts.totals.any():
+        said.append("No outage was counted, so the data can only show that rates are low.")
+    if options.exposure_unit and counts.has_years:
+        said.append("--exposure-unit has no effect, since these records have calendar years.")
+    audit = replace(counts.audit, notes=tuple(dict.fromkeys(said)))
+    return replace(counts, audit=audit, source=sources.describe(given))
 
 
-def _labels(paths: list[Path]) -> dict[Path, str]:
-    """File names, with the folder's name where two files share one."""
-    uses = Counter(path.name for path in paths)
-    labels: dict[Path, str] = {}
-    for number, path in enumerate(paths, 1):
-        label = path.name if uses[path.name] == 1 else f"{path.absolute().parent.name}/{path.name}"
-        labels[path] = f"{label} ({number})" if label in labels.values() else label
-    return labels
+def _count(
+    tables: list[Table],
+    listed: list[Table],
+    years: list[int] | None,
+    options: Options,
+    notes: list[str],
+) -> Counts:
+    for table in tables + listed:
+        reject_overruns(table)
+    check(tables + listed)
+    tables, listed, unselected = select(tables, listed, options, notes)
+
+    def understood(side: list[Table]) -> list[Table]:
+        side = [with_names(with_true_ends(table, options, notes), notes) for table in side]
+        side = forms.with_type_columns(side, options, notes)
+        forms.note_types(side, options, notes)
+        for table in {tuple(table.headers): table for table in reversed(side)}.values():
+            note_unused(table, options, notes)
+        return side
+
+    tables, listed = understood(tables), understood(listed)
+    count = count_logs if tables[0].kind == "log" else count_tables
+    return count(tables, read_inventory(listed, unselected, options, notes), years, options, notes)
+
+
+def _without_bad(tables: list[Table], error: BadRowsError) -> list[Table]:
+    kept = [t.without((r for f, r in error.rows if f == t.name), "bad row") for t in tables]
+    if any(len(t.cells) for t in tables) and not any(len(t.cells) for t in kept):
+        raise InputError(f"{faults.listed(error.faults)}\nNo row is left without these.")
+    return kept
 
 
 def _check_mapping_used(tables: list[Table], options: Options) -> None:
-    seen = {word_key(header) for table in tables for header in table.headers}
-    for name, header in options.columns.items():
-        if header and word_key(header) not in seen:
-            raise InputError(
-                f"--column {name}: no file has a column headed {quoted(header)}. The headers of "
-                f"{tables[0].name} are {some(filter(None, tables[0].headers), 20)}."
-            )
+    for name, headers in options.headers.items():
+        for header in filter(None, headers):
+            if all(table.find(header) is None for table in tables):
+                raise InputError(
+                    f"--column {name}: no file has a column headed {quoted(header)}. The headers "
+                    f"of {tables[0].name} are {some(filter(None, tables[0].headers), 20)}."
+                )
 
 
-def _source(paths: list[Path]) -> str:
-    names = sorted(
-        {path.resolve().name if path.name in ("", "..") else path.name for path in paths}
-    )
-    if len(names) <= 2:
-        return " and ".join(names)
-    return f"{names[0]} and {len(names) - 1} other files"
+def _with_command(error: NoTableError, given: list[Source], keywords: dict[str, Any]) -> str:
+    """Try the guesses, so that one message has them all and tells what they would lead to."""
+    report, outcome = [str(error)], ""
+    files = [str(source) for source in given if isinstance(source, Path)]
+    in_python = len(files) < len(given) or isinstance(keywords.get("lines"), pd.DataFrame)
+    keywords = _with_guess(keywords, error)
+    if error.is_inventory:
+        report.append("This looks like a list of lines, which goes beside your outage log, LOG.")
+        if len(files) == 1:
+            files, keywords = ["LOG"], keywords | {"lines": files[0]}
+    else:
+        for _ in range(4):
+            try:
+                counts = _read(given, keywords)
+                lines, outages = len(counts.lines), counts.totals.sum()
+                outcome = f"That gives {amount(lines, 'line')} and {amount(outages, 'outage')}."
+                break
+            except InputError as further:
+                if (
+                    isinstance(further, NoTableError)
+                    and further.guess
+                    and str(further) not in report
+                ):
+                    report.append(str(further))
+                    keywords = _with_guess(keywords, further)
+                elif isinstance(further, BadRowsError) and len(further.rows) <= 5:
+                    report.append(f"These rows would be set aside: {faults.listed(further.faults)}")
+                    keywords = keywords | {"skip_bad_rows": True}
+                else:
+                    outcome = f"One more matter is then left. {str(further).splitlines()[0]}"
+                    break
+    if in_python:
+        shown = ", ".join(
+            f"{name}={value!r}" for name, value in keywords.items() if name != "lines"
+        )
+        report += ["Check the fields marked ?, and give load these keywords:", f"  {shown}"]
+    else:
+        report += ["Check the fields marked ?, and run:", f"  {settings.command(files, keywords)}"]
+        outcome += " Add --save-options FILE to keep the options for --options FILE."
+    return "\n".join([*report, outcome.strip()]).strip()
+
+
+def _with_guess(keywords: dict[str, Any], error: NoTableError) -> dict[str, Any]:
+    """A guessed header joins those given for its field, which may be another file's."""
+    guess = dict(error.guess or {})
+    given = Options(columns=keywords.get("columns", {})).headers
+    columns = {
+        name: [*given[name], header] if name in given else header
+        for name, header in guess.pop("columns", {}).items()
+    }
+    return settings.combined(keywords, guess | ({"columns": columns} if columns else {}))

@@ -1,7 +1,5 @@
 """The paper's exclusions, applied to outage logs."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
 from outage_rates.counts import OUTAGE_COLUMNS, Counts
@@ -10,10 +8,12 @@ from outage_rates.records import period
 from outage_rates.records.audit import make_audit, tally
 from outage_rates.records.causes import has_cause
 from outage_rates.records.events import read_events
+from outage_rates.records.identity import part_logged
 from outage_rates.records.inventory import Inventory
-from outage_rates.records.lines import finish_lines, gather_lines
+from outage_rates.records.lines import finish_lines, gather_lines, whole_lines
+from outage_rates.records.midnight import join_days
 from outage_rates.records.options import Options
-from outage_rates.records.tables import Table
+from outage_rates.records.table import Table
 from outage_rates.wording import amount, some
 
 HVDC_KV = 1000
@@ -23,13 +23,13 @@ MOMENTARY_MINUTES = 1
 def count_logs(
     tables: list[Table],
     inventory: Inventory,
-    years: str | int | Iterable[int] | None,
+    years: list[int] | None,
     options: Options,
     notes: list[str],
 ) -> Counts:
     """Count each row of the logs, or exclude it for the first reason that applies."""
-    events = read_events(tables, options, notes)
-    events["key"] = inventory.present_keys(events["key"])
+    events = part_logged(read_events(tables, options, notes), tables, options, notes)
+    events = inventory.match(events, tables, notes).drop(columns=["one_end", "other_end", "number"])
     # Of records that tie, the one that says most comes first, whichever file it is in.
     events = events.sort_values(
         ["key", "start", "duration_minutes", "cause", "automatic", "form", "outage_id", "name"],
@@ -43,6 +43,9 @@ def count_logs(
             reason[rows.reindex(reason.index, fill_value=False) & reason.isna()] = name
 
     exclude("duplicate record", _duplicates(events))
+    joined = join_days(events[reason.isna()])
+    events.loc[joined.index, ["end", "duration_minutes"]] = joined[["end", "duration_minutes"]]
+    goes_on = joined["goes_on"].reindex(events.index, fill_value=False)
     if options.period:
         observed = period.parse_period(options.period)
     elif events.empty:
@@ -51,28 +54,27 @@ def count_logs(
             "the years observed with --period and the lines with --lines."
         )
     else:
-        observed = period.infer_period(events[reason.isna()], notes)
+        observed = period.infer_period(events[reason.isna() & ~goes_on], notes)
     chosen = period.choose_years((first.year for first, _ in observed), years, notes)
     spans = [span for span in observed if span[0].year in chosen]
 
+    reason[events["unwanted"]] = "not selected"
     other_forms = ["equipment"] if options.keep_taps else ["equipment", "part"]
     exclude("not a line", events["form"] == "equipment")
     exclude("tap or section", events["form"] == "part", options.keep_taps)
-    lines = gather_lines(events[~events["form"].isin(other_forms)], inventory, notes)
-    forms = inventory.lines["form"].reindex(lines.index)
-    for name, unwanted in (
-        ("not a line", forms == "equipment"),
-        ("tap or section", (forms == "part") & (not options.keep_taps)),
-        ("HVDC", (lines["dc"] | (lines["voltage_kv"] >= HVDC_KV)) & (not options.keep_hvdc)),
-    ):
-        if len(dropped := lines["name"][unwanted[lines.index]]):
-            notes.append(f"Left out of the lines ({name}): {some(sorted(dropped))}.")
-            exclude(name, events["key"].isin(dropped.index))
-            lines = lines.drop(dropped.index)
+    of_lines = events[~events["form"].isin(other_forms) & ~events["unwanted"]]
+    lines = gather_lines(of_lines, inventory, options, notes)
+    direct = (lines["voltage_kv"] >= HVDC_KV) & ~lines["form"].isin(other_forms)
+    lines, dropped = whole_lines(
+        lines.assign(form=lines["form"].mask(direct, "dc")), options, notes
+    )
+    for name in dropped.unique():
+        exclude(name, events["key"].isin(dropped.index[dropped == name]))
     line = lines[["name", "in_service", "retired"]].reindex(events["key"]).set_axis(events.index)
     day = events["start"].dt.normalize()
 
     exclude("planned", ~events["automatic"], options.keep_planned)
+    exclude("continued from the day before", goes_on)
     exclude("outside the years", ~period.within(events["start"], spans))
     exclude("continued from last year", events["continued"])
     exclude("line not in service", (day < line["in_service"]) | (day > line["retired"]))
@@ -86,7 +88,7 @@ def count_logs(
         wanted = has_cause(events["cause"][reason.isna()], options.cause, options.cause_groups)
         exclude("other cause", ~wanted)
 
-    table = finish_lines(lines, inventory.covariates, notes)
+    table = finish_lines(lines, inventory.covariates, options, notes)
     outages = _outages(events.assign(line=line["name"])[reason.isna()], notes)
     exposure = period.exposure(lines.set_index("name").reindex(table.index), spans)
     return Counts(
@@ -94,19 +96,23 @@ def count_logs(
         yearly=tally(outages, exposure),
         exposure=exposure,
         outages=outages,
-        audit=make_audit(events, reason, tables),
+        audit=make_audit(events, reason, tables, inventory.audit(dropped)),
     )
 
 
 def _duplicates(events: pd.DataFrame) -> pd.Series:
     """Rows that repeat another: the same line, start and ID, or with no ID the same duration."""
     same = ["key", "start", "form", "automatic"]
+    if events["offset"].notna().all():
+        events = events.assign(
+            start=events["start"] - pd.to_timedelta(events["offset"], unit="min")
+        )
     suspects = events[events.duplicated(same, keep=False)]
     named = suspects["outage_id"] != ""
     minutes = suspects["duration_minutes"]
     identity = suspects[[*same, "outage_id"]].assign(minutes=minutes.where(~named))
     # With neither an ID nor a time of day, like rows in one table may be separate outages.
-    vague = ~named & (suspects["start"] == suspects["start"].dt.normalize())
+    vague = ~named & ~suspects["timed"]
     turn = suspects.groupby([*same, "duration_minutes", "table"], dropna=False).cumcount()
     since_closed = ~named & ~vague & minutes.isna() & suspects.duplicated(same)
     return identity.assign(turn=turn.where(vague, 0)).duplicated() | since_closed

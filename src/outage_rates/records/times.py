@@ -1,116 +1,103 @@
-"""Columns of dates and times. Times are taken as the wall clock showed them."""
+"""Columns of dates and times: as the wall clock showed them, and how far ahead of UTC that was."""
 
-import re
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 
 import pandas as pd
 
 from outage_rates.records.cells.dates import (
     TIME,
-    YEAR_LAST,
+    as_clock,
+    expanded,
     parse_day,
     parse_time,
-    with_colon,
+    utc_offset,
 )
 from outage_rates.records.cells.numbers import STILL_OUT
 from outage_rates.records.cells.text import each
-from outage_rates.records.tables import Table
+from outage_rates.records.table import Table
 from outage_rates.spelling import is_missing, word_key
 
-DATE_FIELDS = ("start", "end", "in_service", "retired")
+DAY = timedelta(days=1)
+_FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 
 
-def shown_orders(table: Table) -> set[str]:
-    """``mdy`` or ``dmy`` for each order that some date of the table proves, ``?`` for doubt."""
-    shown = set()
-    for name in DATE_FIELDS:
-        if name in table:
-            if stated := re.search("(?i)(mm.dd|dd.mm).yy", table.header(name)):
-                shown.add("mdy" if stated[1].lower().startswith("m") else "dmy")
-            starts = table.text(name).str.slice(0, 10).unique().tolist()
-            for match in filter(None, (re.match(r"(\d\d?)[-/.] ?(\d\d?)[-/.]", s) for s in starts)):
-                first, second = int(match[1]), int(match[2])
-                if first != second and min(first, second) <= 12:
-                    shown.add("dmy" if first > 12 else "mdy" if second > 12 else "?")
-    return shown
-
-
-def date_orders(tables: Iterable[Table], given: str | None, notes: list[str]) -> list[str | None]:
-    """Each table's order: as given, as it shows, or as tables with the same headers show."""
-    shown = [(table, shown_orders(table)) for table in tables]
-    orders: list[str | None] = []
-    for table, own in shown:
-        proven = own - {"?"}
-        if not given and own == {"?"}:
-            proven = set().union(*(s for t, s in shown if t.headers == table.headers)) - {"?"}
-            if len(proven) == 1:
-                notes.append("Where a file leaves day and month in doubt, the others settled it.")
-        orders.append(given or (proven.pop() if len(proven) == 1 else None))
-    return orders
-
-
-def timestamps(table: Table, name: str, order: str | None, notes: list[str]) -> pd.Series:
-    """A column of dates, joined to its column of times if it has one; NaT where empty."""
+def timestamps(table: Table, name: str, order: str | None) -> tuple[pd.Series, pd.Series]:
+    """A column of dates with its column of times, and the minutes ahead of UTC where given."""
     if f"{name}_time" in table:
         table = _with_times(table, name)
-    day_of = cache(lambda text: parse_day(text, order, name))
-    time_of = cache(parse_time)
+    day_of = cache(lambda text: parse_day(text, order, name, table.day_zero))
+    time_of, offset_of = cache(parse_time), cache(utc_offset)
+    offsets: dict[str, float | None] = {}
 
     def parse(cell: str) -> datetime | None:
-        match = TIME.search(cell)
+        text = cell if ":" in cell[:17] else expanded(cell)
+        match = TIME.search(text)
         if match is None:
-            blank = is_missing(cell) or word_key(cell) in STILL_OUT | {"nat"}
-            return None if blank else day_of(cell)
-        if match.end(1) < match.end():
-            zones.add(match.string[match.end(1) : match.end()].strip())
-        return day_of(cell[: match.start()] + cell[match.end() :]) + time_of(match[1])
+            return None if _is_blank(text) else day_of(text)
+        if match[2]:
+            offsets[cell] = offset_of(match[2])
+        return day_of(text[: match.start()] + text[match.end() :]) + time_of(match[1])
 
-    zones: set[str] = set()
     cure = "Write a date such as 2020-03-25 or 2020-03-25 14:30."
     if order:
-        cure += f" Dates here are read {'day' if order == 'dmy' else 'month'} first."
-    elif table.text(name).str.match(YEAR_LAST).any():
-        cure = (
-            "The file does not settle whether the day or the month comes first. "
-            "Give --date-order mdy or --date-order dmy, or write dates as 2020-03-25."
-        )
+        cure += f" Dates here are read {_FIRST[order]} first."
     if name != "start":
         cure += f" If the column means something else, give --column {name}= to ignore it."
     parsed = table.parse(name, parse, cure, "datetime64[us]")
-    if zones:
-        notes.append("Times were taken as written; their time zones were not converted.")
-    return parsed
+    return parsed, _offsets(table, name, offsets)
+
+
+def _offsets(table: Table, name: str, by_cell: dict[str, float | None]) -> pd.Series:
+    if not by_cell:
+        return pd.Series(index=table.cells.index, dtype=float)
+    return each(table.text(name), by_cell.get, float)
+
+
+def _is_blank(cell: str) -> bool:
+    return is_missing(cell) or word_key(cell) in STILL_OUT | {"nat"}
 
 
 def _with_times(table: Table, name: str) -> Table:
     """The same table, with the time of day written after the date."""
-    days, times = table.text(name), table.text(f"{name}_time")
-    times = each(times, with_colon, "str")
-    joined = (days.str.replace(r"[ T]0?0:00(:00)?$", "", regex=True) + " " + times).where(
-        ~times.str.contains(r"\d[-/.]\d+[-/.]\d"), times
-    )
+    days = table.text(name).str.replace(r"[ T]0?0:00(:00)?$", "", regex=True)
+    times = each(table.text(f"{name}_time"), partial(as_clock, day_zero=table.day_zero), "str")
+    joined = (days + " " + times).where(~times.str.contains(r"\d[-/.]\d+[-/.]\d"), times)
     cells = table.cells.copy()
     cells[table.fields[name]] = joined
     return replace(table, cells=cells)
 
 
-def end_times(table: Table, start: pd.Series, order: str | None, notes: list[str]) -> pd.Series:
+def end_times(
+    table: Table, start: pd.Series, order: str | None, notes: list[str]
+) -> tuple[pd.Series, pd.Series]:
     """When each outage ended. A bare time of day is the first such time from the start on."""
-    cells = table.text("end")
-    if "end_time" in table or not cells.str.match(r"\d\d?:\d\d").any():
-        return timestamps(table, "end", order, notes)
+    bare = r"(?:\d\d?[:h]\d\d.*|\d{3,4}|0\.\d+)$"
+    if "end_time" in table or not table.text("end").str.match(bare).any():
+        end, offsets = timestamps(table, "end", order)
+        clocked = has_times(table, "end", end) or table.text("end").str.contains(":").any()
+        # Midnight under the date of the start is the end of that day.
+        closes_day = (end == start.dt.normalize()) & (end < start) & clocked
+        return end.mask(closes_day, end + DAY), offsets
+    by_cell: dict[str, float | None] = {}
 
     def parse(cell: str) -> timedelta | None:
-        if is_missing(cell) or word_key(cell) in STILL_OUT:
+        if _is_blank(cell):
             return None
-        if match := TIME.fullmatch(cell):
+        if match := TIME.fullmatch(as_clock(cell, table.day_zero)):
+            by_cell[cell] = utc_offset(match[2])
             return parse_time(match[1])
         raise ValueError(cell)
 
-    notes.append("End times have no date, so each outage was taken to last under a day.")
+    notes.append("End times have no date, so each row was taken to last a day at most.")
     cure = "Write every end as a time such as 14:30, or every end with its date."
     end = start.dt.normalize() + table.parse("end", parse, cure, "timedelta64[us]")
-    return end.mask(end < start.dt.floor("min"), end + timedelta(days=1))
+    return end.mask(end < start.dt.floor("min"), end + DAY), _offsets(table, "end", by_cell)
+
+
+def has_times(table: Table, name: str, values: pd.Series) -> bool:
+    """Whether a field has times of day, so that its midnights are not mere dates."""
+    if f"{name}_time" in table or (values > values.dt.normalize()).any():
+        return True
+    return bool(table.text(name).str.contains("24:00").any())

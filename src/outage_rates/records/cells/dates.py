@@ -5,19 +5,77 @@ from datetime import date, datetime, timedelta
 
 from dateutil import parser as dateutil
 
+from outage_rates.records.formats.grid import DAY_ZERO, cell_text
+
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 TIME = re.compile(
     r"(?:^|,? (?:at )?|T)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp]\.?[Mm]\.?)?)"
-    r"(?: ?(?:Z|UTC|GMT|[A-Za-z]{1,3}[Tt]\b))?(?: ?[-+]\d\d(?::?\d\d)?)?"
+    r"((?: ?(?:Z|UTC|GMT|[A-Za-z]{1,3}[Tt]\b))?(?: ?[-+]\d\d?(?::?\d\d)?)?)"
 )
-YEAR_LAST = r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)\b"
+"""A time of day, and its zone."""
+NUMERIC = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d?)(?!\d)")
+"""A date whose order is open."""
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)")
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
+_COMPACT = re.compile(r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?(?!\d)")
+_NEAR_DAY_ZERO = re.compile(r"(1899|190[0-5])-\d\d-\d\d( \d\d:\d\d(:\d\d)?)?")
+_ZONES = (
+    "Z 0, UTC 0, GMT 0, BST 1, WET 0, WEST 1, CET 1, CEST 2, EET 2, EEST 3, AST -4, ADT -3, "
+    "EST -5, EDT -4, CST -6, CDT -5, MST -7, MDT -6, PST -8, PDT -7, AKST -9, AKDT -8, "
+    "AWST 8, ACST 9.5, ACDT 10.5, AEST 10, AEDT 11, NZST 12, NZDT 13"
+)
+_HOURS_AHEAD = {zone: float(hours) for zone, hours in map(str.split, _ZONES.split(", "))}
 
 
-def with_colon(text: str) -> str:
-    """A time written as 0930, or as the 930 that a spreadsheet makes of it, with its colon."""
-    return f"{int(text) // 100}:{int(text) % 100:02}" if re.fullmatch(r"\d{1,4}", text) else text
+def full_year(year: int) -> int:
+    """The year that two digits stand for: at most ten years ahead of today."""
+    latest = date.today().year + 10
+    return year if year >= 100 else latest - (latest - year) % 100
+
+
+class _English(dateutil.parserinfo):
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        return full_year(year)
+
+
+_PARSER = dateutil.parser(_English())
+
+
+def expanded(text: str) -> str:
+    """A date and time written as 20200325T1430, with the time set apart."""
+    return _COMPACT.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}", text)
+
+
+def as_clock(text: str, day_zero: datetime) -> str:
+    """A time of day with its colon, from 0930, 930, 9h30, a part of a day, or `elapsed` time."""
+    if match := re.fullmatch(r"(\d\d?)[hH](\d\d)|(\d\d?)\.([0-5]\d)", text):
+        return ":".join(filter(None, match.groups()))
+    if re.fullmatch(r"\d{1,4}", text):
+        return f"{int(text) // 100}:{int(text) % 100:02}"
+    if re.fullmatch(r"0[.,]\d+", text):
+        return "{}:{:02}".format(*divmod(round(float(text.replace(",", ".")) * 1440), 60))
+    return elapsed(text, day_zero)
+
+
+def elapsed(text: str, day_zero: datetime) -> str:
+    """Hours and minutes, where a spreadsheet has made a date of them: 30:00 is early in 1900."""
+    if not _NEAR_DAY_ZERO.fullmatch(text):
+        return text
+    try:
+        span = datetime.fromisoformat(text) - day_zero
+    except ValueError:
+        return text
+    if day_zero == DAY_ZERO and 1 <= span.days <= 60:
+        span -= timedelta(days=1)  # Spreadsheets give 1900 a 29 February.
+    return cell_text(span)
+
+
+def utc_offset(zone: str) -> float | None:
+    """The minutes by which a zone that `TIME` found is ahead of UTC, if that is known."""
+    if match := re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
+        return (int(match[2]) * 60 + int(match[3] or 0)) * (-1 if match[1] == "-" else 1)
+    hours = _HOURS_AHEAD.get(zone.strip().upper())
+    return None if hours is None else hours * 60
 
 
 def parse_time(text: str) -> timedelta:
@@ -32,16 +90,14 @@ def parse_time(text: str) -> timedelta:
     return timedelta(hours=hours, minutes=minutes, seconds=seconds)
 
 
-def parse_day(text: str, order: str | None, name: str) -> datetime:
-    """A date in the field `name`. `order` settles 03/04/2020."""
+def parse_day(text: str, order: str | None, name: str, day_zero: datetime = DAY_ZERO) -> datetime:
+    """A date in the field `name`. `order` settles 03/04/2020 and 21-03-04."""
     text = text.strip(" ,'")
-    if match := re.fullmatch(YEAR_LAST, text):
-        first, second, year = map(int, match.groups())
-        if order is None and first != second:
+    if match := NUMERIC.fullmatch(text):
+        if order is None or len(match[1 if order == "ymd" else 3]) < 2:
             raise ValueError(text)
-        if year < 100:
-            year += 2000 if year <= date.today().year % 100 + 10 else 1900
-        day = datetime(year, *((second, first) if order == "dmy" else (first, second)))
+        parts = dict(zip(order, map(int, match.groups()), strict=True))
+        day = datetime(full_year(parts["y"]), parts["m"], parts["d"])
     elif match := _YEAR_FIRST.fullmatch(text):
         year, month, number = (int(part) for part in match.groups() if part)
         day = datetime(year, month, number)
@@ -50,11 +106,11 @@ def parse_day(text: str, order: str | None, name: str) -> datetime:
     elif _SERIAL.fullmatch(text):
         # Spreadsheets count days; five decimals of a day resolve the minute, not the second.
         minutes = round(float(text.replace(",", ".")) * 1440)
-        day = datetime(1899, 12, 30) + timedelta(minutes=minutes)
-    elif re.search(r"[A-Za-z]{3}|\d{8}T?\d{4}", text):
+        day = day_zero + timedelta(minutes=minutes)
+    elif re.search(r"[A-Za-z]{3}", text):
         # Two defaults give two answers if the text lacks the day, the month or the year.
         day, again = (
-            dateutil.parse(text, default=datetime(2000 + 4 * n, n, n), ignoretz=True)
+            _PARSER.parse(text, datetime(2000 + 4 * n, n, n), True, yearfirst=order == "ymd")
             for n in (1, 3)
         )
         if day != again:

@@ -10,11 +10,15 @@ from outage_rates.spelling import DASHES, is_missing
 UNITS = {
     "miles": "miles?|mi|mileage",
     "km": "kms?|kilomet(?:er|re)s?",
+    "metres": "met(?:er|re)s?|m",
+    "feet": "feet|foot|ft",
     "seconds": "seconds?|secs?|s",
     "minutes": "minutes?|mins?",
     "hours": "hours?|hrs?|h",
     "days": "days?|d",
 }
+FIGURE = re.compile(r"[-+(]?\d[\d\W]*(?:[A-Za-z]{1,3}(?:[\d\W]+|$)){0,2}")
+"""What a number, a date or a time looks like, with or without a unit."""
 STILL_OUT = {"stillout", "ongoing", "open", "continuing", "notrestored"}
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?[\d ']*(?:,[\d,]+(\.)|\.[\d.]+(,)|([.,]))\d+")
@@ -48,7 +52,9 @@ def shown_mark(cell: str) -> str | None:
 
 def unit_in(header: str, units: Sequence[str]) -> str | None:
     """Which of these units a header or a cell's ending names, if any."""
-    words = re.findall(r"[a-z]+", re.sub("(?i)(duration|length|circuit)", r"\1 ", header).lower())
+    words = re.findall(
+        r"[a-z]+", re.sub("(?i)(duration|length|circuit)(in)?", r"\1 ", header).lower()
+    )
     named = (unit for word in words for unit in units if re.fullmatch(UNITS[unit], word))
     return next(named, None)
 

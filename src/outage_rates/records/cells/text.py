@@ -36,6 +36,12 @@ def each(cells: pd.Series, function: Callable[[Any], Any], dtype: Any = object) 
     return results.take(codes).set_axis(cells.index)
 
 
+def unified(groups: pd.Series) -> pd.Series:
+    """Spell each district or substation one way, and list it once for a line."""
+    spelling = usual_spellings(pd.Series([name for group in groups for name in group], dtype="str"))
+    return groups.map(lambda group: tuple(dict.fromkeys(spelling[name_key(n)] for n in group)))
+
+
 def usual_spellings(names: pd.Series) -> dict[str, str]:
     """The commonest spelling for each name key; of equally common ones, the first in order."""
     tally = sorted(names.value_counts().items(), key=lambda item: (-item[1], item[0]))

@@ -4,8 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from itertools import batched, islice
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -13,51 +12,44 @@ import pandas as pd
 from outage_rates.errors import InputError
 from outage_rates.records.formats import limits
 from outage_rates.records.formats.encoding import to_utf8
+from outage_rates.records.formats.frames import frame_grid
+from outage_rates.records.formats.grid import Grid, pack
 from outage_rates.records.formats.page import ends_in_table, page_rows
-from outage_rates.records.formats.workbook import sheet_rows
+from outage_rates.records.formats.workbook import OLD, ZIP, sheet_grids
+from outage_rates.wording import some
 
-type Rows = Iterable[tuple[int, list[str]]]
+type Source = Path | pd.DataFrame
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".htm", ".html")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".htm", ".html")
 SEPARATORS = ",;\t|"
 PAGE = re.compile(r"\s*<(!doctype|!--|\?xml|html|head|meta|body|div|table|h\d|p\b)", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Grid:
-    """The cells of a file or sheet, indexed by the row numbers that its owner sees."""
-
-    name: str
-    cells: pd.DataFrame
-    separator: str = ""
-
-
-def files_in(folder: Path) -> list[Path]:
+def files_in(folder: Path, notes: list[str]) -> list[Path]:
     """The files of a folder that may hold tables, without hidden files and Excel's lock files."""
     try:
-        paths = sorted(folder.iterdir())
+        paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
     except OSError as error:
         raise InputError(f"Cannot open the folder {folder}: {error.strerror}.") from None
-    return [
-        path
-        for path in paths
-        if path.suffix.lower() in SUFFIXES
-        and not path.name.startswith((".", "~$"))
-        and not path.is_dir()
-    ]
+    files = [path for path in paths if path.suffix.lower() in SUFFIXES and not path.is_dir()]
+    if others := sorted(path.name for path in set(paths) - set(files)):
+        notes.append(f"Not opened, being subfolders or other kinds of file: {some(others, 10)}.")
+    return files
 
 
 def read_grids(
-    path: Path, name: str, encoding: str | None, is_header: Callable[[str], bool], notes: list[str]
+    source: Source,
+    name: str,
+    encoding: str | None,
+    is_header: Callable[[str], bool],
+    notes: list[str],
 ) -> list[Grid]:
-    """Read a text table, a web page or each sheet of a workbook, going by content, not suffix."""
-    data = _read_bytes(path, name)
-    if data.startswith(b"PK\x03\x04"):
-        return [_grid(label, rows) for label, rows in sheet_rows(data, name)]
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{name} is an old or password-protected workbook. Save it as plain .xlsx or as CSV."
-        )
+    """Read a data frame, a text table, a web page or each sheet of a workbook, going by content."""
+    if isinstance(source, pd.DataFrame):
+        return [frame_grid(source, name)]
+    data = _read_bytes(source, name)
+    if data.startswith((ZIP, OLD)):
+        return sheet_grids(data, name)
     data = to_utf8(data, name, encoding, notes)
 
     def text() -> io.TextIOWrapper:
@@ -69,16 +61,17 @@ def read_grids(
     if PAGE.match(head):
         if ends_in_table(data):
             notes.append(f"Warning: {name} ends inside a table, so it may have been cut short.")
-        return [_grid(name, page_rows(text().read()))]
+        return [Grid(name, pack(name, page_rows(text().read())))]
     limits.check(name, max(data.count(b"\n"), data.count(b"\r")), limits.ROWS, "rows")
     separator = max(SEPARATORS, key=lambda mark: _fitness(head, mark, is_header))
     before, last = (row.count(separator.encode()) for row in [b"", *data[-9999:].splitlines()][-2:])
     if 0 < last < before and not data.endswith((b"\n", b"\r")):
         notes.append(f"Warning: {name} ends within a row, so it may have been cut short.")
     try:
-        return [_grid(name, _text_rows(text(), name, separator, strict=True), separator)]
+        cells = pack(name, _text_rows(text(), name, separator, strict=True))
     except csv.Error:
-        return [_grid(name, _text_rows(text(), name, separator, strict=False), separator)]
+        cells = pack(name, _text_rows(text(), name, separator, strict=False))
+    return [Grid(name, cells, separator)]
 
 
 def _read_bytes(path: Path, name: str) -> bytes:
@@ -122,18 +115,3 @@ def _text_rows(
             f"{name}, row {number}: a quotation mark is never closed, or a cell is far too long. "
             "Close or remove the quotation mark."
         ) from None
-
-
-def _grid(name: str, rows: Rows, separator: str = "") -> Grid:
-    """Pack rows a batch at a time, which keeps a million of them small in memory."""
-    parts, height, width = [], 0, 0
-    for batch in batched(rows, 20_000):
-        numbers, cells = zip(*batch, strict=True)
-        height, width = height + len(cells), max(width, *map(len, cells))
-        limits.check(name, height, limits.ROWS, "rows")
-        limits.check(name, width, limits.COLUMNS, "columns")
-        limits.check(name, height * width, limits.CELLS, "cells")
-        for row in cells:
-            row.extend([""] * (width - len(row)))
-        parts.append(pd.DataFrame(list(cells), index=list(numbers), dtype="str"))
-    return Grid(name, pd.concat(parts).fillna("") if parts else pd.DataFrame(), separator)

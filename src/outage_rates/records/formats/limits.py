@@ -16,3 +16,10 @@ def check(subject: str, amount: int, limit: int, unit: str) -> None:
             f"{subject}: {amount:,} {unit} is over the limit of {limit:,}. "
             "Keep only the rows and columns that you need, or read one region at a time."
         )
+
+
+def check_shape(subject: str, height: int, width: int) -> None:
+    """Refuse a grid with too many rows, columns or cells."""
+    check(subject, height * width, CELLS, "cells")
+    check(subject, height, ROWS, "rows")
+    check(subject, width, COLUMNS, "columns")

@@ -1,75 +1,80 @@
-"""The rows of an .xlsx workbook, as text."""
+"""The sheets of an .xlsx, .xlsb, .xls or .ods workbook, as grids."""
 
 import io
-import re
+import os
 import zipfile
-import zlib
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from contextlib import ExitStack, contextmanager, suppress
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from outage_rates.errors import InputError
-from outage_rates.records.formats import limits
+from outage_rates.records.formats import workbook_parts
+from outage_rates.records.formats.grid import Grid, cell_text, pack
 
-CELL = re.compile(rb"\sr\s*=\s*[\"']([A-Za-z]+)(\d{1,12})[\"']")
+ZIP, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def sheet_rows(data: bytes, name: str) -> Iterator[tuple[str, Iterator[tuple[int, list[str]]]]]:
-    """A label and the numbered rows of each sheet."""
+def sheet_grids(data: bytes, name: str) -> list[Grid]:
+    """A grid for each worksheet, hidden ones too."""
     try:
-        _check_size(data, name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for title in book.sheet_names:
-            label = name if len(book.sheet_names) == 1 else f"{name} [{title}]"
-            yield label, _rows(book.get_sheet_by_name(title))
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        if data.startswith(ZIP):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                data = workbook_parts.made_safe(archive, name) or data
+                day_zero = workbook_parts.day_zero(archive)
+        else:
+            day_zero = workbook_parts.old_day_zero(data)
+        with _quiet():
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            grids = []
+            for sheet in book.sheets_metadata:
+                if sheet.typ == SheetTypeEnum.WorkSheet:
+                    label = name if len(book.sheet_names) == 1 else f"{name} [{sheet.name}]"
+                    cells = pack(label, _rows(book.get_sheet_by_name(sheet.name), label))
+                    hidden = sheet.visible != SheetVisibleEnum.Visible
+                    grids.append(Grid(label, cells, day_zero=day_zero, hidden=hidden))
+            return grids
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except PasswordError:
+        raise InputError(f"{name} has a password. Save a copy without one.") from None
+    except BaseException:  # A panic in calamine is no Exception.
         raise InputError(
-            f"{name} is a damaged workbook. Save or download it again, or save it as CSV."
+            f"{name} is a damaged workbook, or has a password. Save or download it again, "
+            "or save it as CSV."
         ) from None
 
 
-def _check_size(data: bytes, name: str) -> None:
-    """Refuse a workbook that unpacks to too much, or whose far-flung cells span too much."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-        limits.check(name, unpacked, limits.FILE_BYTES, "bytes when unpacked")
-        if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(
-                f"{name} is not an .xlsx workbook. Unpack it if it is an archive, "
-                "or save it as .xlsx or as CSV."
-            )
-        for member in archive.infolist():
-            height = width = 0
-            tail = b""
-            with archive.open(member) as stream:
-                while block := stream.read(1 << 22):
-                    if found := CELL.findall(tail + block):
-                        columns, rows = map(set, zip(*found, strict=True))
-                        width = max(width, *map(_column_number, columns))
-                        height = max(height, *map(int, rows))
-                        limits.check(name, height * width, limits.CELLS, "cells")
-                    tail = block[-40:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:-7:-1]))
-
-
-def _rows(sheet: CalamineSheet) -> Iterator[tuple[int, list[str]]]:
-    if sheet.start is not None:
+def _rows(sheet: CalamineSheet, label: str) -> Iterator[tuple[int, list[str]]]:
+    if sheet.start is None:
+        return
+    number = 0
+    try:
         for number, row in enumerate(sheet.iter_rows(), 1):
-            yield number, [cell if isinstance(cell, str) else _text(cell) for cell in row]
+            yield number, [cell if isinstance(cell, str) else cell_text(cell) for cell in row]
+    except (KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException:
+        raise InputError(
+            f"{label}, row {number + 1}: a cell formatted as a date or time holds a number far "
+            "beyond the calendar. Clear it, or save the workbook as .xlsx."
+        ) from None
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        # A trailing zero keeps a true 1.234 from being taken for thousands.
-        text = f"{cell:.15g}"
-        return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
-    if isinstance(cell, datetime):
-        return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")
-    if isinstance(cell, timedelta):
-        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
-        return f"{'-' if cell.days < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return str(cell)
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Keep calamine's panics, which it prints itself, off standard error."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # There may be no standard error.
+            saved = os.dup(2)
+            stack.callback(os.close, saved)
+            stack.callback(os.dup2, saved, 2)
+            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+                os.dup2(nowhere.fileno(), 2)
+        yield

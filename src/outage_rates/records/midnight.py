@@ -1,0 +1,44 @@
+"""Outages that a daily log has cut into a row for each day."""
+
+import numpy as np
+import pandas as pd
+
+_DAY, _MINUTE = pd.Timedelta(days=1), pd.Timedelta(minutes=1)
+_SAME = ["key", "form", "automatic"]
+
+
+def join_days(events: pd.DataFrame) -> pd.DataFrame:
+    """Find the rows that go on from the day before, and give each first row the whole outage.
+
+    A row goes on from another if that ends at the midnight at which it begins, to within a minute.
+    The result has only the rows concerned, with ``end``, ``duration_minutes`` and ``goes_on``.
+    """
+    timed = events[events["timed"]]
+    day = timed["start"].dt.normalize()
+    later = timed.loc[timed["start"] - day <= _MINUTE, _SAME].assign(midnight=day)
+    timed = timed[timed["key"].isin(later["key"])]
+    start, end, minutes = timed["start"], timed["end"], timed["duration_minutes"]
+    # From 00:00 to 00:00 is a whole day, if it has a neighbour to show it.
+    round_the_clock = (end == start) & (start == start.dt.normalize()) & ~timed["stated"]
+    end, minutes = end.mask(round_the_clock, end + _DAY), minutes.mask(round_the_clock, 1440)
+    midnight = end.dt.round("D")
+    cut = (midnight - end).between(pd.Timedelta(0), _MINUTE) & (midnight > start)
+    earlier = timed.loc[cut, _SAME].assign(midnight=midnight)
+    pairs = (
+        later.dropna().reset_index(names="row").merge(earlier.dropna().reset_index(names="before"))
+    )
+    pairs = pairs.drop_duplicates("row").drop_duplicates("before")
+
+    rows = pd.Index(np.union1d(pairs["row"], pairs["before"]))
+    first = pairs.set_index("row")["before"].reindex(rows).fillna(rows.to_series()).astype("int64")
+    while not (further := first.map(first)).equals(first):
+        first = further
+    last = start[rows].groupby(first).idxmax()
+    heads, tails = last.index, last.to_numpy()
+    offset = timed["offset"]
+    lead = (start[tails].to_numpy() - start[heads]).dt.total_seconds() / 60
+    lead -= (offset[tails].to_numpy() - offset[heads]).fillna(0)
+    joined = pd.DataFrame({"end": end[rows], "duration_minutes": minutes[rows]})
+    joined.loc[heads, "end"] = end[tails].to_numpy()
+    joined.loc[heads, "duration_minutes"] = lead + minutes[tails].where(minutes >= 0).to_numpy()
+    return joined.assign(goes_on=~rows.isin(heads))
