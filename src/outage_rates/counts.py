@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.wording import amount
+from outage_rates.spelling import plural
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause"]
@@ -64,7 +64,7 @@ class Counts:
         audit: What became of every row read.
         source: A short name for the data.
         simulated: Whether the data are made up.
-        exposure_unit: What rates are per, in the singular: ``"year"``, unless totals have another.
+        exposure_unit: What rates are per: ``"year"``, or for totals such as ``"thousand hours"``.
     """
 
     lines: pd.DataFrame
@@ -154,7 +154,7 @@ class Counts:
         if self.has_years:
             return describe_years(self.years)
         unit = "line-year" if self.exposure_unit == YEAR else self.exposure_unit
-        return amount(self.years_observed.sum(), unit)
+        return f"{round(float(self.years_observed.sum()), 2):,.12g} {plural(unit)}"
 
     @property
     def years(self) -> list[int]:

@@ -29,6 +29,11 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", plain.casefold()))
 
 
+def plural(unit: str) -> str:
+    """Such as ``hours`` for ``hour``, and ``thousand hours`` as it is."""
+    return unit if unit.endswith("s") else f"{unit}s"
+
+
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, a dash, ``n/a`` or the like."""
     return len(cell) < 14 and word_key(cell) in MISSING

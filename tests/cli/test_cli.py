@@ -87,6 +87,16 @@ def test_bad_input_gets_one_message_and_harms_nothing(command, name, tmp_path, c
     assert (tmp_path / "rates.csv").read_text() == "earlier"
 
 
+def test_totals_are_fitted_per_unit_of_their_exposure(tmp_path, capsys):
+    (tmp_path / "pumps.csv").write_text("pump,hours,failures\na,1e6,400\nb,2e6,200\n")
+    assert run("fit", tmp_path / "pumps.csv", "--model", "pooled", "--out", tmp_path) == 0
+    assert "Exposure: 3,000,000 hours" in capsys.readouterr().err
+    fit = outage_rates.open_fit(tmp_path)
+    assert (fit.counts.exposure_unit, fit.counts.has_years) == ("hour", False)
+    # So many failures leave the prior a pull of about 1%.
+    assert fit.table()["rate"].tolist() == pytest.approx([4e-4, 1e-4], rel=0.03)
+
+
 def test_results_never_replace_their_input(tmp_path, capsys):
     log = tmp_path / "rates.csv"
     log.write_bytes((TEMPLATES / "outages.csv").read_bytes())

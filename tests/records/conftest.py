@@ -1,9 +1,11 @@
 import argparse
+from pathlib import Path
 from textwrap import dedent
 
 import pytest
 
 from outage_rates.cli import download, reading
+from outage_rates.records import read
 
 
 @pytest.fixture
@@ -17,6 +19,24 @@ def file(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def logged(file):
+    """Read records and an inventory, each written on one line with a bar between rows."""
+
+    def read_rows(log, lines=None, **options):
+        if lines is not None and not isinstance(lines, Path):
+            lines = file(lines.replace("|", "\n") + "\n", "lines.csv")
+        return read(file(log.replace("|", "\n") + "\n"), lines=lines, **options)
+
+    return read_rows
+
+
+@pytest.fixture
+def listed(logged):
+    """Read such an inventory, over a year with no outages."""
+    return lambda lines, **options: logged("line,start", lines, period="2021", **options)
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 # ruff: noqa: E501
 
 import csv
+import shlex
 from html import escape
 
 import openpyxl
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from helpers import SHARED
 
+from outage_rates.cli import parser, reading
 from outage_rates.output import csv_text
 from outage_rates.records import counts_table
 
@@ -115,6 +117,12 @@ def printed(counts, path):
     """Save what the ``counts`` command would print."""
     path.write_text(csv_text(counts_table(counts)), encoding="utf-8")
     return path
+
+
+def pasted(error):
+    """The keywords of the command that a refusal offers."""
+    (line,) = (line for line in str(error).splitlines() if line.startswith("  outage-rates"))
+    return reading.load_arguments(parser().parse_args(shlex.split(line)[1:]))
 
 
 def noted(counts, *words):

@@ -1,5 +1,8 @@
 import pytest
+from records.layouts import noted
 
+from outage_rates.errors import InputError
+from outage_rates.records.cells.equipment import form_of
 from outage_rates.records.cells.names import near_twins
 from outage_rates.records.cells.routes import parse_buses
 from outage_rates.spelling import split_districts
@@ -30,6 +33,92 @@ BUSES = {
 def test_substations_are_found_in_names():
     assert parse_buses(BUSES) == BUSES
     assert parse_buses(reversed(BUSES)) == BUSES
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Alder-Birch 2",
+        "Alder-Birch-2",
+        "Alder-Birch-L2",
+        "Alder/Birch 132kV No 1",
+        "Alder_Birch_230_1",
+        "Alder x Birch",
+        "Alder <-> Birch (North)",
+        "L123 Alder-Birch",
+        "L77 (Alder - Birch)",
+        "Línea 220 kV Alder - Birch C1",
+        "LT 230 kV Alder / Birch C S9 AL (04S9)",
+        "Alder230-Birch230",
+        "Alder-Birch11501",
+        "Alder 230.0 - Birch 230.0 ckt 1",
+        "Alder 230 kV TO Birch 230 kV",
+        "132KV Alder-Birch CKT-II",
+        "Alder-Birch 220 kV S/C Line",
+    ],
+)
+def test_common_styles(name):
+    assert parse_buses([name]) == {name: ("Alder", "Birch")}
+
+
+@pytest.mark.parametrize("name", ["FDR-A1", "Alder-T1", "AB--2CD--1", "A1B.ALXBI", "RED_OAK"])
+def test_codes_give_no_substations(name):
+    assert parse_buses([name]) == {name: ()}
+
+
+@pytest.mark.parametrize(
+    ("names", "last"),
+    [
+        ("Birch 2-Cedar|Alder-Birch 2", ("Alder", "Birch 2")),
+        ("Alder-Birch III", ("Alder", "Birch III")),
+        ("Alder-Birch I|Alder-Birch II", ("Alder", "Birch")),
+        ("Bus 115-Bus 230", ("Bus 115", "Bus 230")),
+        ("WR-ALD-BIR|WR-BIR-CED", ("BIR", "CED")),
+        ("LINE ALD-BIR|LINE BIR-CED", ("BIR", "CED")),
+        ("ALD-BIR XX|BIR-CED XX", ("BIR", "CED")),
+        ("North Bend-Elm|North Fork-Fir", ("North Fork", "Fir")),
+    ],
+)
+def test_the_other_names_settle_a_doubt(names, last):
+    assert parse_buses(names.split("|"))[names.split("|")[-1]] == last
+
+
+@pytest.mark.parametrize(
+    "pattern", ["{kv}.{from}.{to}.*", r"(?P<kv>\d+).(?P<from>...).(?P<to>...).*"]
+)
+def test_a_pattern_for_other_styles(pattern, listed):
+    names = "line|132.ALD.BIR.1|220.BIR.CED.1|Elm-Fir"
+    assert noted(listed(names), "2 lines had no known substations", "--name-pattern")
+    lines = listed(names, name_pattern=pattern).lines
+    assert lines["buses"].tolist() == [("ALD", "BIR"), ("BIR", "CED"), ("Elm", "Fir")]
+    assert lines["voltage_kv"].tolist()[:2] == [132, 220]
+
+
+def test_patterns_that_are_wrong_or_idle(listed):
+    with pytest.raises(InputError, match=r"there is no \{start\}"):
+        listed("line|A-B", name_pattern="{start}-{to}")
+    assert noted(listed("line|A-B", name_pattern="{from}+{to}"), "fitted no name")
+
+
+@pytest.mark.parametrize(
+    ("form", "types"),
+    [
+        ("line", "OH Line|Cable|Generator lead line|ACLineSegment|LINHA DE TRANSMISSÃO"),
+        ("part", "Line Segment|Tee|RAMAL DE LINHA"),
+        ("dc", "HVDC link|DC line"),
+        ("equipment", "Auto-Transformer|2W XFMR|Line Reactor|Circuit Breaker|Bus Section|STATCOM"),
+        ("equipment", "Synchronous Condenser|SeriesCompensator|Disconnector|Reator de linha"),
+        (None, "Gizmo|230"),
+    ],
+)
+def test_types(form, types):
+    assert {form_of(name) for name in types.split("|")} == {form}
+
+
+def test_types_are_found_under_a_vague_header_and_unknown_ones_are_named(logged):
+    counts = logged("line,Type,start|A,Line,2021-01-04|B,Transformer,2021-01-04|C,Gizmo,2021-01-04")
+    assert counts.lines.index.tolist() == ["A", "C"]
+    assert noted(counts, "Warning", "unknown", '"Gizmo" (1)')
 
 
 def test_a_known_substation_settles_a_name():

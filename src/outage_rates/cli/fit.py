@@ -71,7 +71,7 @@ def _run(args: argparse.Namespace) -> None:
         written = written.replace(",", ", rate_ratios.csv,")
     if not counts.has_years:
         unit = counts.exposure_unit
-        print(f"Rates are per {unit}, and the column years is in {unit}s.", file=sys.stderr)
+        print(f"Rates are per {unit}, and the column years is the exposure.", file=sys.stderr)
     print(result.convergence, file=sys.stderr)
     label = ", from simulated data," if counts.simulated else ""
     print(f"Wrote {written}{label} to {args.out}", file=sys.stderr)

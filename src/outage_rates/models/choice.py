@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from outage_rates import kernels
-from outage_rates.counts import Counts
+from outage_rates.counts import YEAR, Counts
 from outage_rates.errors import InputError
 from outage_rates.models import covariates, extended, paper, pooled, toolchain
 
@@ -76,7 +76,15 @@ def arguments(stored: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def notes(counts: Counts, stored: Mapping[str, Any]) -> tuple[str, ...]:
-    """What a model made of the user's covariates."""
-    if stored["model"] != "extended":
-        return covariates.ignored(counts.lines, stored["model"].replace("paper", "paper's"))
-    return covariates.notes(counts.lines) if "covariates" in stored["terms"] else ()
+    """What a model made of the user's covariates, and of a unit that its priors do not suit."""
+    name = stored["model"].replace("paper", "paper's")
+    if name != "extended":
+        found = covariates.ignored(counts.lines, name)
+    else:
+        found = covariates.notes(counts.lines) if "covariates" in stored["terms"] else ()
+    if name != "pooled" and counts.exposure_unit != YEAR:
+        found += (
+            f"The {name} model's priors are meant for rates per year, and these are per "
+            f"{counts.exposure_unit}. The pooled model suits any unit: give --model pooled.",
+        )
+    return found

@@ -1,5 +1,6 @@
 """What to tell a user whose headers are not understood."""
 
+import re
 import shlex
 from typing import Any
 
@@ -16,8 +17,9 @@ from outage_rates.spelling import words
 from outage_rates.wording import quoted, some
 
 _MOST_COLUMNS = 60
-_FORCED = ("forz", "forc", "autom", "stor", "intempest", "fortuit", "fall", "falh", "no program")
-_FORCED += ("nao program", "ungeplant", "unplan", "guast")
+_FORCED = re.compile(
+    "for[zc]|autom|stor|intempest|fortuit|fal[lh]|(no|nao) program|un(ge)?plan|guast"
+)
 
 
 class NoTableError(InputError):
@@ -73,7 +75,7 @@ def why_no_table(
     guess = _options(samples, guessed, options, report)
     error = NoTableError("\n".join(report))
     error.is_inventory = kind == "inventory" and not inventory and names_lines(known | guessed)
-    error.guess = guess if _is_complete(kind, known | guessed) else None
+    error.guess = guess if guessed and _is_complete(kind, known | guessed) else None
     return error
 
 
@@ -90,7 +92,7 @@ def _reading(
             f for f in FIELDS[kind] if f not in taken and "" not in options.headers.get(f, ())
         ]
         if way is guesses.by_values and names_lines(taken):
-            fields = [name for name in fields if name != "line"]
+            fields = [name for name in fields if name not in ("line", "from_bus")]
         guessed |= way(free, fields)
     if len({"from_bus", "to_bus"} & set(known | guessed)) == 1:
         guessed = {name: at for name, at in guessed.items() if not name.endswith("_bus")}
@@ -116,7 +118,7 @@ def _listing(
     meanings = {at: name for name, at in known.items()}
     meanings |= {at: f"{name}?" for name, at in guessed.items()}
     shown = [at for n, at in enumerate(samples) if n < _MOST_COLUMNS or at in meanings]
-    width = min(max(len(samples[at].header) for at in shown), 32)
+    width = min(max(6, *(len(samples[at].header) for at in shown)), 32)
     report = ["", f"  {'Column':{width}}  {'Field':12} Values"]
     for at in shown:
         values = list(dict.fromkeys(samples[at].values))[:3]
@@ -144,7 +146,7 @@ def _options(
             report.append(f"{quoted(headers[name])} has no unit, so check that it is in {unit}.")
     if "outage_type" in guessed and not options.automatic:
         types = sorted(set(samples[guessed["outage_type"]].values))
-        if forced := [kind for kind in types if words(kind).startswith(_FORCED)]:
+        if forced := [kind for kind in types if _FORCED.match(words(kind))]:
             guess["automatic"] = forced
     return guess
 

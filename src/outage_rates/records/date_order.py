@@ -59,7 +59,7 @@ def _possible(dates: set[Written]) -> list[str]:
     if "dmy" in possible and all(int(first) == int(second) for first, second, *_ in dates):
         possible = [order for order in possible if order != "mdy"]
     if not fitting:
-        return ["dmy"]  # Each date is wrong in any order, and will be reported so.
+        return ["dmy"] if dates else []  # Each date is wrong in any order, and will be reported so.
     if "ymd" in possible and len(possible) > 1:
         year_first = _year_first(dates)
         if year_first is not None:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from outage_rates.counts import LINE_COLUMNS, Counts
 from outage_rates.records.substations import find_buses
-from outage_rates.spelling import district_text
+from outage_rates.spelling import district_text, plural
 
 
 def counts_table(counts: Counts) -> pd.DataFrame:
@@ -20,7 +20,7 @@ def counts_table(counts: Counts) -> pd.DataFrame:
     if not counts.has_years:
         columns |= {
             "outages": counts.totals,
-            f"exposure ({counts.exposure_unit}s)": exposure.iloc[:, 0],
+            f"exposure ({plural(counts.exposure_unit)})": exposure.iloc[:, 0],
         }
     years = counts.years if counts.has_years else []
     for year in years:

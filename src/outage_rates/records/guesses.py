@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pandas as pd
 
@@ -116,11 +117,19 @@ def _merit(sample: Sample, name: str) -> tuple[float, ...]:
 
 def by_values(samples: Mapping[int, Sample], fields: list[str]) -> dict[str, int]:
     """Where headers tell nothing: the likeliest names, and dates and times in their order."""
-    found = {}
+    found: dict[str, int] = {}
     for kind, names in (("date", ["start", "end"]), ("time", ["start_time", "end_time"])):
         places = [at for at, sample in samples.items() if sample.kind == kind]
         if names[0] in fields:
             found |= dict(zip([name for name in names if name in fields], places, strict=False))
-    if "line" in fields and (texts := [at for at in samples if samples[at].kind == "text"]):
+    texts = [at for at in samples if samples[at].kind == "text"]
+    if "line" in fields and texts:
         found["line"] = max(texts, key=lambda at: _merit(samples[at], "line"))
+    if {"from_bus", "to_bus"} <= set(fields) and not any(samples[at].routes > 0.5 for at in texts):
+        # A substation that ends one line begins another.
+        for one, other in pairwise(texts):
+            first, second = samples[one].values, samples[other].values
+            if len(set(first) & set(second)) > len(set(second)) / 5 and first[:20] != second[:20]:
+                found.pop("line", None)
+                return found | {"from_bus": one, "to_bus": other}
     return found

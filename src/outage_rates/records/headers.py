@@ -54,6 +54,8 @@ _SPELLINGS = {
     "restoration date, ended, outage end time, end time, time in, in time, restore time, "
     "restoration time, return to service",
     "end_time": "outage end time, end time, time in, in time, restore time, restoration time",
+    "start_offset": "start utc offset, start time zone, start tz, out time zone",
+    "end_offset": "end utc offset, end time zone, end tz, in time zone",
     "duration": "duration, outage duration, minutes, hours, minutes out, hours out, downtime",
     "outage_type": "outage type, non-automatic outage type, event type, planned, scheduled, "
     "automatic, forced, unplanned, type",
@@ -83,7 +85,7 @@ _ALL_KEYS = {key for keys in _KEYS.values() for key in keys}
 _LINE = ["line", "from_bus", "to_bus", "third_bus", "buses", "circuit"]
 _LINE += ["voltage", "length", "districts", "line_type", "ratio"]
 _EVENT = ["start", "start_time", "end", "end_time", "duration", "outage_type"]
-_EVENT += ["cause", "second_cause", "outage_id", "continuation"]
+_EVENT += ["start_offset", "end_offset", "cause", "second_cause", "outage_id", "continuation"]
 FIELDS = {
     "log": [*_LINE, *_EVENT],
     "counts": [*_LINE, "year", "count", "exposure"],
@@ -119,7 +121,7 @@ def _key(header: str) -> str:
 def _has_unit(key: str, end: int) -> bool:
     # One letter is a unit only after a quantity: "Duration s", but not "Lines".
     fits = len(key) - end > 1 or key[:end].endswith(("duration", "length", "voltage"))
-    return fits and bool(_SUFFIX.fullmatch(key, end))
+    return fits and key != "today" and bool(_SUFFIX.fullmatch(key, end))
 
 
 def is_unit(cell: str, header: str) -> bool:
@@ -130,8 +132,12 @@ def is_unit(cell: str, header: str) -> bool:
 
 def is_header(cell: str, mapping: Mapped) -> bool:
     """Whether a cell could be the header of a field."""
-    given = (header for headers in mapping.values() for header in headers if header)
-    return len(cell) < 300 and (any(_same(cell, header) for header in given) or bool(_key(cell)))
+    return len(cell) < 300 and (is_given(cell, mapping) or bool(_key(cell)))
+
+
+def is_given(cell: str, mapping: Mapped) -> bool:
+    """Whether a cell is a header that the user has named."""
+    return any(_same(cell, header) for headers in mapping.values() for header in headers if header)
 
 
 def _same(cell: str, header: str) -> bool:

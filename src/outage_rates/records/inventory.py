@@ -72,7 +72,7 @@ class Inventory:
         former = rows["key"].isin(list(self.renames))
         for chosen, text in (
             (former, "under a former name"),
-            (~former & (keys != rows["key"]), "by its ends, its code or from its other end"),
+            (~former & (keys != rows["key"]), "under another form of the name"),
         ):
             if len(pairs := rows["name"][chosen].groupby(keys[chosen]).min()):
                 name = self.lines["name"][pairs.index[0]]
@@ -118,7 +118,7 @@ def read_inventory(
     rows = part_listed(rows.assign(listed_as=rows["name"]), tables, None, notes)
     extra = covariates(tables, rows["key"], notes)
     refuse(_conflicts(rows, pd.concat([rows[["form", *ATTRIBUTES, *SERVICE]], extra], axis=1)))
-    _note_merged(rows, notes)
+    _note_merged(rows, tables, notes)
     lines = rows.groupby("key")[["name", "form", *ATTRIBUTES, *SERVICE]].first()
     extra = extra.groupby(rows["key"]).first()
     return Inventory(
@@ -170,13 +170,18 @@ def _conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> Iterator[Fault]:
         reported |= differs
 
 
-def _note_merged(rows: pd.DataFrame, notes: list[str]) -> None:
+def _note_merged(rows: pd.DataFrame, tables: list[Table], notes: list[str]) -> None:
     if len(again := rows[rows["key"].duplicated()]):
         first = again[again["file"] == again["file"].iloc[0]]
+        spare = spare_cells(tables)
+        values = spare.where(spare != "").groupby(rows["key"]).nunique()
+        differing = [header for header in spare if values[header].max() > 1]
         notes.append(
-            f"{amount(len(again), 'row')} of the inventory agreed with an earlier one, and made no "
-            f"new line: {some(again['name'].unique())} ({first['file'].iloc[0]}, "
-            f"{row_numbers(first['row'], 10)}). Give parallel circuits a circuit number each."
+            f"Warning: {amount(len(again), 'row')} of the inventory repeated an earlier line, and "
+            f"made no new one: {some(again['name'].unique())} ({first['file'].iloc[0]}, "
+            f"{row_numbers(first['row'], 10)})."
+            + (f" They differ in {some(differing)}." if differing else "")
+            + ' If they are parallel circuits, --column "circuit=HEADER" tells them apart.'
         )
 
 

@@ -12,7 +12,14 @@ from outage_rates.errors import InputError
 from outage_rates.records.cells.numbers import FIGURE
 from outage_rates.records.cells.text import tidy
 from outage_rates.records.formats.grid import Grid
-from outage_rates.records.headers import Mapped, classify, is_header, is_unit, year_columns
+from outage_rates.records.headers import (
+    Mapped,
+    classify,
+    is_given,
+    is_header,
+    is_unit,
+    year_columns,
+)
 from outage_rates.records.table import Table
 from outage_rates.spelling import is_missing, word_key
 from outage_rates.wording import quoted
@@ -23,6 +30,7 @@ OTHER_EQUIPMENT = re.compile("mwintrpt|(voltage|kilovolts?)(high|low)|(high|low)
 SUMMARY = re.compile(r"(?i)(grand |sub)?(sum|totals?\b\W*(\d.*|rows.*|records.*|outages.*)?)$")
 
 _NEAR_THE_TOP = 1000
+_LONGEST_PREAMBLE = 8
 
 
 class Layout:
@@ -90,20 +98,24 @@ class Layout:
     def _is_header(self, at: int, later: bool) -> bool:
         """Whether a row with the right words is a header, and no record that happens on them."""
         size, known = self.sizes[at], self.known[at] + len(year_columns(self.row(at)))
-        after_gap = at > 0 and self.cells.index[at] - self.cells.index[at - 1] > 1
+        steps = np.diff(self.cells.index[max(at - 1, 0) : at + 2])
+        after_gap = at > 0 and steps[0] > (steps[1] if len(steps) > 1 else 1)
+        if not later and any(is_given(cell, self.mapping) for cell in self.row(at)):
+            return size > 1 or np.median(self.sizes[at:][:20]) == 1
         if size == 1:
-            narrow = np.median(self.sizes[at:][:20]) == 1
-            return (
-                narrow and not later and (at < 3 or after_gap) and self.sizes[: at + 1].max() == 1
-            )
-        beneath_a_table = (self.sizes[:at] >= max(2, 0.75 * size)).any()
+            narrow = np.median(self.sizes[at:][:20]) == 1 and self.sizes[: at + 1].max() == 1
+            return narrow and not later and (at < 3 or after_gap)
+        as_wide = self.sizes[:at] >= max(2, 0.75 * size)
         if self._shares_figures(at):
-            named = self.known[at] >= 2 or bool(self.mapping)
-            return named and (self._stands_out(at) or not beneath_a_table)
-        if not beneath_a_table or self._stands_out(at):
+            return self.known[at] >= 2 and (self._stands_out(at) or not as_wide.any())
+        if not as_wide.any() or self._stands_out(at):
             return True
-        set_apart = not later or after_gap or self.sizes[at - 1] == 1
-        return known >= max(2 if set_apart else 4, size / 2)
+        # Words above and words below: only the gaps and the number of known words can tell.
+        if after_gap or not as_wide[-1]:
+            return known >= max(2, size / 2) or (
+                after_gap and not later and at <= _LONGEST_PREAMBLE
+            )
+        return known >= max(4 if later or as_wide[-2:].sum() == 2 else 2, size / 2)
 
     def _figures(self, column: int, rows: range) -> list[str]:
         """A column's numbers and dates in these rows, if it has mostly such."""

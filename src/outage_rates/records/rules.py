@@ -112,7 +112,8 @@ def _duplicates(events: pd.DataFrame) -> pd.Series:
     minutes = suspects["duration_minutes"]
     identity = suspects[[*same, "outage_id"]].assign(minutes=minutes.where(~named))
     # With neither an ID nor a time of day, like rows in one table may be separate outages.
-    vague = ~named & ~suspects["timed"]
+    has_clock = suspects["timed"] & minutes.notna() & ~suspects["stated"]
+    vague = ~named & ~has_clock & (suspects["start"] == suspects["start"].dt.normalize())
     turn = suspects.groupby([*same, "duration_minutes", "table"], dropna=False).cumcount()
     since_closed = ~named & ~vague & minutes.isna() & suspects.duplicated(same)
     return identity.assign(turn=turn.where(vague, 0)).duplicated() | since_closed

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from outage_rates.records.advice import why_no_table
@@ -63,7 +64,8 @@ def _note_outside(layout: Layout, rows: pd.Index, notes: list[str]) -> None:
     """Titles get a note. Rows that look like a table of their own get a warning."""
     if len(rows):
         places = layout.cells.index.get_indexer(rows)
-        tabular = (layout.sizes[places] >= min(3, layout.sizes.max())).sum() > 2
+        wide = layout.sizes[places] >= np.median(layout.sizes)
+        tabular = wide.sum() > 2 or (wide[-1] and layout.sizes[places[-1]] > 1)
         opening = quoted(", ".join(filter(None, layout.row(places[0]))))
         notes.append(
             f"{'Warning: no' if tabular else 'No'} known header stands above {row_numbers(rows)} "

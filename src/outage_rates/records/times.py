@@ -9,6 +9,7 @@ import pandas as pd
 from outage_rates.records.cells.dates import (
     TIME,
     as_clock,
+    elapsed,
     expanded,
     parse_day,
     parse_time,
@@ -50,9 +51,13 @@ def timestamps(table: Table, name: str, order: str | None) -> tuple[pd.Series, p
 
 
 def _offsets(table: Table, name: str, by_cell: dict[str, float | None]) -> pd.Series:
-    if not by_cell:
-        return pd.Series(index=table.cells.index, dtype=float)
-    return each(table.text(name), by_cell.get, float)
+    """The offsets written with the times, or else in a column of their own."""
+    apart = each(table.text(f"{name}_offset"), _offset_alone, float)
+    return each(table.text(name), by_cell.get, float).fillna(apart) if by_cell else apart
+
+
+def _offset_alone(cell: str) -> float | None:
+    return utc_offset(f"+{cell}" if cell[:1].isdigit() else cell)
 
 
 def _is_blank(cell: str) -> bool:
@@ -73,8 +78,7 @@ def end_times(
     table: Table, start: pd.Series, order: str | None, notes: list[str]
 ) -> tuple[pd.Series, pd.Series]:
     """When each outage ended. A bare time of day is the first such time from the start on."""
-    bare = r"(?:\d\d?[:h]\d\d.*|\d{3,4}|0\.\d+)$"
-    if "end_time" in table or not table.text("end").str.match(bare).any():
+    if "end_time" in table or not _lacks_dates(table):
         end, offsets = timestamps(table, "end", order)
         clocked = has_times(table, "end", end) or table.text("end").str.contains(":").any()
         # Midnight under the date of the start is the end of that day.
@@ -94,6 +98,15 @@ def end_times(
     cure = "Write every end as a time such as 14:30, or every end with its date."
     end = start.dt.normalize() + table.parse("end", parse, cure, "timedelta64[us]")
     return end.mask(end < start.dt.floor("min"), end + DAY), _offsets(table, "end", by_cell)
+
+
+def _lacks_dates(table: Table) -> bool:
+    cells = table.text("end")
+    if cells.str.match(r"(?:\d\d?[:h]\d\d.*|\d{3,4}|0\.\d+)$").any():
+        return True
+    # A spreadsheet's 24:00 is a date, but so is the 1900-01-01 that stands for "none".
+    given = [cell for cell in cells.head(100) if not _is_blank(cell)]
+    return bool(given) and all(elapsed(cell, table.day_zero) != cell for cell in given)
 
 
 def has_times(table: Table, name: str, values: pd.Series) -> bool:

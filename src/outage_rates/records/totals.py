@@ -59,9 +59,9 @@ def total_cells(table: Table, notes: list[str]) -> pd.DataFrame:
 
 
 def exposure_unit(tables: list[Table], options: Options, notes: list[str]) -> str:
-    """What the exposure counts, in the singular: as given, as its header says, or else years."""
+    """What rates are per: as given, as its header says, or else years."""
     if options.exposure_unit:
-        return _singular(str(options.exposure_unit))
+        return _after_per(str(options.exposure_unit))
     headers = list(dict.fromkeys(table.header("exposure") for table in tables))
     units = {_unit_in(header) for header in headers} - {None}
     if len(units) > 1:
@@ -76,12 +76,16 @@ def _unit_in(header: str) -> str | None:
     unit = next((name for name, form in _UNITS.items() if re.search(rf"\b({form})\b", text)), None)
     if unit is None:
         own = re.search(r"\((.*\w.*)\)", header)
-        return _singular(own[1]) if own else None
+        return _after_per(own[1]) if own else None
     if along := re.search(r"\b(km|mile)s?\b", text):
         unit = f"{along[1]}-{unit}"
     scales = (name for name, form in _SCALES.items() if re.search(rf"\b({form})\b", text))
-    return f"{next(scales, '')} {unit}".strip()
+    return next((f"{scale} {unit}s" for scale in scales), unit)
 
 
-def _singular(unit: str) -> str:
-    return YEAR if word_key(unit) in ("lineyears", "lineyear") else unit.strip().removesuffix("s")
+def _after_per(unit: str) -> str:
+    """A unit as it is written after "per": ``hour``, but ``1000 hours``."""
+    if word_key(unit) in ("lineyears", "lineyear"):
+        return YEAR
+    scaled = re.match(rf"\d|{'|'.join(_SCALES)}", unit.strip())
+    return unit.strip() if scaled else unit.strip().removesuffix("s")

@@ -19,6 +19,9 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 _COMPACT = re.compile(r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?(?!\d)")
 _NEAR_DAY_ZERO = re.compile(r"(1899|190[0-5])-\d\d-\d\d( \d\d:\d\d(:\d\d)?)?")
+_ISO_DURATION = re.compile(
+    r"P(?=.*\d)(?:(\d{1,6})D)?(?:T(?:(\d{1,7})H)?(?:(\d{1,7})M)?(?:(\d{1,9}(?:\.\d+)?)S)?)?"
+)
 _ZONES = (
     "Z 0, UTC 0, GMT 0, BST 1, WET 0, WEST 1, CET 1, CEST 2, EET 2, EEST 3, AST -4, ADT -3, "
     "EST -5, EDT -4, CST -6, CDT -5, MST -7, MDT -6, PST -8, PDT -7, AKST -9, AKDT -8, "
@@ -58,7 +61,10 @@ def as_clock(text: str, day_zero: datetime) -> str:
 
 
 def elapsed(text: str, day_zero: datetime) -> str:
-    """Hours and minutes, where a spreadsheet has made a date of them: 30:00 is early in 1900."""
+    """Hours and minutes, from ``PT30H`` or from the date in 1900 that a spreadsheet makes of it."""
+    if match := _ISO_DURATION.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
+        return cell_text(timedelta(days, seconds, minutes=minutes, hours=hours))
     if not _NEAR_DAY_ZERO.fullmatch(text):
         return text
     try:

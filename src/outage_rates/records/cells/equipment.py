@@ -18,6 +18,7 @@ _WORDS = {
     r"|isolators?|switch\w*|fuses?|bus(?:es)?|busbars?|bays?|couplers?|\w*reactors?|\w*capacitors?"
     r"|cap ?banks?|shunts?|\w*compensa\w*|condens\w*|svcs?|statcoms?|tcsc|facts|filters?"
     r"|phase ?(?:shift|angle)\w*|(?:quad\w* )?boosters?|regulators?|generat\w*|units?|turbines?"
+    r"|var|windings?|farms?|solar"
     r"|(?:power )?plants?|machines?|motors?|batter(?:y|ies)|storage|convert[eo]rs?|inverters?"
     r"|rectifiers?|loads?|(?:sub)?stations?|arrest[eo]rs?|relays?|protection|traps?"
     r"|disj\w+|interruptor\w*|sec+ionador\w*|sectionneur|\w*schalter|barras?|barramento"

@@ -12,21 +12,24 @@ from outage_rates.spelling import DASHES, name_key
 _CUT = "\x1f"
 """Stands where a voltage or a circuit number was."""
 
-_VOLTAGE = re.compile(r"(?i)(?<![\d.])(?:\d+(?:\.\d+)?[/-])?(\d+(?:\.\d+)?) ?-?kv(?![a-z])")
+_VOLTAGE = re.compile(
+    r"(?i)(?<![\d.])(?:\d+(?:\.\d+)?[/x-])?(\d+(?:\.\d+)?) ?-?(?:kv|\u043a\u0432)(?![a-z])"
+)
 _USUAL_KV = "33|63|66|69|88|110|115|132|138|150|154|161|220|225|230|275|330|345|380|400|440|500"
 _BARE_VOLTAGE = re.compile(
-    rf"(.{{3,}}?)(?:(?<=[^\d ])|[ -])0?({_USUAL_KV}|525|735|765)(?:0\d|[A-D]|[ -]\w{{1,2}})?"
+    rf"(.{{3,}}?)(?:(?<=[^\d ])|[ -])0?({_USUAL_KV}|525|735|765)"
+    r"(?:\.0+)?(?:0\d|[A-D]|[ -]\w{1,2})?"
 )
 _STATUS = re.compile(r"(?i)\((?:inactive|obsolete|retired|old|new|\d*)\)")
 _CIRCUIT = re.compile(
-    r"(?i)(?:(?:\b(?:no|nr|ckt|cct|circuito?|line)\b\.? ?|\b(?:no|ckt|cct)(?=\d)|n[°º] ?|# ?)"
-    r"#?\d+\w?(?: ?[&,] ?\d+)*| \d+(?:[&,]\d+)+| (?:(?-i:No) \S+|(?:ckt|cct|circuit) \w{1,3})$)"
-    r"(?!\w)"
+    r"(?i)(?:(?:\b(?:no|nr|ckt|cct|circuito?|line)\b\.? ?|\b(?:no|ckt|cct)(?=\d)|n[°º] ?|[#№] ?)"
+    r"#?\d+\w?(?: ?[&,] ?\d+)*| \d+(?:[&,]\d+)+"
+    r"| (?:(?-i:No) \S+|(?:ckt|cct|circuit)[ -]\w{1,3}|[ds]/c)$)(?!\w)"
 )
 _LETTER_C = re.compile(r" C[- ]?[A-Z]?\d\d?(?: .*)?$")
 _LINE_WORD = r"(?:transmission )?(?:lines?|linha|l[ií]nea|ligne|leitung|circuit|cable|feeder)"
 _OPENING = re.compile(
-    rf"(?i)^(?:(?:{_LINE_WORD}|[a-z/]{{1,3}})?[ :-]*(?:{_CUT}[ :]*)+|(?:lt|ln|tl|l/t)[ .:]+"
+    rf"(?i)^(?:(?:{_LINE_WORD}|(?:[^\W\d]|/){{1,3}})?[ :-]*(?:{_CUT}[ :]*)+|(?:lt|ln|tl|l/t)[ .:]+"
     rf"|{_LINE_WORD} ?: ?|(?:[a-z]{{1,2}}-?\d+\w?|\d{{3,}}\w?):? |\w+: )+(?=[^\W\d])(?!to |x )"
 )
 _ENDING = re.compile(rf"(?i)(?:^|[ ,]+)(?:{_LINE_WORD}|ohl)\W*$")
@@ -37,13 +40,14 @@ _PART = re.compile(r"(?i) (tap to|section of|sect of) .*")
 _SEPARATORS = [
     re.compile(r"(?i) [-–—] | ?(?:[–—↔→]|<?-+>|<>) ?| to "),
     re.compile(r" ?/ | /| [xX~] (?=\w)"),
-    re.compile(r"-(?!-)|--"),
+    re.compile("-"),
     re.compile("/"),
 ]
 _HYPHEN = 2
 _NO_PLACE = re.compile(rf"(?i)[\W\d]*|\d+ \w{{,2}}|ln|lt|tl|ckt|cct|fdr|{_LINE_WORD}|.*[=|;<>].*")
 _NUMBERED = re.compile(r"(?i)bus|node|sub|substation|station|tap|tee|unit|tower|highway|route")
 _CODE = re.compile(r"[A-Za-z]{,2}\d+\w?")
+_MARK = re.compile(r"\w|II|[LC]\d")
 _TAIL = re.compile(r"(.{3,}) (\d\d?|[A-D]|I{1,3}|IV|[A-Z]\d)")
 
 
@@ -123,13 +127,13 @@ def _route(name: str) -> _Route:
         return _Route((within[1],) if within else ())
     pieces[-1] = pieces[-1].strip(f" {_CUT}").partition(_CUT)[0]
     pieces = [plain(piece) for piece in pieces]
-    while len(pieces) > 2 and (_NO_PLACE.fullmatch(pieces[-1]) or len(pieces[-1]) == 1):
+    while len(pieces) > 2 and (_NO_PLACE.fullmatch(pieces[-1]) or _MARK.fullmatch(pieces[-1])):
         pieces, numbered = pieces[:-1], True
     while len(pieces) > 2 and _NO_PLACE.fullmatch(pieces[0]):
         pieces = pieces[1:]
     for at, piece in enumerate(pieces):
         if bare := _bare_voltage(piece):
-            pieces[at], numbered = bare[1], numbered or bare.end(2) < len(piece)
+            pieces[at], numbered = bare[1], numbered or bool(piece[bare.end(2) :].strip(".0"))
     # In Alder-T1 the code is no substation, but in Alder-T1 No 1 it must be.
     codes = [bool(_CODE.fullmatch(piece)) or len(piece) == 1 for piece in pieces]
     coded = kind >= _HYPHEN and sorted(codes) == [False, True] and not _CIRCUIT.search(name)
@@ -168,7 +172,7 @@ def parse_buses(
         else:
             routes[name] = _route(name)
     certain = {name_key(bus) for group in [known, *buses.values()] for bus in group}
-    routes = _without_tails(routes, certain)
+    routes = _without_tails(_without_affix(_without_affix(routes, 1), -1), certain)
     distinct = {frozenset(map(name_key, route.pieces)) for route in routes.values()}
     uses = Counter(key for keys in [certain, *distinct] for key in keys)
     doubtful = {}
@@ -182,6 +186,27 @@ def parse_buses(
     certain |= {name_key(bus) for group in buses.values() for bus in group}
     buses |= _rejoined(doubtful, certain)
     return {name: tuple(dict.fromkeys(group)) for name, group in buses.items()}
+
+
+def _without_affix(routes: dict[str, _Route], step: int) -> dict[str, _Route]:
+    """Drop a word that opens most names or, with a `step` of -1, closes them.
+
+    It is no part of a substation if what it leaves is found without it elsewhere.
+    """
+    parted = {}
+    for name, route in routes.items():
+        if len(pieces := route.pieces[::step]) > 1:
+            word, *rest = pieces[0].split(" ")[::step]
+            if rest or len(pieces) > 2:
+                parted[name] = word, (*filter(None, [" ".join(rest[::step])]), *pieces[1:])
+    for word, uses in Counter(word for word, _ in parted.values()).most_common(1):
+        left = {name: pieces for name, (own, pieces) in parted.items() if own == word}
+        outer = {pieces[0] for pieces in left.values()}
+        inner = {piece for pieces in left.values() for piece in pieces[1:]}
+        usual = 2 * uses > sum(len(route.pieces) > 1 for route in routes.values())
+        if usual and len(outer) > 1 and outer & inner:
+            return routes | {n: replace(routes[n], pieces=p[::step]) for n, p in left.items()}
+    return routes
 
 
 def _without_tails(routes: dict[str, _Route], known: set[str]) -> dict[str, _Route]:

@@ -1,0 +1,89 @@
+"""Midnights, offsets from UTC, and years of two digits."""
+
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from outage_rates.errors import InputError
+from outage_rates.records.cells.dates import parse_day
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "start,end|A,2021-12-30 22:10,2021-12-30 23:59|A,2021-12-31 00:00,2021-12-31 23:59:59"
+        "|A,2022-01-01 00:00,2022-01-01 07:30",
+        "start,end|A,2022-01-01 00:00,2022-01-01 07:30|A,2021-12-31 00:00,2022-01-01 00:00"
+        "|A,2021-12-30 22:10,2021-12-30 00:00",
+        "date,from,to|A,2021-12-30,22:10,00:00|A,2021-12-31,00:00,00:00|A,2022-01-01,00:00,07:30",
+        "date,time out,time in|A,2021-12-30,2210,2400|A,2021-12-31,1,2400|A,2022-01-01,1,730",
+        "start,minutes|A,2021-12-30 22:10,110|A,2021-12-31 00:00,1440|A,2022-01-01 00:00,450",
+    ],
+)
+def test_pieces_are_joined_however_the_day_ends(log, logged):
+    counts = logged(f"line,{log}", keep_repeats=True)
+    assert (counts.years, counts.outages["duration_minutes"].tolist()) == ([2021], [2000])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A,2021-03-30 22:00,2021-03-30 24:00,Auto|B,2021-03-31 00:00,2021-03-31 01:00,Auto",
+        "A,2021-03-30 22:00,2021-03-30 24:00,Plan|A,2021-03-31 00:00,2021-03-31 01:00,Auto",
+        "A,2021-03-30 22:00,2021-03-30 23:50,Auto|A,2021-03-31 00:00,2021-03-31 01:00,Auto",
+        "A,2021-03-29 22:00,2021-03-29 24:00,Auto|A,2021-03-31 00:00,2021-03-31 01:00,Auto",
+        "A,2021-03-30,2021-03-31,Auto|A,2021-03-31,2021-04-01,Auto",
+    ],
+)
+def test_separate_outages_are_not_joined(rows, logged):
+    assert logged(f"line,start,end,type|{rows}", keep_planned=True).totals.sum() == 2
+
+
+def test_a_minute_before_midnight_is_not_momentary_if_the_outage_goes_on(logged):
+    counts = logged("line,start,minutes|A,2021-03-30 23:59,1|A,2021-03-31 00:00,9")
+    assert counts.outages["duration_minutes"].tolist() == [10]
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "start,end|A,2021-11-07 01:30 PDT,2021-11-07 01:30 PST",
+        "start,end|A,2021-10-31 02:30 +0200,2021-10-31 02:30 UTC+1",
+        "start,end|A,20210501T1000+0530,20210501T0530Z",
+        "start,start offset,end,end offset|A,2021-11-07 01:30,-7,2021-11-07 01:30,-08:00",
+    ],
+)
+def test_durations_use_offsets(log, logged):
+    assert logged(f"line,{log}").outages["duration_minutes"].tolist() == [60]
+
+
+def test_the_repeated_hour_holds_two_outages(logged):
+    counts = logged("line,start|A,2021-11-07T01:30-07:00|A,2021-11-07T01:30-08:00")
+    assert counts.audit.reasons().to_dict() == {"same-day repeat": 1}
+
+
+@pytest.mark.parametrize("form", ["25/03/%y", "25-Mar-%y", "March 25, %y", "25MAR%y"])
+@pytest.mark.parametrize("ahead", [10, -89])
+def test_one_rule_for_years_of_two_digits(form, ahead):
+    day = date(date.today().year + ahead, 3, 25)
+    assert parse_day(day.strftime(form), "dmy", "in_service").date() == day
+
+
+@pytest.mark.parametrize(
+    ("log", "options"),
+    [
+        ("start|A,21-03-04|A,21-05-17|A,21-11-28", {}),
+        ("start|A,04/03/21|A,17/05/21|A,21/11/21", {}),
+        ("start|A,21-03-04|A,99-05-17", {"period": "2021"}),
+        ("start (yy-mm-dd)|A,21-03-04", {}),
+        ("start|A,21-03-04", {"date_order": "ymd"}),
+    ],
+)
+def test_the_year_comes_first_where_that_is_shown(log, options, logged):
+    assert logged(f"line,{log}", **options).outages["start"][0] == pd.Timestamp("2021-03-04")
+
+
+def test_and_otherwise_the_user_is_asked(logged):
+    with pytest.raises(InputError, match=r'row 2, column "start".*21-03-04.*--date-order ymd'):
+        logged("line,start|A,21-03-04", skip_bad_rows=True)
