@@ -147,7 +147,8 @@ def _unwanted(tables: list[Table], kept: pd.DataFrame, options: Options) -> froz
 
 
 def _conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> Iterator[Fault]:
-    repeated = rows["key"].duplicated(keep=False)
+    if not (repeated := rows["key"].duplicated(keep=False)).any():
+        return
     rows, values = rows[repeated], values[repeated]
     reported = pd.Series(False, index=rows.index)
     for column, cells in values.items():

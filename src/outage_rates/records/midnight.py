@@ -15,7 +15,9 @@ def join_days(events: pd.DataFrame) -> pd.DataFrame:
     """
     timed = events[events["timed"]]
     day = timed["start"].dt.normalize()
-    later = timed.loc[timed["start"] - day <= _MINUTE, _SAME].assign(midnight=day)
+    later = timed[_SAME].assign(midnight=day)[timed["start"] - day <= _MINUTE]
+    if later.empty:
+        return events.loc[[], ["end", "duration_minutes"]].assign(goes_on=False)
     timed = timed[timed["key"].isin(later["key"])]
     start, end, minutes = timed["start"], timed["end"], timed["duration_minutes"]
     # From 00:00 to 00:00 is a whole day, if it has a neighbour to show it.
@@ -23,9 +25,9 @@ def join_days(events: pd.DataFrame) -> pd.DataFrame:
     end, minutes = end.mask(round_the_clock, end + _DAY), minutes.mask(round_the_clock, 1440)
     midnight = end.dt.round("D")
     cut = (midnight - end).between(pd.Timedelta(0), _MINUTE) & (midnight > start)
-    earlier = timed.loc[cut, _SAME].assign(midnight=midnight)
+    earlier = timed[_SAME].assign(midnight=midnight)[cut]
     pairs = (
-        later.dropna().reset_index(names="row").merge(earlier.dropna().reset_index(names="before"))
+        later.reset_index(names="row").merge(earlier.reset_index(names="before"))
     )
     pairs = pairs.drop_duplicates("row").drop_duplicates("before")
 

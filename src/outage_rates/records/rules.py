@@ -108,6 +108,8 @@ def _duplicates(events: pd.DataFrame) -> pd.Series:
             start=events["start"] - pd.to_timedelta(events["offset"], unit="min")
         )
     suspects = events[events.duplicated(same, keep=False)]
+    if suspects.empty:
+        return pd.Series(False, index=events.index)
     named = suspects["outage_id"] != ""
     minutes = suspects["duration_minutes"]
     identity = suspects[[*same, "outage_id"]].assign(minutes=minutes.where(~named))

@@ -26,6 +26,9 @@ _FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 
 def timestamps(table: Table, name: str, order: str | None) -> tuple[pd.Series, pd.Series]:
     """A column of dates with its column of times, and the minutes ahead of UTC where given."""
+    if name not in table:
+        nothing = pd.Series(index=table.cells.index, dtype=float)
+        return pd.Series(index=nothing.index, dtype="datetime64[us]"), nothing
     if f"{name}_time" in table:
         table = _with_times(table, name)
     day_of = cache(lambda text: parse_day(text, order, name, table.day_zero))

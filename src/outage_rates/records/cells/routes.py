@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 from outage_rates.spelling import DASHES, name_key
@@ -103,6 +104,7 @@ def _split(text: str) -> tuple[int, list[str]]:
     return -1, [text]
 
 
+@lru_cache(maxsize=50_000)
 def _route(name: str) -> _Route:
     """The pieces of a name, without its opening, circuit number, voltage and status."""
     if "_" in name and _split(name)[0] < 0:
