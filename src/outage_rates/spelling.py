@@ -14,7 +14,9 @@ MISSING = {"", "na", "nan", "null", "none", "unknown", "tbd", "notavailable"}
 
 def name_key(name: str) -> str:
     """What is left of a name without case and spacing. A space between digits is kept."""
-    return re.sub(r"(?<!\d) | (?!\d)", "", DASHES.sub("-", name).casefold())
+    if not name.isascii():
+        name = DASHES.sub("-", unicodedata.normalize("NFKC", name))
+    return re.sub(r"(?<!\d) | (?!\d)", "", name.casefold())
 
 
 def word_key(text: str) -> str:

@@ -64,6 +64,15 @@ def test_a_column_that_may_hold_circuits_is_named_but_not_used(log, warned, logg
     assert noted(counts, "Warning", "--column circuit=X") == warned
 
 
+def test_one_name_at_two_voltages(logged):
+    log = "line,kV,start|A-B,115,2021-01-04|A-B,230,2021-03-04"
+    assert not noted(logged(log), "Warning")
+    log += "|A-B,115,2021-05-04"
+    assert noted(logged(log), "Warning", "two voltages", "--column circuit=kV")
+    lines = logged(log, columns={"circuit": "kV"}).lines
+    assert lines["voltage_kv"].to_dict() == {"A-B No 115": 115, "A-B No 230": 230}
+
+
 def test_parallel_circuits_in_tables_of_counts(logged):
     assert logged("from,to,2020|A,B,1|A,B,1").totals.tolist() == [1, 1]
     long = "ID,from,to,year,outages|a1,A,B,2020,1|a2,A,B,2020,1|a1,A,B,2021,0|a2,A,B,2021,3"

@@ -14,6 +14,7 @@ from outage_rates.records import read
         "Eins,Zwei,Drei|ASH,BAY,3|NAME,AREA,2001|FIR,GUM,2003",
         "Eins,Zwei|ASH,BAY|ELM,LINE|FIR,GUM",
         "Eins,Zwei|ASH,BAY|NAME,AREA|FIR,GUM",
+        "Eins,Zwei|ASH,BAY||ELM,LINE|FIR,GUM",
         "Eins|Ash-Bay|Bay-Elm|Elm-Fir|LINE|Fir-Gum",
     ],
 )
@@ -25,6 +26,12 @@ def test_a_record_with_the_words_of_a_header_is_not_taken_for_one(text, listed):
 def test_the_header_is_quoted_from_below_a_title(listed):
     with pytest.raises(InputError, match='row 3: among the headers "Eins", "Zwei", "Drei"'):
         listed("Our lines||Eins,Zwei,Drei|ELM,LINE,12.5|FIR,GUM,640")
+
+
+@pytest.mark.parametrize("top", ["Asset,Asset,Place|{}", "Owner,Us,2021||{}", "{}|,-,-"])
+def test_rows_around_the_header_change_nothing(top, listed):
+    counts = listed(top.format("Name,Owner,Region") + "|A-B,us,North|B-C,us,South")
+    assert counts.lines["districts"].to_dict() == {"A-B": ("North",), "B-C": ("South",)}
 
 
 def test_such_records_stay_lines_under_a_known_header(listed):

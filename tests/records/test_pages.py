@@ -11,8 +11,10 @@ from pathlib import Path
 from helpers import ROOT
 
 from outage_rates.cli import reading
+from outage_rates.records import read
 from outage_rates.records.audit import REASONS
 from outage_rates.records.causes import DEFAULT_GROUPS
+from outage_rates.records.cells.routes import name_pattern, parse_buses
 from outage_rates.records.formats import limits
 from outage_rates.records.headers import FIELDS, SPELLINGS, match_fields
 
@@ -56,6 +58,19 @@ def test_listed_reasons_groups_and_limits_are_the_real_ones():
         assert {DEFAULT_GROUPS[code] for code in dict(TABLE_ROWS)[group].split("; ")} == {group}
     for limit in (limits.FILE_BYTES, limits.ROWS, limits.COLUMNS, limits.CELLS, limits.LINES):
         assert re.search(rf"\| {limit:,} ", REFERENCE)
+
+
+def test_listed_names_patterns_and_options_work_as_shown(file):
+    names = re.search(r"(?s)\| Name \| Substations \|\n.*?\n(.*?)\n\n", REFERENCE)[1]
+    for name, buses in re.findall(r"\| (.+) \| (.+) \|", names):
+        assert (", ".join(parse_buses([name])[name]) or "None") == buses
+    patterns = re.findall(r"(?m)^\| `(.+)` \| `(.+)` joins ALD and BIR", REFERENCE)
+    found = [parse_buses([name], (), [name_pattern(text)])[name] for text, name in patterns]
+    assert found == [("ALD", "BIR")] * 2
+    file("nome,length\nA-B,16.09344", "register.csv")
+    options = file(re.search(r"(?s)```toml\n(.*?)```", REFERENCE)[1], "grid.toml")
+    counts = read(file("componente,fecha,cat\nA-B,2021-01-04,T\nG,2021-01-04,G"), options=options)
+    assert counts.lines["length_miles"].to_dict() == {"A-B": 10}
 
 
 def test_every_option_is_described_and_only_set_ones_are_passed_on():

@@ -50,6 +50,7 @@ def test_a_minute_before_midnight_is_not_momentary_if_the_outage_goes_on(logged)
     [
         "start,end|A,2021-11-07 01:30 PDT,2021-11-07 01:30 PST",
         "start,end|A,2021-10-31 02:30 +0200,2021-10-31 02:30 UTC+1",
+        "date,start time,end time|A,2021-11-07,01:50 PDT,01:50 PST",
         "start,end|A,20210501T1000+0530,20210501T0530Z",
         "start,start offset,end,end offset|A,2021-11-07 01:30,-7,2021-11-07 01:30,-08:00",
     ],

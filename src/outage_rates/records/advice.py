@@ -84,6 +84,8 @@ def _reading(
 ) -> tuple[dict[str, int], dict[str, int]]:
     """The fields that are known and those that are guessed, if the table is of this kind."""
     known = match_fields(headers, kind, options.headers)
+    times = {at for at, sample in samples.items() if sample.kind in ("date", "time")}
+    known = {name: at for name, at in known.items() if at not in times or "bus" not in name}
     guessed: dict[str, int] = {}
     for way in (guesses.by_header, guesses.by_values):
         taken = known | guessed
@@ -94,6 +96,9 @@ def _reading(
         if way is guesses.by_values and names_lines(taken):
             fields = [name for name in fields if name not in ("line", "from_bus")]
         guessed |= way(free, fields)
+    types = samples[guessed["outage_type"]].values if "outage_type" in guessed else []
+    if not any(_FORCED.match(words(cell)) for cell in set(types)):
+        guessed.pop("outage_type", None)
     if len({"from_bus", "to_bus"} & set(known | guessed)) == 1:
         guessed = {name: at for name, at in guessed.items() if not name.endswith("_bus")}
     return known, guessed

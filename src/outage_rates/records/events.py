@@ -32,7 +32,7 @@ def read_events(tables: list[Table], options: Options, notes: list[str]) -> pd.D
 def _events(table: Table, order: str | None, options: Options, notes: list[str]) -> pd.DataFrame:
     start, offset = timestamps(table, "start", order)
     table.reject(start.isna(), "start", "Give the outage's start, or delete the row.")
-    end, end_offset = end_times(table, start, order, notes)
+    end, end_offset = end_times(table, start, offset, order, notes)
     if offset.notna().any():
         notes.append("Durations allow for offsets from UTC. Days and years are those written.")
     if (lopsided := end.notna() & (offset.isna() != end_offset.isna())).any():

@@ -37,7 +37,7 @@ def with_type_columns(tables: list[Table], options: Options, notes: list[str]) -
 def _by_values(table: Table) -> Table:
     if "line_type" in table:
         return table
-    for at in [*table.spare(), *filter(None, [table.fields.get("outage_type")])]:
+    for at in table.spare() + [at for name, at in table.fields.items() if name == "outage_type"]:
         header = words(table.headers[at])
         if _TYPE_HEADER.search(header) and not _ABOUT_OUTAGES.search(header):
             cells = [cell for cell in table.text(at).unique() if not is_missing(cell)]

@@ -27,7 +27,7 @@ _SPELLINGS = {
     "line": "line name, line, transmission line, transmission line name, circuit name, "
     "unique element identifier, element identifier, element name, name, new name, line id, "
     "element id, element, facility name, facility, asset name, asset, asset id, equipment name, "
-    f"circuit id, circuit, branch name, branch id, branch, line code, component, {LABELS}",
+    f"circuit id, circuit, branch name, branch id, branch, line code, {LABELS}",
     "from_bus": f"{_ends('from start sending origin', '0 1 a i')}, f bus, sending end, from",
     "to_bus": f"{_ends('to end receiving destination', '1 2 b j')}, t bus, receiving end, to",
     "third_bus": _ends("third tertiary", "2 3"),
@@ -127,7 +127,7 @@ def _has_unit(key: str, end: int) -> bool:
 def is_unit(cell: str, header: str) -> bool:
     """Whether a cell holds nothing but a unit, as in a row of units below the headers."""
     stem = word_key(header)
-    return _has_unit(stem + word_key(cell), len(stem))
+    return word_key(cell) == "years" or _has_unit(stem + word_key(cell), len(stem))
 
 
 def is_header(cell: str, mapping: Mapped) -> bool:
@@ -145,13 +145,18 @@ def _same(cell: str, header: str) -> bool:
 
 
 def match_fields(headers: Sequence[str], kind: str, mapping: Mapped) -> dict[str, int]:
-    """The position of each field that a table of this kind has. No column serves twice."""
+    """The position of each field that a table of this kind has.
+
+    No column serves twice, except that a voltage may tell circuits apart.
+    """
     found = {}
     for name in FIELDS[kind]:
         for wanted in filter(None, mapping.get(name, ())):
             if places := [at for at, header in enumerate(headers) if _same(header, wanted)]:
                 found[name] = places[0]
     keys = ["" if at in found.values() else _key(header) for at, header in enumerate(headers)]
+    if "circuit" in found and _key(headers[found["circuit"]]) in _KEYS["voltage"]:
+        keys[found["circuit"]] = _key(headers[found["circuit"]])
     for name in FIELDS[kind]:
         if name not in found and "" not in mapping.get(name, ()):
             # Beside a year, a column of hours or days is more likely the time out of service.
@@ -180,9 +185,11 @@ def classify(
     has_totals = not years and "year" not in counts and {"count", "exposure"} <= set(totals)
     has_log = names_lines(log) and "start" in log and years < 2
     if has_log and has_totals and "start" not in mapping:
-        # A log may have a column of hours, but none of exposure.
-        vague = _key(headers[totals["exposure"]]) in ("days", "hours", "time")
-        has_log = vague and "exposure" not in mapping and log["start"] != totals["exposure"]
+        # A log may have a column of hours or cycles, but none of exposure or years observed.
+        plain = re.search(
+            "exposure|year|servic|observ|operating", _key(headers[totals["exposure"]])
+        )
+        has_log = not plain and "exposure" not in mapping and log["start"] != totals["exposure"]
     kinds = [("log", log, has_log), ("counts", counts, has_counts), ("totals", totals, has_totals)]
     return next(((kind, fields) for kind, fields, complete in kinds if complete), ("", {}))
 

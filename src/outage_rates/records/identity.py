@@ -18,6 +18,8 @@ _IDENTIFIER = re.compile(
 )
 _CIRCUIT_NUMBER = r"(?i)[1-9]|[a-d]|i{2,3}|c[- ]?\d"
 _CODE = r"\S{0,40}\d\S{0,40}"
+_OF_LINES = r"line|circuit|branch|asset|equip|elem|\buid"
+_OF_OUTAGES = "outage|event|incident|ticket|order|report|record|cause"
 _WEEK = pd.Timedelta(days=7)
 
 
@@ -115,6 +117,7 @@ def part_logged(
     events = _split(events, events["circuit"], "their circuit numbers", notes)
     if "circuit" in options.headers or any("circuit" in table for table in tables):
         return events
+    _note_voltages(events, tables, notes)
     together = events.duplicated(["file", "key", "form", "start"], keep=False)
     for header, cells in spare_cells(tables).items():
         distinct = pd.Series(cells.unique(), dtype="str")
@@ -127,20 +130,46 @@ def part_logged(
             return _split(events, cells, f"{by} (--column circuit= undoes this)", notes)
         filled = cells[together & (cells != "")]
         joint = filled.groupby([events["key"], events["start"], events["outage_id"]]).nunique() > 1
-        own = len(distinct) < len(cells) and (events["key"].groupby(cells).nunique() == 1).all()
-        like = distinct[distinct != ""].str.fullmatch(_CIRCUIT_NUMBER).all() and len(distinct) < 5
-        if (
-            joint.any()
-            or (own and is_identifier(str(header)))
-            or (like and events["by_ends"].any())
-        ):
-            doubtful = events["key"].isin(joint[joint].index.get_level_values(0))
-            names = sorted(events["name"][doubtful if joint.any() else shared].unique())
+        if joint.any():
+            shared = events["key"].isin(joint[joint].index.get_level_values(0))
+        if joint.any() or _may_hold_lines(events, cells, str(header)):
             notes.append(
-                f"Warning: rows taken as one line differ in {by}: {some(names)}. If that tells "
-                f"parallel circuits apart, give --column {shlex.quote(f'circuit={header}')}."
+                f"Warning: rows taken as one line differ in {by}: "
+                f"{some(sorted(events['name'][shared].unique()))}. If that tells parallel circuits "
+                f"apart, give --column {shlex.quote(f'circuit={header}')}."
             )
     return events
+
+
+def _note_voltages(events: pd.DataFrame, tables: list[Table], notes: list[str]) -> None:
+    """A line may be rebuilt at another voltage, but it does not go back and forth."""
+    rows = events.loc[events["form"] == "line", ["key", "name", "start", "voltage_kv"]].dropna()
+    rows = rows[rows.groupby("key")["voltage_kv"].transform("nunique") > 1]
+    if len(rows) and len(both := rows[rows["key"].isin(_overlapping(rows, rows["voltage_kv"]))]):
+        header = next(table.header("voltage") for table in tables if "voltage" in table)
+        notes.append(
+            f"Warning: rows taken as one line have two voltages side by side: "
+            f"{some(sorted(both['name'].unique()))}. If they are two lines, give "
+            f"--column {shlex.quote(f'circuit={header}')}."
+        )
+
+
+def _overlapping(events: pd.DataFrame, values: pd.Series) -> pd.Index:
+    """The keys under which two values are in use over the same time."""
+    spans = events["start"].groupby([events["key"], values]).agg(["min", "max"]).sort_values("min")
+    overlap = spans["min"] <= spans["max"].groupby(level=0).shift()
+    return spans.index[overlap].get_level_values(0)
+
+
+def _may_hold_lines(events: pd.DataFrame, cells: pd.Series, header: str) -> bool:
+    """Whether a column reads like circuit numbers, or like references that keep to one name."""
+    distinct = pd.Series(cells[cells != ""].unique(), dtype="str")
+    if len(distinct) < 5 and distinct.str.fullmatch(_CIRCUIT_NUMBER).all():
+        return bool(events["by_ends"].any())
+    if not is_identifier(header) or re.search(_OF_OUTAGES, words(header)):
+        return False
+    recurs = len(distinct) < (cells != "").sum() or re.search(_OF_LINES, words(header))
+    return bool(recurs and (events["key"].groupby(cells[cells != ""]).nunique() == 1).all())
 
 
 def _holds_lines(events: pd.DataFrame, cells: pd.Series, shared: pd.Series) -> bool:
@@ -152,7 +181,5 @@ def _holds_lines(events: pd.DataFrame, cells: pd.Series, shared: pd.Series) -> b
     if by_value.ngroups > 0.8 * len(cells) or (by_value["key"].nunique() > 1).any():
         return False
     starts = events["start"][shared].sort_values()
-    spans = by_value.agg(key=("key", "first"), first=("start", "min"), last=("start", "max"))
-    spans = spans.sort_values("first")
-    overlap = spans["first"] <= spans.groupby("key")["last"].shift()
-    return bool((starts.groupby(cells).diff() > _WEEK).any() and overlap.any())
+    recurs = (starts.groupby(cells).diff() > _WEEK).any()
+    return bool(recurs and len(_overlapping(events, cells)))

@@ -178,7 +178,8 @@ def _note_merged(rows: pd.DataFrame, tables: list[Table], notes: list[str]) -> N
         values = spare.where(spare != "").groupby(rows["key"]).nunique()
         differing = [header for header in spare if values[header].max() > 1]
         notes.append(
-            f"Warning: {amount(len(again), 'row')} of the inventory repeated an earlier line, and "
+            ("Warning: " if (again["former_names"] == "").any() else "")
+            + f"{amount(len(again), 'row')} of the inventory repeated an earlier line, and "
             f"made no new one: {some(again['name'].unique())} ({first['file'].iloc[0]}, "
             f"{row_numbers(first['row'], 10)})."
             + (f" They differ in {some(differing)}." if differing else "")

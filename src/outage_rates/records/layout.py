@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -105,16 +106,20 @@ class Layout:
         if size == 1:
             narrow = np.median(self.sizes[at:][:20]) == 1 and self.sizes[: at + 1].max() == 1
             return narrow and not later and (at < 3 or after_gap)
+        words = [cell for cell in self.row(at) if cell]
+        below = at + 1 < len(self.cells) and self.known[at + 1] >= 2
+        if below and any(one == other for one, other in pairwise(words)):
+            return False  # It names groups of columns, and the header is beneath it.
         as_wide = self.sizes[:at] >= max(2, 0.75 * size)
         if self._shares_figures(at):
             return self.known[at] >= 2 and (self._stands_out(at) or not as_wide.any())
         if not as_wide.any() or self._stands_out(at):
             return True
         # Words above and words below: only the gaps and the number of known words can tell.
+        if after_gap and not later and at <= _LONGEST_PREAMBLE:
+            return known >= 2 or is_header(words[0], self.mapping)
         if after_gap or not as_wide[-1]:
-            return known >= max(2, size / 2) or (
-                after_gap and not later and at <= _LONGEST_PREAMBLE
-            )
+            return known >= max(2, size / 2)
         return known >= max(4 if later or as_wide[-2:].sum() == 2 else 2, size / 2)
 
     def _figures(self, column: int, rows: range) -> list[str]:
@@ -151,9 +156,9 @@ class Layout:
     def _table(self, at: int, end: int, kind: str, fields: dict[str, int], foreign: bool) -> Table:
         headers = self.row(at)
         if at + 1 < end:
-            pairs = list(zip(headers, self.row(at + 1), strict=True))
-            units = [is_unit(cell, header) for header, cell in pairs if word_key(cell)]
-            if units and all(units):
+            below = [cell if word_key(cell) else "" for cell in self.row(at + 1)]
+            pairs = list(zip(headers, below, strict=True))
+            if all(is_unit(cell, header) for header, cell in pairs if cell):
                 at, headers = at + 1, [tidy(" ".join(pair)) for pair in pairs]
         if kind != "totals" and any(OTHER_EQUIPMENT.match(word_key(h)) for h in headers):
             foreign = True

@@ -26,10 +26,8 @@ def join_days(events: pd.DataFrame) -> pd.DataFrame:
     midnight = end.dt.round("D")
     cut = (midnight - end).between(pd.Timedelta(0), _MINUTE) & (midnight > start)
     earlier = timed[_SAME].assign(midnight=midnight)[cut]
-    pairs = (
-        later.reset_index(names="row").merge(earlier.reset_index(names="before"))
-    )
-    pairs = pairs.drop_duplicates("row").drop_duplicates("before")
+    pairs = later.reset_index(names="row").merge(earlier.reset_index(names="before"))
+    pairs = pairs.drop_duplicates("row")
 
     rows = pd.Index(np.union1d(pairs["row"], pairs["before"]))
     first = pairs.set_index("row")["before"].reindex(rows).fillna(rows.to_series()).astype("int64")

@@ -70,7 +70,9 @@ class Options:
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if (value := getattr(self, name)) is not None:
-                value = unit_in(str(value), allowed) if name.endswith("unit") else value
+                value = (
+                    unit_in(str(value), allowed) if name.endswith("unit") else str(value).lower()
+                )
                 if value not in allowed:
                     raise InputError(f"{name} must be one of: {', '.join(allowed)}.")
                 object.__setattr__(self, name, value)

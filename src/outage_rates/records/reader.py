@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from outage_rates.records.options import Options, parse_years
 from outage_rates.records.repairs import reject_overruns, with_true_ends
 from outage_rates.records.rules import count_logs
 from outage_rates.records.selection import select
+from outage_rates.records.suggestion import with_command
 from outage_rates.records.table import Table, check
 from outage_rates.records.tables import read_tables
 from outage_rates.records.totals import with_names
@@ -54,13 +56,12 @@ def read(
     except NoTableError as error:
         if error.guess is None:
             raise
-        raise InputError(_with_command(error, given, keywords)) from None
+        raise InputError(with_command(error, given, keywords, partial(_read, given))) from None
 
 
 def _read(given: list[Source], keywords: dict[str, Any]) -> Counts:
-    options = Options.from_keywords(
-        {k: v for k, v in keywords.items() if k not in ("lines", "years")}
-    )
+    rest = {name: value for name, value in keywords.items() if name not in ("lines", "years")}
+    options = Options.from_keywords(rest)
     check_mapping(options.headers)
     years = parse_years(keywords["years"]) if "years" in keywords else None
     inventory = sources.as_source(keywords["lines"]) if "lines" in keywords else None
@@ -133,56 +134,3 @@ def _check_mapping_used(tables: list[Table], options: Options) -> None:
                     f"--column {name}: no file has a column headed {quoted(header)}. The headers "
                     f"of {tables[0].name} are {some(filter(None, tables[0].headers), 20)}."
                 )
-
-
-def _with_command(error: NoTableError, given: list[Source], keywords: dict[str, Any]) -> str:
-    """Try the guesses, so that one message has them all and tells what they would lead to."""
-    report, outcome = [str(error)], ""
-    files = [str(source) for source in given if isinstance(source, Path)]
-    in_python = len(files) < len(given) or isinstance(keywords.get("lines"), pd.DataFrame)
-    keywords = _with_guess(keywords, error)
-    if error.is_inventory:
-        report.append("This looks like a list of lines, which goes beside your outage log, LOG.")
-        if len(files) == 1:
-            files, keywords = ["LOG"], keywords | {"lines": files[0]}
-    else:
-        for _ in range(4):
-            try:
-                counts = _read(given, keywords)
-                lines, outages = len(counts.lines), counts.totals.sum()
-                outcome = f"That gives {amount(lines, 'line')} and {amount(outages, 'outage')}."
-                break
-            except InputError as further:
-                if (
-                    isinstance(further, NoTableError)
-                    and further.guess
-                    and str(further) not in report
-                ):
-                    report.append(str(further))
-                    keywords = _with_guess(keywords, further)
-                elif isinstance(further, BadRowsError) and len(further.rows) <= 5:
-                    report.append(f"These rows would be set aside: {faults.listed(further.faults)}")
-                    keywords = keywords | {"skip_bad_rows": True}
-                else:
-                    outcome = f"One more matter is then left. {str(further).splitlines()[0]}"
-                    break
-    if in_python:
-        shown = ", ".join(
-            f"{name}={value!r}" for name, value in keywords.items() if name != "lines"
-        )
-        report += ["Check the fields marked ?, and give load these keywords:", f"  {shown}"]
-    else:
-        report += ["Check the fields marked ?, and run:", f"  {settings.command(files, keywords)}"]
-        outcome += " Add --save-options FILE to keep the options for --options FILE."
-    return "\n".join([*report, outcome.strip()]).strip()
-
-
-def _with_guess(keywords: dict[str, Any], error: NoTableError) -> dict[str, Any]:
-    """A guessed header joins those given for its field, which may be another file's."""
-    guess = dict(error.guess or {})
-    given = Options(columns=keywords.get("columns", {})).headers
-    columns = {
-        name: [*given[name], header] if name in given else header
-        for name, header in guess.pop("columns", {}).items()
-    }
-    return settings.combined(keywords, guess | ({"columns": columns} if columns else {}))

@@ -43,7 +43,8 @@ def combined(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, 
 def _read(path: Path) -> dict[str, Any]:
     try:
         limits.check(path.name, path.stat().st_size, 1_000_000, "bytes")
-        written = tomllib.loads(to_utf8(path.read_bytes(), path.name, None, []).decode())
+        text = to_utf8(path.read_bytes(), path.name, None, []).decode()
+        written = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
     except OSError as error:
         raise InputError(f"Cannot read the options in {path}: {error.strerror}.") from None
     except tomllib.TOMLDecodeError as error:

@@ -78,7 +78,7 @@ def _with_times(table: Table, name: str) -> Table:
 
 
 def end_times(
-    table: Table, start: pd.Series, order: str | None, notes: list[str]
+    table: Table, start: pd.Series, offset: pd.Series, order: str | None, notes: list[str]
 ) -> tuple[pd.Series, pd.Series]:
     """When each outage ended. A bare time of day is the first such time from the start on."""
     if "end_time" in table or not _lacks_dates(table):
@@ -100,7 +100,9 @@ def end_times(
     notes.append("End times have no date, so each row was taken to last a day at most.")
     cure = "Write every end as a time such as 14:30, or every end with its date."
     end = start.dt.normalize() + table.parse("end", parse, cure, "timedelta64[us]")
-    return end.mask(end < start.dt.floor("min"), end + DAY), _offsets(table, "end", by_cell)
+    offsets = _offsets(table, "end", by_cell)
+    shift = pd.to_timedelta((offset - offsets).fillna(0), unit="min")
+    return end.mask(end + shift < start.dt.floor("min"), end + DAY), offsets
 
 
 def _lacks_dates(table: Table) -> bool:

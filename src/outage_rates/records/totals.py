@@ -28,7 +28,9 @@ _UNITS = {
 }
 _SCALES = {"thousand": "thousands?|1 ?000|10 3|k|kh|khrs?|khours", "million": "millions?|10 6"}
 _SCALES["hundred"] = "hundreds?|100"
-_NAMES = "unit|id|item|pump|breaker|transformer|equipment|system|plant|device|class|type|group"
+_NAMES = (
+    "unit|id|item|component|pump|breaker|transformer|equipment|system|plant|device|class|type|group"
+)
 
 
 def with_names(table: Table, notes: list[str]) -> Table:
@@ -66,6 +68,8 @@ def exposure_unit(tables: list[Table], options: Options, notes: list[str]) -> st
     units = {_unit_in(header) for header in headers} - {None}
     if len(units) > 1:
         raise InputError(f"The exposures {some(headers)} are in different units. Convert to one.")
+    if vague := [header for header in headers if words(header) in ("hours", "days", "time")]:
+        notes.append(f"{some(vague)} was taken as the time observed, not the time out of service.")
     if not units:
         notes.append("Exposure with no unit was taken as years; --exposure-unit names another.")
     return next(iter(units), None) or YEAR

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
-from outage_rates.spelling import DASHES, name_key
+from outage_rates.spelling import DASHES, is_missing, name_key
 
 _CUT = "\x1f"
 """Stands where a voltage or a circuit number was."""
@@ -30,7 +30,7 @@ _CIRCUIT = re.compile(
 _LETTER_C = re.compile(r" C[- ]?[A-Z]?\d\d?(?: .*)?$")
 _LINE_WORD = r"(?:transmission )?(?:lines?|linha|l[ií]nea|ligne|leitung|circuit|cable|feeder)"
 _OPENING = re.compile(
-    rf"(?i)^(?:(?:{_LINE_WORD}|(?:[^\W\d]|/){{1,3}})?[ :-]*(?:{_CUT}[ :]*)+|(?:lt|ln|tl|l/t)[ .:]+"
+    rf"(?i)^(?:(?:{_LINE_WORD}|(?:[^\W\d]|/){{1,3}})?[ :-]*(?:{_CUT}[ :]*)++|(?:lt|ln|tl|l/t)[ .:]+"
     rf"|{_LINE_WORD} ?: ?|(?:[a-z]{{1,2}}-?\d+\w?|\d{{3,}}\w?):? |\w+: )+(?=[^\W\d])(?!to |x )"
 )
 _ENDING = re.compile(rf"(?i)(?:^|[ ,]+)(?:{_LINE_WORD}|ohl)\W*$")
@@ -139,7 +139,7 @@ def _route(name: str) -> _Route:
     # In Alder-T1 the code is no substation, but in Alder-T1 No 1 it must be.
     codes = [bool(_CODE.fullmatch(piece)) or len(piece) == 1 for piece in pieces]
     coded = kind >= _HYPHEN and sorted(codes) == [False, True] and not _CIRCUIT.search(name)
-    if coded or any(map(_NO_PLACE.fullmatch, pieces)):
+    if coded or any(_NO_PLACE.fullmatch(p) or (len(p) > 4 and is_missing(p)) for p in pieces):
         return _Route()
     places = tuple(piece for piece in pieces if piece.lower() not in ("tee", "tap"))
     return _Route(places, kind == _HYPHEN, bool(numbered), weak=kind > _HYPHEN)

@@ -64,7 +64,8 @@ def read_grids(
         return [Grid(name, pack(name, page_rows(text().read())))]
     limits.check(name, max(data.count(b"\n"), data.count(b"\r")), limits.ROWS, "rows")
     separator = max(SEPARATORS, key=lambda mark: _fitness(head, mark, is_header))
-    before, last = (row.count(separator.encode()) for row in [b"", *data[-9999:].splitlines()][-2:])
+    ending = [re.sub(rb'"[^"]*"', b"", row) for row in [b"", *data[-9999:].splitlines()][-2:]]
+    before, last = (row.count(separator.encode()) for row in ending)
     if 0 < last < before and not data.endswith((b"\n", b"\r")):
         notes.append(f"Warning: {name} ends within a row, so it may have been cut short.")
     try:
