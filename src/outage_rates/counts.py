@@ -14,8 +14,8 @@ from outage_rates.spelling import plural
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause"]
 YEAR = "year"
-WHOLE_PERIOD = 1
-"""The label of the one column of totals, which have no calendar years."""
+WHOLE_PERIOD = 0
+"""The label of the one column of totals, which have no years. Simulated years count from 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Counts:
             and ``buses`` (tuples of names, possibly empty). Further columns are the user's own
             covariates: numbers, or text for categories.
         yearly: Outages counted, a row per line and a column per observed year. Totals have one
-            column, labelled 1: see `has_years`.
+            column, labelled 0: see `has_years`.
         exposure: The part of each year, from 0 to 1, for which each line was observed in service.
             For totals it is the whole exposure, in `exposure_unit`.
         outages: The counted outages (``line``, ``start``, ``duration_minutes``, ``cause``), or
@@ -135,7 +135,7 @@ class Counts:
 
     @property
     def has_years(self) -> bool:
-        """Whether the counts are by calendar year. Totals are not."""
+        """Whether the counts are by year. Totals are not."""
         return self.years != [WHOLE_PERIOD]
 
     @property

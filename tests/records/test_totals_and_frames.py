@@ -35,6 +35,10 @@ def test_totals_of_other_equipment_stand_unless_lines_are_among_them(logged):
     assert logged(f"{head}|c,Line,5,3").totals.to_dict() == {"c": 3}
 
 
+def test_a_single_simulated_year_is_no_total(small):
+    assert small.select_years([1]).has_years
+
+
 def test_totals_with_an_inventory(logged):
     counts = logged("line,hours,outages|A,300,1", "line,kv|A,230|B,115", exposure_unit="days")
     assert (counts.has_voltages, counts.has_lengths, counts.period) == (True, False, "300 days")

@@ -18,7 +18,7 @@ _RESERVED = ["file", "row", "name", "key", "form", *ATTRIBUTES, *SERVICE]
 _NO_COVARIATE = re.compile(
     r"(?i)(unnamed.*|index|#|no\.?|number|years?|(.*[\W_])?(id|total|sum|mean|average)"
     r"|total.*|outages|exposure|(conventional_)?rate|sd|lower|upper|kappa"
-    r"|(object|global|[fgou]|[gu]u)id|(id|num)_.*|.*shape.*|row label)"
+    r"|(object|global|[fgou]|[gu]u)id|id_.*|shape.*(len|area).*|st_.*shape|row label)"
 )
 _NO_NUMBER = re.compile(r"(?i)(.*[\W_])?code")
 _NO_CATEGORY = re.compile(r"(?i)(.*[\W_])?(notes?|comments?|remarks?|description)")
