@@ -31,6 +31,8 @@ parts:
       - file: notebooks/forecasts
       - file: notebooks/attention
       - file: notebooks/causes
+      - file: notebooks/repairs
+      - file: notebooks/together
       - file: notebooks/reliability
       - file: notebooks/evidence
   - caption: Findings

@@ -8,13 +8,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import bpa_figures
+import bpa_risk
 import bpa_tables
 from bpa_store import Records
 
 import outage_rates
 from outage_rates import plots
 
-PARTS = {part.__name__.replace("_", "-"): part for part in bpa_figures.PARTS + bpa_tables.PARTS}
+PARTS = {
+    part.__name__.replace("_", "-"): part
+    for module in (bpa_figures, bpa_tables, bpa_risk)
+    for part in module.PARTS
+}
 
 
 def main():

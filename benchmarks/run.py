@@ -106,6 +106,21 @@ def scale(_, folder):
     return rows
 
 
+def risk(records, folder):
+    """The command on the six years beside the records, if they are there, and on simulated logs."""
+    logs = {path.name: path for path in Path(records).parent.glob("bpa_2016_2021*.csv")}
+    for size in (435, 4350):
+        log, path = demo_records(size)[0], folder / f"{size}.csv"
+        log[log["Out Datetime"].str[6:10] >= "2009"].to_csv(path, index=False)
+        logs[f"{size} simulated lines, six years"] = path
+    command = [*COMMAND, "risk", "--out", folder / "risk"]
+    measure([*command, folder / "435.csv", "--draws", "20"])  # Compiles
+    return {
+        name: dict(zip(["s", "peak GB"], measure([*command, path]), strict=True))
+        for name, path in logs.items()
+    }
+
+
 def awkward(*_):
     demo = outage_rates.load()
     wide, cluster = demo.lines.copy(), demo.lines.copy()
@@ -156,7 +171,7 @@ def checks_of(fit):
     }
 
 
-PARTS = {part.__name__: part for part in (engines, commands, scale, awkward, repeated)}
+PARTS = {part.__name__: part for part in (engines, commands, risk, scale, awkward, repeated)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -49,6 +49,7 @@ from outage_rates.book.page import Page, amount
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% tags=["remove-input"]
 counts = page.using(len(counts.lines) > 10, "more than ten lines")

@@ -39,6 +39,7 @@ from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% tags=["remove-input"]
 from outage_rates.records import group_causes
@@ -196,7 +197,7 @@ print(f"Promised by conventional rates: {promised:.1f}")
 # - Causes that act along the route grow with length, and those that act at the ends need not.
 # - Judge a remedy by shrunken rates, or you will credit it with the passing of bad luck.
 #
-# [Next](reliability.ipynb) we go from single lines to the grid that they form.
+# [Next](repairs.ipynb) we look more closely at how long outages last.
 #
 # ## Exercises
 

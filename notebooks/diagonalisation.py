@@ -41,6 +41,7 @@ from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% tags=["remove-input"]
 usable = (counts.totals / counts.years_observed)[counts.totals > 0]

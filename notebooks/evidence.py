@@ -38,6 +38,7 @@ from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% [markdown]
 # ## Waiting

@@ -40,6 +40,7 @@ from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% [markdown]
 # ## The demo utility
@@ -59,7 +60,8 @@ page = Page(counts)
 #    line good and bad years of its own.
 # 4. We gave each line one chance in fifty of ageing, which means that it fails six times as often
 #    in the last four years.
-# 5. We drew the outages, and buried them in a log as untidy as a real one.
+# 5. We drew the outages, let them bunch in storms and joint trips, and buried them in a log as
+#    untidy as a real one.
 #
 # No model in this book is told any of that. We will open the answers only to score the estimates.
 #
@@ -125,6 +127,12 @@ if counts.audit.notes:
 
 # %%
 counts.yearly.iloc[:6, :8]
+
+# %% tags=["remove-input"]
+if not counts.has_years:
+    page.say(
+        "These records are totals, so their one column stands for no year."
+    )
 
 # %% [markdown]
 # Outages are rare, so a table like this is mostly zeros and ones. A second table of the same shape,

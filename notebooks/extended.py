@@ -40,6 +40,7 @@ from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% tags=["remove-input"]
 whole = (counts.exposure.iloc[:, :8] == 1).all(axis=1)

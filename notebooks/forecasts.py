@@ -39,6 +39,7 @@ from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %%
 import matplotlib.pyplot as plt
@@ -154,7 +155,8 @@ print(f"Poisson luck alone would give {least:.0f} to {most:.0f}")
 
 # %% tags=["hide-input"]
 coming = counts.years[-1] + 1
-plt.plot(counts.yearly.sum(), "ko", label="Counted")
+past = counts.yearly.div(counts.exposure.clip(lower=1)).sum()
+plt.plot(past, "ko", label="Counted")
 plt.vlines(coming, low, high, color="#009E73", lw=3, label="Forecast, 95%")
 plt.plot(coming, total.mean(), "o", color="#009E73")
 plt.xlim(counts.years[0] - 1, coming + 1)
@@ -162,6 +164,8 @@ plt.ylim(bottom=0)
 plt.xlabel("Year")
 plt.ylabel("Outages on all lines")
 plots.whole_ticks(plt.gca().xaxis)
+if not counts.has_years:
+    plt.xticks([coming - 1, coming], ["An average year so far", "Next year"])
 plt.legend(loc="lower left")
 plt.show()
 

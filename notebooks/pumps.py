@@ -33,7 +33,7 @@ draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-from outage_rates.book.page import Page
+from outage_rates.book.page import Page, plain
 
 page = Page(
     about="""real, published failures of ten pumps, from {cite:t}`gaver1987`.
@@ -263,7 +263,26 @@ page.simulated = False
 # %% [markdown]
 # Partial pooling beats both extremes by a clear margin. It will sometimes be unfair to a unit that
 # really is exceptional, but over the whole group it gains more than it loses.
-#
+
+# %% tags=["remove-input"]
+import outage_rates
+
+own = data is not None and outage_rates.load(
+    data, lines=lines, years=years, **options
+)
+if own and not own.has_years:
+    page.say(f"""
+        **Your own totals.** This book was built on {plain(own.source)}, which
+        like the pumps' table has a count and an exposure for each unit. Here
+        is the same model fitted to it, with the package's wide priors. The
+        column Rate is the partly pooled estimate.""")
+    page.simulated = own.simulated
+    fit = outage_rates.fit(own, "pooled", seed=seed, draws=draws, cache=cache)
+    page.check(fit)
+    page.line_table(fit)
+    page.simulated = False
+
+# %% [markdown]
 # ## What we learnt
 #
 # - A hierarchical model treats the units' rates as drawn from one population, and learns that

@@ -18,10 +18,18 @@
 #
 # How often will a substation lose every line that feeds it?
 #
-# Customers do not notice a line tripping. They notice when their substation goes dark. Reliability
-# studies get from the one to the other by simulation, and they usually put in a single number for
-# each line's rate. In this chapter we put in the whole posterior, and see what the single numbers
-# hide.
+# Customers do not notice a line tripping. They notice when their substation goes dark. We now have
+# three posteriors: of [how often](extended.ipynb) each line trips, of [how long](repairs.ipynb) it
+# stays out, and of [which outages come together](together.ipynb). In this chapter we feed all three
+# into a simulation of the grid, and then check its answer against what the log says really
+# happened.
+#
+# ```{warning}
+# This is a study of connectivity, on a network deduced from the lines' names. There is no power
+# flow in it, so it knows nothing of overloads or voltages. Nor does it know of transformers,
+# planned outages, or other utilities' lines. "Cut off" means that no path is left in this network,
+# which need not mean that any customer lost supply.
+# ```
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -33,73 +41,65 @@ draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-import numpy as np
-
 import outage_rates
-from outage_rates import plots
 from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% tags=["remove-input"]
-timed = 0 if counts.outages is None else counts.outages["duration_minutes"] > 0
+starts = []
+if counts.outages is not None:
+    recent = counts.select_years(counts.years[-6:]).outages
+    starts = recent.dropna(subset="duration_minutes")["start"]
 records = page.using(
-    np.sum(timed) >= 30 and (counts.lines["buses"].str.len() > 1).sum() >= 20,
-    "thirty outages with durations, and twenty lines with known substations",
+    sum(start != start.normalize() for start in starts)
+    >= max(100, len(starts) * 0.6)
+    and len(starts) >= 0.9 * len(recent)
+    and (counts.lines["buses"].str.len() > 1).sum() >= 20,
+    "a hundred outages with times and durations, and twenty lines with "
+    "substations",
     most=600,
 )
 
 # %% [markdown]
-# ## Two lines, by hand
+# ## A simulation that we can check
 #
-# What matters now is not only how often a line trips, but how long it stays out. A line with the
-# rate $\lambda$, whose outages last $r$ years on average, is out for a share of the time that is
-# called its **unavailability**:
+# A real network is too tangled for formulas, so we simulate. We let outages strike the lines for
+# some years, give each a duration, and count how often each substation is left with no path to a
+# supply. Each such run is one **future**.
 #
-# $$
-# q = 1 - e^{-\lambda r} \approx \lambda r
-# $$
-#
-# The exact form counts outages that keep arriving while the line is already down, and change
-# nothing: the line is up only if none began in the last $r$ years. For any real line, $\lambda r$
-# is as good.
-#
-# Take a substation Z that is fed from A through two such lines. If they are in **series**, one
-# after the other, Z is cut off when either fails while both are up. That happens
-# $2 \lambda (1 - q)^2$ times a year. If they are in **parallel**, side by side, Z is cut off only
-# when one fails while the other is already down, which happens $2 \lambda (1 - q)\, q$ times a
+# Before we trust a simulator, we try it on a case whose answer we know. Take a substation Z that is
+# fed from A through two independent lines, each with the rate $\lambda$ and the unavailability $q$.
+# If they are in **series**, one after the other, Z is cut off when either fails while both are up.
+# That happens $2 \lambda (1 - q)^2$ times a year. If they are in **parallel**, side by side, Z is
+# cut off when one fails while the other is down, which happens $2 \lambda (1 - q)\, q$ times a
 # year.
 #
-# We make up two very poor lines, which trip twice a year and stay out for two weeks.
+# We make up two very poor lines, which trip twice a year and stay out for $r$ = two weeks. A line
+# is up only if no outage began in the last two weeks, so $q = 1 - e^{-\lambda r}$. For any real
+# line that is very nearly $\lambda r$.
 
 # %% tags=["remove-cell"]
 page.simulated = True
 
 # %%
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
+
+from outage_rates.decisions import simulate_grid
 
 rate, minutes = 2.0, 14 * 24 * 60
 q = 1 - np.exp(-rate * 14 / 365.25)
-
 formula = {
     "series": 2 * rate * (1 - q) ** 2,
     "parallel": 2 * rate * (1 - q) * q,
 }
 
-# %% [markdown]
-# A real network is too tangled for formulas, so we simulate. The function `simulate_grid` lets
-# outages strike each line at random for ten years, gives each a duration, and counts how often each
-# substation is left with no path to a supply. Each such run is one **future**. Before we trust it,
-# we try it on the case whose answer we know.
-
-# %%
-from outage_rates.decisions import simulate_grid
-
-layouts = {"series": ["AB", "BZ"], "parallel": ["AZ", "AZ"]}
 simulated = {}
-for layout, ends in layouts.items():
+for layout, ends in {"series": ["AB", "BZ"], "parallel": ["AZ", "AZ"]}.items():
     two = pd.DataFrame({"buses": map(tuple, ends)})
     rates = pd.Series(rate, two.index)
     run = simulate_grid(two, rates, [minutes], futures=5000, supply="A")
@@ -112,140 +112,163 @@ page.simulated = records.simulated
 
 # %% [markdown]
 # The table gives the times a year that Z is cut off, and the two columns agree. Notice how much the
-# second path is worth, even with lines as poor as these.
-#
-# ## How long do outages last?
-#
-# For the real grid we give each simulated outage the duration of a recorded one, picked at random.
-
-# %%
-durations = records.outages["duration_minutes"].dropna()
-hours = durations[durations > 0] / 60
-
-plt.hist(
-    hours, np.geomspace(hours.min() / 2, hours.max() * 2, 40), color="grey"
-)
-plt.axvline(hours.median(), color="black", ls="--", label="Median")
-plt.axvline(hours.mean(), color="black", label="Mean")
-plt.xscale("log")
-plt.xlabel("Duration (hours)")
-plt.ylabel("Outages")
-plt.legend()
-plt.show()
-
-# %% [markdown] tags=["caption"]
-# The durations of the recorded outages, on a logarithmic axis.
-
-# %% [markdown]
-# Durations usually run from minutes to days or weeks, and the mean lies far above the median.
-# Unavailability depends on the mean, so it rests on a handful of very long outages.
+# second path is worth, even with lines as poor as these. We call a substation **firm** if, like Z
+# in the parallel case, no single outage can cut it off.
 #
 # ## The whole grid
 #
-# Here is the one new idea of this chapter, and it is a simple one. Each future takes its rates from
-# a different row of `fit.rates`. The futures then differ both by the luck of their ten years and by
-# our doubt about the rates.
+# The function `simulate_grid` takes outages to be independent, as most planning tools do. The
+# function `assess` goes further. It fits our three models, and then simulates many futures of
+# thirty years. Each future takes a different draw from each posterior, so the futures differ both
+# by their luck and by our doubt. For comparison it simulates each one again with independent
+# outages.
 #
 # The records do not say where the power comes from, so each piece of the network is taken to be
-# supplied at its best-connected substation.
+# supplied at its best-connected substation. You can name the real sources with the argument
+# `supply`. We use the last six years of records at most.
 
 # %%
-fit = outage_rates.fit(records, "extended", seed=seed, draws=draws, cache=cache)
-cut_offs = simulate_grid(
-    records.lines, fit.rates, durations, seed=seed
-).cut_offs
+from outage_rates import risk
 
-exposed = cut_offs.mean().nlargest(20).index
-cut_offs[exposed[:5]].quantile([0.05, 0.5, 0.95]).T.round(1)
+recent = records.select_years(records.years[-6:])
+study = risk.assess(recent, futures=100, seed=seed, draws=draws)
+
+substations = study.substations
+columns = ["cut_offs", "cut_offs_if_independent", "cut_offs_recorded"]
+substations.groupby("firm")[columns].sum().round(1)
 
 # %% tags=["remove-input"]
-page.check(fit)
+page.check(study.rates, study.repairs, study.together)
 
 # %% [markdown]
-# These are the five most exposed substations, with the median and the 90% interval of how many
-# times a year each is cut off over a decade. Such substations nearly always lie at the end of a
-# chain of single lines, which is the series case.
+# The table adds up the cut-offs per year, first over the substations that hang on a single line and
+# then over the firm ones. The last column needs no model. We **replay** the log on the same
+# network, taking each line out when it really went out, and count what was cut off.
 #
-# ```{warning}
-# This simulation takes outages to be independent. In real grids, one storm or one substation fault
-# often trips several lines together. On BPA's records of 2016-2021, substations with more than one
-# path were cut off about 18 times as often as this simulation says. It also ignores power flow,
-# planned outages and bad years. Use it to compare methods, and do not take it for the real risk of
-# a substation.
-# ```
-#
-# ## What single numbers hide
-#
-# Now we run the study twice more in the usual way, with one fixed number for each line: first its
-# posterior mean, and then its conventional rate.
+# For the substations in the first row, one outage is enough, so dependence makes little difference.
+# It even lowers their count a little, since two lines of a chain that trip together cut it off once
+# and not twice. The firm substations are another matter.
 
-# %%
-table = fit.table()
-fixed = {
-    "posterior means": table["rate"],
-    "conventional": table["conventional_rate"].fillna(0),
-}
-studies = {"posterior draws": cut_offs}
-for name, rates in fixed.items():
-    run = simulate_grid(records.lines, rates, durations, seed=seed + 1)
-    studies[name] = run.cut_offs
+# %% tags=["remove-input"]
+firm = substations.loc[substations["firm"], columns].sum()
+page.say(
+    f"""The replayed log cut them off {firm.iloc[2]:.1f} times a year. Our
+    simulation expects {firm.iloc[0]:.1f}, and with independent outages it would
+    expect {firm.iloc[1]:.2f}."""
+    if substations["firm"].sum() > len(study.supply)
+    else "This network has none, apart from its supplies."
+)
+
+# %% [markdown]
+# ## Is the simulation believable?
+#
+# An average can agree by luck, so we make [a posterior predictive check](results.ipynb). The study
+# keeps the totals of every simulated year, and we can see whether the recorded years look like
+# them. We check the firm cut-offs, and the **overlaps**, which are occasions on which two lines
+# that meet at a substation are out at once.
 
 # %% tags=["hide-input"]
-decades = {
-    name: (10 * run[exposed[0]]).round() for name, run in studies.items()
+features = {
+    "firm_cut_offs": "Cut-offs of firm substations in a year",
+    "overlaps": "Overlaps of neighbouring lines in a year",
 }
-top = max(values.quantile(0.995) for values in decades.values())
-edges = np.arange(-0.5, top + 2, 1 + top // 25)
-looks = [("#009E73", "-"), ("#009E73", "--"), ("#D55E00", "-")]
-for (name, values), (colour, style) in zip(decades.items(), looks, strict=True):
-    plots.outline(plt.gca(), values, edges, color=colour, ls=style, label=name)
-plt.title(plots.label(exposed[0]))
-plt.xlabel("Times cut off in ten years")
-plt.legend()
+_, axes = plt.subplots(1, 2)
+for ax, (name, label) in zip(axes, features.items(), strict=True):
+    real = study.yearly_recorded[name]
+    top = int(max(study.yearly[name].quantile(0.995), real.max(), 5))
+    edges = np.arange(-0.5, top + 2, 1 + top // 30)
+    look = {"bins": edges, "density": True, "alpha": 0.7}
+    ax.hist(study.yearly_if_independent[name], color="grey", **look)
+    ax.hist(study.yearly[name], color="#009E73", **look)
+    ax.plot(real, np.zeros(len(real)), "k^", ms=9, clip_on=False, zorder=3)
+    ax.set(xlabel=label, ylabel="Density")
+ax.legend(["Recorded years", "If independent", "Our model"])
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# Five hundred futures of the most exposed substation, under each of the three studies.
+# Simulated years with independent outages and with our model, and the years of the replayed log.
 
 # %% [markdown]
-# The two green curves have the same centre, but the dashed one is narrower, since it has only the
-# luck of the decade in it. The conventional curve is narrow too, and it may be in the wrong place
-# as well.
+# The grey histograms are pressed against zero. If the triangles lie far to the right of them,
+# independence is refuted. They should fall within the green ones, whose width shows how much one
+# year can differ from the next.
 #
-# To put a number on this, we take the 90% interval that each study gives to each of the twenty most
-# exposed substations. Then we ask how many of the full posterior's futures it holds.
+# This check is a kind one, since the model has seen these years. On BPA's records we can do better,
+# by fitting three years and forecasting the other three.
 
+# %% tags=["remove-input"]
+page.bpa("reliability")
+
+# %% [markdown] tags=["caption"]
+# Each of BPA's real years, against the forecast made from the other period. The bars are 90%
+# intervals.
+
+# %% [markdown]
+# Independence misses every year by a wide margin. Our model gets the size of the firm cut-offs
+# about right, but it leans low, and it does not expect as many overlaps as the worst year brought.
+# Its largest events are too small. [The page of real
+# results](../book/bpa-results.md#outages-that-last-and-come-together) has the figures.
+#
+# ## Where to look first
+#
+# Here are the firm substations that are most at risk. The interval is for the yearly average over
+# thirty years, so it holds both our doubt and the luck of those years.
 
 # %%
-def judge(study):
-    low, high = study[exposed].quantile(0.05), study[exposed].quantile(0.95)
-    inside = (cut_offs[exposed] >= low) & (cut_offs[exposed] <= high)
-    return {
-        "mean width": (high - low).mean(),
-        "futures held (%)": 100 * inside.mean(axis=None),
-    }
-
-
-pd.DataFrame(map(judge, studies.values()), list(studies)).round(1)
+shown = ["cut_offs", "cut_offs_lower", "cut_offs_upper", "cut_offs_recorded"]
+substations.loc[substations["firm"], shown].head(5).round(2)
 
 # %% [markdown]
-# The first row is the yardstick. It holds a little more than 90%, because counts are whole numbers.
-# The other two rows claim 90% as well, and hold less. The shorter the records, the larger the
-# shortfall.
+# These are usually substations with just two lines, both of which trip often. The recorded column
+# is noisy, since it counts rare events over a few years. That is the trouble with which this book
+# began, and the cure is the same: the model lets each substation learn from all the others.
 #
-# ## Using another simulator
+# Planners study what would happen if two given lines were lost together, which they call a **double
+# contingency**. A grid has far too many pairs to study them all, so it helps to know which are the
+# most frequent.
+
+# %%
+pairs = study.pairs.set_index(["line_a", "line_b"])
+pairs[["together", "together_recorded"]].head(5).round(2)
+
+# %% [markdown]
+# The figures are times per year. The model knows each line's rate and how the two are related, but
+# not whether they share towers. So set this list beside what your engineers know.
 #
-# You will probably have a planning tool of your own, and the same idea works there. Run it many
-# times, each time with one row of `fit.rates`. Keep the rows whole, since [shuffling each line
-# separately](forecasts.ipynb) would lose the links between them. A fit that you have saved gives
-# the same table, as `outage_rates.open_fit("results").rates`.
+# ## What single numbers hide
+#
+# Planning tools usually take one fixed rate for each line. To see what that costs, we go back to
+# the simple simulator, and run it twice: with a different draw of the rates in each future, and
+# with the posterior means in all of them. We measure the width of the 90% interval for the ten most
+# exposed substations.
+
+# %%
+durations = recent.outages["duration_minutes"]
+choices = {"draws": study.rates.rates, "means": study.rates.rates.mean()}
+
+widths = {}
+for name, rates in choices.items():
+    run = simulate_grid(recent.lines, rates, durations, seed=seed).cut_offs
+    worst = run[substations.index[:10]]
+    widths[name] = (worst.quantile(0.95) - worst.quantile(0.05)).mean()
+
+pd.Series(widths, name="width (cut-offs per year)").round(2)
+
+# %% [markdown]
+# The fixed rates give the narrower interval, because it holds only the luck of the decade and none
+# of our doubt. The shorter the records, the more they leave out. The cure works with any planning
+# tool. Run it many times, each time with one whole row of `fit.rates`.
+#
+# To make this chapter's tables for your own records, run `outage-rates risk`. [The
+# reference](../book/commands.md#risk) explains its files, and how they enter planners' tools.
 #
 # ## What we learnt
 #
 # - Uncertainty passes through any simulator if each run takes its own draw.
-# - Fixed rates leave out part of the spread, and a conventional rate of zero makes a line look
-#   perfect.
-# - A simulation is only as good as its assumptions, and independence is a strong one.
+# - Where one outage is enough to do harm, rates decide the risk. Where it takes two, dependence
+#   does.
+# - Replay the log, and compare. A simulation that cannot reproduce the past should not be trusted
+#   with the future.
 #
 # [The final chapter](evidence.ipynb) asks how we could narrow our intervals.
 # {cite:t}`billinton1996` is the classic book on studies of this kind.
@@ -256,9 +279,9 @@ pd.DataFrame(map(judge, studies.values()), list(studies)).round(1)
 # ```{exercise}
 # :label: reliability-1
 #
-# Two parallel lines each trip once in two years, and stay out for 8 hours. Using $q \approx \lambda
-# r$ and a year of 8,766 hours, how many years pass between cut-offs, on average? Put it in
-# `years_between`.
+# A substation hangs at the end of a chain of three lines. They trip 0.3, 0.5 and 0.2 times a year,
+# for 4, 10 and 20 hours on average. Ignoring overlaps, how many hours does its average cut-off
+# last? Put the number in `average_hours`.
 # ```
 #
 # ```{solution-start} reliability-1
@@ -266,17 +289,17 @@ pd.DataFrame(map(judge, studies.values()), list(studies)).round(1)
 # ```
 
 # %% tags=["solution"]
-years_between = 1 / (2 * 0.5 * (0.5 * 8 / 8766))
-print(f"{years_between:,.0f} years")
+average_hours = (0.3 * 4 + 0.5 * 10 + 0.2 * 20) / (0.3 + 0.5 + 0.2)
+print(f"{average_hours:.1f} hours")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
-    "years_between", 2192, hint="The frequency is 2 times rate times q."
+    "average_hours", 10.2, hint="Divide the hours per year by the cut-offs."
 )
 
 # %% [markdown]
-# Real pairs of lines fail together far more often than that. They share towers, substations and
-# storms.
+# In series, the frequencies add up and so do the hours out. The average duration is their ratio, so
+# it leans towards the line that trips most.
 #
 # ```{solution-end}
 # ```
@@ -285,8 +308,9 @@ page.answer(
 # ```{exercise}
 # :label: reliability-2
 #
-# Change the model. Suppose that one in twenty of each line's outages takes the other line out with
-# it. How many years now pass between cut-offs? Put it in `with_common`.
+# The operator wants a figure for the firm cut-offs that will be exceeded in only one year out of
+# twenty. Find it from `study.yearly`, and from `study.yearly_if_independent`. Put the two, in that
+# order, in `bad_year`.
 # ```
 #
 # ```{solution-start} reliability-2
@@ -294,20 +318,26 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-with_common = 1 / (2 * 0.5 * 0.05 + 2 * 0.5 * (0.5 * 8 / 8766))
-print(f"{with_common:.0f} years")
+bad_year = [
+    each["firm_cut_offs"].quantile(0.95)
+    for each in (study.yearly, study.yearly_if_independent)
+]
+print(np.round(bad_year))
 
 # %% tags=["check", "remove-cell"]
 page.answer(
-    "with_common",
-    19.9,
-    rel=0.02,
-    hint="Add 5% of both lines' rates to the frequency.",
+    "bad_year",
+    [
+        np.percentile(each["firm_cut_offs"], 95)
+        for each in (study.yearly, study.yearly_if_independent)
+    ],
+    tol=0.5,
+    hint="Take the 0.95 quantile of the column firm_cut_offs.",
 )
 
 # %% [markdown]
-# A small common cause swamps the independent failures a hundred times over. Where there is
-# redundancy, how lines fail together matters much more than their exact rates.
+# Bunching raises the bad year by more than it raises the average, since one large event can cut off
+# several substations at once.
 #
 # ```{solution-end}
 # ```
@@ -316,9 +346,10 @@ page.answer(
 # ```{exercise}
 # :label: reliability-3
 #
-# With two like lines in parallel, the frequency of cut-offs goes as $\lambda^2$. Suppose that their
-# shared rate has a Gamma posterior with $a = 2$ and $b = 4$. Put the mean of $\lambda^2$, divided
-# by the square of the mean of $\lambda$, in `understated`.
+# Change the rates' model. With two like lines in parallel, the frequency of independent overlaps
+# goes as $\lambda^2$. Suppose that their shared rate is not known, but has a Gamma posterior with
+# $a = 2$ and $b = 4$. Put the mean of $\lambda^2$, divided by the square of the mean of $\lambda$,
+# in `understated`.
 # ```
 #
 # ```{solution-start} reliability-3

@@ -39,6 +39,7 @@ from outage_rates.book.page import Page, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% [markdown]
 # ## The fit

@@ -39,6 +39,7 @@ from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% tags=["remove-input"]
 records = page.using(

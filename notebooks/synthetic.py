@@ -40,6 +40,7 @@ from outage_rates.book.page import Page, amount
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
+counts = page.counts
 
 # %% tags=["remove-input"]
 records = page.using(len(counts.lines) >= 50, "fifty lines or more", most=600)

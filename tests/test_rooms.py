@@ -7,8 +7,8 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "src" / "outage_rates"
 ORDER = """errors wording spelling progress output counts records.formats records.cells records
-network kinship scaling kernels regression synthetic loading diagnostics estimates models models.fast
-storage posterior fitting decisions risk validation plots book cli __main__ __init__"""
+network kinship scaling kernels regression synthetic loading diagnostics estimates models
+models.fast storage posterior fitting decisions risk validation plots book cli __main__ __init__"""
 ROOMS = ORDER.split()
 
 

@@ -108,7 +108,7 @@ def sample_plain(
     from outage_rates.models.fast import problem, sampling
 
     sample = partial(sampling.sample, problem.from_plain(plain))
-    effort = Effort(int(draws), _TUNE, target_accept=0.9)
+    effort = Effort(int(draws), _TUNE)
     posterior, _, checks, _ = _persist(sample, effort, seed, report, None)
     if not checks.converged:
         warnings.warn(str(checks), ConvergenceWarning, stacklevel=3)
@@ -175,7 +175,9 @@ def _checked(
     report: Report,
     names: Collection[str] | None = None,
 ) -> Fit:
-    posterior, statistics, checks, effort = _persist(sample, effort, settings["seed"], report, names)
+    posterior, statistics, checks, effort = _persist(
+        sample, effort, settings["seed"], report, names
+    )
     return Fit(counts, posterior, statistics, checks, settings | asdict(effort))
 
 

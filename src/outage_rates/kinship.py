@@ -19,75 +19,75 @@ NAMES = [f"{kin}, within {lag}" for kin, lag in WAYS]
 LEVELS = np.array([1.0, 4.0, 16.0, 64.0])
 """How many times as many outages lead on a calm, a rough, a stormy and an extreme day."""
 
-_ROUNDS, _PATIENCE = 48, 12
+_MOST_PARALLEL = 8
+_ROUNDS, _PATIENCE = 32, 8
 
 
 def groups(lines: pd.DataFrame) -> dict[str, sparse.csr_array]:
-    """For each kind of kin, a row per line and a column per group of two or more lines."""
-    labels = {
-        "parallel": [[frozenset(ends)] if len(set(ends)) > 1 else [] for ends in lines["buses"]],
-        "substation": [sorted(set(ends)) for ends in lines["buses"]],
-        "district": list(lines["districts"]),
-        "grid": [["all"]] * len(lines),
-    }
-    found = {}
-    for kin, each in labels.items():
+    """For each kind of kin, a row per line and a column per group in which it has others to follow.
+
+    ``meeting`` has every substation with two lines, and ``substation`` those with two routes.
+    """
+    ends = [sorted(set(buses)) for buses in lines["buses"]]
+    routes = [[tuple(buses)] if len(buses) > 1 else [] for buses in ends]
+    labels = {"parallel": routes, "meeting": ends, "substation": ends}
+    labels |= {"district": list(lines["districts"]), "grid": [["all"]] * len(lines)}
+    found: dict[str, sparse.csr_array] = {}
+    for name, each in labels.items():
         member = pd.Series(each, dtype=object).explode().dropna()
-        member = member[member.duplicated(keep=False)]
-        column, names = pd.factorize(member.to_numpy())
-        entries = np.ones(len(member)), (member.index, column)
-        found[kin] = sparse.csr_array(entries, shape=(len(lines), len(names)))
+        line, (group, names) = member.index.to_numpy(), pd.factorize(member.to_numpy())
+        own = _selves(found, name, len(lines))[line]
+        kept = pd.Series(own).groupby(group).transform("nunique").to_numpy() > 1
+        entries = np.ones(kept.sum()), (line[kept], group[kept])
+        found[name] = sparse.csr_array(entries, shape=(len(lines), len(names)))
     return found
 
 
-def possible(kin: dict[str, sparse.csr_array]) -> np.ndarray:
-    """Whether each line has the relatives that each of the `WAYS` needs."""
-    each = np.ones(kin["grid"].shape[0])
-    return np.column_stack([_others(kin, name, each) > 0 for name, _ in WAYS])
-
-
-def _selves(kin: dict[str, sparse.csr_array], name: str) -> np.ndarray:
+def _selves(kin: dict[str, sparse.csr_array], name: str, size: int) -> np.ndarray:
     """A number for each line, shared by the lines that it cannot follow as this kind of kin.
 
     At a substation those include its parallel lines, so that their share is all their own.
     """
-    number = np.arange(kin["grid"].shape[0])
+    number = np.arange(size)
     if name == "substation":
         line, route = kin["parallel"].nonzero()
-        number[line] = len(number) + route
+        number[line] = size + route
     return number
 
 
-def _others(kin: dict[str, sparse.csr_array], name: str, totals: np.ndarray) -> np.ndarray:
-    """For each line, the sum of `totals` over the lines that it can follow, group by group."""
-    selves, member = _selves(kin, name), kin[name]
-    return member @ (totals @ member) - np.diff(member.indptr) * np.bincount(selves, totals)[selves]
+def openings(kin: dict[str, sparse.csr_array]) -> np.ndarray:
+    """How many times each line has the odds of each of the `WAYS`.
+
+    It has them for each parallel line, for each end at which it meets others, and otherwise once.
+    """
+    number = {name: member.sum(axis=1) for name, member in kin.items()}
+    others = kin["parallel"] @ kin["parallel"].sum(axis=0) - number["parallel"]
+    number |= {
+        "parallel": others.clip(max=_MOST_PARALLEL),
+        "district": number["district"].clip(max=1),
+    }
+    return np.column_stack([number[name] for name, _ in WAYS])
 
 
 def forerunners(
     kin: dict[str, sparse.csr_array], line: np.ndarray, time: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """What each outage could have followed, in each of the `WAYS`.
+) -> dict[str, np.ndarray]:
+    """Every outage ``after`` that could have followed an outage ``before``, with the ``way``.
 
-    Returns:
-        The density of its time, if it follows in that way. And the latest outage that it could so
-        have followed, or -1.
+    ``density`` is that of picking this outage and this lag, for one that follows in that way.
     """
-    density, latest = np.zeros((len(line), len(WAYS))), np.full((len(line), len(WAYS)), -1)
-    totals = np.bincount(line, minlength=kin["grid"].shape[0])
+    found = []
     for way, (name, lag) in enumerate(WAYS):
-        outage, group = kin[name][line].nonzero()
-        least, most = LAGS[lag]
-        order, first, last = _between(group, time[outage], -most, -least)
-        own = _selves(kin, name)[line]
-        _, own_first, own_last = _between(own, time, -most, -least)
-        recent = last - first - (own_last - own_first)[outage]
-        chance = np.bincount(outage, recent, len(line)) / _others(kin, name, totals)[line].clip(1)
-        density[:, way] = chance / (most - least)
-        before = outage[order[last - 1]]
-        found = (recent > 0) & (own[before] != own[outage])
-        latest[outage[found], way] = before[found]
-    return density, latest
+        (least, most), member = LAGS[lag], kin[name][line]
+        (outage, group), own = member.nonzero(), _selves(kin, name, kin[name].shape[0])[line]
+        others = np.bincount(group)[group] - np.bincount(own)[own][outage]
+        density = 1 / (others.clip(1) * member.sum(axis=1)[outage] * (most - least))
+        after, before = _within(group, time[outage], -most, -least)
+        kept = own[outage[after]] != own[outage[before]]
+        after, before = after[kept], before[kept]
+        found.append((outage[after], outage[before], np.full(len(after), way), density[after]))
+    columns = map(np.concatenate, zip(*found, strict=True))
+    return dict(zip(["after", "before", "way", "density"], columns, strict=True))
 
 
 def overlaps(
@@ -95,23 +95,20 @@ def overlaps(
 ) -> np.ndarray:
     """Pairs of outages on different lines of one group, where the second begins in the first."""
     outage, group = member[line].nonzero()
-    order, _, last = _between(group, start[outage], 0, (end - start)[outage])
-    outage, place = outage[order], np.arange(len(order))
-    number = (last[order] - place - 1).clip(0)
-    first = np.repeat(place, number)
-    second = first + 1 + np.arange(len(first)) - np.repeat(number.cumsum() - number, number)
-    pairs = np.unique(np.column_stack([outage[first], outage[second]]), axis=0)
-    return pairs[line[pairs[:, 0]] != line[pairs[:, 1]]]
+    first, second = (outage[i] for i in _within(group, start[outage], 0, (end - start)[outage]))
+    kept = (line[first] != line[second]) & ((start[first] < start[second]) | (first < second))
+    return np.unique(np.column_stack([first, second])[kept], axis=0)
 
 
-def _between(
+def _within(
     group: np.ndarray, time: np.ndarray, low: float, high: float | np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """An order by group and time, and each item's slice of it from `low` to just before `high`."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each item, paired with those of its group from `low` to just under `high` later."""
     key = group + 1j * time  # Complex numbers sort by their real part, and then by the other.
-    order = np.argsort(key, kind="stable")
-    ordered = key[order]
-    return order, ordered.searchsorted(key + 1j * low), ordered.searchsorted(key + 1j * high)
+    order = np.argsort(key)
+    first, last = (key[order].searchsorted(key + 1j * edge) for edge in (low, high))
+    item = np.repeat(np.arange(len(key)), last - first)
+    return item, order[np.arange(len(item)) + (last - (last - first).cumsum())[item]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,13 +116,13 @@ class Pattern:
     """How outages come together.
 
     Attributes:
-        share: Of a line's outages, the share that follows in each of the `WAYS` open to it.
+        odds: For each of the `WAYS`, how many of a line's outages follow for each one that leads.
         rho: For each way, the correlation between the two outages' scores of duration.
         season: The relative rate in each of the twelve months.
         days: The share of days at each of the `LEVELS`.
     """
 
-    share: np.ndarray
+    odds: np.ndarray
     rho: np.ndarray
     season: np.ndarray
     days: np.ndarray
@@ -148,13 +145,17 @@ class Pattern:
         weight = severity * self.season[month] * rng.choice(LEVELS, len(month), p=self.days)
         time = rng.choice(len(month), n, p=weight / weight.sum()) + rng.random(n)
         score, leader = rng.standard_normal(n), np.arange(n)
-        way = np.searchsorted(self.share.cumsum(), rng.random(n))
-        waiting = np.c_[possible(kin), np.zeros(kin["grid"].shape[0], bool)][line, way]
+        odds = (self.odds * openings(kin)).cumsum(axis=1)[line]
+        way = (odds < rng.random((n, 1)) * (1 + odds[:, -1:])).sum(axis=1)
+        listed, (first, own_first, own_last, last) = _candidates(kin, line, way, rng)
+        choices = (last - first) - (own_last - own_first)
         least, most = np.array([LAGS[lag] for _, lag in WAYS]).T
-        pick, parent = _Picker(kin, line, way, rng), np.arange(n)
+        waiting, parent = choices > 0, np.arange(n)
         stuck, taken = np.flatnonzero(waiting), np.empty(0, int)
         for turn in range(1, _ROUNDS):
-            parent[stuck] = pick(stuck)
+            place = first[stuck] + rng.integers(choices[stuck])
+            place += (place >= own_first[stuck]) * (own_last - own_first)[stuck]
+            parent[stuck] = listed[place]
             left = np.flatnonzero(waiting)
             ready = left[~waiting[parent[left]]]
             head = leader[parent[ready]]
@@ -169,33 +170,28 @@ class Pattern:
             if not len(left := np.flatnonzero(waiting)):
                 break
             # Outages that wait for each other in a ring must choose again sooner or later.
-            own = left[parent[left] == left]
-            stuck = np.union1d(ready[~free], own) if turn % _PATIENCE else left
+            stuck = ready[~free] if turn % _PATIENCE else left
         return time % len(month), score, leader
 
 
-class _Picker:
-    """Picks an outage for each to follow, from those of its line's groups. A miss gives itself."""
+def _candidates(
+    kin: dict[str, sparse.csr_array], line: np.ndarray, way: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each follower one of its line's groups, at random.
 
-    def __init__(
-        self,
-        kin: dict[str, sparse.csr_array],
-        line: np.ndarray,
-        way: np.ndarray,
-        rng: np.random.Generator,
-    ) -> None:
-        member = sparse.block_diag([kin[name] for name in KIN], format="csr")
-        self.outages = sparse.hstack([kin[name][line] for name in KIN], format="csc")
-        self.group, self.first, self.rng = member.indices, member.indptr, rng
-        self.reach = np.r_[0, np.diff(self.outages.indptr)[self.group].cumsum()]
-        self.line, self.base = line, way // len(LAGS) * kin["grid"].shape[0]
-        self.selves = np.concatenate([_selves(kin, name) for name in KIN])
-
-    def __call__(self, outages: np.ndarray) -> np.ndarray:
-        row = self.base[outages] + self.line[outages]
-        ticket = self.rng.integers(self.reach[self.first[row]], self.reach[self.first[row + 1]])
-        entry = self.reach.searchsorted(ticket, "right") - 1
-        start = self.outages.indptr[self.group[entry]]
-        picked = self.outages.indices[start + ticket - self.reach[entry]]
-        own = self.selves[self.base[outages] + self.line[picked]] == self.selves[row]
-        return np.where(own, outages, picked)
+    Returns:
+        A list of outages. And four rows of places in it, for each outage: where its group begins,
+        where its own line's outages begin and end, and where the group ends. A leader has zeros.
+    """
+    listed, places = np.empty(0, int), np.zeros((4, len(line)), int)
+    for number, name in enumerate(KIN):
+        member, own = kin[name][line], _selves(kin, name, kin[name].shape[0])[line]
+        outage, group = member.nonzero()
+        key = group + 1j * own[outage]
+        order = np.argsort(key)
+        theirs = np.flatnonzero((way < len(WAYS)) & (way // len(LAGS) == number))
+        chosen = key[rng.integers(member.indptr[theirs], member.indptr[theirs + 1])]
+        edges = [chosen.real, chosen, chosen + 1j, chosen.real + 1]
+        places[:, theirs] = len(listed) + key[order].searchsorted(edges)
+        listed = np.r_[listed, outage[order]]
+    return listed, places

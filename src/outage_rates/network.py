@@ -30,18 +30,22 @@ def bus_graph(lines: pd.DataFrame) -> "nx.MultiGraph":
     return graph
 
 
-def supplied_links(lines: pd.DataFrame, supply: Iterable[str]) -> tuple[pd.Index, list[int], list[tuple]]:
+def supplied_links(
+    lines: pd.DataFrame, supply: Iterable[str]
+) -> tuple[pd.Index, list[int], list[tuple]]:
     """The buses, the supplied ones, and (line, bus, bus) links in order of distance from those.
 
     A piece of the network with none of the `supply` is supplied at its best-connected bus.
     """
     import networkx as nx
 
-    supply = [supply] if isinstance(supply, str) else list(supply)
     graph = bus_graph(lines)
+    spelt = {str(bus).casefold(): bus for bus in graph}
+    given = [supply] if isinstance(supply, str) else supply
+    supply = [bus if bus in graph else spelt.get(str(bus).casefold(), bus) for bus in given]
     if unknown := [bus for bus in supply if bus not in graph]:
-        close = get_close_matches(str(unknown[0]), list(graph), 1, 0.5)
-        hint = f" Did you mean {close[0]!r}?" if close else ""
+        close = get_close_matches(str(unknown[0]).casefold(), spelt, 1)
+        hint = f" Did you mean {spelt[close[0]]!r}?" if close else ""
         raise InputError(f"There is no substation named {unknown[0]!r}.{hint}")
     for piece in nx.connected_components(graph):
         if piece.isdisjoint(supply):

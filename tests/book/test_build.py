@@ -6,6 +6,7 @@ import shutil
 
 import nbformat
 import pandas as pd
+import papermill
 import pytest
 from book.checks import check_files, check_in_browser
 from book.proof import check_verdicts, copied, with_empty_answers
@@ -16,6 +17,7 @@ from outage_rates.cli import main
 
 LACKING = "which these records lack"
 ON_THE_DEMO = ["model", "synthetic", "backtest", "attention", "kernels", "regression"]
+ON_THE_DEMO += ["repairs", "together", "reliability"]
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
     "=1+1",
@@ -114,6 +116,23 @@ def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit, monkeypatch):
         assert "NOT converged" in tab.inner_text("article")
     for name in ON_THE_DEMO:
         assert LACKING in (out / f"notebooks/{name}.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("unit", "chapter"), [("years", "forecasts"), ("hours", "diagnostics")])
+def test_a_table_of_totals(unit, chapter, tmp_path):
+    totals = tmp_path / "totals.csv"
+    totals.write_text(f"pump,operating {unit},failures\nNorth,9.4,5\nSouth,15,1\nEast,6,7\n")
+    said = {}
+    for name in ("pumps", chapter):
+        done = papermill.execute_notebook(
+            ROOT / f"notebooks/{name}.ipynb",
+            None,
+            {"data": str(totals), "draws": 20, "cache": str(tmp_path)},
+            progress_bar=False,
+        )
+        said[name] = str([cell.get("outputs") for cell in done.cells])
+    assert f"in outages per {unit[:-1]}" in said["pumps"]
+    assert (LACKING in said[chapter]) == (unit == "hours")
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ import yaml
 
 from outage_rates.book import captions, course_zip, launch, sources
 from outage_rates.book.publish import publish_site
-from outage_rates.counts import Counts, describe_years
+from outage_rates.counts import Counts
 from outage_rates.errors import BuildError
 from outage_rates.models import choice, toolchain
 from outage_rates.output import check_out
@@ -113,7 +113,7 @@ def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | No
     config = yaml.safe_load((sources() / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"
     label = " (simulated data)" if counts.simulated else ""
-    name = html.escape(f"{counts.source}, {describe_years(counts.years)}{label}")
+    name = html.escape(f"{counts.source}, {counts.period}{label}")
     config["html"]["announcement"] = f'{_BANNER} <span class="tex2jax_ignore">{name}</span>'
     sphinx = config["sphinx"]["config"]
     sphinx["extensions"].append(course_zip.__name__)

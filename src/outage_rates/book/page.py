@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from outage_rates import network, plots
 from outage_rates.book import answers, outputs, sources, tables
 from outage_rates.book.tables import chance
-from outage_rates.counts import Counts, describe_years
+from outage_rates.counts import Counts
 from outage_rates.errors import ConvergenceWarning
 from outage_rates.loading import load
 from outage_rates.posterior import Fit
@@ -45,7 +45,7 @@ class Page:
     fit to `check`.
 
     Args:
-        counts: The records of this build.
+        counts: The records of this build. If they are not per year, the demo stands in for them.
         about: For a chapter that does not use them, what it uses instead.
         simulated: Whether that is simulated.
     """
@@ -68,8 +68,11 @@ class Page:
             about = f"""{plain(counts.source)}
             {"(**simulated**; no real line or outage)" if counts.simulated else ""}
             with {amount(len(counts.lines), "line")} and {amount(counts.totals.sum(), "outage")}
-            in {describe_years(counts.years)}."""
+            in {plain(counts.period)}."""
         self.say(f"**Data on this page:** {about}")
+        if counts is not None and counts.exposure_unit != "year":
+            self._counts = self.using(False, "exposures in years")
+            self.say("*Your rates are in [the chapter on the pumps](pumps.ipynb).*")
 
     @property
     def counts(self) -> Counts:

@@ -56,9 +56,15 @@ def static(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str]) 
 def searchable(fit: Fit) -> str:
     """All lines, with a search box, sorting by any column, and ``rates.csv`` inside the page."""
     table = fit.table().sort_values("rate", ascending=False)[list(_HEADINGS)]
+    given = {"voltage_kv": fit.counts.has_voltages, "length_miles": fit.counts.has_lengths}
+    table = table.drop(columns=[name for name, known in given.items() if not known])
     table = table.rename(columns=_HEADINGS).rename_axis("Line")
+    if fit.counts.exposure_unit != "year":
+        table.columns = table.columns.str.replace("years", "exposure")
     label = " (simulated data)" if fit.counts.simulated else ""
-    caption = f"Every line's rate and 95% interval, in outages per year{label}"
+    caption = (
+        f"Every line's rate and 95% interval, in outages per {fit.counts.exposure_unit}{label}"
+    )
     csv = base64.b64encode(fit.rates_csv().encode()).decode()
     script = files(__package__).joinpath("line_table.js").read_text(encoding="utf-8")
     return (

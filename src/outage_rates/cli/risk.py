@@ -49,7 +49,7 @@ def _run(args: argparse.Namespace) -> None:
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         risk = assess(counts, supply=args.supply, cause_groups=source.get("cause_groups"), **effort)
     risk.save(args.out)
-    if chosen := [name for name in risk.supply if name not in args.supply]:
+    if chosen := risk.supply[len(args.supply) :]:
         say(f"Note: Taken as supplies, in pieces with no --supply: {some(chosen)}.")
     for note in risk.notes:
         say(f"Note: {note}")

@@ -33,7 +33,9 @@ def prepared(outages: pd.DataFrame, shortest: float) -> Plain:
     outputs: dict[str, tuple[str, ...]] = {f"{name}_effect": (name,) for name in EFFECTS}
     outputs |= dict.fromkeys(["centre", "width"], ("kind",))
     outputs |= dict.fromkeys(["cut_1", "cut_2", "slope", *(f"{n}_sd" for n in EFFECTS)], ())
-    return Plain(define, data, coords | {"kind": KINDS}, outputs, 12 + sum(map(len, coords.values())))
+    return Plain(
+        define, data, coords | {"kind": KINDS}, outputs, 12 + sum(map(len, coords.values()))
+    )
 
 
 def define(data: dict[str, Any]) -> None:
@@ -50,7 +52,8 @@ def define(data: dict[str, Any]) -> None:
 
     slowness = pm.Normal("slope", 0, 0.5) * data["voltage"]
     for name in EFFECTS:
-        effect = pm.Gamma(f"{name}_sd", 2, 4) * pm.Normal(f"{name}_z", 0, 1, dims=name)
+        z = pm.Normal(f"{name}_z", 0, 1, dims=name)
+        effect = pm.Gamma(f"{name}_sd", 2, 4) * (z - z.mean())  # The cut points carry the mean.
         slowness += pm.Deterministic(f"{name}_effect", effect, dims=name)[data[name]]
     quick, bounded = pm.math.sigmoid(cut_1 - slowness), pm.math.sigmoid(cut_2 - slowness)
 

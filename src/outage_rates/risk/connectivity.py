@@ -34,7 +34,9 @@ class Network:
         self._at = sparse.csr_array(
             (np.ones(2 * len(line)), (np.r_[*ends], np.r_[number, number])), (root + 1, len(line))
         )
-        self._of = sparse.csr_array((np.ones(len(line)), (line, number)), (len(lines) + 1, len(line)))
+        self._of = sparse.csr_array(
+            (np.ones(len(line)), (line, number)), (len(lines) + 1, len(line))
+        )
 
     def firm(self) -> np.ndarray:
         """Whether no single outage cuts each substation off."""
@@ -47,9 +49,11 @@ class Network:
         """The substation, start and end of each spell without supply that these outages cause."""
         lasting = end > start
         outage, link = self._of[line[lasting]].nonzero()
-        time = np.r_[end[lasting][outage], start[lasting][outage]].astype(float)
-        order = np.argsort(time, kind="stable")  # At a tie, lines come back before others go out.
-        step, link = np.repeat([-1, 1], len(link))[order], np.r_[link, link][order]
+        time = np.r_[start[lasting][outage], end[lasting][outage]].astype(float)
+        order = np.argsort(
+            time, kind="stable"
+        )  # At a tie lines go out first, so no spell is split.
+        step, link = np.repeat([1, -1], len(link))[order], np.r_[link, link][order]
         graph = (each.astype(np.int64) for each in (link, self._at.indptr, self._at.indices))
         bus, since, until = _sweep(time[order], step, self._ends, *graph).T
         real = until > since

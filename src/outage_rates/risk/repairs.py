@@ -118,7 +118,8 @@ class Repairs:
         """Each line's probability of each kind, over its causes and over years to come."""
         one = {name: values[draw] for name, values in self._draws.items()}
         slow = one["line_effect"] + one["slope"] * _voltage(self.counts).to_numpy()
-        slow = slow[:, None, None] + one["cause_effect"][:, None] + one["year_sd"] * _NODES[0]
+        year = one["year_sd"] * np.sqrt(1 + 1 / len(one["year_effect"])) * _NODES[0]
+        slow = slow[:, None, None] + one["cause_effect"][:, None] + year
         mix = rng.standard_gamma(self._causes)
         mix = mix[..., None] / mix.sum(axis=1)[:, None, None] * _NODES[1] / _NODES[1].sum()
         cuts = [(mix * special.expit(one[cut] - slow)).sum((1, 2)) for cut in ("cut_1", "cut_2")]
@@ -148,7 +149,7 @@ def fit_repairs(
     if not (known & ~past.open).any():
         raise InputError("No outage has a duration. Give a log with end times or durations.")
     closed = past.minutes[known & ~past.open]
-    # The rules count outages of over a minute. In whole minutes, those are the ones that round to 2.
+    # The rules count outages of over a minute. In whole minutes, those round to 2 or more.
     shortest = 0.01 if closed.min() <= 1 else 1.5 if (closed % 1 == 0).all() else 1.0
     columns = {
         "cause": group_causes(log["cause"], cause_groups).astype(str).to_numpy(),

@@ -42,10 +42,10 @@ class Grid:
     def __init__(self, lines: pd.DataFrame, supply: Iterable[str]) -> None:
         self.network, self.kin = Network(lines, supply), kinship.groups(lines)
         self.firm, self._size = self.network.firm(), len(lines)
-        keys = {name: self._keys(name) for name in ("substation", "parallel")}
-        self._pairs = keys["substation"]
+        self._pairs = self._keys("meeting")
+        parallel = np.isin(self._pairs, self._keys("parallel"))
         a, b = np.divmod(self._pairs, self._size)
-        self.pairs = pd.DataFrame({"a": a, "b": b, "parallel": np.isin(*keys.values())})
+        self.pairs = pd.DataFrame({"a": a, "b": b, "parallel": parallel})
 
     def replay(self, past: History) -> Tally:
         """What the recorded outages did. One of unknown length is taken to end at once."""
@@ -86,7 +86,7 @@ class Grid:
             return np.bincount(years.searchsorted(times, "right") - 1, weights, len(years))
 
         bus, since, until = self.network.cut_offs(line, start, end)
-        both = kinship.overlaps(self.kin["substation"], line, start, end)
+        both = kinship.overlaps(self.kin["meeting"], line, start, end)
         pair = self._pairs.searchsorted(np.sort(line[both], axis=1) @ [self._size, 1])
         began, parallel = start[both[:, 1]], self.pairs["parallel"].to_numpy()[pair]
         yearly = {

@@ -104,6 +104,11 @@ def assess(
         raise InputError("Simulate at least one future.")
     if rates is not None and not rates.counts.lines.index.equals(counts.lines.index):
         raise InputError("The fit of the rates must be of the same lines as the counts.")
+    if counts.exposure_unit != "year":
+        raise InputError(
+            f"A study of risk needs rates per year, and these are per {counts.exposure_unit}. Give "
+            "the exposure in years, or use fit."
+        )
     lines, notes = counts.lines.copy(), []
     if (gone := counts.exposure.iloc[:, -1] == 0).any():
         lines["buses"] = lines["buses"].where(~gone, pd.Series([()] * len(lines), lines.index))
@@ -119,7 +124,9 @@ def assess(
         repairs = fit_repairs(counts, cause_groups=cause_groups, **effort)
         past = history(counts)
         if unknown := np.isnan(past.minutes).sum():
-            notes.append(f"The repair times leave out {amount(unknown, 'outage')} of unknown length.")
+            notes.append(
+                f"The repair times leave out {amount(unknown, 'outage')} of unknown length."
+            )
         if len(repairs.outages) < _FEW:
             notes.append("There are so few durations that the priors largely decide the results.")
         together, recorded = fit_together(counts, **effort), grid.replay(past)
@@ -179,7 +186,8 @@ def _summary(
     runs: dict[str, list[Tally]], recorded: Tally | None, span: float, names: dict[str, str]
 ) -> pd.DataFrame:
     """Each figure per year: simulated in both ways, and recorded. Then the intervals."""
-    figures, intervals = {}, {}
+    figures = {}
+    intervals: dict[str, np.ndarray] = {}
     for field, name in names.items():
         empty = np.full((1, len(getattr(runs["_if_independent"][0], field))), np.nan)
         for suffix, tallies in runs.items():
@@ -193,10 +201,17 @@ def _summary(
 def _lines(rates: Fit, repairs: Repairs | None, seed: int) -> pd.DataFrame:
     def figures(rate: np.ndarray, mttr: np.ndarray) -> dict[str, np.ndarray]:
         up = HOURS_PER_YEAR / rate.clip(1e-12) - np.nan_to_num(mttr)
-        return {"rate": rate, "mttr_hours": mttr, "mttf_hours": up.clip(0), "hours_out": rate * mttr}
+        return {
+            "rate": rate,
+            "mttr_hours": mttr,
+            "mttf_hours": up.clip(0),
+            "hours_out": rate * mttr,
+        }
 
     rate = rates.rates.to_numpy(float)
-    mttr = np.full_like(rate[:1], np.nan) if repairs is None else repairs.hours(seed=seed).to_numpy()
+    mttr = (
+        np.full_like(rate[:1], np.nan) if repairs is None else repairs.hours(seed=seed).to_numpy()
+    )
     table = figures(rate.mean(axis=0), mttr.mean(axis=0))
     for name, draws in figures(rate, mttr[np.arange(len(rate)) % len(mttr)]).items():
         table |= _interval(name, draws)

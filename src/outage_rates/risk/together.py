@@ -23,7 +23,7 @@ class Together:
 
     Attributes:
         model: The model and its data. Its ``pymc()`` gives a ``pm.Model``.
-        posterior: Draws by ``chain`` and ``draw`` of ``share`` and ``rho`` by ``way``, of
+        posterior: Draws by ``chain`` and ``draw`` of ``odds`` and ``rho`` by ``way``, of
             ``season`` by ``month``, and of the share of ``days`` at each ``level``.
         convergence: The checks on those draws.
     """
@@ -38,18 +38,21 @@ class Together:
     def followers(self) -> pd.DataFrame:
         """Draws of the share of all outages that follow another, with a column for each way."""
         data = self.model.data
-        able = np.bincount(data["able_way"], minlength=len(kinship.WAYS)) / len(data["day"])
-        shares = self.posterior["share"].to_numpy().reshape(len(self), -1)
-        return pd.DataFrame(shares * able, columns=kinship.NAMES)
+        openings = np.zeros((len(data["day"]), len(kinship.WAYS)))
+        openings[data["open"], data["open_way"]] = data["openings"]
+        kinds, number = np.unique(openings, axis=0, return_counts=True)
+        odds = self.posterior["odds"].to_numpy().reshape(len(self), 1, -1) * kinds
+        shares = number @ (odds / (1 + odds.sum(axis=2, keepdims=True))) / number.sum()
+        return pd.DataFrame(shares, columns=kinship.NAMES)
 
     def pattern(self, draw: int) -> kinship.Pattern:
         """One draw, ready to simulate from."""
         place = divmod(draw, self.posterior.sizes["draw"])
-        share, rho, season, days = (
+        odds, rho, season, days = (
             self.posterior[name].to_numpy()[place].astype(float)
-            for name in ("share", "rho", "season", "days")
+            for name in ("odds", "rho", "season", "days")
         )
-        return kinship.Pattern(share, rho, season, days / days.sum())
+        return kinship.Pattern(odds, rho, season, days / days.sum())
 
 
 def fit_together(

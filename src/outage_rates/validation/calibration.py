@@ -13,12 +13,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from outage_rates import kernels
+from outage_rates import kernels, kinship
 from outage_rates.errors import ConvergenceWarning
 from outage_rates.fitting import fit, sample_plain
-from outage_rates import kinship
-from outage_rates.models import timing
-from outage_rates.models import choice, extended
+from outage_rates.models import choice, extended, timing
 from outage_rates.models.paper import Priors
 from outage_rates.models.pooled import PooledPriors
 from outage_rates.scaling import covariates
@@ -62,17 +60,20 @@ def calibrate_together(lines: pd.DataFrame, repeats: int = 100, *, seed: int = 0
 
 def _together_ranks(lines: pd.DataFrame, seed: list[int]) -> pd.DataFrame:
     rng, ways = np.random.default_rng(seed), len(kinship.WAYS)
-    odds, days = np.exp(rng.normal(-5, 2, ways)), np.r_[1, np.exp(rng.normal([-3, -5.5, -8], 1.5))]
+    odds, days = (
+        np.exp(rng.normal(-5, 1.5, ways)),
+        np.r_[1, np.exp(rng.normal([-3, -5.5, -8], 1.5))],
+    )
     season = np.exp(rng.normal(0, rng.gamma(2, 0.1), 12))
     rho = timing.MOST_RHO * rng.random(ways)
-    truth = kinship.Pattern(odds / (1 + odds.sum()), rho, season / season.mean(), days / days.sum())
+    truth = kinship.Pattern(odds, rho, season / season.mean(), days / days.sum())
     month = pd.date_range("2001", "2010-12-31").month.to_numpy() - 1
     line = np.repeat(np.arange(len(lines)), rng.poisson(10, len(lines)))
     time, score, _ = truth.arrange(kinship.groups(lines), line, month, rng)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         model = timing.prepared(lines, line, time, score, month)
         posterior, _ = sample_plain(model, int(rng.integers(2**31)), 100, lambda *_: None)
-    places = {f"share, {kinship.NAMES[way]}": ("share", way) for way in (0, 3, 5, 8, 10)}
+    places = {kinship.NAMES[way]: ("odds", way) for way in (0, 3, 5, 8, 10)}
     places |= {"rho, substation": ("rho", 3), "January": ("season", 0), "stormy days": ("days", 2)}
     ranks = {
         label: np.sum(posterior[name].to_numpy()[..., i].ravel()[:-4:4] < getattr(truth, name)[i])

@@ -33,9 +33,7 @@ _G = (
     "We draw G for each line, which spreads the rates and leaves less to gain from pooling. "
     "The chapter on synthetic data shows the reading without it."
 )
-_COVER = (
-    "Coverage moves by a point or two from seed to seed, and the recipe strains the priors."
-)
+_COVER = "Coverage moves by a point or two from seed to seed, and the recipe strains the priors."
 _LUCK = "A mean error is mostly the luck of the simulated total, which both methods follow."
 _NOISE = "With three seeds, the few lines of highest rate sway the conventional error."
 

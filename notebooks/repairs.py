@@ -1,0 +1,424 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_metadata_filter: tags,-all
+#     notebook_metadata_filter: kernelspec,-jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # How long does an outage last?
+#
+# Two lines each trip once a year. One is back in five minutes, and the other takes a week. Which
+# matters more to the grid?
+#
+# Plainly the second, and yet nothing in the book so far can tell them apart. To get from rates to
+# risk we need to know how long outages last. That turns out to be a harder thing to estimate than a
+# rate, because nearly all of the time out comes from a handful of outages. In this chapter we build
+# a model of durations one step at a time, and test it on years that it has not seen.
+
+# %% tags=["parameters", "hide-input"]
+data = None  # A file, a folder or a list of them; None is the simulated demo
+lines = None  # An inventory of the lines
+years = None  # Such as 1999 or "2016-2021"
+options = {}  # For the reader, such as {"date_order": "dmy"}
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
+cache = ".fits"  # A folder in which the chapters share their fits
+
+# %% tags=["hide-input"]
+import outage_rates
+from outage_rates import plots
+from outage_rates.book.page import Page
+
+counts = outage_rates.load(data, lines=lines, years=years, **options)
+page = Page(counts)
+counts = page.counts
+
+# %% tags=["remove-input"]
+known = []
+if counts.outages is not None:
+    known = counts.outages.dropna(subset="duration_minutes")["start"].dt.year
+records = page.using(
+    sum(year in counts.years[-2:-1] for year in known) >= 30
+    and sum(year in counts.years[-1:] for year in known) >= 30,
+    "thirty outages with durations in each of the last two years",
+    most=600,
+)
+
+# %% [markdown]
+# ## A first look
+#
+# We take the last six years at most, and split them in two. We will learn from the earlier half,
+# and keep the later half hidden for a test.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+half = min(3, len(records.years) // 2)
+past = records.select_years(records.years[-2 * half : -half])
+later = records.select_years(records.years[-half:])
+
+minutes = past.outages["duration_minutes"].dropna().clip(lower=1)
+longest = minutes.nlargest(max(1, len(minutes) // 100))
+
+print(f"Median {minutes.median():,.0f} minutes, mean {minutes.mean():,.0f}")
+print(
+    f"The longest 1% make {longest.sum() / minutes.sum():.0%} of the time out"
+)
+
+# %% [markdown]
+# When a mean lies far above the median, a few huge values are pulling it up. Such a distribution is
+# called **heavy-tailed**. An ordinary histogram would show one tall bar and little else, so we look
+# at the logarithm of the minutes.
+
+# %%
+x = np.log(minutes)
+
+
+# %% tags=["hide-input"]
+def minutes_axis(ax):
+    marks = {"2 min": 2, "10 min": 10, "1 hour": 60, "6 hours": 360}
+    marks |= {"1 day": 1440, "1 week": 10_080, "2 months": 87_660}
+    ax.set_xticks(np.log(list(marks.values())), marks)
+    ax.set(xlim=(0, 12), xlabel="Duration", ylabel="Density")
+
+
+bars = {"bins": np.arange(0.4, 14, 0.5), "density": True, "color": "lightgrey"}
+plt.hist(x, **bars)
+minutes_axis(plt.gca())
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# How long the earlier outages lasted, on a logarithmic axis.
+
+# %% [markdown]
+# Durations run from minutes to weeks. Real logs also tend to have two humps, for a physical reason.
+# If the line is sound, an operator closes its breakers again within minutes, and we call that
+# **switching**. If something is broken, a crew must drive out, find it and mend it, and that
+# **repair** takes hours. The humps are plain in BPA's records.
+
+# %% tags=["remove-input"]
+page.bpa("repairs")
+
+# %% [markdown] tags=["caption"]
+# The durations of BPA's real outages in two periods, with the model of this chapter fitted to the
+# earlier one.
+
+# %% [markdown]
+# ## Two simple models
+#
+# Most planning tools assume that repair times are [exponential](lifetimes.ipynb), so that one
+# number, the mean, says everything. The next simplest choice is the log-normal distribution, which
+# makes our histogram a single bell.
+#
+# We judge them as we did in [the backtest](backtest.ipynb), by how probable they make the hidden
+# data. Our score is the mean log density of the later outages' log minutes, and this time higher is
+# better. The logarithm of an exponential time has a distribution that SciPy calls `gumbel_l`.
+
+# %%
+hidden = np.log(later.outages["duration_minutes"].dropna().clip(lower=1))
+
+rivals = {
+    "exponential": stats.gumbel_l(np.log(minutes.mean())),
+    "log-normal": stats.norm(x.mean(), x.std()),
+    "smoothed histogram": stats.gaussian_kde(x),
+}
+scores = {name: each.logpdf(hidden).mean() for name, each in rivals.items()}
+pd.Series(scores, name="score").round(2)
+
+# %% [markdown]
+# A difference of 0.1 means that a model makes each outage about 10% more probable, so the
+# exponential loses by a mile. It has room neither for so many short outages nor for such long ones.
+#
+# We also entered a third rival, which simply smooths the histogram. It is hard to beat on shape.
+# But it says the same of every line, and nothing about how sure it is.
+#
+# ## A mixture
+#
+# If there are two kinds of outage, let us say so. In a **mixture**, each outage is first given a
+# kind at random, and then a duration from that kind's own distribution. With $p$ for the share of
+# switching,
+#
+# $$
+# \ln(\text{minutes}) \sim p \operatorname{Normal}(\mu_1, \sigma_1)
+# + (1 - p) \operatorname{Normal}(\mu_2, \sigma_2)
+# $$
+#
+# We never see an outage's kind, and we need not guess it. We add up its density under both, each
+# weighted by its share.
+#
+# One more thing must go into the likelihood. Our rules threw away the momentary outages, so no
+# duration here is under about a minute and a half. Data that cannot appear at all are called
+# **truncated**. That differs from censoring, where we know that an outage happened and only its
+# length is hidden. To allow for it, we divide each kind's density by its probability of lasting
+# long enough to be seen. `pm.TruncatedNormal` does that.
+
+# %%
+import arviz as az
+import pymc as pm
+
+floor = min(np.log(1.5), x.min() - 0.01)
+
+with pm.Model(coords={"kind": ["switching", "repair"]}):
+    p = pm.Beta("p", 2, 2)
+    mu = pm.Normal("mu", np.log([4, 200]), 0.5, dims="kind")
+    sigma = pm.LogNormal("sigma", np.log([1, 1.5]), 0.25, dims="kind")
+    kinds = pm.TruncatedNormal.dist(mu, sigma, lower=floor)
+    pm.Mixture("x", [p, 1 - p], kinds, observed=x)
+
+    trace = pm.sample(draws, chains=4, random_seed=seed, progressbar=False)
+
+az.summary(trace, round_to=2)[["mean", "sd", "ess_bulk", "r_hat"]]
+
+# %% [markdown]
+# The priors on `mu` matter more than usual. They say that switching takes about 4 minutes and
+# repair about 200. Without them the two kinds could swap names, and different chains would choose
+# differently. Let us draw what the model has learnt.
+
+# %%
+mean = trace.posterior.mean(["chain", "draw"])
+
+
+def parts(x):
+    centre, width = mean["mu"].values, mean["sigma"].values
+    kind = stats.norm(centre, width)
+    share = np.array([mean["p"].item(), 1 - mean["p"].item()])
+    return share * kind.pdf(np.c_[x]) / kind.sf(floor)
+
+
+scores["two kinds"] = np.log(parts(hidden).sum(axis=1)).mean()
+
+# %% tags=["hide-input"]
+along = np.linspace(floor, 12, 300)
+plt.hist(x, **bars)
+for curve, name, style in zip(
+    parts(along).T, ["Switching", "Repair"], ["--", ":"], strict=True
+):
+    plt.plot(along, curve, style, color="black", label=name)
+plt.plot(along, parts(along).sum(axis=1), color="#009E73", label="Both")
+minutes_axis(plt.gca())
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The two kinds at their posterior means, and their sum, over the earlier outages.
+
+# %% [markdown]
+# The green curve is the sum of the other two, and it should follow the bars. Notice that the
+# switching curve is cut off sharply on the left, where the momentary outages would have been.
+#
+# ## Causes, voltages and lines
+#
+# So far every outage has the same share $p$. But lightning usually leaves a line sound, and a
+# fallen tree does not. The package's model gives each outage a **slowness**, which shifts its odds
+# from the quick kinds to the slow ones:
+#
+# $$
+# \text{slowness} = \text{cause's effect} + \beta \ln(\text{voltage})
+# + \text{line's effect} + \text{year's effect}
+# $$
+#
+# Each set of effects is a hierarchy, just like the pumps, so a line with two outages is pulled hard
+# towards the others. There are two more changes. A third, rare kind, which we call rebuilding,
+# takes days or months. And a line that was still out when the records ended is treated as
+# [censored](lifetimes.ipynb), since dropping it would lose just the outages that matter most.
+
+# %%
+from outage_rates import risk
+
+repairs = risk.fit_repairs(past, seed=seed, draws=draws)
+print(repairs.convergence)
+
+effects = az.extract(repairs.posterior, var_names="cause_effect").to_pandas()
+
+# %% tags=["hide-input"]
+spread = effects.quantile([0.05, 0.5, 0.95], axis=1).T
+spread.columns = ["lower", "median", "upper"]
+plots.named_intervals(
+    plt.gca(), spread.sort_values("median"), "median", "#009E73"
+)
+plt.axvline(0, color="grey", lw=1)
+plt.xlabel("Effect on the log odds of a slower kind")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# What each group of causes does to an outage's slowness, with 90% intervals.
+
+# %% [markdown]
+# The causes at the top are usually over quickly, and those at the bottom need a crew. An effect of
+# 1 multiplies the odds of a slower kind by $e$, or nearly three. You can read the whole model, and
+# change it, through `repairs.model.pymc()`.
+#
+# Now for the test. It would be cheating to tell the model the causes of the hidden outages, because
+# a planner does not know next year's causes either. So the method `score` averages over the causes
+# that each line tends to have. It also returns each outage's [PIT](backtest.ipynb), from which we
+# can see how many fell inside their 90% intervals.
+
+# %%
+judged = repairs.score(later, seed=seed)
+scores["the full model"] = judged["log_density"].mean()
+
+print(
+    f"Inside the 90% interval: {judged['pit'].between(0.05, 0.95).mean():.0%}"
+)
+pd.Series(scores, name="score").round(2)
+
+# %% tags=["remove-input"]
+lead = scores["the full model"] - scores["smoothed histogram"]
+page.say(f"""
+    Here the full model is {abs(lead):.2f}
+    {"ahead of" if lead > 0 else "behind"} the smoothed histogram. The steps
+    after the first are all small, because getting the shape roughly right is
+    most of the battle.""")
+
+# %% [markdown]
+# ## The mean is the hard part
+#
+# Planners want one number for each line, its **mean time to repair**, or MTTR. The mean of a
+# log-normal distribution is $e^{\mu + \sigma^2/2}$, so it depends violently on the width of the
+# slowest kind, which rests on a few outages. A slightly wider tail would give a mean of centuries.
+# To keep it finite, we take no outage to last more than a year. A line that is out for longer is
+# being replaced, and the grid will have been rearranged around it.
+#
+# Even so, the mean is very uncertain, and the posterior should say so.
+
+# %%
+hours = repairs.hours(seed=seed)  # A row for each draw, a column for each line
+overall = hours @ past.totals / past.totals.sum()
+low, high = overall.quantile([0.025, 0.975])
+
+print(f"Mean hours to repair: between {low:.1f} and {high:.1f}")
+print(f"The earlier outages averaged {minutes.mean() / 60:.1f}")
+print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")
+
+# %% [markdown]
+# Hundreds of outages fix the median closely, and still leave the mean in doubt. The interval
+# usually reaches much further above the recorded average than below it, because the longest outages
+# that can happen have probably not happened yet. BPA's lines were out for about 3,200 hours a year
+# in 2016-2018, and for 8,600 in the next three years, with the same number of outages.
+#
+# ## What we learnt
+#
+# - Durations are heavy-tailed, so look at their logarithms, and do not assume that they are
+#   exponential.
+# - A mixture describes data that come from a few different processes.
+# - Put into the likelihood how the data were selected. Truncated values are missing altogether, and
+#   censored ones are known to exceed a bound.
+# - A mean that rests on a few large values needs a wide interval.
+#
+# A long outage matters most if a second line fails while it lasts. [Next](together.ipynb) we ask
+# how often that happens. For mixtures, read chapter 22 of {cite:t}`gelman2013`.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise}
+# :label: repairs-1
+#
+# Of a line's outages, 99% are log-normal with $\mu = 4$ and $\sigma = 1$, in log minutes. The other
+# 1% have $\mu = 8$ and $\sigma = 2$. What share of its time out comes from that 1%? Put it in
+# `rare_share`.
+# ```
+#
+# ```{solution-start} repairs-1
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+usual, rare = 0.99 * np.exp(4 + 1 / 2), 0.01 * np.exp(8 + 4 / 2)
+rare_share = rare / (usual + rare)
+print(f"{rare_share:.0%}")
+
+# %% tags=["check", "remove-cell"]
+page.answer("rare_share", 0.712, hint="Each mean is exp(mu + sigma**2 / 2).")
+
+# %% [markdown]
+# A line that trips once in two years has such an outage once in two centuries. So most of its
+# expected time out comes from something that its own record will never show, and only pooling can
+# estimate it.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: repairs-2
+#
+# An outage has just ended after 20 minutes. Under our mixture of two kinds, what is the probability
+# that it was switching? Use `parts`, and put the answer in `was_switching`.
+# ```
+#
+# ```{solution-start} repairs-2
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+both = parts([np.log(20)])[0]
+was_switching = both[0] / both.sum()
+print(f"{was_switching:.2f}")
+
+# %% tags=["check", "remove-cell"]
+_each = stats.truncnorm.pdf(
+    np.log(20),
+    (floor - mean["mu"].values) / mean["sigma"].values,
+    np.inf,
+    mean["mu"].values,
+    mean["sigma"].values,
+) * [mean["p"].item(), 1 - mean["p"].item()]
+page.answer(
+    "was_switching",
+    _each[0] / _each.sum(),
+    tol=0.005,
+    hint="Divide the first part by the sum of both, at the log of 20.",
+)
+
+# %% [markdown]
+# This is Bayes' rule once more. The shares are the prior, and the two densities are the likelihood.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: repairs-3
+#
+# Change the model of one kind. Take switching to be normal with $\mu = 1$ and $\sigma = 1$, in log
+# minutes, and simulate 100,000 outages. Throw away those under a minute and a half, as our rules
+# do. Put the mean log minutes of the rest in `seen_mean`. What would a model that ignored the
+# truncation believe?
+# ```
+#
+# ```{solution-start} repairs-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+simulated = np.random.default_rng(seed).normal(1, 1, 100_000)
+seen_mean = simulated[simulated > np.log(1.5)].mean()
+print(f"{seen_mean:.2f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "seen_mean",
+    stats.truncnorm.mean(np.log(1.5) - 1, np.inf, 1, 1),
+    tol=0.01,
+    hint="Keep the values above np.log(1.5).",
+)
+
+# %% [markdown]
+# It would take $\mu$ to be nearly 1.5, and the width to be too small. It would also waste
+# probability on durations that can never be recorded.
+#
+# ```{solution-end}
+# ```

@@ -1,0 +1,397 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_metadata_filter: tags,-all
+#     notebook_metadata_filter: kernelspec,-jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Why outages come together
+#
+# A substation is fed by two lines, so that it can lose either one. How often will it lose both?
+#
+# The textbook answer multiplies two small probabilities, and comes out at once in thousands of
+# years. Real grids lose both lines far more often than that. In this chapter we see why with a
+# formula for two lines, look for the same thing in the log, and then fit a model that learns how
+# strongly outages bunch.
+
+# %% tags=["parameters", "hide-input"]
+data = None  # A file, a folder or a list of them; None is the simulated demo
+lines = None  # An inventory of the lines
+years = None  # Such as 1999 or "2016-2021"
+options = {}  # For the reader, such as {"date_order": "dmy"}
+seed = 0  # Fixes the random numbers
+draws = 1000  # How many draws each of the sampler's four chains keeps
+cache = ".fits"  # A folder in which the chapters share their fits
+
+# %% tags=["hide-input"]
+import outage_rates
+from outage_rates import plots
+from outage_rates.book.page import Page
+
+counts = outage_rates.load(data, lines=lines, years=years, **options)
+page = Page(counts)
+counts = page.counts
+
+# %% tags=["remove-input"]
+starts = [] if counts.outages is None else counts.outages["start"]
+records = page.using(
+    sum(start != start.normalize() for start in starts)
+    >= max(100, len(starts) * 0.6)
+    and (counts.lines["buses"].str.len() > 1).sum() >= 20,
+    "a hundred outages with times of day, and twenty lines with substations",
+    most=600,
+)
+
+# %% [markdown]
+# ## Two lines, by hand
+#
+# Take two lines side by side. Each trips at the rate $\lambda$, and stays out for a time $r$. Each
+# is then out for a share $\lambda r$ of the time, which is called its **unavailability**. If they
+# are independent, both are out only when one trips while the other happens to be down. Either may
+# be the second to go, so that happens $2 \lambda \times \lambda r$ times a year.
+#
+# But the two lines may hang on the same towers, and they end on the same busbars. Suppose that a
+# share $\beta$ of each line's outages come from something that takes out both at once. That is
+# called a **common-mode** failure. The frequency of losing both is now
+#
+# $$
+# f = \beta \lambda + 2 (1 - \beta) \lambda \times (1 - \beta) \lambda r
+# $$
+#
+# as long as $\lambda r$ is small. Let us try lines that trip once in two years, for eight hours
+# each time.
+
+# %% tags=["remove-cell"]
+page.simulated = False
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+
+def both_out(beta, rate=0.5, hours=8):
+    alone = (1 - beta) * rate
+    return beta * rate + 2 * alone**2 * hours / 8766
+
+
+beta = pd.Index([0, 0.01, 0.05, 0.2], name="common share")
+pd.Series(1 / both_out(beta), beta, name="years between double outages").round()
+
+# %% tags=["remove-cell"]
+page.simulated = records.simulated
+
+# %% [markdown]
+# Each line's own rate is the same in every row. Yet if just one outage in a hundred is common,
+# double outages become ten times as frequent. Once a grid has redundancy, how lines fail together
+# matters far more than their exact rates.
+#
+# ## Does the log show it?
+#
+# If outages were independent, the count for the whole grid on one day would be Poisson, and its
+# variance would equal its mean. We used [the same test](exploration.ipynb) on each line's years.
+
+# %%
+from scipy import stats
+
+log = records.outages.sort_values("start")
+days = pd.date_range(log["start"].min().date(), log["start"].max().date())
+days = days[days.year.isin(records.years)]
+daily = log["start"].dt.normalize().value_counts().reindex(days, fill_value=0)
+
+print(
+    f"Variance over mean of the daily totals: {daily.var() / daily.mean():.1f}"
+)
+print(f"The worst day had {daily.max()} outages")
+print(
+    f"Poisson would give about {stats.poisson.isf(1 / len(days), daily.mean()):.0f}"
+)
+
+# %% [markdown]
+# A ratio well above 1 says that outages bunch, but not how. So we look at the gap between each
+# outage and the one before it, anywhere in the grid. For comparison we scatter the same number of
+# outages at random over the same days.
+
+# %%
+rng = np.random.default_rng(seed)
+gaps = log["start"].diff().dt.total_seconds().dropna() / 60
+scattered = np.diff(np.sort(rng.uniform(0, len(days) * 1440, len(log))))
+
+
+# %% tags=["hide-input"]
+def by_gap(values):
+    edges = [-1, 2, 60, 1440, np.inf]
+    return 100 * np.histogram(values, edges)[0] / len(values)
+
+
+place = np.arange(4)
+plt.bar(place - 0.2, by_gap(gaps), 0.4, color="black", label="The log")
+plt.bar(
+    place + 0.2, by_gap(scattered), 0.4, color="lightgrey", label="At random"
+)
+plt.xticks(place, ["Under 2 minutes", "Under an hour", "Under a day", "Longer"])
+plt.xlabel("Time since the last outage in the grid")
+plt.ylabel("Share of outages (%)")
+plt.legend()
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The gaps between outages, in the log and if their times were random.
+
+# %% tags=["remove-input"]
+page.say(f"""
+    By chance, {by_gap(scattered)[0]:.1f}% of the outages would come within two
+    minutes of the one before. In the log, {by_gap(gaps)[0]:.0f}% do.""")
+
+# %% [markdown]
+# An excess in the first bar is made of joint trips, in which one fault opens the breakers of
+# several lines. An excess in the second is more likely a storm moving across the grid.
+#
+# ## Leaders and followers
+#
+# We already have a model of *how many* outages each line has, and we do not want to spoil it. So
+# our new model says only *when* they come. It gives each outage one of two roles.
+#
+# - A **leader** comes at a time of its own. It is more likely in some months than in others, and
+#   far more likely on a bad day. We let each day be calm, rough, stormy or extreme, and each of
+#   those has four times as many leaders as the one before.
+# - A **follower** comes soon after an outage of a related line. That outage may itself be a
+#   follower, so chains and clusters can grow.
+#
+# Lines can be related in four ways: they are parallel, they meet at a substation, they share a
+# district, or they are just in the same grid. And "soon" can mean within two minutes, an hour or a
+# day. Each combination is a **way** of following, with odds of its own for us to learn.
+#
+# Seen from the other side, each outage raises the rates of related lines for a while. Such a
+# process is called **self-exciting**, or a Hawkes process. Because we only move a line's outages
+# about in time, its total stays at its fitted rate.
+#
+# ## Who followed whom?
+#
+# The log does not say which outages are followers. That should sound familiar, for it did not say
+# [which outages were switching](repairs.ipynb) either. The cure is the same: the density of an
+# outage's time is a mixture of the two roles.
+#
+# We can do the simplest case on a grid. Allow just one way of following, within two minutes of any
+# outage, with the share $\theta$. A leader's time could be anywhere in the $T$ minutes of the
+# record, so its density is $1/T$. A follower picks one of the $n$ outages, and then a moment in the
+# next two minutes. So each outage in the last two minutes adds $1/(2n)$ to its density.
+
+# %%
+span, n = len(days) * 1440, len(log)
+time = (log["start"] - days[0]).dt.total_seconds().to_numpy() / 60
+just_before = np.arange(n) - np.searchsorted(time, time - 2)
+
+theta = np.linspace(0.0005, 0.9, 1800)
+density = (1 - theta[:, None]) / span + theta[:, None] * just_before / (2 * n)
+height = np.log(density).sum(axis=1)  # The log likelihood; the prior is flat
+posterior = np.exp(height - height.max())
+
+area = posterior.cumsum() / posterior.sum()
+low, high = np.interp([0.05, 0.95], area, theta)
+print(f"Share of followers: between {low:.1%} and {high:.1%}")
+
+# %% [markdown]
+# That is close to the height of the first black bar, as it should be. So short a gap is so unlikely
+# by chance that the model has little doubt about those outages. It earns its keep at the longer
+# gaps, where a follower and a coincidence look alike, and only the excess over chance counts.
+#
+# ## The full model
+#
+# The function `fit_together` fits all the ways at once, with the months and the bad days. Its
+# method `followers` gives draws of the share of all outages that follow in each way.
+
+# %%
+from outage_rates import risk
+
+together = risk.fit_together(records, seed=seed, draws=draws)
+print(together.convergence)
+
+shares = 100 * together.followers()
+
+# %% tags=["hide-input"]
+spread = shares.quantile([0.05, 0.5, 0.95]).T
+spread.columns = ["lower", "median", "upper"]
+_, ax = plt.subplots(figsize=(7.2, 3.6))
+plots.named_intervals(ax, spread, "median", "#009E73")
+ax.set(xlim=(0, None), xlabel="Share of all outages (%)")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The share of outages that follow in each way, with 90% intervals. Following any line within a day
+# is left out, since bad days describe that.
+
+# %% tags=["remove-input"]
+stormy = 365 * together.posterior["days"].values[..., 2:].sum(axis=-1).mean()
+tie = together.posterior["rho"].values[..., shares.mean().argmax()].mean()
+page.say(f"""
+    In all, {shares.sum(axis=1).mean():.0f}% of these outages are followers.
+    The commonest way is "{shares.mean().idxmax()}". There are also about
+    {stormy:.1f} stormy or extreme days a year. Last, the model learns how
+    alike the durations of a follower and its leader are. For the commonest
+    way, their correlation is {tie:.2f}.""")
+
+# %% [markdown]
+# That correlation matters too. Two lines that trip together and come back together leave a
+# substation dark for the whole time.
+#
+# We built the demo's bunching with this very model, so its success there proves little. Here is
+# what it finds in real records.
+
+# %% tags=["remove-input"]
+page.bpa("together")
+
+# %% [markdown] tags=["caption"]
+# The same shares on BPA's real records, fitted separately to two periods.
+
+# %% [markdown]
+# About three outages in ten follow another, and most of those follow at once, at the same
+# substation. The two periods tell much the same story, which is some comfort for using one to
+# forecast the next.
+#
+# ## Would it find bunching where there is none?
+#
+# A flexible model can find patterns in noise. To check, we keep every outage on its line, give it a
+# new time at random, and fit again.
+
+# %% tags=["remove-cell"]
+page.simulated = True
+
+# %%
+from dataclasses import replace
+
+moment = pd.to_timedelta(rng.integers(1440, size=n), unit="min")
+random_log = log.assign(start=rng.choice(days, n) + moment)
+
+nothing = risk.fit_together(
+    replace(records, outages=random_log), seed=seed, draws=draws
+)
+print(f"Followers found: {nothing.followers().sum(axis=1).mean():.1%}")
+
+# %% tags=["remove-input"]
+page.check(nothing)
+
+# %% [markdown]
+# A share cannot be negative, so its posterior mean is never quite zero. What is left is the little
+# that a record of this length cannot rule out. The model's code has also been through
+# [simulation-based calibration](../book/bpa-results.md#outages-that-last-and-come-together).
+#
+# ## What we learnt
+#
+# - Independent outages almost never overlap, so even a small common share decides how often
+#   redundancy fails.
+# - A log shows this plainly, in the gaps between outages.
+# - We can model when outages come without changing how many each line has.
+# - Try a model on data from which the effect has been removed. It should find next to nothing.
+#
+# We now know how often lines trip, for how long, and with which others. [Next](reliability.ipynb)
+# we put the three together. {cite:t}`billinton1996` treat common-mode failures at length.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise}
+# :label: together-1
+#
+# Two lines trip once in two years, for eight hours, and 5% of their outages are common. You can pay
+# to halve their repair time, or to halve the common share. Use `both_out` to find the frequency of
+# double outages after each, as a share of what it was before. Put the two, in that order, in
+# `remaining`.
+# ```
+#
+# ```{solution-start} together-1
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+before = both_out(0.05)
+remaining = [both_out(0.05, hours=4) / before, both_out(0.025) / before]
+print(np.round(remaining, 2))
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "remaining", [0.992, 0.509], hint="Divide each new frequency by the old."
+)
+
+# %% [markdown]
+# Faster repair does next to nothing for the frequency, though it does shorten each event. An
+# engineer who assumed independence would have expected it to halve the frequency, and would have
+# spent the money in the wrong place.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: together-2
+#
+# A grid has 200 outages a year at random times. What is the probability that an outage comes within
+# two minutes after some other, purely by chance? A year has 525,960 minutes. Put it in
+# `coincidence`.
+# ```
+#
+# ```{solution-start} together-2
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+coincidence = 1 - np.exp(-200 * 2 / 525_960)
+print(f"{coincidence:.5f}")
+
+# %% tags=["check", "remove-cell"]
+page.answer(
+    "coincidence", 0.00076, hint="It is 1 minus the Poisson chance of none."
+)
+
+# %% [markdown]
+# That is one such pair in six or seven years. So when two lines trip in the same minute, it is
+# almost never a coincidence.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: together-3
+#
+# Change the model. Let a follower come within an hour, in place of two minutes, and repeat our
+# calculation on the grid of `theta`. Put the posterior mean of the share in `within_hour`.
+# ```
+#
+# ```{solution-start} together-3
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+last_hour = np.arange(n) - np.searchsorted(time, time - 60)
+wider = (1 - theta[:, None]) / span + theta[:, None] * last_hour / (60 * n)
+heights = np.log(wider).sum(axis=1)
+within_hour = np.average(theta, weights=np.exp(heights - heights.max()))
+print(f"{within_hour:.1%}")
+
+# %% tags=["check", "remove-cell"]
+_recent = np.arange(n) - np.searchsorted(time, time - 60)
+_values, _number = np.unique(_recent, return_counts=True)
+_height = np.log(1 + np.outer(theta, _values * span / (60 * n) - 1)) @ _number
+page.answer(
+    "within_hour",
+    np.average(theta, weights=np.exp(_height - _height.max())),
+    tol=0.002,
+    hint="The 2 appears twice: in the search, and in the density.",
+)
+
+# %% [markdown]
+# The share is usually larger, since the wider window also catches the storms. It is a little less
+# than the share of gaps under an hour, because the model puts some of those down to chance.
+#
+# ```{solution-end}
+# ```

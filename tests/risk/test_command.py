@@ -1,0 +1,84 @@
+"""`outage-rates risk`, on full records and on those that lack something."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT
+
+import outage_rates
+from outage_rates import risk, synthetic
+from outage_rates.cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
+QUICK = {"draws": 50, "futures": 10}
+
+
+@pytest.fixture(scope="module")
+def log():
+    return synthetic.demo_records(30)[0]
+
+
+def test_the_command_writes_three_tables_that_agree_with_the_log(log, tmp_path, capsys):
+    log.to_csv(tmp_path / "log.csv", index=False)
+    counts = outage_rates.load(tmp_path / "log.csv")
+    supply = counts.lines["buses"].iloc[0][0]
+    words = ["risk", str(tmp_path / "log.csv"), "--out", str(tmp_path / "out"), "--draws", "50"]
+    assert main([*words, "--supply", supply.upper()]) == 0
+    assert "firm substation" in capsys.readouterr().err
+    names = ["lines.csv", "pairs.csv", "substations.csv"]
+    lines, pairs, buses = (pd.read_csv(tmp_path / "out" / name, index_col=0) for name in names)
+    for table in (lines, pairs, buses):
+        assert table.notna().all(axis=None)
+    assert lines.index.equals(counts.lines.index)
+    assert np.allclose(lines["rate"] * (lines["mttf_hours"] + lines["mttr_hours"]), 8766, rtol=1e-3)
+    assert np.allclose(lines["rate"] * lines["mttr_hours"], lines["hours_out"], rtol=1e-3)
+    assert lines["rate"].between(lines["rate_lower"], lines["rate_upper"]).all()
+    assert pairs["together"].is_monotonic_decreasing
+    assert pairs["together"].sum() > 5 * pairs["together_if_independent"].sum()
+    assert buses.loc[supply, "firm"]
+    assert buses.loc[supply, "cut_offs"] == 0
+    assert buses["cut_offs"].sum() == pytest.approx(buses["cut_offs_recorded"].sum(), rel=0.4)
+
+    before = [(tmp_path / "out" / name).read_bytes() for name in names]
+    assert main([*words, "--supply", supply.lower() + "x"]) == 2
+    assert f"Did you mean {supply!r}" in capsys.readouterr().err
+    assert [(tmp_path / "out" / name).read_bytes() for name in names] == before
+
+
+def test_a_seed_fixes_the_result(log):
+    counts = outage_rates.load(log)
+    first, again, other = (risk.assess(counts, seed=s, **QUICK).substations for s in (1, 1, 2))
+    assert first.equals(again)
+    assert not first.equals(other)
+
+
+@pytest.mark.parametrize("lack", ["durations", "times", "outages"])
+def test_what_can_still_be_given(lack, log, tmp_path):
+    if lack == "durations":
+        counts = outage_rates.load(log.drop(columns=["In Datetime", "Duration (minutes)"]))
+    elif lack == "times":
+        dates = log.assign(**{"Out Datetime": log["Out Datetime"].str[:10]})
+        counts = outage_rates.load(dates.drop(columns="In Datetime"))
+    else:
+        counts = outage_rates.load(outage_rates.load(log).yearly.reset_index())
+    study = risk.assess(counts, **QUICK)
+    study.save(tmp_path)
+    assert "there are only" in study.notes[-1]
+    assert study.lines[["rate", "mttf_hours"]].notna().all(axis=None)
+    assert study.lines["mttr_hours"].notna().all() == (lack == "times")
+    buses = study.substations
+    assert buses[["cut_offs", "cut_offs_recorded"]].isna().all(axis=None)
+    assert (buses["cut_offs_if_independent"][~buses["firm"]] > 0).any()
+    assert buses["cut_offs_if_independent"][buses["firm"]].notna().all() == (lack == "times")
+
+
+@pytest.mark.parametrize("template", sorted((ROOT / "book/templates").glob("outages*.csv")))
+def test_a_tiny_log_with_no_substations(template, tmp_path):
+    table = pd.read_csv(template)
+    table.iloc[:, 0] = "=Line " + pd.Series(pd.factorize(table.iloc[:, 0])[0]).astype(str)
+    study = risk.assess(outage_rates.load(table), **QUICK)
+    study.save(tmp_path)
+    assert study.pairs.empty
+    assert "No substations" in study.notes[0]
+    assert study.lines["hours_out"].gt(0).all()
+    assert "\n'=Line 0" in (tmp_path / "lines.csv").read_text()

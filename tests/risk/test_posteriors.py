@@ -1,0 +1,144 @@
+"""The models of durations and of times, against SciPy and against known truths."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import assert_mean, assert_share, assert_within, lines_of
+from scipy import special, stats
+
+from outage_rates import kinship, risk, synthetic, validation
+from outage_rates.models import timing
+from outage_rates.risk.history import history
+from outage_rates.risk.repairs import LONGEST
+
+pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
+
+
+@pytest.fixture(scope="module")
+def recent(demo):
+    return demo.select_years([2013, 2014])
+
+
+@pytest.fixture(scope="module")
+def repairs(recent):
+    log = recent.outages.assign(still_out=False)
+    last = log.index[-1]
+    log.loc[last, ["duration_minutes", "still_out"]] = np.nan, True
+    return risk.fit_repairs(replace(recent, outages=log), draws=300)
+
+
+def evaluated(plain, *names):
+    """The model's named variables at one random point."""
+    model, rng = plain.pymc(), np.random.default_rng(0)
+    wanted = model.replace_rvs_by_values([model[name] for name in names])
+    point = {name: rng.normal(value, 0.3) for name, value in model.initial_point().items()}
+    assert sum(np.size(value) for value in point.values()) == plain.unknowns
+    options = {"inputs": model.value_vars, "mode": "FAST_COMPILE", "on_unused_input": "ignore"}
+    return model.compile_fn(wanted, **options)(point)
+
+
+def test_the_likelihood_of_durations_is_a_truncated_censored_mixture(repairs):
+    names = "durations centre width cut_1 cut_2 slope cause_effect line_effect year_effect"
+    found, centre, width, one, two, slope, *effects = evaluated(repairs.model, *names.split())
+    seen = repairs.outages
+    slow = slope * seen["voltage"].to_numpy()
+    for name, effect in zip(["cause", "line", "year"], effects, strict=True):
+        slow = slow + effect[seen[name].cat.codes]
+    weights = np.diff(special.expit([one, two] - slow[:, None]), prepend=0, append=1)
+    kinds = stats.lognorm(width, scale=np.exp(centre))
+    minutes = repairs.counts.outages[["duration_minutes"]].to_numpy()
+    chance = kinds.cdf(minutes + 0.5) - kinds.cdf(minutes - 0.5)
+    so_far = pd.Timestamp("2015") - repairs.counts.outages["start"].iloc[-1]
+    chance[-1] = kinds.sf(so_far.total_seconds() / 60 - 0.5)
+    assert found == pytest.approx(np.log((weights * chance / kinds.sf(1.5)).sum(axis=1)).sum())
+
+
+def test_simulated_durations_have_the_mean_and_the_shape_that_are_reported(repairs):
+    one = replace(repairs, posterior=repairs.posterior.isel(chain=[0], draw=[5]))
+    rng, line = np.random.default_rng(0), np.arange(550).repeat(20)
+    made = np.array([one.minutes(0, line, rng.normal(size=len(line)), rng) for _ in range(100)])
+    assert made.min() >= 1.5 - 1e-9
+    assert made.max() <= LONGEST + 1e-3
+    mean = np.mean([one.hours(seed=seed).to_numpy() for seed in range(50)])
+    assert_mean(made.ravel() / 60, mean)
+    log = pd.DataFrame({"line": one.counts.lines.index[line], "duration_minutes": made[0]})
+    later = replace(one.counts, outages=log.assign(start=pd.Timestamp("2014-06-01")))
+    assert_share(one.score(later)["pit"].between(0.05, 0.95).mean(), 0.9, len(line))
+
+
+def test_the_planted_causes_are_told_apart(repairs):
+    effect = repairs.posterior["cause_effect"]
+    assert (effect.sel(cause="vegetation") > effect.sel(cause="lightning") + 2).mean() > 0.95
+
+
+def test_only_an_outage_that_is_plainly_still_out_is_censored(recent):
+    log = recent.outages.assign(still_out=False)
+    last = log.drop_duplicates("line", keep="last").index
+    said, blank, lately, mended = last[0], last[1], last[-1], log.index.difference(last)[0]
+    log.loc[[said, blank, lately, mended], "duration_minutes"] = np.nan
+    log.loc[[said, mended], "still_out"] = True
+    past = history(replace(recent, outages=log))
+    assert list(log.index[past.open]) == [said, lately]
+    assert list(log.index[np.isnan(past.minutes)]) == sorted([blank, mended])
+
+
+def test_repair_times_beat_the_kernel_density_on_later_real_years(bpa_recent):
+    past, later = (bpa_recent.select_years(range(a, a + 3)) for a in (2016, 2019))
+    judged = risk.fit_repairs(past).score(later)
+    assert judged["log_density"].mean() > -2.25
+    # The coverage is 87.5% or so, and moves by about one outage in 661 from seed to seed.
+    assert 0.865 < judged["pit"].between(0.05, 0.95).mean() < 0.93
+
+
+def test_the_likelihood_of_times_is_that_of_plain_loops():
+    lines = lines_of(("AB", 1, "N"), ("AB", 1, "N"), ("BC", 1, "N", "S"), ("CD", 1, "S"), ("", 1))
+    rng, month = np.random.default_rng(1), np.repeat([0, 1, -1], 4)
+    line = rng.integers(5, size=60)
+    time = rng.choice([0.2, 0.22, 0.9, 1.3, 5.5], 60) + rng.random(60) / 500
+    score = np.r_[np.nan, rng.normal(size=59)]
+    plain = timing.prepared(lines, line, time, score, month)
+    found, odds, rho, season, days = evaluated(plain, "times", "odds", "rho", "season", "days")
+    kin = {  # For each line, the lines that it can follow in each of its groups
+        "parallel": [[[1]], [[0]], [], [], []],
+        "substation": [[[2]], [[2]], [[0, 1], [3]], [[2]], []],
+        "district": [[[1, 2]], [[0, 2]], [[0, 1], [3]], [[2]], []],
+        "grid": [[[j for j in range(5) if j != i]] for i in range(5)],
+    }
+    follows, total = np.zeros(60), np.ones(60)
+    for e in range(60):
+        for each, tie, (name, lag) in zip(odds, rho, kinship.WAYS, strict=True):
+            (least, most), groups = kinship.LAGS[lag], kin[name][line[e]]
+            for group in groups:
+                weight = each / len(groups) if name == "district" else each
+                theirs = np.isin(line, group)
+                lag = stats.uniform.pdf(time[e] - time[theirs], least, most - least)
+                given = stats.norm.pdf(score[e], tie * score[theirs], np.sqrt(1 - tie**2))
+                alike = np.nan_to_num(given / stats.norm.pdf(score[e]), nan=1)
+                follows[e] += weight * np.mean(lag * alike)
+                total[e] += weight
+    daily = np.outer(season[month[:8]], kinship.LEVELS)
+    daily /= (daily @ days).sum()
+    leaders = truth = (1 / total).sum()
+    for day, levels in enumerate(daily):
+        today = time.astype(int) == day
+        density = (levels + follows[today, None]) / total[today, None]
+        truth += np.log(days @ (density.prod(axis=0) * np.exp(-leaders * levels)))
+    assert found == pytest.approx(truth)
+
+
+def test_the_model_of_times_is_calibrated():
+    ranks = validation.calibrate_together(synthetic.fictional_grid(30, districts=2), 25)
+    assert validation.uniformity(ranks).min() > 1e-6
+    assert_within(ranks.mean(axis=None), 49.5, 28.9 / np.sqrt(ranks.size))
+
+
+def test_the_demos_bunching_is_found_and_none_in_independent_outages(demo):
+    rng, counts = np.random.default_rng(5), demo.select_years(range(2009, 2015))
+    assert 0.2 < risk.fit_together(counts, draws=200).followers().sum(axis=1).mean() < 0.4
+    minute = pd.to_timedelta(rng.integers(6 * 365 * 1440, size=len(counts.outages)), unit="min")
+    scattered = counts.outages.assign(start=pd.Timestamp("2009") + minute)
+    nothing = risk.fit_together(replace(counts, outages=scattered), draws=200)
+    assert nothing.followers().sum(axis=1).mean() < 0.04
+    assert nothing.posterior["days"][..., 0].mean() > 0.97

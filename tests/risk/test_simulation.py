@@ -1,0 +1,132 @@
+"""The replay against NetworkX, and the simulator against closed forms."""
+
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import assert_mean, assert_within, lines_of
+
+from outage_rates import kinship, synthetic
+from outage_rates.decisions import simulate_grid
+from outage_rates.network import bus_graph
+from outage_rates.risk.connectivity import Network
+from outage_rates.risk.history import history
+from outage_rates.risk.simulation import YEARS, Grid
+
+MONTHS = np.tile(pd.date_range("2001", "2001-12-31").month - 1, 20)
+
+
+class Lasting:
+    """Stands in for `Repairs`, with every outage of one length."""
+
+    def __init__(self, minutes):
+        self.minutes = lambda *_: minutes
+
+
+def pattern(odds, rho=0.0, season=1.0, days=(1, 0, 0, 0)):
+    given = np.array([odds.get(way, 0.0) for way in kinship.WAYS])
+    return kinship.Pattern(given, np.full(len(given), rho), season * np.ones(12), np.array(days))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_cut_offs_and_overlaps_are_those_of_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    ends = ["".join(rng.choice(list("ABCDEFGHIJ"), rng.choice([1, 2, 2, 2, 3]))) for _ in range(16)]
+    lines = lines_of(*[(buses, 1) for buses in ends])
+    network = Network(lines, sorted(set(ends[0] + ends[1])))
+    line, start = rng.integers(16, size=70), rng.integers(60, size=70)
+    end = start + rng.integers(0, 12, 70)
+
+    bus, since, until = network.cut_offs(line, start, end)
+    before, spells = set(), 0
+    for moment in range(75):
+        graph, out = bus_graph(lines), set(lines.index[line[(start <= moment) & (moment < end)]])
+        graph.remove_edges_from([edge for edge in graph.edges(keys=True) if edge[2] in out])
+        fed = set().union(*(nx.node_connected_component(graph, each) for each in network.supply))
+        dark = set(graph) - fed
+        assert set(network.buses[bus[(since <= moment) & (moment < until)]]) == dark
+        before, spells = dark, spells + len(dark - before)
+    assert len(bus) == spells
+
+    start, end = start + rng.random(70) / 2, end + 0.75
+    found = kinship.overlaps(kinship.groups(lines)["meeting"], line, start, end)
+    assert {tuple(sorted(pair)) for pair in found} == {
+        (i, j)
+        for i, j in combinations(range(70), 2)
+        if line[i] != line[j]
+        and set(ends[line[i]]) & set(ends[line[j]])
+        and max(start[[i, j]]) < min(end[[i, j]])
+    }
+
+
+def test_the_replay_of_bpa_gives_the_trials_figures(bpa_recent):
+    grid = Grid(bpa_recent.lines, ())
+    yearly = grid.replay(history(bpa_recent)).yearly.mean()
+    assert grid.firm.sum() == 158
+    assert yearly["firm_cut_offs"] == pytest.approx(10.8, abs=0.05)
+    assert yearly[["overlaps", "parallel_overlaps"]].round().tolist() == [90, 18]
+
+
+@pytest.mark.parametrize("beta", [0, 0.1, 0.5])
+def test_two_lines_with_a_common_mode(beta):
+    """A share beta of each line's outages are joint, and half of those follow."""
+    rate, hours, rng = 4.0, 6, np.random.default_rng(1)
+    grid = Grid(lines_of(("AZ", 1), ("AZ", 1)), ["A"])
+    joint = pattern({("parallel", "2 minutes"): beta / (2 - beta)})
+    futures = [
+        grid.future(np.full(2, rate), (Lasting(60 * hours), 0), joint, 0, rng) for _ in range(300)
+    ]
+    common, chance = beta * rate, 2 * ((1 - beta) * rate) ** 2 * hours / 8766
+    assert grid.firm.all()
+    assert_mean([each.cut_offs[1] / YEARS for each in futures], common + chance)
+    assert_mean([each.hours[1] / YEARS for each in futures], (common + chance / 2) * hours)
+    assert_mean([each.yearly["outages"].mean() for each in futures], 2 * rate)
+
+
+def test_independent_futures_agree_with_the_simple_simulator():
+    lines, rng = synthetic.fictional_grid(30, districts=2), np.random.default_rng(2)
+    simple = simulate_grid(lines, pd.Series(2.0, lines.index), [5000], years=YEARS, futures=60)
+    grid = Grid(lines, ())
+    ours = [grid.future(np.full(30, 2.0), (Lasting(5000), 0), None, 0, rng) for _ in range(60)]
+    for group in (grid.firm, ~grid.firm):
+        found = np.array([each.cut_offs[group].sum() / YEARS for each in ours])
+        truth = simple.cut_offs.loc[:, group].sum(axis=1)
+        assert_within(found.mean(), truth.mean(), np.sqrt((found.var() + truth.var()) / 60))
+
+
+def test_followers_come_as_often_as_soon_and_as_alike_as_the_pattern_says():
+    lines = lines_of(("AB", 1), ("BC", 1), ("XY", 1))
+    line, rng = np.repeat([0, 1, 2], 3000), np.random.default_rng(3)
+    given = pattern({("substation", "an hour"): 0.25}, rho=0.6)
+    time, score, leader = given.arrange(kinship.groups(lines), line, MONTHS, rng)
+    follows = leader != np.arange(len(line))
+    assert not follows[line == 2].any()
+    assert_mean(follows[line < 2], 0.2)
+    assert (line[leader] != line)[follows].all()
+    assert_mean(1440 * ((time - time[leader]) % len(MONTHS))[follows], 31)
+    assert_mean((score * score[leader])[follows], 0.6)
+    assert_mean(score[follows] ** 2, 1)
+
+
+def test_leaders_follow_the_season_and_the_bad_days():
+    kin, rng = kinship.groups(lines_of(("AB", 1))), np.random.default_rng(4)
+    given = pattern({}, season=np.r_[3, np.ones(11)], days=(0.8, 0.2, 0, 0))
+    shares, ratios = [], []
+    for _ in range(30):
+        day = given.arrange(kin, np.zeros(len(MONTHS), int), MONTHS, rng)[0].astype(int)
+        daily = np.bincount(day, minlength=len(MONTHS))[MONTHS > 0]
+        shares.append(np.mean(MONTHS[day] == 0))
+        ratios.append((daily.var() - daily.mean()) / daily.mean() ** 2)
+    assert_mean(shares, 93 / (93 + 334))
+    assert_mean(ratios, (0.8 + 0.2 * 16) / 1.6**2 - 1)
+
+
+def test_the_demo_behaves_like_a_grid(demo):
+    past = history(demo)
+    yearly = Grid(demo.lines, ()).replay(past).yearly.mean()
+    daily = np.bincount((past.start // 1440).astype(int))
+    assert 2.5 < daily.var() / daily.mean() < 4
+    for name, bpa in {"overlaps": 90, "parallel_overlaps": 18, "firm_cut_offs": 10.8}.items():
+        assert bpa / 2.5 < yearly[name] < 2.5 * bpa
