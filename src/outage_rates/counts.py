@@ -12,7 +12,7 @@ from outage_rates.errors import InputError
 from outage_rates.spelling import plural
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
-OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause"]
+OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause", "still_out"]
 YEAR = "year"
 WHOLE_PERIOD = 0
 """The label of the one column of totals, which have no years. Simulated years count from 1."""
@@ -59,8 +59,10 @@ class Counts:
             column, labelled 0: see `has_years`.
         exposure: The part of each year, from 0 to 1, for which each line was observed in service.
             For totals it is the whole exposure, in `exposure_unit`.
-        outages: The counted outages (``line``, ``start``, ``duration_minutes``, ``cause``), or
-            ``None`` when only counts were given.
+        outages: The counted outages (``line``, ``start``, ``duration_minutes``, ``cause``,
+            ``still_out``), or ``None`` when only counts were given. ``still_out`` is true where the
+            log says in words, such as "still out" or "ongoing", that the outage was not over, and
+            no other record closes it. A blank or negative duration is merely unknown.
         audit: What became of every row read.
         source: A short name for the data.
         simulated: Whether the data are made up.

@@ -77,3 +77,16 @@ def test_parallel_circuits_in_tables_of_counts(logged):
     assert logged("from,to,2020|A,B,1|A,B,1").totals.tolist() == [1, 1]
     long = "ID,from,to,year,outages|a1,A,B,2020,1|a2,A,B,2020,1|a1,A,B,2021,0|a2,A,B,2021,3"
     assert logged(long).totals.to_dict() == {"A-B No a1": 1, "A-B No a2": 4}
+
+
+@pytest.mark.parametrize(("header", "lines"), [("Ref", 2), ("Asset no", 2), ("Crew ID", 1)])
+def test_only_a_code_of_lines_splits_a_name_unasked(header, lines, logged):
+    rows = "|".join(f"A-B,C{month % 2},2021-0{month}-04" for month in range(1, 6))
+    counts = logged(f"line,{header},start|{rows}")
+    assert len(counts.lines) == lines
+    assert noted(counts, header, "--column")
+
+
+def test_a_record_with_no_voltage_makes_no_new_line(logged):
+    counts = logged("from,to,kV,start|A,B,230,2021-01-04|B,A,,2021-03-04")
+    assert counts.totals.to_dict() == {"A-B 230kV": 2}

@@ -4,8 +4,10 @@ from datetime import date
 
 import pandas as pd
 import pytest
+from records.layouts import noted
 
 from outage_rates.errors import InputError
+from outage_rates.records import read
 from outage_rates.records.cells.dates import parse_day
 
 
@@ -50,6 +52,7 @@ def test_a_minute_before_midnight_is_not_momentary_if_the_outage_goes_on(logged)
     [
         "start,end|A,2021-11-07 01:30 PDT,2021-11-07 01:30 PST",
         "start,end|A,2021-10-31 02:30 +0200,2021-10-31 02:30 UTC+1",
+        "start,end|A,2021-10-31 02:30 MESZ,2021-10-31 02:30 MEZ",
         "date,start time,end time|A,2021-11-07,01:50 PDT,01:50 PST",
         "start,end|A,20210501T1000+0530,20210501T0530Z",
         "start,start offset,end,end offset|A,2021-11-07 01:30,-7,2021-11-07 01:30,-08:00",
@@ -88,3 +91,48 @@ def test_the_year_comes_first_where_that_is_shown(log, options, logged):
 def test_and_otherwise_the_user_is_asked(logged):
     with pytest.raises(InputError, match=r'row 2, column "start".*21-03-04.*--date-order ymd'):
         logged("line,start|A,21-03-04", skip_bad_rows=True)
+
+
+@pytest.mark.parametrize("dates", ["25/03/20", "25.03.20|A,26.04.20", "12/03/20|A,14/07/06"])
+def test_but_slashes_and_points_have_the_year_last_with_a_warning(dates, logged):
+    counts = logged(f"line,start|A,{dates}")
+    assert counts.years[-1] == 2020
+    assert noted(counts, "Warning", "year last", "--date-order ymd")
+
+
+@pytest.mark.parametrize(
+    ("times", "hour", "minutes"),
+    [("0.25,0.5", 6, 360), ("0.75,1|B,2021-03-05,0.25,0.5", 18, 360), ("22.15,00.25", 22, 130)],
+)
+def test_a_time_with_a_point_is_read_as_its_column_shows(times, hour, minutes, logged):
+    outage = logged(f"line,date,time out,time in|A,2021-03-04,{times}").outages.iloc[0]
+    assert (outage["start"].hour, outage["duration_minutes"]) == (hour, minutes)
+
+
+@pytest.mark.parametrize(
+    ("log", "still_out"),
+    [
+        ("start,minutes|A,{} 10:00,Still out|B,{} 10:00,|C,{} 10:00,-5", [True, False, False]),
+        ("start,end,minutes|A,{} 10:00,ongoing,0|B,{} 10:00,,9", [True, False]),
+        ("date,time out,time in|A,{},10:00,ongoing|B,{},10:00,11:00", [True, False]),
+        ("start,end date,end time|A,{} 10:00,{},open|B,{} 10:00,{},11:00", [True, False]),
+        ("start,end|A,2021-03-03 22:00,2021-03-03 24:00|A,{} 00:00,still out", [True]),
+        ("start,end|A,2021-03-03 22:00,continuing|A,{} 00:00,{} 02:00", [False]),
+        ("start,minutes|A,{} 10:00,|A,{} 10:00,still out", [True]),
+    ],
+)
+def test_still_out_is_what_the_log_says_in_words(log, still_out, logged):
+    outages = logged(f"line,{log}".replace("{}", "2021-03-04")).outages
+    assert (outages.columns[-1], outages["still_out"].dtype) == ("still_out", bool)
+    assert outages["still_out"].tolist() == still_out
+
+
+@pytest.mark.parametrize(
+    "opening", ["A,7,2021-12-30 10:00", "A,,2021-12-30 10:00", "A,,2021-12-30"]
+)
+def test_a_record_that_closes_an_outage_wins(opening, file):
+    ends = {"2021.csv": "still out,9000", "2022.csv": "2022-01-02 10:00,4320"}
+    files = [file(f"line,outage id,start,end,minutes\n{opening},{ends[n]}\n", n) for n in ends]
+    for order in (files, files[::-1]):
+        outages = read(order, keep_repeats=True).outages
+        assert outages[["duration_minutes", "still_out"]].to_numpy().tolist() == [[4320, False]]

@@ -16,6 +16,8 @@ from outage_rates import InputError, load
         ("Name,Time,Failures", "year"),
         ("Valve,Demands,Failures", "demand"),
         ("Circuit,km-years,Faults", "km-year"),
+        ("Line,Mile-years,Sustained outages", "mile-year"),
+        ("Breaker,Operations,No. of faults", "operation"),
         ("line,Exposure (starts),Events", "start"),
     ],
 )

@@ -91,5 +91,9 @@ def _names(table: Table, voltage: pd.Series, notes: list[str]) -> pd.DataFrame:
         return found.assign(name=table.text("line"), circuit=number, by_ends=False)
     notes.append("Lines were named after their two ends, circuit number and voltage.")
     name = one + "-" + other + each(number, lambda cell: f" No {cell}" if cell else "", "str")
+    if table.kind == "log" and voltage.hasnans:
+        # A record that omits the voltage is of the one line that these ends have.
+        alike = voltage.groupby(each(name, name_key, "str"))
+        voltage = voltage.fillna(alike.transform("first").where(alike.transform("nunique") == 1))
     name += each(voltage, lambda kv: f" {kv:g}kV" if kv > 0 else "", "str")
     return found.assign(name=name, circuit=table.text(""), by_ends=number == "")

@@ -14,8 +14,8 @@ DATE_FIELDS = ("start", "end", "in_service", "retired")
 _ORDERS = ("mdy", "dmy", "ymd")
 _ODDS = 20
 
-type Written = tuple[str, str, str, bool]
-"""The three parts of a date, and whether it is an outage's start."""
+type Written = tuple[str, str, str, bool, bool]
+"""The three parts of a date, whether it is an outage's start, and whether it has hyphens."""
 
 
 def date_orders(tables: list[Table], given: str | None, notes: list[str]) -> list[str | None]:
@@ -31,6 +31,14 @@ def date_orders(tables: list[Table], given: str | None, notes: list[str]) -> lis
             possible = _possible(set().union(*alike)) or possible
             if len(possible) == 1:
                 notes.append("Where a file leaves day and month in doubt, the others settled it.")
+        if len(possible) == 2 and "ymd" in possible and not any(d[4] for d in dates):
+            possible.remove("ymd")
+            notes.append(
+                f"Warning: the dates of {table.name} were read with the year last, as is usual. "
+                "If it comes first, give --date-order ymd."
+            )
+        if possible == ["ymd"]:
+            notes.append(f"The dates of {table.name} were read year first; see --date-order.")
         if dates and len(possible) != 1:
             raise _in_doubt(table, possible)
         orders.append(possible[0] if len(possible) == 1 else None)
@@ -49,7 +57,7 @@ def _written(table: Table) -> Iterable[Written]:
         if name in table:
             openings = table.text(name).str.replace(r"[ T]\d+:.*", "", regex=True)
             for match in filter(None, map(NUMERIC.match, openings.unique().tolist())):
-                yield match[1], match[2], match[3], name == "start"
+                yield match[1], match[2], match[3], name == "start", "-" in match[0]
 
 
 def _possible(dates: set[Written]) -> list[str]:
@@ -84,6 +92,8 @@ def _year_first(dates: set[Written]) -> bool | None:
         return None  # The first of a month often stands for the whole month.
     spans = [max(part) - min(part) + 1 for part in (first, last)]
     log_odds = (len({d[:3] for d in dates}) - 1) * math.log(spans[1] / spans[0])
+    if log_odds > 0 and not any(d[4] for d in dates):
+        log_odds = max(log_odds - math.log(_ODDS), 0)  # 21/03/04 is far rarer than 21-03-04.
     return log_odds > 0 if abs(log_odds) >= math.log(_ODDS) else None
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from outage_rates.records.attributes import attributes
+from outage_rates.records.cells.numbers import is_still_out
 from outage_rates.records.cells.text import each, usual_spellings
 from outage_rates.records.date_order import date_orders
 from outage_rates.records.faults import row_numbers
@@ -53,6 +54,7 @@ def _events(table: Table, order: str | None, options: Options, notes: list[str])
         # An empty duration does not show that the outage was carried into later years.
         end = end.fillna(start.where(each(table.text("duration"), is_missing, bool)))
     cause = table.text("cause")
+    said = [each(table.text(name), is_still_out, bool) for name in ("duration", "end", "end_time")]
     return pd.DataFrame(index=table.cells.index).assign(
         start=start,
         end=end,
@@ -60,6 +62,7 @@ def _events(table: Table, order: str | None, options: Options, notes: list[str])
         timed=timed,
         stated=stated.notna(),
         duration_minutes=minutes,
+        still_out=said[0] | said[1] | said[2],
         automatic=_automatic(table, options, notes),
         cause=cause.where(cause != "", table.text("second_cause")),
         outage_id=table.text("outage_id").str.replace(r"\.0$", "", regex=True).str.lower(),

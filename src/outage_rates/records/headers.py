@@ -22,6 +22,11 @@ def _ends(sides: str, marks: str) -> str:
     return ", ".join(named + [f"{p} {m}" for m in marks.split() for p in [*_PLACES, "end"]])
 
 
+def _counted(things: str) -> str:
+    """Such as "faults", "fault count" and "number of faults"."""
+    return ", ".join(f"{t}s, {t} count, number of {t}s, no of {t}s" for t in things.split())
+
+
 # Each field's spellings, best first. Case, spaces, punctuation and a trailing unit are ignored.
 _SPELLINGS = {
     "line": "line name, line, transmission line, transmission line name, circuit name, "
@@ -65,8 +70,8 @@ _SPELLINGS = {
     "outage_id": "outage id, oars outage id, outage id code, outage number, event id",
     "continuation": "outage continuation code, outage continuation flag",
     "year": "year, calendar year",
-    "count": "outages, outage count, number of outages, count, failures, failure count, "
-    "number of failures, no of failures, no of outages, faults, trips, events, n",
+    "count": f"{_counted('outage')}, count, {_counted('failure fault trip event')}, n, "
+    "sustained outages, forced outages, automatic outages, unplanned outages",
     "exposure": "exposure, exposure time, years observed, years in service, years of service, "
     "service years, line years, circuit years, unit years, component years, mile years, km years, "
     "operating time, operating hours, running hours, run time, service hours, time in service, "

@@ -12,13 +12,15 @@ from outage_rates.records.table import Table, spare_cells
 from outage_rates.spelling import name_key, words
 from outage_rates.wording import amount, quoted, some
 
-_IDENTIFIER = re.compile(
-    r"(?:.* )?(?:id|[gu]?uid|fid|oid|objectid|globalid|ref|reference|tag|key|identifier|serial"
-    r"|code|no|nr|num|number)|(?:id|cod|codigo|num) .*"
+_ID = (
+    "(?:id|[gu]?uid|fid|oid|objectid|globalid|ref|reference|tag|key|identifier|serial"
+    "|code|no|nr|num|number)"
 )
+_IDENTIFIER = re.compile(f"(?:.* )?{_ID}|(?:id|cod|codigo|num) .*")
 _CIRCUIT_NUMBER = r"(?i)[1-9]|[a-d]|i{2,3}|c[- ]?\d"
 _CODE = r"\S{0,40}\d\S{0,40}"
 _OF_LINES = r"line|circuit|branch|asset|equip|elem|\buid"
+_LINE_CODE = re.compile(rf"(?:(?:{_OF_LINES})\w* ?|{_ID} ?)+")
 _OF_OUTAGES = "outage|event|incident|ticket|order|report|record|cause"
 _WEEK = pd.Timedelta(days=7)
 
@@ -126,13 +128,15 @@ def part_logged(
         if not (shared := _shared(events, cells)).any():
             continue
         by = f"the column {quoted(str(header))}"
-        if distinct.str.fullmatch(_CODE).all() and _holds_lines(events, cells, shared):
+        coded = distinct.str.fullmatch(_CODE).all() and _holds_lines(events, cells, shared)
+        # The codes of crews, towers and breakers keep to one line too, so the header must agree.
+        if coded and _LINE_CODE.fullmatch(words(str(header))):
             return _split(events, cells, f"{by} (--column circuit= undoes this)", notes)
         filled = cells[together & (cells != "")]
         joint = filled.groupby([events["key"], events["start"], events["outage_id"]]).nunique() > 1
         if joint.any():
             shared = events["key"].isin(joint[joint].index.get_level_values(0))
-        if joint.any() or _may_hold_lines(events, cells, str(header)):
+        if coded or joint.any() or _may_hold_lines(events, cells, str(header)):
             notes.append(
                 f"Warning: rows taken as one line differ in {by}: "
                 f"{some(sorted(events['name'][shared].unique()))}. If that tells parallel circuits "

@@ -11,8 +11,8 @@ from outage_rates.errors import InputError
 from outage_rates.records.cells.dates import elapsed
 from outage_rates.records.cells.numbers import (
     AMBIGUOUS,
-    STILL_OUT,
     clock_minutes,
+    is_still_out,
     parse_number,
     shown_mark,
     split_unit,
@@ -21,7 +21,7 @@ from outage_rates.records.cells.numbers import (
 from outage_rates.records.headers import year_columns
 from outage_rates.records.options import Options
 from outage_rates.records.table import Column, Table
-from outage_rates.spelling import DASHES, is_missing, word_key, words
+from outage_rates.spelling import DASHES, is_missing, words
 from outage_rates.wording import quoted
 
 PER_MILE = {"miles": 1, "km": 1.609344, "metres": 1609.344, "feet": 5280}
@@ -125,7 +125,7 @@ def durations(table: Table, options: Options, notes: list[str]) -> pd.Series:
     minutes_first = re.search(r"(?i)(?<![:m])m+:ss", table.header("duration"))
 
     def parse(cell: str) -> float:
-        if is_missing(cell) or word_key(cell) in STILL_OUT:
+        if is_missing(cell) or is_still_out(cell):
             return math.nan
         cell = elapsed(cell, table.day_zero)
         if (minutes := clock_minutes(cell, minutes_first=bool(minutes_first))) is not None:

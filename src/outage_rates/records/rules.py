@@ -11,7 +11,7 @@ from outage_rates.records.events import read_events
 from outage_rates.records.identity import part_logged
 from outage_rates.records.inventory import Inventory
 from outage_rates.records.lines import finish_lines, gather_lines, whole_lines
-from outage_rates.records.midnight import join_days
+from outage_rates.records.midnight import ENDING, join_days
 from outage_rates.records.options import Options
 from outage_rates.records.table import Table
 from outage_rates.wording import amount, some
@@ -31,10 +31,11 @@ def count_logs(
     events = part_logged(read_events(tables, options, notes), tables, options, notes)
     events = inventory.match(events, tables, notes).drop(columns=["one_end", "other_end", "number"])
     # Of records that tie, the one that says most comes first, whichever file it is in.
+    events["closed"] = events["duration_minutes"].notna() & ~events["still_out"]
+    telling = ["closed", "duration_minutes", "still_out", "cause", "automatic"]
+    order = ["key", "start", *telling, "form", "outage_id", "name"]
     events = events.sort_values(
-        ["key", "start", "duration_minutes", "cause", "automatic", "form", "outage_id", "name"],
-        ascending=[True, True, False, False, False, True, True, True],
-        ignore_index=True,
+        order, ascending=[name not in telling for name in order], ignore_index=True
     )
     reason = pd.Series(None, index=events.index, dtype=object)
 
@@ -44,7 +45,7 @@ def count_logs(
 
     exclude("duplicate record", _duplicates(events))
     joined = join_days(events[reason.isna()])
-    events.loc[joined.index, ["end", "duration_minutes"]] = joined[["end", "duration_minutes"]]
+    events.loc[joined.index, ENDING] = joined[ENDING]
     goes_on = joined["goes_on"].reindex(events.index, fill_value=False)
     if options.period:
         observed = period.parse_period(options.period)
@@ -80,7 +81,7 @@ def count_logs(
     exclude("line not in service", (day < line["in_service"]) | (day > line["retired"]))
     if early := sorted(set(line["name"][reason == "line not in service"])):
         notes.append(f"Warning: outages fall outside the service dates of {some(early)}.")
-    brief = events["duration_minutes"].between(0, MOMENTARY_MINUTES)
+    brief = events["duration_minutes"].between(0, MOMENTARY_MINUTES) & ~events["still_out"]
     exclude("momentary", brief, options.keep_momentary)
     line_days = pd.DataFrame({"key": events["key"], "day": day})[reason.isna()]
     exclude("same-day repeat", line_days.duplicated(), options.keep_repeats)
@@ -117,7 +118,9 @@ def _duplicates(events: pd.DataFrame) -> pd.Series:
     has_clock = suspects["timed"] & minutes.notna() & ~suspects["stated"]
     vague = ~named & ~has_clock & (suspects["start"] == suspects["start"].dt.normalize())
     turn = suspects.groupby([*same, "duration_minutes", "table"], dropna=False).cumcount()
-    since_closed = ~named & ~vague & minutes.isna() & suspects.duplicated(same)
+    elsewhere = suspects["table"] != suspects.groupby(same)["table"].transform("first")
+    since_closed = ~named & ~suspects["closed"] & suspects.duplicated(same)
+    since_closed &= ~vague | (suspects["still_out"] & elsewhere)
     return identity.assign(turn=turn.where(vague, 0)).duplicated() | since_closed
 
 

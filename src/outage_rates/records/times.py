@@ -1,5 +1,6 @@
 """Columns of dates and times: as the wall clock showed them, and how far ahead of UTC that was."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache, partial
@@ -15,12 +16,13 @@ from outage_rates.records.cells.dates import (
     parse_time,
     utc_offset,
 )
-from outage_rates.records.cells.numbers import STILL_OUT
+from outage_rates.records.cells.numbers import is_still_out
 from outage_rates.records.cells.text import each
 from outage_rates.records.table import Table
-from outage_rates.spelling import is_missing, word_key
+from outage_rates.spelling import is_missing
 
 DAY = timedelta(days=1)
+_DOTTED = r"(?:0\d|[1-9]\d?)\.[0-5]\d"
 _FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 
 
@@ -64,14 +66,22 @@ def _offset_alone(cell: str) -> float | None:
 
 
 def _is_blank(cell: str) -> bool:
-    return is_missing(cell) or word_key(cell) in STILL_OUT | {"nat"}
+    return is_missing(cell) or is_still_out(cell) or cell.lower() == "nat"
+
+
+def _clock(table: Table, name: str) -> Callable[[str], str]:
+    """`as_clock` for one column, which shows whether its 0.25 is 00:25 or a quarter of a day."""
+    cells = table.text(name)
+    parts_of_days = cells.str.match(r"0[.,]\d").any() and not cells.str.fullmatch(_DOTTED).any()
+    return partial(as_clock, day_zero=table.day_zero, parts_of_days=parts_of_days)
 
 
 def _with_times(table: Table, name: str) -> Table:
     """The same table, with the time of day written after the date."""
     days = table.text(name).str.replace(r"[ T]0?0:00(:00)?$", "", regex=True)
-    times = each(table.text(f"{name}_time"), partial(as_clock, day_zero=table.day_zero), "str")
-    joined = (days + " " + times).where(~times.str.contains(r"\d[-/.]\d+[-/.]\d"), times)
+    times = each(table.text(f"{name}_time"), _clock(table, f"{name}_time"), "str")
+    whole = times.str.contains(r"\d[-/.]\d+[-/.]\d") | each(times, is_still_out, bool)
+    joined = (days + " " + times).mask(whole, times).mask(each(days, is_still_out, bool), days)
     cells = table.cells.copy()
     cells[table.fields[name]] = joined
     return replace(table, cells=cells)
@@ -88,11 +98,12 @@ def end_times(
         closes_day = (end == start.dt.normalize()) & (end < start) & clocked
         return end.mask(closes_day, end + DAY), offsets
     by_cell: dict[str, float | None] = {}
+    clock = _clock(table, "end")
 
     def parse(cell: str) -> timedelta | None:
         if _is_blank(cell):
             return None
-        if match := TIME.fullmatch(as_clock(cell, table.day_zero)):
+        if match := TIME.fullmatch(clock(cell)):
             by_cell[cell] = utc_offset(match[2])
             return parse_time(match[1])
         raise ValueError(cell)
@@ -107,7 +118,7 @@ def end_times(
 
 def _lacks_dates(table: Table) -> bool:
     cells = table.text("end")
-    if cells.str.match(r"(?:\d\d?[:h]\d\d.*|\d{3,4}|0\.\d+)$").any():
+    if cells.str.match(rf"(?:\d\d?[:h]\d\d.*|\d{{3,4}}|0[.,]\d+|{_DOTTED})$").any():
         return True
     # A spreadsheet's 24:00 is a date, but so is the 1900-01-01 that stands for "none".
     given = [cell for cell in cells.head(100) if not _is_blank(cell)]

@@ -10,7 +10,7 @@ from outage_rates.records.formats.grid import DAY_ZERO, cell_text
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 TIME = re.compile(
     r"(?:^|,? (?:at )?|T)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp]\.?[Mm]\.?)?)"
-    r"((?: ?(?:Z|UTC|GMT|[A-Za-z]{1,3}[Tt]\b))?(?: ?[-+]\d\d?(?::?\d\d)?)?)"
+    r"((?: ?(?:Z|UTC|MES?Z|[A-Za-z]{1,3}[Tt]\b))?(?: ?[-+]\d\d?(?::?\d\d)?)?)"
 )
 """A time of day, and its zone."""
 NUMERIC = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d?)(?!\d)")
@@ -25,7 +25,8 @@ _ISO_DURATION = re.compile(
 _ZONES = (
     "Z 0, UTC 0, GMT 0, BST 1, WET 0, WEST 1, CET 1, CEST 2, EET 2, EEST 3, AST -4, ADT -3, "
     "EST -5, EDT -4, CST -6, CDT -5, MST -7, MDT -6, PST -8, PDT -7, AKST -9, AKDT -8, "
-    "AWST 8, ACST 9.5, ACDT 10.5, AEST 10, AEDT 11, NZST 12, NZDT 13"
+    "AWST 8, ACST 9.5, ACDT 10.5, AEST 10, AEDT 11, NZST 12, NZDT 13, "
+    "MEZ 1, MESZ 2, NST -3.5, NDT -2.5, BRT -3, BRST -2, CLT -4, CLST -3"
 )
 _HOURS_AHEAD = {zone: float(hours) for zone, hours in map(str.split, _ZONES.split(", "))}
 
@@ -49,14 +50,14 @@ def expanded(text: str) -> str:
     return _COMPACT.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}", text)
 
 
-def as_clock(text: str, day_zero: datetime) -> str:
-    """A time of day with its colon, from 0930, 930, 9h30, a part of a day, or `elapsed` time."""
-    if match := re.fullmatch(r"(\d\d?)[hH](\d\d)|(\d\d?)\.([0-5]\d)", text):
-        return ":".join(filter(None, match.groups()))
+def as_clock(text: str, day_zero: datetime, parts_of_days: bool) -> str:
+    """A time of day with its colon, from 0930, 9h30, 9.30, a part of a day, or `elapsed` time."""
+    if parts_of_days and re.fullmatch(r"0[.,]\d+|1", text):
+        return "{}:{:02}".format(*divmod(round(float(text.replace(",", ".")) * 1440), 60))
+    if match := re.fullmatch(r"(\d\d?)[hH.](\d\d)", text):
+        return ":".join(match.groups())
     if re.fullmatch(r"\d{1,4}", text):
         return f"{int(text) // 100}:{int(text) % 100:02}"
-    if re.fullmatch(r"0[.,]\d+", text):
-        return "{}:{:02}".format(*divmod(round(float(text.replace(",", ".")) * 1440), 60))
     return elapsed(text, day_zero)
 
 

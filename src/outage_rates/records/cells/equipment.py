@@ -7,7 +7,7 @@ from outage_rates.spelling import word_key, words
 _CODES = {
     "part": "s t ts tt",
     "dc": "dco dcc dclinesegment",
-    "equipment": "tr tx xf xfr trf tf at cb ds sw gen gsu pst par cap sc ct vt pt",
+    "equipment": "tr tx xf xfr trf tf at cb ds sw gen gsu pst par cap sc ct vt pt ict",
     "line": "l ln lt tl ac aco acc oh ug ohl ugc ohtl aclinesegment",
 }
 _FORM_OF_CODE = {code: form for form, codes in _CODES.items() for code in codes.split()}
@@ -22,6 +22,7 @@ _WORDS = {
     r"|(?:power )?plants?|machines?|motors?|batter(?:y|ies)|storage|convert[eo]rs?|inverters?"
     r"|rectifiers?|loads?|(?:sub)?stations?|arrest[eo]rs?|relays?|protection|traps?"
     r"|disj\w+|interruptor\w*|sec+ionador\w*|sectionneur|\w*schalter|barras?|barramento"
+    r"|sammelschiene|trenner|drossel|\w*kondensator|\w*trasformatore"
     r"|reator\w*|ge(?:ne)?rador\w*|subesta\w+",
     "dc": r"(?:hv)?dc|cc|direct current|bipoles?|monopoles?",
     "part": r"(?:line)?(?:taps?|sections?|segments?)|tees?|spurs?|ramal|derivac\w+|tramo|trecho",

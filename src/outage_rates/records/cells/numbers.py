@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from outage_rates.spelling import DASHES, is_missing
+from outage_rates.spelling import DASHES, is_missing, word_key
 
 UNITS = {
     "miles": "miles?|mi|mileage",
@@ -19,11 +19,18 @@ UNITS = {
 }
 FIGURE = re.compile(r"[-+(]?\d[\d\W]*(?:[A-Za-z]{1,3}(?:[\d\W]+|$)){0,2}")
 """What a number, a date or a time looks like, with or without a unit."""
-STILL_OUT = {"stillout", "ongoing", "open", "continuing", "notrestored"}
+_STILL_OUT = re.compile(
+    "stillout|(still)?(ongoing|open)|continu(ing|es)|not(yet)?restored|inprogress"
+)
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?[\d ']*(?:,[\d,]+(\.)|\.[\d.]+(,)|([.,]))\d+")
 _WITH_UNIT = re.compile(r"(.*?[\d.]) ?([A-Za-z]*)\.?")
 _CLOCK = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+
+
+def is_still_out(cell: str) -> bool:
+    """Whether a duration or an end says in words that the outage is not over."""
+    return not cell[:1].isdigit() and bool(_STILL_OUT.fullmatch(word_key(cell)))
 
 
 def parse_number(cell: str, mark: str) -> float:

@@ -23,17 +23,19 @@ _BARE_VOLTAGE = re.compile(
 )
 _STATUS = re.compile(r"(?i)\((?:inactive|obsolete|retired|old|new|\d*)\)")
 _CIRCUIT = re.compile(
-    r"(?i)(?:(?:\b(?:no|nr|ckt|cct|circuito?|line)\b\.? ?|\b(?:no|ckt|cct)(?=\d)|n[°º] ?|[#№] ?)"
+    r"(?i)(?:(?:\b(?:n[o0r]|ckt|cct|circuito?|line)\b\.? ?|\b(?:no|ckt|cct)(?=\d)|n[°º] ?|[#№] ?)"
     r"#?\d+\w?(?: ?[&,] ?\d+)*| \d+(?:[&,]\d+)+"
     r"| (?:(?-i:No) \S+|(?:ckt|cct|circuit)[ -]\w{1,3}|[ds]/c)$)(?!\w)"
 )
 _LETTER_C = re.compile(r" C[- ]?[A-Z]?\d\d?(?: .*)?$")
-_LINE_WORD = r"(?:transmission )?(?:lines?|linha|l[ií]nea|ligne|leitung|circuit|cable|feeder)"
+_FOREIGN_LINE = "linha|l[ií]nea|ligne|liaison|leitung"
+_LINE_WORD = rf"(?:transmission )?(?:lines?|circuit|cable|feeder|{_FOREIGN_LINE})"
 _OPENING = re.compile(
-    rf"(?i)^(?:(?:{_LINE_WORD}|(?:[^\W\d]|/){{1,3}})?[ :-]*(?:{_CUT}[ :]*)++|(?:lt|ln|tl|l/t)[ .:]+"
+    rf"(?i)^(?:(?:{_LINE_WORD}|(?:[^\W\d]|/){{1,3}})?[ :-]*(?:{_CUT}[ :]*)++"
+    rf"|-?(?:lt|ln|tl|l/t|{_FOREIGN_LINE})[ .:]+"
     rf"|{_LINE_WORD} ?: ?|(?:[a-z]{{1,2}}-?\d+\w?|\d{{3,}}\w?):? |\w+: )+(?=[^\W\d])(?!to |x )"
 )
-_ENDING = re.compile(rf"(?i)(?:^|[ ,]+)(?:{_LINE_WORD}|ohl)\W*$")
+_ENDING = re.compile(rf"(?i)(?:^|[ ,]+)(?:{_LINE_WORD}|ohl)\W*$| (?:sub|substation|s/s)\.?$")
 _BRACKETS = re.compile(rf" ?[(\[]([^()\[\]]*)[)\]][ {_CUT}]*$")
 _WITHIN = re.compile(r"(?i)(.+?)(?: (?:substation|switchyard|capacitor|bus))* (?:tie|service)")
 _PART = re.compile(r"(?i) (tap to|section of|sect of) .*")
@@ -118,7 +120,8 @@ def _route(name: str) -> _Route:
     text = re.sub(" +", " ", _STATUS.sub(" ", text)).strip(" ")
     if last := _BRACKETS.search(text):
         before = text[: last.start()]
-        text = last[1] if len(_split(last[1])[1]) > 1 and _CODE.fullmatch(before) else before
+        label = _CODE.fullmatch(before) or _NO_PLACE.fullmatch(before)
+        text = last[1] if label and len(_split(last[1])[1]) > 1 else before
 
     def plain(part: str) -> str:
         return _ENDING.sub("", " ".join(part.split())).strip(" ,:-")
