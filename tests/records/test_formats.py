@@ -143,7 +143,13 @@ def test_typed_cells_split_dates_and_two_sheets(tmp_path):
     path = write_workbook(tmp_path / "all.xlsx", Log=[[], [], header, *rows], Lines=lines)
     counts = read([path], lines=path)
     assert counts.lines["length_miles"].to_dict() == {"101": 1.234, "102": 7}
-    assert counts.outages.iloc[0].tolist() == ["101", pd.Timestamp("2020-03-04 14:30"), 1500, ""]
+    assert counts.outages.iloc[0].tolist() == [
+        "101",
+        pd.Timestamp("2020-03-04 14:30"),
+        1500,
+        "",
+        False,
+    ]
     assert counts.audit.excluded.to_numpy().tolist() == [["all.xlsx [Log]", 5, "momentary"]]
 
 

@@ -168,3 +168,8 @@ def test_counts_have_no_causes_and_do_not_mix_with_logs(file):
         read([table], cause="wind")
     with pytest.raises(InputError, match="one kind only"):
         read([table, file(LOG)])
+
+
+def test_a_full_stop_makes_no_new_category(listed):
+    lines = listed("line,terrain|A,hill.|B,hill|C,flat").lines
+    assert lines["terrain"].tolist() == ["hill", "hill", "flat"]

@@ -135,3 +135,8 @@ def test_options_are_saved_and_reach_the_chapters_from_any_folder(
 def test_bad_files_of_options(text, message, file):
     with pytest.raises(InputError, match=rf"grid\.toml.*{message}"):
         load(options=file(text, "grid.toml"))
+
+
+def test_a_long_list_of_bad_rows_is_cut_short(logged):
+    with pytest.raises(InputError, match=r"rows 2-3, 5-6, .* 149-150 and 4 more,"):
+        logged("line,start|" + "|".join(["A,soon|A,soon|A,2021-03-04"] * 52))

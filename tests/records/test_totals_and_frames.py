@@ -78,7 +78,13 @@ def test_typed_columns_of_a_frame():
     start, end = times.tz_convert("America/Los_Angeles")
     frame = pd.DataFrame({"line": [101], "start": [start], "end": [end], "miles": [1.234]})
     counts = load(frame.astype({"miles": "float32", "line": "category"}))
-    assert counts.outages.iloc[0].tolist() == ["101", pd.Timestamp("2021-11-07 01:30"), 60, ""]
+    assert counts.outages.iloc[0].tolist() == [
+        "101",
+        pd.Timestamp("2021-11-07 01:30"),
+        60,
+        "",
+        False,
+    ]
     assert counts.lines["length_miles"].tolist() == [1.234]
     totals = load(pd.DataFrame({"failures": [1, 2], "hours": [3.5, 4]}, index=["p", "q"]))
     assert totals.totals.to_dict() == {"p": 1, "q": 2}

@@ -7,7 +7,6 @@ from typing import Any
 from outage_rates.errors import InputError
 from outage_rates.records import guesses
 from outage_rates.records.cells.numbers import unit_in
-from outage_rates.records.cells.text import tidy_column
 from outage_rates.records.guesses import Sample
 from outage_rates.records.headers import FIELDS, match_fields, names_lines
 from outage_rates.records.layout import Layout
@@ -55,8 +54,8 @@ def why_no_table(
         )
     layout = max(filled, key=lambda each: (not each.grid.hidden, each.sizes.sum()))
     at = layout.likeliest_header()
-    headers, below = layout.row(at), layout.cells.iloc[at + 1 :].head(3000)
-    samples = {n: Sample.of(h, tidy_column(below[n])) for n, h in enumerate(headers) if h}
+    headers, below = layout.row(at), layout.cells.iloc[at + 1 :]
+    samples = {n: Sample.of(h, below[n]) for n, h in enumerate(headers) if h}
     readings = {kind: _reading(headers, samples, kind, options) for kind in FIELDS}
     kind = "inventory" if inventory else _likeliest_kind(readings)
     known, guessed = readings[kind]
@@ -151,17 +150,13 @@ def _options(
             report.append(f"{quoted(headers[name])} has no unit, so check that it is in {unit}.")
     if "outage_type" in guessed and not options.automatic:
         types = sorted(set(samples[guessed["outage_type"]].values))
-        if forced := [kind for kind in types if _FORCED.match(words(kind))]:
-            guess["automatic"] = forced
+        guess["automatic"] = [kind for kind in types if _FORCED.match(words(kind))]
     return guess
 
 
 def note_unused(table: Table, options: Options, notes: list[str]) -> None:
     """In a table that could be read, point out unused columns that look like fields."""
-    samples = {
-        at: Sample.of(table.headers[at], tidy_column(table.cells[at].head(3000)))
-        for at in table.spare()
-    }
+    samples = {at: Sample.of(table.headers[at], table.cells[at]) for at in table.spare()}
     missing = [f for f in FIELDS[table.kind] if f not in table and f not in options.headers]
     if table.kind != "log":
         missing = [name for name in missing if name not in ("year", "count", "exposure")]

@@ -21,10 +21,11 @@ def aliases(rows: pd.DataFrame, tables: list[Table]) -> dict[str, set[str]]:
     found = defaultdict(set)
     for row, own in zip(rows.itertuples(), tags, strict=True):
         name, listed = str(row.name), str(row.listed_as)
-        marks = ["", *(f" No {tag}" for tag in [*own, row.number, listed] if tag)]
+        marks = ["", *(f" No {tag}" for tag in [*own, row.number] if tag)]
         names = [*map(turned, {name, listed}), *(listed + mark for mark in marks)]
         names += [tag for tag in own if not tag.isdigit()]
         if row.one_end:
+            marks.append(f" No {listed}")
             kv = f" {row.voltage_kv:g}kV" if row.voltage_kv > 0 else ""
             for route in (f"{row.one_end}-{row.other_end}", f"{row.other_end}-{row.one_end}"):
                 names += [route + end for m in marks for end in (m, m + kv, kv + m)]

@@ -94,8 +94,7 @@ def _spans(
         spans = [span for span in period.parse_period(options.period) if span[0].year in observed]
         if not spans:
             raise InputError("The table has no counts within --period. Correct it or drop it.")
-    chosen = period.choose_years((first.year for first, _ in spans), years, notes)
-    return [span for span in spans if span[0].year in chosen]
+    return period.choose_years(spans, years, notes)
 
 
 def _yearly_cells(table: Table, notes: list[str]) -> pd.DataFrame:

@@ -78,6 +78,7 @@ def _levels(cells: pd.Series) -> pd.Series:
     given = cells[~each(cells, lambda cell: is_missing(cell) and word_key(cell) != "none", bool)]
     answers = each(given, lambda cell: _YES_NO.get(word_key(cell)), "str")
     if answers.isna().any():
+        given = given.str.removesuffix(".")
         spelling = usual_spellings(given)
         answers = each(given, lambda cell: spelling[name_key(cell)], "str")
     return answers.reindex(cells.index)

@@ -1,8 +1,10 @@
 """Rows that cannot be used, gathered so that one message can report them all."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from outage_rates.counts import describe_years
 from outage_rates.errors import InputError
 from outage_rates.wording import amount, quoted, some
 
@@ -67,12 +69,8 @@ def listed(faults: list[Fault], separator: str = "\n") -> str:
 def row_numbers(rows: Iterable[int], most: int = 50) -> str:
     """Such as ``row 4`` or ``rows 2-5, 9``."""
     numbers = sorted(rows)
-    runs: list[list[int]] = []
-    for number in numbers:
-        if runs and number == runs[-1][1] + 1:
-            runs[-1][1] = number
-        else:
-            runs.append([number, number])
-    text = ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs[:most])
-    more = sum(b - a + 1 for a, b in runs[most:])
+    runs = describe_years(numbers).split(", ")
+    text = ", ".join(runs[:most])
+    last = int(runs[most - 1].rpartition("-")[2]) if runs[most:] else math.inf
+    more = sum(number > last for number in numbers)
     return f"row{'s' * (len(numbers) > 1)} {text}{f' and {more:,} more' if more else ''}"

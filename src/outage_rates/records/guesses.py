@@ -9,6 +9,7 @@ import pandas as pd
 
 from outage_rates.records.cells.numbers import FIGURE
 from outage_rates.records.cells.routes import parse_buses
+from outage_rates.records.cells.text import tidy_column
 from outage_rates.spelling import is_missing, words
 
 _DATE = re.compile(
@@ -76,8 +77,8 @@ class Sample:
 
     @classmethod
     def of(cls, header: str, cells: pd.Series) -> "Sample":
-        """From a column's tidied cells."""
-        return cls(header, [cell for cell in cells.head(3000).tolist() if not is_missing(cell)])
+        """From a column's cells."""
+        return cls(header, [c for c in tidy_column(cells.head(3000)).tolist() if not is_missing(c)])
 
     @property
     def kind(self) -> str:

@@ -83,9 +83,8 @@ def part_listed(
         if is_identifier(header) or coded or cells[clash].str.fullmatch(_CIRCUIT_NUMBER).all():
             # A number that is new in every year is the row's, not the line's.
             at_once = scope().groupby(list(scope()))["key"].transform("size")
-            steady = cells.groupby(rows["key"]).transform("nunique") <= at_once.groupby(
-                [rows["key"]]
-            ).transform("sum" if years is None else "max")
+            most = at_once.groupby(rows["key"]).transform("sum" if years is None else "max")
+            steady = cells.groupby(rows["key"]).transform("nunique") <= most
             rows = _split(rows, cells.where(steady, ""), f"the column {quoted(header)}", notes)
             if not (clash := scope().duplicated(keep=False)).any():
                 return rows

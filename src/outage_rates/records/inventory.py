@@ -138,9 +138,7 @@ def _unwanted(tables: list[Table], kept: pd.DataFrame, options: Options) -> froz
     if not tables:
         return frozenset()
     rows = attributes(tables, options, [])
-    former = (
-        name for table in tables for cell in table.text("former_names") for name in _names(cell)
-    )
+    former = _names(";".join(cell for table in tables for cell in table.text("former_names")))
     others = aliases(rows.assign(listed_as=rows["name"]), tables)
     keys = {*rows["key"], *others, *map(name_key, former)}
     return frozenset(keys - set(map(name_key, kept["listed_as"])))
@@ -155,9 +153,7 @@ def _conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> Iterator[Fault]:
         if column == "buses":
             cells = cells.map(lambda cell: "".join(sorted(name_key(cell))), na_action="ignore")
         if column == "form":
-            cells = cells.where(
-                rows["file"] == rows["file"].groupby(rows["key"]).transform("first")
-            )
+            cells = cells.where(rows["file"] == rows.groupby("key")["file"].transform("first"))
         differs = cells.notna() & (cells != cells.groupby(rows["key"]).transform("first"))
         earlier = rows["row"].where(cells.notna()).groupby(rows["key"]).transform("first")
         for row in rows[differs & ~reported].itertuples():

@@ -10,9 +10,9 @@ from outage_rates.records.cells.text import each, unified, usual_spellings
 from outage_rates.records.formats import limits
 from outage_rates.records.inventory import Inventory
 from outage_rates.records.options import Options
-from outage_rates.records.substations import find_buses, note_names, note_network
+from outage_rates.records.substations import find_buses, note_names, note_network, some_pairs
 from outage_rates.spelling import name_key
-from outage_rates.wording import amount, quoted, some
+from outage_rates.wording import amount, some
 
 WORDS = {"voltage_kv": "voltage", "length_miles": "length", "districts": "districts"}
 WORDS["buses"] = "substations"
@@ -116,10 +116,9 @@ def finish_lines(
     listed = set(lines.index[lines["listed"]])
     twins = [pair for pair in near_twins(lines.index) if not set(pair) <= listed]
     if twins := [(one, other) for one, other in twins if turned(one) != other]:
-        shown = "; ".join(f"{quoted(one)} and {quoted(other)}" for one, other in twins[:10])
         notes.append(
             f"{amount(len(twins), 'pair')} of similar names stayed separate lines (former_names "
-            f"in --lines joins them): {shown}{'; and more' if len(twins) > 10 else ''}."
+            f"in --lines joins them): {some_pairs(twins, 10)}."
         )
     table = pd.DataFrame(dict(zip(ATTRIBUTES, (voltage, length, districts, buses), strict=True)))
     return table.join(extra).rename_axis("line")

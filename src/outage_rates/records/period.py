@@ -1,7 +1,6 @@
 """When records were kept, and for how much of each year each line was watched."""
 
 import re
-from collections.abc import Iterable
 from datetime import date
 from itertools import pairwise
 
@@ -11,7 +10,6 @@ import pandas as pd
 from outage_rates.counts import describe_years
 from outage_rates.errors import InputError
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
-from outage_rates.records.options import parse_years
 
 type Span = tuple[date, date]
 """A first and a last day, both included."""
@@ -93,12 +91,10 @@ def _warn_of_part_years(starts: pd.Series, years: list[int], notes: list[str]) -
         )
 
 
-def choose_years(
-    observed: Iterable[int], wanted: str | int | Iterable[int] | None, notes: list[str]
-) -> list[int]:
-    """The observed years among those asked for."""
-    observed = set(observed)
-    asked = observed if wanted is None else set(parse_years(wanted))
+def choose_years(spans: list[Span], wanted: list[int] | None, notes: list[str]) -> list[Span]:
+    """The spans observed in the years asked for."""
+    observed = {first.year for first, _ in spans}
+    asked = set(wanted or observed)
     if not asked & observed:
         raise InputError(
             f"There are no records for {describe_years(asked)}. "
@@ -108,7 +104,7 @@ def choose_years(
         notes.append(
             f"Asked for but not observed, so left out: {describe_years(asked - observed)}."
         )
-    return sorted(asked & observed)
+    return [span for span in spans if span[0].year in asked]
 
 
 def within(starts: pd.Series, spans: list[Span]) -> pd.Series:

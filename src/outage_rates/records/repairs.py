@@ -25,7 +25,7 @@ def with_true_ends(table: Table, options: Options, notes: list[str]) -> Table:
     """Keep as ends only what are substations, and as an end time only what has an end date."""
     ends = [name for name in ("from_bus", "to_bus") if name in table]
     if "line" in table and not options.headers.keys() & ends:
-        kinds = {Sample.of("", table.text(name)).kind for name in ends}
+        kinds = {Sample.of("", table.cells[table.fields[name]]).kind for name in ends}
         if kinds & {"date", "time"}:
             # From and To are times, or in an inventory the dates in service.
             meant = {"log": ("start_time", "end"), "inventory": ("in_service", "retired")}

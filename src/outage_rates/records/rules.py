@@ -56,8 +56,7 @@ def count_logs(
         )
     else:
         observed = period.infer_period(events[reason.isna() & ~goes_on], notes)
-    chosen = period.choose_years((first.year for first, _ in observed), years, notes)
-    spans = [span for span in observed if span[0].year in chosen]
+    spans = period.choose_years(observed, years, notes)
 
     reason[events["unwanted"]] = "not selected"
     other_forms = ["equipment"] if options.keep_taps else ["equipment", "part"]

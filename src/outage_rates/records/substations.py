@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from outage_rates.records.cells.equipment import form_of
 from outage_rates.records.cells.routes import parse_buses, turned
@@ -47,9 +49,7 @@ def note_network(
         styles = pd.Series(split.index.map(_style), split.index)
         names = [styles.eq(style).idxmax() for style in styles.value_counts().index[:_SAMPLES]]
         names += [name for name in split.index[:_SAMPLES] if name not in names][: 2 - len(names)]
-        shown = "; ".join(
-            f"{quoted(name)} into {some(split[name], 5)}" for name in names[:_SAMPLES]
-        )
+        shown = "; ".join(f"{quoted(n)} into {some(split[n], 5)}" for n in names[:_SAMPLES])
         notes.append(
             f"Substations were taken from the names of {amount(len(split), 'line')}: {shown}."
         )
@@ -66,12 +66,8 @@ def note_network(
 def note_names(buses: pd.Series, notes: list[str]) -> None:
     """Point out names that read like other equipment, or like another line from its other end."""
     ends = buses.map(len)
-    unrouted = buses.index[ends == 0]
-    odd = [
-        n
-        for n in unrouted
-        if " " in n and (form_of(n) == "equipment" or _EQUIPMENT_NAME.fullmatch(n))
-    ]
+    unrouted = [name for name in buses.index[ends == 0] if " " in name]
+    odd = [n for n in unrouted if form_of(n) == "equipment" or _EQUIPMENT_NAME.fullmatch(n)]
     if odd and len(odd) < len(buses) and (ends > 1).any():
         notes.append(
             f"{amount(len(odd), 'name')} counted as lines may be other equipment: {some(odd)}. "
@@ -83,11 +79,9 @@ def note_names(buses: pd.Series, notes: list[str]) -> None:
     }
     pairs = [(name, names.get(name_key(turned(name) or ""), "")) for name in names.values()]
     if pairs := [(one, other) for one, other in pairs if one < other]:
-        shown = "; ".join(f"{quoted(one)} and {quoted(other)}" for one, other in pairs[:5])
         notes.append(
             f"{amount(len(pairs), 'pair')} of names gave the same ends in opposite order, and "
-            f"stayed two lines (listing only one in --lines joins them): {shown}"
-            f"{'; and more' if len(pairs) > 5 else ''}."
+            f"stayed two lines (listing only one in --lines joins them): {some_pairs(pairs, 5)}."
         )
 
 
@@ -98,14 +92,13 @@ def _style(name: str) -> str:
 
 def _pieces(buses: pd.Series) -> list[int]:
     """The number of lines in each connected piece."""
-    leader: dict[str, str] = {}
+    stops = buses.reset_index(drop=True).explode()
+    at = sparse.csr_array(([1] * len(stops), (pd.factorize(stops)[0], stops.index)))
+    piece = csgraph.connected_components(sparse.block_array([[None, at.T], [at, None]]))[1]
+    return list(Counter(piece[: len(buses)]).values())
 
-    def root(bus: str) -> str:
-        while (above := leader.setdefault(bus, bus)) != bus:
-            leader[bus], bus = leader[above], above
-        return bus
 
-    for first, *others in buses:
-        for bus in others:
-            leader[root(bus)] = root(first)
-    return list(Counter(root(group[0]) for group in buses).values())
+def some_pairs(pairs: list[tuple[str, str]], most: int) -> str:
+    """The first few pairs of names, quoted."""
+    shown = [f"{quoted(one)} and {quoted(other)}" for one, other in pairs[:most]]
+    return "; ".join(shown + ["and more"] * (len(pairs) > most))
