@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DASHES = re.compile("[\u2010-\u2015\u2212]")
+_IDLE_SPACE = re.compile(r" (?:(?<!\d )|(?!\d))")
 MISSING = {"", "na", "nan", "null", "none", "unknown", "tbd", "notavailable"}
 
 
@@ -16,7 +17,7 @@ def name_key(name: str) -> str:
     """What is left of a name without case and spacing. A space between digits is kept."""
     if not name.isascii():
         name = DASHES.sub("-", unicodedata.normalize("NFKC", name))
-    return re.sub(r"(?<!\d) | (?!\d)", "", name.casefold())
+    return _IDLE_SPACE.sub("", name.casefold())
 
 
 def word_key(text: str) -> str:

@@ -29,6 +29,6 @@ def aliases(rows: pd.DataFrame, tables: list[Table]) -> dict[str, set[str]]:
             kv = f" {row.voltage_kv:g}kV" if row.voltage_kv > 0 else ""
             for route in (f"{row.one_end}-{row.other_end}", f"{row.other_end}-{row.one_end}"):
                 names += [route + end for m in marks for end in (m, m + kv, kv + m)]
-        for other in filter(None, set(names)):
+        for other in filter(None, set(names) - {name}):
             found[name_key(other)].add(str(row.key))
     return dict(found)
