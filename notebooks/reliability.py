@@ -77,8 +77,9 @@ records = page.using(
 # cut off when one fails while the other is down, which happens $2 \lambda (1 - q)\, q$ times a
 # year.
 #
-# We make up two very poor lines, which trip twice a year and stay out for $r$ = two weeks. A line
-# is up only if no outage began in the last two weeks, so $q = 1 - e^{-\lambda r}$. For any real
+# We make up two very poor lines, which trip twice a year and stay out for $r$ = two weeks. The
+# simulator lets a fault strike a line that is already out, which just prolongs the outage. So a
+# line is up only if no fault came in the last two weeks, and $q = 1 - e^{-\lambda r}$. For any real
 # line that is very nearly $\lambda r$.
 
 # %% tags=["remove-cell"]
@@ -99,8 +100,12 @@ formula = {
 }
 
 simulated = {}
-for layout, ends in {"series": ["AB", "BZ"], "parallel": ["AZ", "AZ"]}.items():
-    two = pd.DataFrame({"buses": map(tuple, ends)})
+layouts = {  # The substations, or buses, at the two ends of each line
+    "series": [("A", "B"), ("B", "Z")],
+    "parallel": [("A", "Z"), ("A", "Z")],
+}
+for layout, ends in layouts.items():
+    two = pd.DataFrame({"buses": ends})
     rates = pd.Series(rate, two.index)
     run = simulate_grid(two, rates, [minutes], futures=5000, supply="A")
     simulated[layout] = run.cut_offs["Z"].mean()
@@ -123,9 +128,10 @@ page.simulated = records.simulated
 # by their luck and by our doubt. For comparison it simulates each one again with independent
 # outages.
 #
-# The records do not say where the power comes from, so each piece of the network is taken to be
-# supplied at its best-connected substation. You can name the real sources with the argument
-# `supply`. We use the last six years of records at most.
+# The records do not say where the power comes from, so we assume that it comes from the substation
+# with the most neighbours. If the network falls into separate pieces, each gets such a supply. You
+# can name the real sources with the argument `supply`. We use the last six years of records at
+# most.
 
 # %%
 from outage_rates import risk
@@ -141,13 +147,12 @@ substations.groupby("firm")[columns].sum().round(1)
 page.check(study.rates, study.repairs, study.together)
 
 # %% [markdown]
-# The table adds up the cut-offs per year, first over the substations that hang on a single line and
-# then over the firm ones. The last column needs no model. We **replay** the log on the same
-# network, taking each line out when it really went out, and count what was cut off.
+# The table adds up the cut-offs per year, first over the substations that a single outage can cut
+# off, and then over the firm ones. The last column needs no model. We **replay** the log on the
+# same network, taking each line out when it really went out, and count what was cut off.
 #
 # For the substations in the first row, one outage is enough, so dependence makes little difference.
-# It even lowers their count a little, since two lines of a chain that trip together cut it off once
-# and not twice. The firm substations are another matter.
+# The firm substations are another matter.
 
 # %% tags=["remove-input"]
 firm = substations.loc[substations["firm"], columns].sum()
@@ -162,10 +167,14 @@ page.say(
 # %% [markdown]
 # ## Is the simulation believable?
 #
-# An average can agree by luck, so we make [a posterior predictive check](results.ipynb). The study
-# keeps the totals of every simulated year, and we can see whether the recorded years look like
-# them. We check the firm cut-offs, and the **overlaps**, which are occasions on which two lines
-# that meet at a substation are out at once.
+# To judge a gap between such averages, we must know how much years vary. So we make [a posterior
+# predictive check](results.ipynb). The study keeps the totals of every simulated year in
+# `study.yearly`, and we can see whether the recorded years look like them. We check the firm
+# cut-offs, and the **overlaps**, which are occasions on which two lines that meet at a substation
+# are out at once.
+
+# %%
+study.yearly.head(3).round()
 
 # %% tags=["hide-input"]
 features = {
@@ -189,10 +198,23 @@ plt.show()
 # Simulated years with independent outages and with our model, and the years of the replayed log.
 
 # %% [markdown]
-# The grey histograms are pressed against zero. If the triangles lie far to the right of them,
-# independence is refuted. They should fall within the green ones, whose width shows how much one
-# year can differ from the next.
-#
+# The grey histograms are pressed against zero, and the width of the green ones shows how much one
+# year can differ from the next. Each triangle is a recorded year, and equal years hide each other.
+
+
+# %% tags=["remove-input"]
+def held(simulated):
+    real = study.yearly_recorded[list(features)]
+    low, high = (simulated[list(features)].quantile(q) for q in (0.05, 0.95))
+    return ((real >= low) & (real <= high)).to_numpy().sum()
+
+
+page.say(f"""
+    Of the {2 * len(study.yearly_recorded)} triangles, our model's 90%
+    intervals hold {held(study.yearly) or "none"}, and those of independence
+    hold {held(study.yearly_if_independent) or "none"}.""")
+
+# %% [markdown]
 # This check is a kind one, since the model has seen these years. On BPA's records we can do better,
 # by fitting three years and forecasting the other three.
 
@@ -204,15 +226,16 @@ page.bpa("reliability")
 # intervals.
 
 # %% [markdown]
-# Independence misses every year by a wide margin. Our model gets the size of the firm cut-offs
-# about right, but it leans low, and it does not expect as many overlaps as the worst year brought.
-# Its largest events are too small. [The page of real
-# results](../book/bpa-results.md#outages-that-last-and-come-together) has the figures.
+# Independence misses every year. Our model is far closer, but it leans low. It holds five of the
+# six years in each of the first two panels, and only four in the third, and every miss is a year
+# that was worse than it expected. Real grids have more very large events than it makes. [The page
+# of real results](../book/bpa-results.md#outages-that-last-and-come-together) has the figures.
 #
 # ## Where to look first
 #
-# Here are the firm substations that are most at risk. The interval is for the yearly average over
-# thirty years, so it holds both our doubt and the luck of those years.
+# Here are the firm substations that are most at risk. The table is sorted by expected cut-offs. The
+# 95% interval is for the yearly average over thirty years, so a record of a few years can easily
+# fall outside it.
 
 # %%
 shown = ["cut_offs", "cut_offs_lower", "cut_offs_upper", "cut_offs_recorded"]
@@ -221,7 +244,8 @@ substations.loc[substations["firm"], shown].head(5).round(2)
 # %% [markdown]
 # These are usually substations with just two lines, both of which trip often. The recorded column
 # is noisy, since it counts rare events over a few years. That is the trouble with which this book
-# began, and the cure is the same: the model lets each substation learn from all the others.
+# began, and the cure is the same: the model learns how often neighbours trip together from the
+# whole grid, and not from one substation's few events.
 #
 # Planners study what would happen if two given lines were lost together, which they call a **double
 # contingency**. A grid has far too many pairs to study them all, so it helps to know which are the
@@ -233,14 +257,16 @@ pairs[["together", "together_recorded"]].head(5).round(2)
 
 # %% [markdown]
 # The figures are times per year. The model knows each line's rate and how the two are related, but
-# not whether they share towers. So set this list beside what your engineers know.
+# not whether they share towers. Its pairs at the top tend to have tripped together more often than
+# it expects, partly because a joint trip raises both lines' counts, which is what put them at the
+# top. So set this list beside what your engineers know.
 #
 # ## What single numbers hide
 #
 # Planning tools usually take one fixed rate for each line. To see what that costs, we go back to
 # the simple simulator, and run it twice: with a different draw of the rates in each future, and
-# with the posterior means in all of them. We measure the width of the 90% interval for the ten most
-# exposed substations.
+# with the posterior means in all of them. We measure the width of the 90% interval for the ten
+# substations that are cut off most. Its futures last ten years.
 
 # %%
 durations = recent.outages["duration_minutes"]
@@ -256,8 +282,8 @@ pd.Series(widths, name="width (cut-offs per year)").round(2)
 
 # %% [markdown]
 # The fixed rates give the narrower interval, because it holds only the luck of the decade and none
-# of our doubt. The shorter the records, the more they leave out. The cure works with any planning
-# tool. Run it many times, each time with one whole row of `fit.rates`.
+# of our doubt. The shorter the records, the larger that doubt is. The cure works with any planning
+# tool. Run it many times, each time with one whole row of the rates' draws.
 #
 # To make this chapter's tables for your own records, run `outage-rates risk`. [The
 # reference](../book/commands.md#risk) explains its files, and how they enter planners' tools.
@@ -336,8 +362,8 @@ page.answer(
 )
 
 # %% [markdown]
-# Bunching raises the bad year by more than it raises the average, since one large event can cut off
-# several substations at once.
+# A bad year is far worse than an average one, since one large event can cut off several substations
+# at once. Independence would have told the operator to expect almost nothing.
 #
 # ```{solution-end}
 # ```
@@ -346,10 +372,10 @@ page.answer(
 # ```{exercise}
 # :label: reliability-3
 #
-# Change the rates' model. With two like lines in parallel, the frequency of independent overlaps
-# goes as $\lambda^2$. Suppose that their shared rate is not known, but has a Gamma posterior with
-# $a = 2$ and $b = 4$. Put the mean of $\lambda^2$, divided by the square of the mean of $\lambda$,
-# in `understated`.
+# How much does a fixed rate understate the overlaps? With two like lines in parallel, the frequency
+# of independent overlaps goes as $\lambda^2$. Suppose that their shared rate is not known, but has
+# a Gamma posterior with $a = 2$ and $b = 4$. Put the mean of $\lambda^2$, divided by the square of
+# the mean of $\lambda$, in `understated`.
 # ```
 #
 # ```{solution-start} reliability-3
@@ -367,9 +393,9 @@ page.answer(
 )
 
 # %% [markdown]
-# Here the posterior mean does not only give too narrow a spread. It gives too low an average as
-# well. Whenever a result is not proportional to the rate, put the draws through the calculation and
-# average afterwards.
+# The true frequency is half as large again as the fixed rate would say. So a single number can get
+# the average wrong, as well as the spread. Whenever a result is not proportional to the rate, put
+# the draws through the calculation and average afterwards.
 #
 # ```{solution-end}
 # ```

@@ -103,17 +103,10 @@ plt.show()
 # How long the earlier outages lasted, on a logarithmic axis.
 
 # %% [markdown]
-# Durations run from minutes to weeks. Real logs also tend to have two humps, for a physical reason.
-# If the line is sound, an operator closes its breakers again within minutes, and we call that
-# **switching**. If something is broken, a crew must drive out, find it and mend it, and that
-# **repair** takes hours. The humps are plain in BPA's records.
-
-# %% tags=["remove-input"]
-page.bpa("repairs")
-
-# %% [markdown] tags=["caption"]
-# The durations of BPA's real outages in two periods, with the model of this chapter fitted to the
-# earlier one.
+# Durations run from minutes to weeks. Look for two humps, or a hump and a shoulder. They have a
+# physical reason. If the line is sound, an operator closes its breakers again within minutes, and
+# we call that **switching**. If something is broken, a crew must drive out, find it and mend it,
+# and that **repair** takes hours. We will see both humps plainly in BPA's records.
 
 # %% [markdown]
 # ## Two simple models
@@ -151,12 +144,12 @@ pd.Series(scores, name="score").round(2)
 # switching,
 #
 # $$
-# \ln(\text{minutes}) \sim p \operatorname{Normal}(\mu_1, \sigma_1)
-# + (1 - p) \operatorname{Normal}(\mu_2, \sigma_2)
+# \text{density}(x) = p\, f_1(x) + (1 - p)\, f_2(x)
 # $$
 #
-# We never see an outage's kind, and we need not guess it. We add up its density under both, each
-# weighted by its share.
+# Here $x$ is the log of the minutes, and each $f$ is a normal density with its own mean $\mu$ and
+# SD $\sigma$. We never see an outage's kind, and we need not guess it. We add up its density under
+# both, each weighted by its share.
 #
 # One more thing must go into the likelihood. Our rules threw away the momentary outages, so no
 # duration here is under about a minute and a half. Data that cannot appear at all are called
@@ -184,7 +177,12 @@ az.summary(trace, round_to=2)[["mean", "sd", "ess_bulk", "r_hat"]]
 # %% [markdown]
 # The priors on `mu` matter more than usual. They say that switching takes about 4 minutes and
 # repair about 200. Without them the two kinds could swap names, and different chains would choose
-# differently. Let us draw what the model has learnt.
+# differently. The data can still move them, and $e^\mu$ turns each row of the table back into
+# minutes.
+#
+# Let us draw what the model has learnt. The function `parts` takes a list of log minutes. It
+# returns a row for each, with the two terms of our formula, each divided by its kind's chance of
+# outlasting the floor.
 
 # %%
 mean = trace.posterior.mean(["chain", "draw"])
@@ -207,6 +205,7 @@ for curve, name, style in zip(
 ):
     plt.plot(along, curve, style, color="black", label=name)
 plt.plot(along, parts(along).sum(axis=1), color="#009E73", label="Both")
+plt.axvspan(0, floor, color="#D55E00", alpha=0.15, lw=0, label="Never counted")
 minutes_axis(plt.gca())
 plt.legend()
 plt.show()
@@ -216,23 +215,26 @@ plt.show()
 
 # %% [markdown]
 # The green curve is the sum of the other two, and it should follow the bars. Notice that the
-# switching curve is cut off sharply on the left, where the momentary outages would have been.
+# switching curve is cut off at the shaded strip, where the momentary outages would have been.
 #
 # ## Causes, voltages and lines
 #
 # So far every outage has the same share $p$. But lightning usually leaves a line sound, and a
-# fallen tree does not. The package's model gives each outage a **slowness**, which shifts its odds
-# from the quick kinds to the slow ones:
+# fallen tree does not. The package's model lets $p$ differ. It works with the **log odds** of a
+# repair, $\ln [(1 - p) / p]$, which can be any number. To those it adds each outage's **slowness**,
+# in which $\beta$ is a slope:
 #
 # $$
 # \text{slowness} = \text{cause's effect} + \beta \ln(\text{voltage})
 # + \text{line's effect} + \text{year's effect}
 # $$
 #
-# Each set of effects is a hierarchy, just like the pumps, so a line with two outages is pulled hard
-# towards the others. There are two more changes. A third, rare kind, which we call rebuilding,
-# takes days or months. And a line that was still out when the records ended is treated as
-# [censored](lifetimes.ipynb), since dropping it would lose just the outages that matter most.
+# A slowness of 2 multiplies the odds by $e^2$, or about 7, and so turns an even chance of a repair
+# into 88%. Each set of effects is a hierarchy, just like the pumps, so a line with two outages is
+# pulled hard towards the others. There are two more changes. A third, rare kind, which we call
+# rebuilding, takes days or months, and the same slowness raises its odds too. And a line that was
+# still out when the records ended is treated as [censored](lifetimes.ipynb), since dropping it
+# would lose just the outages that matter most.
 
 # %%
 from outage_rates import risk
@@ -256,9 +258,8 @@ plt.show()
 # What each group of causes does to an outage's slowness, with 90% intervals.
 
 # %% [markdown]
-# The causes at the top are usually over quickly, and those at the bottom need a crew. An effect of
-# 1 multiplies the odds of a slower kind by $e$, or nearly three. You can read the whole model, and
-# change it, through `repairs.model.pymc()`.
+# The causes at the top are usually over quickly, and those at the bottom need a crew. You can read
+# the whole model, and change it, through `repairs.model.pymc()`.
 #
 # Now for the test. It would be cheating to tell the model the causes of the hidden outages, because
 # a planner does not know next year's causes either. So the method `score` averages over the causes
@@ -283,15 +284,34 @@ page.say(f"""
     most of the battle.""")
 
 # %% [markdown]
+# Scores that differ by 0.02 or less are too close to call. The full model earns its place in other
+# ways too: it gives each line a forecast of its own, and its third kind carries the long outages.
+# Here it is on real records.
+
+# %% tags=["remove-input"]
+page.bpa("repairs")
+
+# %% [markdown] tags=["caption"]
+# The durations of BPA's real outages in two periods, with the model of this chapter fitted to the
+# earlier one.
+
+# %% [markdown]
+# On the left, the model follows the years that it was fitted to. On the right it has the humps in
+# the right places, but at the wrong heights: the later years had far fewer quick outages. Such
+# shifts are why it has an effect for each year, and nothing could have foretold this one. Even so,
+# it [scores better](../book/bpa-results.md#outages-that-last-and-come-together) on those years than
+# the smoothed histogram does.
+#
 # ## The mean is the hard part
 #
 # Planners want one number for each line, its **mean time to repair**, or MTTR. The mean of a
 # log-normal distribution is $e^{\mu + \sigma^2/2}$, so it depends violently on the width of the
-# slowest kind, which rests on a few outages. A slightly wider tail would give a mean of centuries.
-# To keep it finite, we take no outage to last more than a year. A line that is out for longer is
-# being replaced, and the grid will have been rearranged around it.
+# slowest kind, which rests on a few outages. The posterior cannot rule out a very wide tail, and a
+# few such draws would swamp the average of all the others. So we cap every outage at one year. A
+# line that is out for longer is being replaced, and the grid will have been rearranged around it.
 #
-# Even so, the mean is very uncertain, and the posterior should say so.
+# Even so, the mean is uncertain, and the posterior should say so. We average the lines' means, each
+# weighted by its number of outages, and take a 95% interval.
 
 # %%
 hours = repairs.hours(seed=seed)  # A row for each draw, a column for each line
@@ -303,10 +323,11 @@ print(f"The earlier outages averaged {minutes.mean() / 60:.1f}")
 print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")
 
 # %% [markdown]
-# Hundreds of outages fix the median closely, and still leave the mean in doubt. The interval
-# usually reaches much further above the recorded average than below it, because the longest outages
-# that can happen have probably not happened yet. BPA's lines were out for about 3,200 hours a year
-# in 2016-2018, and for 8,600 in the next three years, with the same number of outages.
+# That interval is for the mean in the very long run. The average of any few years is noisier still,
+# and can well fall outside it, since one long outage is enough to move it. The interval usually
+# reaches much further above the recorded average than below it, because the longest outages that
+# can happen have probably not happened yet. BPA's outages averaged 15 hours in 2016-2018, and 39 in
+# the next three years.
 #
 # ## What we learnt
 #
@@ -327,8 +348,8 @@ print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")
 # :label: repairs-1
 #
 # Of a line's outages, 99% are log-normal with $\mu = 4$ and $\sigma = 1$, in log minutes. The other
-# 1% have $\mu = 8$ and $\sigma = 2$. What share of its time out comes from that 1%? Put it in
-# `rare_share`.
+# 1% have $\mu = 8$ and $\sigma = 2$. Ignoring our cap, what share of its time out comes from that
+# 1%? Put it in `rare_share`.
 # ```
 #
 # ```{solution-start} repairs-1

@@ -18,10 +18,10 @@
 #
 # A substation is fed by two lines, so that it can lose either one. How often will it lose both?
 #
-# The textbook answer multiplies two small probabilities, and comes out at once in thousands of
-# years. Real grids lose both lines far more often than that. In this chapter we see why with a
-# formula for two lines, look for the same thing in the log, and then fit a model that learns how
-# strongly outages bunch.
+# The textbook answer multiplies two small probabilities, and says that thousands of years will pass
+# between such events. Real grids lose both lines far more often than that. In this chapter we see
+# why with a formula for two lines, look for the same thing in the log, and then fit a model that
+# learns how strongly outages bunch.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -54,10 +54,11 @@ records = page.using(
 # %% [markdown]
 # ## Two lines, by hand
 #
-# Take two lines side by side. Each trips at the rate $\lambda$, and stays out for a time $r$. Each
-# is then out for a share $\lambda r$ of the time, which is called its **unavailability**. If they
-# are independent, both are out only when one trips while the other happens to be down. Either may
-# be the second to go, so that happens $2 \lambda \times \lambda r$ times a year.
+# Take two lines side by side. Each trips at the rate $\lambda$, and stays out for a time $r$, in
+# years of 8,766 hours. Each is then out for a share $\lambda r$ of the time, which is called its
+# **unavailability**. If they are independent, both are out only when one trips while the other
+# happens to be down. Either may be the second to go, so that happens $2 \lambda \times \lambda r$
+# times a year.
 #
 # But the two lines may hang on the same towers, and they end on the same busbars. Suppose that a
 # share $\beta$ of each line's outages come from something that takes out both at once. That is
@@ -92,8 +93,8 @@ page.simulated = records.simulated
 
 # %% [markdown]
 # Each line's own rate is the same in every row. Yet if just one outage in a hundred is common,
-# double outages become ten times as frequent. Once a grid has redundancy, how lines fail together
-# matters far more than their exact rates.
+# double outages become twelve times as frequent. Once a grid has redundancy, how lines fail
+# together matters far more than their exact rates.
 #
 # ## Does the log show it?
 #
@@ -112,9 +113,8 @@ print(
     f"Variance over mean of the daily totals: {daily.var() / daily.mean():.1f}"
 )
 print(f"The worst day had {daily.max()} outages")
-print(
-    f"Poisson would give about {stats.poisson.isf(1 / len(days), daily.mean()):.0f}"
-)
+worst = stats.poisson.isf(1 / len(days), daily.mean())
+print(f"Under Poisson the worst would have about {worst:.0f}")
 
 # %% [markdown]
 # A ratio well above 1 says that outages bunch, but not how. So we look at the gap between each
@@ -129,7 +129,7 @@ scattered = np.diff(np.sort(rng.uniform(0, len(days) * 1440, len(log))))
 
 # %% tags=["hide-input"]
 def by_gap(values):
-    edges = [-1, 2, 60, 1440, np.inf]
+    edges = [-1, 2.001, 60.001, 1440, np.inf]
     return 100 * np.histogram(values, edges)[0] / len(values)
 
 
@@ -138,7 +138,9 @@ plt.bar(place - 0.2, by_gap(gaps), 0.4, color="black", label="The log")
 plt.bar(
     place + 0.2, by_gap(scattered), 0.4, color="lightgrey", label="At random"
 )
-plt.xticks(place, ["Under 2 minutes", "Under an hour", "Under a day", "Longer"])
+plt.xticks(
+    place, ["Up to 2 minutes", "2 to 60 minutes", "1 to 24 hours", "Longer"]
+)
 plt.xlabel("Time since the last outage in the grid")
 plt.ylabel("Share of outages (%)")
 plt.legend()
@@ -149,8 +151,8 @@ plt.show()
 
 # %% tags=["remove-input"]
 page.say(f"""
-    By chance, {by_gap(scattered)[0]:.1f}% of the outages would come within two
-    minutes of the one before. In the log, {by_gap(gaps)[0]:.0f}% do.""")
+    By chance, {daily.mean() / 720:.2%} of the outages would come within
+    two minutes of the one before. In the log, {by_gap(gaps)[0]:.0f}% do.""")
 
 # %% [markdown]
 # An excess in the first bar is made of joint trips, in which one fault opens the breakers of
@@ -172,8 +174,13 @@ page.say(f"""
 # day. Each combination is a **way** of following, with odds of its own for us to learn.
 #
 # Seen from the other side, each outage raises the rates of related lines for a while. Such a
-# process is called **self-exciting**, or a Hawkes process. Because we only move a line's outages
-# about in time, its total stays at its fitted rate.
+# process is called **self-exciting**, or a Hawkes process. Its rate at all other times is lower to
+# match, since an outage that follows is one fewer that leads. So each line's total stays at its
+# fitted rate. In a joint trip of two lines, one leads and one follows, so the share of followers is
+# half of our $\beta$.
+#
+# A follower also tends to last about as long as the outage that it follows, and the model learns
+# how strongly.
 #
 # ## Who followed whom?
 #
@@ -181,10 +188,13 @@ page.say(f"""
 # [which outages were switching](repairs.ipynb) either. The cure is the same: the density of an
 # outage's time is a mixture of the two roles.
 #
-# We can do the simplest case on a grid. Allow just one way of following, within two minutes of any
-# outage, with the share $\theta$. A leader's time could be anywhere in the $T$ minutes of the
-# record, so its density is $1/T$. A follower picks one of the $n$ outages, and then a moment in the
-# next two minutes. So each outage in the last two minutes adds $1/(2n)$ to its density.
+# We can do the simplest case by trying many values, as we did for [one line](one_line.ipynb). Allow
+# just one way of following, within two minutes of any outage, with the share $\theta$. A leader's
+# time could be anywhere in the $T$ minutes of the record, so its density is $1/T$. A follower picks
+# one of the $n$ outages, and then a moment in the next two minutes. Suppose that an outage has $k$
+# others in the two minutes before it. As a follower, it could have picked any of those, so the
+# density of its time is $(1 - \theta) / T + \theta k / (2n)$. In the code, `span` is $T$, and
+# `just_before` finds each $k$ by searching the sorted times.
 
 # %%
 span, n = len(days) * 1440, len(log)
@@ -232,13 +242,13 @@ plt.show()
 
 # %% tags=["remove-input"]
 stormy = 365 * together.posterior["days"].values[..., 2:].sum(axis=-1).mean()
-tie = together.posterior["rho"].values[..., shares.mean().argmax()].mean()
+tie = together.posterior["rho"].values[..., 0].mean()
 page.say(f"""
     In all, {shares.sum(axis=1).mean():.0f}% of these outages are followers.
     The commonest way is "{shares.mean().idxmax()}". There are also about
-    {stormy:.1f} stormy or extreme days a year. Last, the model learns how
-    alike the durations of a follower and its leader are. For the commonest
-    way, their correlation is {tie:.2f}.""")
+    {stormy:.1f} stormy or extreme days a year. In a joint trip, the
+    ranks of the two durations have a correlation of about {tie:.1f}. These
+    figures are all in `together.posterior`.""")
 
 # %% [markdown]
 # That correlation matters too. Two lines that trip together and come back together leave a
@@ -254,9 +264,9 @@ page.bpa("together")
 # The same shares on BPA's real records, fitted separately to two periods.
 
 # %% [markdown]
-# About three outages in ten follow another, and most of those follow at once, at the same
-# substation. The two periods tell much the same story, which is some comfort for using one to
-# forecast the next.
+# About three outages in ten follow another. Over half of those follow at once, on a parallel line
+# or on another at the same substation. The two periods tell much the same story, which is some
+# comfort for using one to forecast the next.
 #
 # ## Would it find bunching where there is none?
 #
@@ -364,7 +374,7 @@ page.answer(
 # :label: together-3
 #
 # Change the model. Let a follower come within an hour, in place of two minutes, and repeat our
-# calculation on the grid of `theta`. Put the posterior mean of the share in `within_hour`.
+# calculation over the values of `theta`. Put the posterior mean of the share in `within_hour`.
 # ```
 #
 # ```{solution-start} together-3
@@ -391,7 +401,7 @@ page.answer(
 
 # %% [markdown]
 # The share is usually larger, since the wider window also catches the storms. It is a little less
-# than the share of gaps under an hour, because the model puts some of those down to chance.
+# than the first two black bars together, because the model puts some of those down to chance.
 #
 # ```{solution-end}
 # ```

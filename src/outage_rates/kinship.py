@@ -86,8 +86,12 @@ def forerunners(
         kept = own[outage[after]] != own[outage[before]]
         after, before = after[kept], before[kept]
         found.append((outage[after], outage[before], np.full(len(after), way), density[after]))
-    columns = map(np.concatenate, zip(*found, strict=True))
-    return dict(zip(["after", "before", "way", "density"], columns, strict=True))
+    after, before, ways, density = map(np.concatenate, zip(*found, strict=True))
+    # An outage whose parallel line has just tripped is credited to that alone. Otherwise the many
+    # neighbours in a large event would take the credit, and parallel lines would seem too loose.
+    kept = (ways == 0) | ~np.isin(after, after[ways == 0])
+    pairs = {"after": after, "before": before, "way": ways, "density": density}
+    return {name: values[kept] for name, values in pairs.items()}
 
 
 def overlaps(
@@ -117,7 +121,7 @@ class Pattern:
 
     Attributes:
         odds: For each of the `WAYS`, how many of a line's outages follow for each one that leads.
-        rho: For each way, the correlation between the two outages' scores of duration.
+        rho: For each of the `LAGS`, the correlation between the two outages' scores of duration.
         season: The relative rate in each of the twelve months.
         days: The share of days at each of the `LEVELS`.
     """
@@ -163,7 +167,7 @@ class Pattern:
             free = ~pd.Index(np.r_[taken, seat]).duplicated()[len(taken) :]
             free &= line[head] != line[ready]
             new, taken = ready[free], np.r_[taken, seat[free]]
-            how, rho = way[new], self.rho[way[new]]
+            how, rho = way[new], self.rho[way[new] % len(LAGS)]
             time[new] = time[parent[new]] + rng.uniform(least[how], most[how])
             score[new] = rho * score[parent[new]] + np.sqrt(1 - rho**2) * score[new]
             leader[new], waiting[new] = head[free], False

@@ -108,7 +108,10 @@ def test_the_likelihood_of_times_is_that_of_plain_loops():
     }
     follows, total = np.zeros(60), np.ones(60)
     for e in range(60):
-        for each, tie, (name, lag) in zip(odds, rho, kinship.WAYS, strict=True):
+        paired = False
+        for each, tie, (name, lag) in zip(
+            odds, np.resize(rho, len(odds)), kinship.WAYS, strict=True
+        ):
             (least, most), groups = kinship.LAGS[lag], kin[name][line[e]]
             for group in groups:
                 weight = each / len(groups) if name == "district" else each
@@ -116,7 +119,9 @@ def test_the_likelihood_of_times_is_that_of_plain_loops():
                 lag = stats.uniform.pdf(time[e] - time[theirs], least, most - least)
                 given = stats.norm.pdf(score[e], tie * score[theirs], np.sqrt(1 - tie**2))
                 alike = np.nan_to_num(given / stats.norm.pdf(score[e]), nan=1)
-                follows[e] += weight * np.mean(lag * alike)
+                if not paired:
+                    follows[e] += weight * np.mean(lag * alike)
+                paired |= name == "parallel" and least == 0 and lag.any()
                 total[e] += weight
     daily = np.outer(season[month[:8]], kinship.LEVELS)
     daily /= (daily @ days).sum()

@@ -27,7 +27,7 @@ class Lasting:
 
 def pattern(odds, rho=0.0, season=1.0, days=(1, 0, 0, 0)):
     given = np.array([odds.get(way, 0.0) for way in kinship.WAYS])
-    return kinship.Pattern(given, np.full(len(given), rho), season * np.ones(12), np.array(days))
+    return kinship.Pattern(given, np.full(3, rho), season * np.ones(12), np.array(days))
 
 
 @pytest.mark.parametrize("seed", range(8))

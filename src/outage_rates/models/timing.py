@@ -40,12 +40,12 @@ def prepared(
     days, day = np.unique(time.astype(int), return_inverse=True)
     observed = np.bincount(month[month >= 0], minlength=12) * 1.0
     data |= {"openings": openings[openings > 0], "day": day, "month": month[days]}
-    data["levels"] = kinship.LEVELS
+    data |= {"levels": kinship.LEVELS, "lag": data["way"] % len(kinship.LAGS)}
     data |= {"observed": observed, "quiet": observed - np.bincount(month[days], minlength=12)}
     coords: dict[str, list] = {"way": kinship.NAMES, "level": list(kinship.LEVELS)}
-    coords["month"] = list(range(1, 13))
-    outputs = {"odds": ("way",), "rho": ("way",), "days": ("level",), "season": ("month",)}
-    return Plain(define, data, coords, outputs | {"season_sd": ()}, 2 * len(kinship.WAYS) + 16)
+    coords |= {"month": list(range(1, 13)), "lag": list(kinship.LAGS)}
+    outputs = {"odds": ("way",), "rho": ("lag",), "days": ("level",), "season": ("month",)}
+    return Plain(define, data, coords, outputs | {"season_sd": ()}, len(kinship.WAYS) + 19)
 
 
 def scores(minutes: np.ndarray) -> np.ndarray:
@@ -67,14 +67,14 @@ def define(data: dict[str, Any]) -> None:
     days = pm.Deterministic("days", pt.concatenate([[1], bad]) / (1 + bad.sum()), dims="level")
     shape = pt.exp(pm.Gamma("season_sd", 2, 10) * pm.Normal("season_z", 0, 1, dims="month"))
     season = pm.Deterministic("season", shape / shape.mean(), dims="month")
-    rho = pm.Deterministic("rho", MOST_RHO * pm.Beta("tie", 1, 1, dims="way"), dims="way")
+    rho = pm.Deterministic("rho", MOST_RHO * pm.Beta("tie", 1, 1, dims="lag"), dims="lag")
 
     # The share of all leading outages that falls on one day, by its month and its level
     daily = season[:, None] * data["levels"]
     daily /= (data["observed"][:, None] * daily * days).sum()
     # Each pair in which one outage may follow the other. Their scores of duration are then
     # bivariate normal, and `alike` is how much more probable that makes the second.
-    tie = rho[data["way"]] * data["known"]
+    tie = rho[data["lag"]] * data["known"]
     surprise = (data["second"] - tie * data["first"]) ** 2 / (1 - tie**2)
     alike = pt.exp((data["second"] ** 2 - surprise) / 2) / pt.sqrt(1 - tie**2)
     nothing = pt.zeros_like(data["day"], float)

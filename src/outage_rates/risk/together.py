@@ -23,8 +23,8 @@ class Together:
 
     Attributes:
         model: The model and its data. Its ``pymc()`` gives a ``pm.Model``.
-        posterior: Draws by ``chain`` and ``draw`` of ``odds`` and ``rho`` by ``way``, of
-            ``season`` by ``month``, and of the share of ``days`` at each ``level``.
+        posterior: Draws by ``chain`` and ``draw`` of ``odds`` by ``way``, of ``rho`` by ``lag``,
+            of ``season`` by ``month``, and of the share of ``days`` at each ``level``.
         convergence: The checks on those draws.
     """
 

@@ -15,7 +15,7 @@ _DURATION_SD = 1.6
 PATTERN = kinship.Pattern(
     # Many find nothing to follow within their year, so these are above the odds that result.
     odds=np.array([0.7, 0.01, 0.0, 0.22, 0.01, 0.005, 0.035, 0.035, 0.06, 0.015, 0.015]),
-    rho=np.array([0.7, 0.3, 0.2, 0.5, 0.3, 0.2, 0.3, 0.2, 0.1, 0.1, 0.0]),
+    rho=np.array([0.5, 0.2, 0.1]),
     season=np.array([1.3, 1.1, 1.0, 0.7, 0.8, 0.9, 1.2, 1.3, 1.1, 0.8, 0.9, 1.1]),
     days=np.array([0.94, 0.05, 0.01, 0.0]),
 )

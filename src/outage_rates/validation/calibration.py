@@ -65,7 +65,7 @@ def _together_ranks(lines: pd.DataFrame, seed: list[int]) -> pd.DataFrame:
         np.r_[1, np.exp(rng.normal([-3, -5.5, -8], 1.5))],
     )
     season = np.exp(rng.normal(0, rng.gamma(2, 0.1), 12))
-    rho = timing.MOST_RHO * rng.random(ways)
+    rho = timing.MOST_RHO * rng.random(len(kinship.LAGS))
     truth = kinship.Pattern(odds, rho, season / season.mean(), days / days.sum())
     month = pd.date_range("2001", "2010-12-31").month.to_numpy() - 1
     line = np.repeat(np.arange(len(lines)), rng.poisson(10, len(lines)))
@@ -74,7 +74,11 @@ def _together_ranks(lines: pd.DataFrame, seed: list[int]) -> pd.DataFrame:
         model = timing.prepared(lines, line, time, score, month)
         posterior, _ = sample_plain(model, int(rng.integers(2**31)), 100, lambda *_: None)
     places = {kinship.NAMES[way]: ("odds", way) for way in (0, 3, 5, 8, 10)}
-    places |= {"rho, substation": ("rho", 3), "January": ("season", 0), "stormy days": ("days", 2)}
+    places |= {
+        "rho, within 2 minutes": ("rho", 0),
+        "January": ("season", 0),
+        "stormy days": ("days", 2),
+    }
     ranks = {
         label: np.sum(posterior[name].to_numpy()[..., i].ravel()[:-4:4] < getattr(truth, name)[i])
         for label, (name, i) in places.items()
