@@ -16,7 +16,7 @@ lab: .venv/lab-installed
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/one_line.ipynb
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test-release: .venv/installed
 	$(BIN)/pytest -m release

@@ -196,7 +196,11 @@ def test_picking_a_line_shows_its_kernel_and_posterior(show):
         expect(frame.locator("#density")).to_be_hidden()
         assert frame.evaluate(colours) == ["rate"]
         for i in (0, 2, 3, 4):
-            click(frame, "map", *middle_of(frame, i))
+            for _ in range(5):  # Bokeh takes a quick second click for a double one, and drops it.
+                click(frame, "map", *middle_of(frame, i))
+                frame.wait_for_timeout(500)
+                if frame.input_value("select") == str(i):
+                    break
             check(i)
             assert frame.input_value("select") == str(i)
         width = "views.map.model.x_range.end - views.map.model.x_range.start"

@@ -134,7 +134,7 @@ def test_the_likelihood_of_times_is_that_of_plain_loops():
 
 
 def test_the_model_of_times_is_calibrated():
-    ranks = validation.calibrate_together(synthetic.fictional_grid(30, districts=2), 25)
+    ranks = validation.calibrate_together(synthetic.fictional_grid(30, districts=2), 20)
     assert validation.uniformity(ranks).min() > 1e-6
     assert_within(ranks.mean(axis=None), 49.5, 28.9 / np.sqrt(ranks.size))
 

@@ -74,6 +74,7 @@ _SPELLINGS = {
     "sustained outages, forced outages, automatic outages, unplanned outages",
     "exposure": "exposure, exposure time, years observed, years in service, years of service, "
     "service years, line years, circuit years, unit years, component years, mile years, km years, "
+    "operating years, operating days, operating months, running time, "
     "operating time, operating hours, running hours, run time, service hours, time in service, "
     "time observed, observation time, demands, operations, cycles, years, months, days, hours, "
     "time",

@@ -136,7 +136,7 @@ def assess(
             given = "rates, repair times, and the figures for independent outages"
         notes.append(f"{lack} Until then, there are only {given}.")
 
-    rng, table = np.random.default_rng([seed, 13]), rates.rates.to_numpy(float)
+    rng, table = np.random.default_rng([seed, 13]), rates.rates.to_numpy()
     alone, joint = [], []
     try:
         year_sd = yearly_noise(rates).get("year_sd", np.zeros(len(table)))
@@ -208,14 +208,14 @@ def _lines(rates: Fit, repairs: Repairs | None, seed: int) -> pd.DataFrame:
             "hours_out": rate * mttr,
         }
 
-    rate = rates.rates.to_numpy(float)
-    mttr = (
-        np.full_like(rate[:1], np.nan) if repairs is None else repairs.hours(seed=seed).to_numpy()
-    )
-    table = figures(rate.mean(axis=0), mttr.mean(axis=0))
+    rate = rates.rates.to_numpy()  # In single precision, since a large grid's draws are many
+    mttr = np.full_like(rate[:1], np.nan)
+    if repairs is not None:
+        mttr = repairs.hours(seed=seed).to_numpy(rate.dtype)
+    table = figures(rate.mean(axis=0, dtype=float), mttr.mean(axis=0, dtype=float))
     for name, draws in figures(rate, mttr[np.arange(len(rate)) % len(mttr)]).items():
         table |= _interval(name, draws)
-    return pd.DataFrame(table, rates.counts.lines.index.rename("line"))
+    return pd.DataFrame(table, rates.counts.lines.index.rename("line"), dtype=float)
 
 
 def _interval(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
