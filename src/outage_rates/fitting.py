@@ -109,7 +109,10 @@ def sample_plain(
 
     sample = partial(sampling.sample, problem.from_plain(plain))
     effort = Effort(int(draws), _TUNE)
-    posterior, _, checks, _ = _persist(sample, effort, seed, report, None)
+    # The effect of an only year or cause is fixed at zero, and a constant has no R-hat.
+    alone = {(dim,) for dim, labels in plain.coords.items() if len(labels) == 1}
+    names = [name for name, dims in plain.outputs.items() if dims not in alone]
+    posterior, _, checks, _ = _persist(sample, effort, seed, report, names)
     if not checks.converged:
         warnings.warn(str(checks), ConvergenceWarning, stacklevel=3)
     return posterior, checks

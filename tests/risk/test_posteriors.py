@@ -68,6 +68,12 @@ def test_simulated_durations_have_the_mean_and_the_shape_that_are_reported(repai
     assert_share(one.score(later)["pit"].between(0.05, 0.95).mean(), 0.9, len(line))
 
 
+def test_one_year_of_one_cause_mixes(demo):
+    counts = demo.select_years([2014]).select_lines(demo.lines.index[:150])
+    plain = replace(counts, outages=counts.outages.assign(cause=""))
+    assert risk.fit_repairs(plain, draws=300).convergence.r_hat < 1.2
+
+
 def test_the_planted_causes_are_told_apart(repairs):
     effect = repairs.posterior["cause_effect"]
     assert (effect.sel(cause="vegetation") > effect.sel(cause="lightning") + 2).mean() > 0.95
