@@ -6,9 +6,10 @@ import pytest
 from helpers import ROOT
 
 PACKAGE = ROOT / "src" / "outage_rates"
-ORDER = """errors wording spelling progress output counts records.formats records.cells records
-network kinship scaling kernels regression synthetic loading diagnostics estimates models
-models.fast storage posterior fitting decisions risk validation plots book cli __main__ __init__"""
+ORDER = """errors wording spelling cores progress output counts records.formats records.cells
+records network kinship scaling kernels regression synthetic loading diagnostics estimates models
+models.fast storage posterior fitting decisions risk validation plots book report cli __main__
+__init__"""
 ROOMS = ORDER.split()
 
 

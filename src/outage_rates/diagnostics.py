@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import fft, special
 
+from outage_rates.cores import in_threads
+
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 _BLOCK = 64
@@ -46,7 +48,8 @@ class Convergence:
 def diagnose(draws: np.ndarray) -> pd.DataFrame:
     """``r_hat``, ``ess_bulk`` and ``ess_tail`` of each variable in (chain, draw, ...) draws."""
     draws = draws.reshape(*draws.shape[:2], -1)
-    blocks = [_diagnose(draws[..., i : i + _BLOCK]) for i in range(0, draws.shape[2], _BLOCK)]
+    starts = range(0, draws.shape[2], _BLOCK)
+    blocks = in_threads(lambda start: _diagnose(draws[..., start : start + _BLOCK]), starts)
     return pd.DataFrame(np.concatenate(blocks), columns=["r_hat", "ess_bulk", "ess_tail"])
 
 

@@ -39,7 +39,6 @@ NEEDS_FUNCTION = (
 _TUNE = 400
 _TUNE_OWN = 1000  # A user's model has no coordinates made to suit it.
 _TARGET_ACCEPT = (0.8, 0.95, 0.99)  # The next is tried after divergences.
-_LINES_PER_THINNING = 12_000  # A larger grid mixes more slowly, and a second try would be costly.
 _FEWEST_DRAWS = 20
 _WORTH_RETRYING = 400  # With fewer draws a chain, R-hat is too noisy to pass however they mix.
 
@@ -104,11 +103,11 @@ def sample_plain(
 ) -> tuple[xr.Dataset, diagnostics.Convergence]:
     """Checked draws of a model that is not one of rates."""
     _check_effort(seed, draws)
-    toolchain.prepare()
-    from outage_rates.models.fast import problem, sampling
+    from outage_rates.models.fast import sampling
 
-    sample = partial(sampling.sample, problem.from_plain(plain))
-    effort = Effort(int(draws), _TUNE)
+    twin = import_module(f"outage_rates.models.fast.{plain.name}")
+    sample = partial(sampling.sample, twin.problem(plain))
+    effort = Effort(int(draws), _TUNE, target_accept=twin.TARGET_ACCEPT)
     # The effect of an only year or cause is fixed at zero, and a constant has no R-hat.
     alone = {(dim,) for dim, labels in plain.coords.items() if len(labels) == 1}
     names = [name for name, dims in plain.outputs.items() if dims not in alone]
@@ -141,14 +140,12 @@ def is_function(model: object) -> bool:
 
 
 def _named(counts: Counts, settings: dict[str, Any], report: Report) -> Fit:
-    toolchain.prepare()
     from outage_rates.models.fast import sampling  # Slow to import, and a cached fit does without.
 
     twin = import_module(f"outage_rates.models.fast.{settings['model']}")
     problem = twin.problem(counts, **choice.arguments(settings))
-    thin = 1 + len(counts.lines) // _LINES_PER_THINNING
     sample = partial(sampling.sample, problem)
-    result = _checked(counts, settings, sample, Effort(settings["draws"], _TUNE, thin), report)
+    result = _checked(counts, settings, sample, Effort(settings["draws"], _TUNE), report)
     return replace(result, notes=problem.notes + choice.notes(counts, settings))
 
 
@@ -210,7 +207,7 @@ def _cached(counts: Counts, settings: dict[str, Any], report: Report, folder: Pa
     package = Path(__file__).parent
     sources = sorted([*package.glob("*.py"), *package.glob("models/**/*.py")])
     code = [path.read_bytes() for path in sources]
-    libraries = [version(name) for name in ("numpy", "nutpie", "pymc", "pytensor")]
+    libraries = [version(name) for name in ("numba", "numpy", "scipy")]
     data = fingerprint(counts.lines, counts.yearly, counts.exposure) + counts.exposure_unit
     key = hashlib.sha256(repr((data, settings, code, libraries)).encode()).hexdigest()[:24]
     path = folder / f"{key}.nc"

@@ -22,7 +22,7 @@ def progress_bar(wanted: bool = True) -> Iterator[Report]:
 
         def announce(stage: str, done: float | None) -> None:
             if wanted and stage == COMPILING:
-                print(f"{stage}. This takes about half a minute.", file=sys.stderr, flush=True)
+                print(f"{stage}. This takes a few seconds.", file=sys.stderr, flush=True)
 
         yield announce
         return

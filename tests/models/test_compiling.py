@@ -1,4 +1,4 @@
-"""The compile cache, as a user meets it: in fresh processes, with the quickest model."""
+"""The compile cache, as a user meets it: in fresh processes."""
 
 import os
 import shutil
@@ -11,7 +11,7 @@ from helpers import ROOT
 
 import outage_rates
 from outage_rates.models import toolchain
-from outage_rates.models.fast import cache
+from outage_rates.models.fast import cache, paper, pooled
 
 
 def test_a_first_fit_is_like_all_later_ones_wherever_it_runs(tmp_path):
@@ -28,11 +28,10 @@ def test_a_first_fit_is_like_all_later_ones_wherever_it_runs(tmp_path):
         "HOME": str(tmp_path / "home"),
         "TMPDIR": str(tmp_path / "tmp"),
         "PYTHONPATH": str(package.parent),
-        "PYTENSOR_FLAGS": "floatX=float32",
     }
 
     def fit():
-        words = ["fit", ROOT / "book/templates/outages.csv", "--model", "pooled", "--out", tmp_path]
+        words = ["fit", ROOT / "book/templates/outages.csv", "--out", tmp_path]
         command = [sys.executable, "-m", "outage_rates", *words]
         run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
         assert run.returncode == 0, run.stderr
@@ -42,24 +41,26 @@ def test_a_first_fit_is_like_all_later_ones_wherever_it_runs(tmp_path):
     compiled, first = fit()
     assert compiled
     assert fit() == (False, first)
-    code = next((tmp_path / "tmp").rglob("*_density*.nbc"))
+    code = next((tmp_path / "tmp").rglob("*transitions*.nbc"))
     code.write_bytes(code.read_bytes()[:-2000] + bytes(2000))
     assert fit() == (True, first)
     assert fit() == (False, first)
 
 
-def test_the_key_follows_the_kernels_and_the_flags(tmp_path, monkeypatch):
-    shutil.copytree(
-        cache._HERE.parents[1], tmp_path / "copy", ignore=shutil.ignore_patterns("__py*")
-    )
-    monkeypatch.setattr(cache, "_HERE", tmp_path / "copy/models/fast")
-    monkeypatch.setenv("PYTENSORRC", str(tmp_path / "rc"))
-    keys = [cache._key("a"), cache._key("b")]
-    for name in ("copy/kernels.py", "copy/models/fast/pieces.py", "rc"):
-        (tmp_path / name).write_text("changed")
-        keys.append(cache._key("a"))
-    monkeypatch.setenv("PYTENSOR_FLAGS", "optimizer=fast_compile")
-    assert len({*keys, cache._key("a")}) == 6
+def test_the_key_follows_the_function_and_the_code(tmp_path, monkeypatch):
+    shutil.copytree(cache._HERE, tmp_path / "fast", ignore=shutil.ignore_patterns("__py*"))
+    monkeypatch.setattr(cache, "_HERE", tmp_path / "fast")
+    keys = {cache._key((paper.density,)), cache._key((pooled.density,))}
+    (tmp_path / "fast/pieces.py").write_text("changed")
+    assert len({*keys, cache._key((paper.density,))}) == 3
+
+
+def test_a_fit_loads_neither_pymc_nor_its_compiler():
+    script = """import sys, outage_rates
+outage_rates.fit(outage_rates.Counts.from_totals([1, 4, 0], [2, 2, 2]), "pooled")
+print(*sys.modules)"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert {"numba", "pymc", "pytensor", "nutpie"} & set(run.stdout.split()) == {"numba"}
 
 
 @pytest.mark.skipif(not hasattr(os, "getuid"), reason="Needs POSIX permissions")

@@ -48,7 +48,7 @@ def test_calibration_fails_on_miscoded_exposure(model):
 @pytest.mark.parametrize(
     ("module", "model", "vector", "factor"),
     [
-        (paper, "paper", "prior_sigma2", 0.02),
+        (paper, "paper", "prior", np.c_[[1, 1, 1, 1, 0.02, 1]]),
         (extended, "extended", "prior_variances", [1, 10, 1, 1]),
     ],
 )
@@ -57,7 +57,7 @@ def test_calibration_fails_on_a_miscoded_prior(module, model, vector, factor, mo
 
     def miscoded(*arguments, **options):
         problem = honest(*arguments, **options)
-        problem.data[vector] = problem.data[vector] * factor
+        getattr(problem.data, vector)[:] *= factor
         return problem
 
     monkeypatch.setattr(module, "problem", miscoded)

@@ -1,8 +1,7 @@
 """Each fast model against its readable twin, and that against SciPy, by density and gradient."""
 
-import ctypes
-
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytest
 from helpers import lines_of
@@ -11,7 +10,10 @@ from scipy import linalg, optimize, stats
 
 from outage_rates import ExtendedPriors, PooledPriors, Priors, kernels, pymc_model, scaling
 from outage_rates.models import extended as readable_extended
-from outage_rates.models.fast import extended, native, paper, pooled
+from outage_rates.models import repair as readable_repair
+from outage_rates.models import timing as readable_timing
+from outage_rates.models.fast import extended, nuts, paper, pooled, repair, timing
+from outage_rates.models.fast.chain import Chain
 from outage_rates.synthetic.generator import simulated_counts
 
 LINES = lines_of(
@@ -31,40 +33,62 @@ CASES = {
     "extended": (extended, {"priors": EXTENDED, "terms": readable_extended.DEFAULT_TERMS}),
     "extended with regions": (extended, {"priors": EXTENDED, "terms": readable_extended.TERMS}),
 }
-SIGNED = {"m", "beta_L", "beta_V", "coefficient"}
+EFFECTS = {"cause_effect", "line_effect", "year_effect"}
+SIGNED = {"m", "beta_L", "beta_V", "coefficient", "centre", "cut_1", "cut_2", "slope", *EFFECTS}
+FIXED_TOTAL = {"days", "season", *EFFECTS}  # So the last entry says nothing more.
+
+
+def durations():
+    rng = np.random.default_rng(3)
+    minutes = np.ceil(1 + rng.lognormal(3, 2.5, 50))
+    groups = {name: pd.Categorical(rng.integers(3, size=50)) for name in readable_repair.EFFECTS}
+    most = np.where(np.arange(50) < 3, readable_repair.NEVER, minutes + 0.5)
+    outages = pd.DataFrame(groups).assign(voltage=rng.normal(size=50), least=minutes - 0.5)
+    outages["line"] = outages["line"].cat.add_categories(["never out"])
+    return readable_repair.prepared(outages.assign(most=most), 1.5)
+
+
+def times():
+    rng = np.random.default_rng(4)
+    time = rng.choice([0.2, 0.22, 0.9, 1.3, 5.5, 30.1], 60) + rng.random(60) / 400
+    score, month = np.r_[np.nan, rng.normal(size=59)], np.repeat([*range(12), -1], 3)
+    return readable_timing.prepared(LINES, rng.integers(8, size=60), time, score, month)
+
+
+PLAIN = {"repair": (repair, durations()), "timing": (timing, times())}
 
 
 class Fast:
-    """The machine code that the sampler calls."""
+    """The machine code that the sampler runs."""
 
-    def __init__(self, module, options):
-        self.problem = module.problem(COUNTS, **options)
-        self.buffer, self.size = native.pack(self.problem), self.problem.unknowns
-        self.functions = [each.ctypes for each in native.functions(self.problem, lambda: None)]
-        sizes = {name: int(np.prod(self.problem.shape(name))) for name in self.problem.outputs}
-        self.width = sum(sizes.values())
+    def __init__(self, problem):
+        self.chain, self.size = Chain(problem, np.random.default_rng(0), print), problem.unknowns
+        sizes = {name: int(np.prod(problem.shape(name))) for name in problem.outputs}
         self.names = [name for name, size in sizes.items() if size]
-        if module is pooled:
+        if problem.density is pooled.density:
             self.names.remove("rate")
-        signed = SIGNED if module is extended else {*SIGNED, "rate"}  # It holds ln mu.
-        self.each = np.repeat(list(sizes), list(sizes.values()))
-        self.positive = ~np.isin(self.each, list(signed))
-
-    def call(self, function, *arguments):
-        doubles = ctypes.POINTER(ctypes.c_double)
-        given = [a.ctypes.data_as(doubles) if isinstance(a, np.ndarray) else a for a in arguments]
-        assert self.functions[function](self.size, *given, self.buffer.ctypes.data) == 0
+        each = np.repeat(list(sizes), list(sizes.values()))
+        last = np.r_[each[1:] != each[:-1], True]
+        self.kept = np.isin(each, self.names) & ~(last & np.isin(each, list(FIXED_TOTAL)))
+        self.positive = ~np.isin(each, list(SIGNED))
 
     def density(self, point):
-        gradient, value = np.empty(self.size), np.empty(1)
-        self.call(0, np.array(point), gradient, value)
-        return value[0], gradient
+        there = self.chain.at(np.array(point))
+        return there.record[0, nuts.RECORD.index("lp")], there.slopes[0]
 
     def outputs(self, point):
-        values = np.empty(self.width)
-        self.call(1, self.width, np.array(point), values)
+        values = self.chain.at(np.array(point)).outputs[0]
         values[self.positive] = np.log(values[self.positive])
-        return values[np.isin(self.each, self.names)]
+        return values[self.kept]
+
+
+def twins(case):
+    """The fast problem, and a function that builds the readable model."""
+    if case in PLAIN:
+        module, plain = PLAIN[case]
+        return module.problem(plain), plain.pymc
+    module, options = CASES[case]
+    return module.problem(COUNTS, **options), lambda: pymc_model(COUNTS, case.split()[0], **options)
 
 
 class Readable:
@@ -75,7 +99,12 @@ class Readable:
         self.shapes = {value.name: start[value.name].shape for value in model.value_vars}
         self.size = sum(each.size for each in start.values())
         kept = [model[name if name in model.named_vars else "mu"] for name in names]
-        kept = [(x if x.name in SIGNED else pm.math.log(x)).ravel() for x in kept]
+        kept = [
+            (x if x.name in SIGNED else pm.math.log(x)).ravel()[
+                : -1 if name in FIXED_TOTAL else None
+            ]
+            for x, name in zip(kept, names, strict=True)
+        ]
         kept = model.replace_rvs_by_values([pm.math.concatenate(kept)])
         self._density, self._outputs = (
             model.compile_fn(
@@ -113,11 +142,11 @@ def density_of_outputs(form, point):
     return value
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [*CASES, *PLAIN])
 def test_the_twins_have_one_posterior(case):
-    module, options = CASES[case]
-    fast = Fast(module, options)
-    plain = Readable(pymc_model(COUNTS, case.split()[0], **options), fast.names)
+    problem, model = twins(case)
+    fast = Fast(problem)
+    plain = Readable(model(), fast.names)
     gaps, densities = [], []
     for point in np.random.default_rng(0).normal(0, 0.6, (4, fast.size)):
         target = fast.outputs(point)
@@ -130,9 +159,9 @@ def test_the_twins_have_one_posterior(case):
     assert np.ptp(gaps) < 1e-3 < 0.1 < np.ptp(densities)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [*CASES, *PLAIN])
 def test_the_compiled_gradient_is_that_of_the_compiled_density(case):
-    fast = Fast(*CASES[case])
+    fast = Fast(twins(case)[0])
     for point in np.random.default_rng(1).normal(0, 0.6, (3, fast.size)):
         assert_allclose(
             fast.density(point)[1], slopes(lambda x: fast.density(x)[0], point), atol=1e-5

@@ -34,7 +34,6 @@ def evaluated(plain, *names):
     model, rng = plain.pymc(), np.random.default_rng(0)
     wanted = model.replace_rvs_by_values([model[name] for name in names])
     point = {name: rng.normal(value, 0.3) for name, value in model.initial_point().items()}
-    assert sum(np.size(value) for value in point.values()) == plain.unknowns
     options = {"inputs": model.value_vars, "mode": "FAST_COMPILE", "on_unused_input": "ignore"}
     return model.compile_fn(wanted, **options)(point)
 

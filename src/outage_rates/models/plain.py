@@ -1,4 +1,4 @@
-"""A model whose one definition is both what a reader sees and what the fast sampler compiles."""
+"""A readable model that is not one of rates, with the data that it shares with its fast twin."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,19 +15,18 @@ class Plain:
     """A model with its data.
 
     Attributes:
-        define: Adds the variables to the current PyMC model. It takes every number that depends on
-            the records from `data`, and every length from `data` or a dimension.
+        name: That of its twin in `outage_rates.models.fast`.
+        define: Adds the variables to the current PyMC model.
         data: Vectors of floats or integers, by name.
         coords: The labels along each dimension.
         outputs: The variables to keep from every draw, each with its dimension or none.
-        unknowns: The number of free parameters.
     """
 
+    name: str
     define: Callable[[dict[str, Any]], None]
     data: dict[str, np.ndarray]
     coords: dict[str, list]
     outputs: dict[str, tuple[str, ...]]
-    unknowns: int
 
     def pymc(self) -> "pm.Model":
         """The model as a ``pm.Model``, to read, to change and to give to ``pm.sample``."""

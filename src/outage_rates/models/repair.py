@@ -33,9 +33,7 @@ def prepared(outages: pd.DataFrame, shortest: float) -> Plain:
     outputs: dict[str, tuple[str, ...]] = {f"{name}_effect": (name,) for name in EFFECTS}
     outputs |= dict.fromkeys(["centre", "width"], ("kind",))
     outputs |= dict.fromkeys(["cut_1", "cut_2", "slope", *(f"{n}_sd" for n in EFFECTS)], ())
-    return Plain(
-        define, data, coords | {"kind": KINDS}, outputs, 12 + sum(map(len, coords.values()))
-    )
+    return Plain("repair", define, data, coords | {"kind": KINDS}, outputs)
 
 
 def define(data: dict[str, Any]) -> None:

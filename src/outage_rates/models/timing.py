@@ -45,7 +45,7 @@ def prepared(
     coords: dict[str, list] = {"way": kinship.NAMES, "level": list(kinship.LEVELS)}
     coords |= {"month": list(range(1, 13)), "lag": list(kinship.LAGS)}
     outputs = {"odds": ("way",), "rho": ("lag",), "days": ("level",), "season": ("month",)}
-    return Plain(define, data, coords, outputs | {"season_sd": ()}, len(kinship.WAYS) + 19)
+    return Plain("timing", define, data, coords, outputs | {"season_sd": ()})
 
 
 def scores(minutes: np.ndarray) -> np.ndarray:

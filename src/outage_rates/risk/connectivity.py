@@ -6,11 +6,11 @@ meet, and otherwise the smaller side is soon exhausted, so the work does not gro
 
 from collections.abc import Iterable
 
-import numba
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from outage_rates.models.fast.cache import compiled
 from outage_rates.network import supplied_links
 
 
@@ -30,7 +30,7 @@ class Network:
         links = [link for link in links if link[1] != link[2]]
         links += [(len(lines), root, bus) for bus in set(sources)]
         line, *ends = np.array(links, np.int64).reshape(-1, 3).T
-        self._ends, number = np.column_stack(ends), np.arange(len(line))
+        self._ends, number = np.column_stack(ends).copy(order="C"), np.arange(len(line))
         self._at = sparse.csr_array(
             (np.ones(2 * len(line)), (np.r_[*ends], np.r_[number, number])), (root + 1, len(line))
         )
@@ -55,12 +55,12 @@ class Network:
         )  # At a tie lines go out first, so no spell is split.
         step, link = np.repeat([1, -1], len(link))[order], np.r_[link, link][order]
         graph = (each.astype(np.int64) for each in (link, self._at.indptr, self._at.indices))
-        bus, since, until = _sweep(time[order], step, self._ends, *graph).T
+        given = (time[order], step, self._ends, *graph)
+        bus, since, until = compiled(_sweep, given, lambda: None)(*given).T
         real = until > since
         return bus[real].astype(int), since[real], until[real]
 
 
-@numba.njit
 def _sweep(
     time: np.ndarray,
     step: np.ndarray,

@@ -1,37 +1,43 @@
-"""Where compiled models are kept, and how a stale or damaged one is told from a sound one."""
+"""Compile a function once, keep it on disk, and tell a stale or damaged copy from a sound one."""
 
 import hashlib
+import inspect
 import os
 import shutil
+import types
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numba
 from filelock import FileLock
-from numba.core.errors import TypingError
 
 from outage_rates.models import toolchain
+from outage_rates.models.fast.arithmetic import OPTIONS
 
 _HERE = Path(__file__).parent
+_loaded: dict[tuple, Any] = {}
 
 
-def kept[T](about: object, load: Callable[[], T], build: Callable[[], T]) -> T:
-    """Load what Numba has cached of the model that `about` describes, or else build it afresh."""
-    folder = _root() / _key(about)
-    seal = folder.with_suffix(".sha256")
-    # Whoever wants the same model waits for this one.
-    with FileLock(folder.with_suffix(".lock")), _caching_in(folder):
-        with suppress(OSError, TypingError):
+def compiled(function: Any, example: tuple, on_compile: Callable[[], None], **names: Any) -> Any:
+    """Machine code for arguments like the example, with `names` among the function's globals."""
+    parts = (function, *names.values())
+    if parts not in _loaded:
+        folder = _root() / _key(parts)
+        seal = folder.with_suffix(".sha256")
+        # Whoever wants the same code waits for this one.
+        with FileLock(folder.with_suffix(".lock")), _caching_in(folder):
             # Damaged machine code could crash or give wrong draws, so check before loading it.
-            if seal.read_bytes() == _digest(folder):
-                return load()
-        shutil.rmtree(folder, ignore_errors=True)
-        built = build()
-        with suppress(OSError):
-            seal.write_bytes(_digest(folder))
-        return built
+            if not (seal.is_file() and seal.read_bytes() == _digest(folder)):
+                shutil.rmtree(folder, ignore_errors=True)
+                on_compile()
+            copy = types.FunctionType(function.__code__, function.__globals__ | names)
+            signature = tuple(map(numba.typeof, example))
+            _loaded[parts] = numba.njit([signature], cache=True, nogil=True, **OPTIONS)(copy)
+            with suppress(OSError):
+                seal.write_bytes(_digest(folder))
+    return _loaded[parts]
 
 
 def _root() -> Path:
@@ -41,16 +47,11 @@ def _root() -> Path:
     return next(filter(toolchain.writable, folders), None) or toolchain.scratch()
 
 
-def _key(about: object) -> str:
+def _key(functions: tuple) -> str:
     """Changes with anything that the machine code depends on and Numba does not check itself."""
-    files = [*sorted(_HERE.glob("*.py")), _HERE.parent / "toolchain.py"]
-    files.append(_HERE.parents[1] / "kernels.py")
-    settings = os.environ.get("PYTENSORRC", "~/.pytensorrc").split(os.pathsep)
-    files += map(Path, filter(os.path.isfile, map(os.path.expanduser, settings)))
-    flags = os.environ.get("PYTENSOR_FLAGS", "").split(",")
-    flags = [flag for flag in flags if flag and "compiledir" not in flag]
-    versions = [version(name) for name in ("numba", "pymc", "pytensor", "scipy")]
-    parts = (about, str(_HERE), [file.read_bytes() for file in files], flags, versions)
+    files = [*sorted(_HERE.glob("*.py")), *(Path(inspect.getfile(each)) for each in functions)]
+    names = [(each.__module__, each.__name__) for each in functions]
+    parts = (names, str(_HERE), [file.read_bytes() for file in files], numba.__version__)
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 

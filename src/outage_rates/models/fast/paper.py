@@ -1,25 +1,61 @@
 """The paper's model in a form that is exact and takes time linear in the number of lines."""
 
-from dataclasses import asdict
+from dataclasses import astuple
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from outage_rates import kernels
 from outage_rates.counts import Counts
+from outage_rates.models.fast.arithmetic import (
+    Sparse,
+    add_product,
+    add_transposed,
+    dot,
+    entries,
+    exp,
+    fill,
+    inlined,
+    log,
+)
 from outage_rates.models.fast.pieces import (
+    effect,
+    effect_slopes,
     gamma_rates,
     gamma_terms,
     negative_binomial,
-    normal_effects,
+    normal,
     rough_fit,
 )
-from outage_rates.models.fast.problem import Problem, Symbols, entries, product
+from outage_rates.models.fast.problem import Problem
 from outage_rates.models.paper import Priors
 from outage_rates.scaling import covariates
 
 PARAMETERS = ["alpha", "m", "beta_L", "beta_V", "sigma2", "w"]
+
+
+class Data(NamedTuple):
+    """What `density` needs. From `weight` on, it only places the sampler's coordinates."""
+
+    prior: np.ndarray  # A row for each of the parameters
+    outages: np.ndarray
+    years: np.ndarray
+    distinct: np.ndarray  # The counts that occur, and how often
+    repeats: np.ndarray
+    x_L: np.ndarray
+    x_V: np.ndarray
+    own_share: float
+    kind: np.ndarray  # Each line's row of phi, which it shares with all in the same districts
+    phi: Sparse
+    V: Sparse
+    identity: np.ndarray
+    network: np.ndarray
+    weight: np.ndarray
+    own_weight: float
+    log_rate: np.ndarray
+    u_information: np.ndarray
+    z_expected: np.ndarray
 
 
 def problem(counts: Counts, priors: Priors, decay: float) -> Problem:
@@ -29,82 +65,134 @@ def problem(counts: Counts, priors: Priors, decay: float) -> Problem:
     factor = kernels.network_factor(counts.lines, decay)
     outages, years = counts.totals.to_numpy(float), counts.years_observed.to_numpy(float)
     distinct, repeats = np.unique(outages, return_counts=True)
+    kind = counts.lines["districts"].factorize()[0]
 
     rate, log_rate = rough_fit(outages, years)
     expected = rate * years
     information = expected / (1 + expected / 2)
     weight = (information + 1e-9) / (information + 1e-9).sum()
     phi_spread = weight @ phi**2 - (weight @ phi) ** 2
-    data = {
-        **{f"prior_{name}": np.array(pair) for name, pair in asdict(priors).items()},
-        "outages": outages,
-        "years": years,
-        "distinct": distinct,
-        "repeats": repeats.astype(float),
-        "x_L": scaled.values["x_L"].to_numpy(),
-        "x_V": scaled.values["x_V"].to_numpy(),
-        **entries("phi", phi),
-        **entries("V", factor.columns),
-        "identity": factor.identity * kernels.OWN_SHARE,
-        "network": factor.network,
-        # The rest only places the sampler's coordinates.
-        "weight": weight,
-        "own_weight": np.array([weight @ (expected / (1 + expected))]),
-        "log_rate": log_rate,
-        "u_information": information.sum() * phi_spread.clip(0),
-        "z_expected": expected @ factor.columns**2 * factor.identity,
-    }
+    data = Data(
+        prior=np.array(astuple(priors), float),
+        outages=outages,
+        years=years,
+        distinct=distinct,
+        repeats=repeats.astype(float),
+        x_L=scaled.values["x_L"].to_numpy(float),
+        x_V=scaled.values["x_V"].to_numpy(float),
+        own_share=kernels.OWN_SHARE,
+        kind=kind,
+        phi=entries(phi[np.unique(kind, return_index=True)[1]]),
+        V=entries(factor.columns),
+        identity=factor.identity * kernels.OWN_SHARE,
+        network=factor.network,
+        weight=weight,
+        own_weight=weight @ (expected / (1 + expected)),
+        log_rate=log_rate,
+        u_information=information.sum() * phi_spread.clip(0),
+        z_expected=expected @ factor.columns**2 * factor.identity,
+    )
     unknowns = len(PARAMETERS) + phi.shape[1] + factor.columns.shape[1]
     outputs = dict.fromkeys(PARAMETERS, ()) | {"rate": ("line",)}
     coords, notes = {"line": list(counts.lines.index)}, scaled.notes + factor.notes
     finish = partial(gamma_rates, "alpha", outages, years)
-    return Problem(define, data, unknowns, outputs, coords, notes, finish)
+    return Problem(density, data, unknowns, len(PARAMETERS), outputs, coords, notes, finish)
 
 
-def define(data: Symbols) -> None:
+@inlined
+def density(
+    x: np.ndarray, slope: np.ndarray, out: np.ndarray, work: np.ndarray, data: Data
+) -> float:
     """The model with the rates integrated out and both kernels in factored form."""
-    import pymc as pm
-    import pytensor.tensor as pt
-
-    def prior(name: str) -> tuple[Any, Any]:
-        return data[f"prior_{name}"][0], data[f"prior_{name}"][1]
-
-    def with_prior(name: str, value: Any, family: Any = pm.Normal) -> Any:
-        # Truncating at zero changes only the constant, as alpha and sigma2 are positive anyway.
-        pm.Potential(f"{name}_prior", pm.logp(family.dist(*prior(name)), value))
-        return pm.Deterministic(name, value)
-
-    beta_L = pm.Normal("beta_L", *prior("beta_L"))
-    beta_V = pm.Normal("beta_V", *prior("beta_V"))
+    n, us, zs, prior = len(data.outages), len(data.u_information), len(data.network), data.prior
+    free_u, free_z, d_free_u, d_free_z = x[6:], x[6 + us :], slope[6:], slope[6 + us :]
+    u, by_kind, log_mu, residual = work[0, :us], work[1, :n], work[2, :n], work[3, :n]
+    guess, z, precision, information = work[4, :zs], work[5, :zs], work[6, :zs], work[7, :zs]
 
     # The data tell well how much a line differs from its neighbours, and how much districts differ,
     # but hardly whether the Gamma layer or the network kernel causes the rest. So sample the total
     # of the three variances and two shares of it, which are nearly independent.
-    total, first, second = pm.HalfFlat("total"), pm.Uniform("first"), pm.Uniform("second")
-    district, rest = total * first / kernels.OWN_SHARE, total * (1 - first)
-    alpha = with_prior("alpha", 1 / (rest * (1 - second)))
-    sigma2 = with_prior("sigma2", district + rest * second)
-    w = with_prior("w", district / sigma2, pm.Beta)
-    pm.Potential("jacobian", pt.log(total * rest * alpha**2 / sigma2))
+    beta_L, beta_V, variance, odds_1, odds_2 = x[0], x[1], exp(x[2]), exp(x[3]), exp(x[4])
+    first, second, rest = odds_1 / (1 + odds_1), odds_2 / (1 + odds_2), variance / (1 + odds_1)
+    district, network, gamma = variance * first / data.own_share, rest * second, rest / (1 + odds_2)
+    alpha, sigma2 = 1 / gamma, district + network
+    # The Beta prior of w, with the Jacobian of all three
+    power, log_alpha = prior[5, 0] + prior[5, 1] - 1, log(alpha)
+    total = prior[5, 0] * log(district) + prior[5, 1] * log(network) - power * log(sigma2)
+    total += log_alpha
 
-    u = normal_effects("u", data["u_information"], pt.sqrt(sigma2 * w), data["u_information"], 0.0)
-    shared = product(data, "phi", u, onto=beta_L * data["x_L"] + beta_V * data["x_V"])
+    for j in range(us):
+        u[j], term = effect(free_u[j], 1 / district, data.u_information[j], 0.0)
+        total += term
+    fill(by_kind, 0.0)
+    add_product(data.phi, u, by_kind)
+    for i in range(n):
+        log_mu[i] = beta_L * data.x_L[i] + beta_V * data.x_V[i] + by_kind[data.kind[i]]
     # Likewise the average log rate is known far better than m, and shifting by it has Jacobian 1.
     # Short records pin down the log of the mean rate, and long ones nearly the mean of the logs.
-    own = data["own_weight"][0]
-    shift = (data["weight"] * shared).sum() + (1 - own) * total / 2 - (1 - own / 2) / alpha / 2
-    m = with_prior("m", pm.Flat("level") - shift)
+    by_variance, by_gamma = (1 - data.own_weight) / 2, (1 - data.own_weight / 2) / 2
+    m = x[5] - dot(data.weight, log_mu) - by_variance * variance + by_gamma * gamma
+    for i in range(n):
+        log_mu[i] += m
+        residual[i] = data.log_rate[i] + gamma / 2 - log_mu[i]
+    fill(guess, 0.0)
+    add_transposed(data.V, residual, guess)
+    for j in range(zs):
+        precision[j] = 1 / (district * data.identity[j] + network * data.network[j])
+        information[j] = data.z_expected[j] / (1 + data.z_expected[j] * gamma)
+    for j in range(zs):
+        z[j], term = effect(free_z[j], precision[j], information[j], guess[j])
+        total += term
+    add_product(data.V, z, log_mu)
 
-    sd = pt.sqrt(sigma2 * (w * data["identity"] + (1 - w) * data["network"]))
-    information = data["z_expected"] / (1 + data["z_expected"] / alpha)
-    residual = data["log_rate"] + 0.5 / alpha - m - shared
-    guess = product(data, "V", residual, onto=pt.zeros_like(sd), transpose=True)
-    z = normal_effects("z", data["network"], sd, information, guess)
-    log_mu = product(data, "V", z, onto=m + shared)
-    pm.Deterministic("rate", log_mu)  # `gamma_rates` turns its draws into those of the rates.
+    # Truncating at zero changes only the constant, as alpha and sigma2 are positive anyway.
+    out[0], out[1], out[2], out[3], out[4] = alpha, m, beta_L, beta_V, sigma2
+    out[5], mu, d_prior = district / sigma2, out[6:], work[8]  # `gamma_rates` finishes with mu.
+    for i in range(5):
+        term, d_prior[i] = normal(out[i], prior[i, 0], prior[i, 1])
+        total += term
+    d_alpha, dlog_alpha, d_log_mu = d_prior[0], 1.0, residual
+    for i in range(n):
+        mu[i] = exp(log_mu[i])
+    for i in range(n):
+        count, odds = data.outages[i], mu[i] * gamma * data.years[i]
+        term, d_shape, dlog_odds = negative_binomial(count, alpha, odds)
+        total += term + count * (log_mu[i] - log_alpha)
+        d_alpha, dlog_alpha, d_log_mu[i] = d_alpha + d_shape, dlog_alpha - dlog_odds, dlog_odds
+    for i in range(len(data.distinct)):
+        term, d_shape = gamma_terms(data.distinct[i], alpha)
+        total, d_alpha = total + data.repeats[i] * term, d_alpha + data.repeats[i] * d_shape
 
-    pm.Potential(
-        "likelihood",
-        negative_binomial(data["outages"], alpha, log_mu - pt.log(alpha), data["years"])
-        + gamma_terms(data["distinct"], alpha, data["repeats"]),
-    )
+    d_z, d_residual, d_gamma = z, log_mu, -alpha * (alpha * d_alpha + dlog_alpha)
+    d_district = d_network = d_prior[4] - power / sigma2
+    fill(d_z, 0.0)
+    add_transposed(data.V, d_log_mu, d_z)
+    for j in range(zs):
+        slopes = effect_slopes(d_z[j], free_z[j], precision[j], information[j], guess[j])
+        d_district += slopes[1] * precision[j] * data.identity[j]
+        d_network += slopes[1] * precision[j] * data.network[j]
+        d_gamma -= slopes[2] * information[j] * information[j]
+        d_free_z[j], guess[j] = slopes[0], slopes[3]
+    fill(d_residual, 0.0)
+    add_product(data.V, guess, d_residual)
+    d_m = d_prior[1]
+    for i in range(n):
+        d_log_mu[i] -= d_residual[i]
+        d_m, d_gamma = d_m + d_log_mu[i], d_gamma + d_residual[i] / 2
+    fill(by_kind, 0.0)
+    for i in range(n):
+        d_log_mu[i] -= d_m * data.weight[i]
+        by_kind[data.kind[i]] += d_log_mu[i]
+    fill(u, 0.0)
+    add_transposed(data.phi, by_kind, u)
+    dlog_district = prior[5, 0] + district * d_district
+    for j in range(us):
+        slopes = effect_slopes(u[j], free_u[j], 1 / district, data.u_information[j], 0.0)
+        d_free_u[j], dlog_district = slopes[0], dlog_district + slopes[1]
+    dlog_network = prior[5, 1] + network * d_network
+    dlog_rest = dlog_network + gamma * (d_gamma + by_gamma * d_m)
+    slope[0], slope[1] = d_prior[2] + dot(data.x_L, d_log_mu), d_prior[3] + dot(data.x_V, d_log_mu)
+    slope[2] = dlog_district + dlog_rest - by_variance * variance * d_m
+    slope[3] = dlog_district - first * (dlog_district + dlog_rest)
+    slope[4], slope[5] = dlog_network - second * dlog_rest, d_m
+    return total

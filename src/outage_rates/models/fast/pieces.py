@@ -1,8 +1,12 @@
-"""Parts that the models share: the count likelihood, and coordinates that are easy to sample."""
+"""What the fast models share: terms of their densities, and coordinates that are easy to sample.
 
-from typing import Any
+Each model's `density` goes forward to the log density, and then back through the same steps by the
+chain rule. There ``d_x`` is the slope of the log density in x, and ``dlog_x`` that in ln x.
+"""
 
 import numpy as np
+
+from outage_rates.models.fast.arithmetic import inlined, log, log_gamma
 
 
 def rough_fit(outages: np.ndarray, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -16,39 +20,60 @@ def rough_fit(outages: np.ndarray, years: np.ndarray) -> tuple[np.ndarray, np.nd
     return rate, np.log(rate) + surprise
 
 
-def normal_effects(name: str, like: Any, sd: Any, information: Any, guess: Any) -> Any:
-    """Independent Normal(0, sd) effects, one per entry of the data vector `like`.
+@inlined
+def normal(x: float, mean: float, sd: float) -> tuple[float, float]:
+    """The normal log density, less its constant, and its slope."""
+    z = (x - mean) / sd
+    return -z * z / 2, -z / sd
 
-    The coordinates suit the posterior: were the data to say `guess` with precision `information`,
-    the free variable would be exactly standard normal, whatever `sd` is. Without information this
-    is the non-centred form, and with much it is the centred one. The Jacobian keeps it exact.
+
+@inlined
+def effect(free: float, precision: float, information: float, guess: float) -> tuple[float, float]:
+    """A normal effect with mean zero and this precision, and its log prior density.
+
+    The coordinate suits the posterior: were the data to say `guess` with precision `information`,
+    `free` would be exactly standard normal, whatever the prior. Without information this is the
+    non-centred form, and with much it is the centred one. The Jacobian keeps it exact.
     """
-    import pymc as pm
-    import pytensor.tensor as pt
-
-    free = pm.Flat(name, size=like.shape[0])
-    gain = sd * sd * information
-    width = 1 / pt.sqrt(1 + gain)
-    standard = width * (sd * information * guess * width + free)
-    pm.Potential(f"{name}_prior", -0.5 * (_log1p(gain) + standard * standard).sum())
-    return sd * standard
+    variance = 1 / (precision + information)
+    value = variance * information * guess + np.sqrt(variance) * free
+    return value, (log(precision * variance) - precision * value * value) / 2
 
 
-def negative_binomial(outages: Any, shape: Any, log_odds: Any, exposure: Any = 1.0) -> Any:
-    """The log likelihood of counts with mean ``shape * exposure * exp(log_odds)``.
+@inlined
+def effect_slopes(
+    d_value: float, free: float, precision: float, information: float, guess: float
+) -> tuple[float, float, float, float]:
+    """The slopes in `free`, in the log of the prior's variance, in `information` and in `guess`."""
+    variance = 1 / (precision + information)
+    width = np.sqrt(variance)
+    value = variance * information * guess + width * free
+    pull = d_value - precision * value
+    dlog_variance = pull * (value - width * free / 2) + 0.5
+    return (
+        pull * width,
+        precision * (dlog_variance * variance + value * value / 2) - 0.5,
+        variance * (pull * guess - dlog_variance),
+        variance * pull * information,
+    )
 
-    Constants and the `gamma_terms` are left out.
+
+@inlined
+def negative_binomial(count: float, shape: float, odds: float) -> tuple[float, float, float]:
+    """One term of the log likelihood of a count with mean ``shape * odds``.
+
+    The others are ``count * ln(odds)`` and the `gamma_terms`. Also returns this term's slope in
+    the shape, and the whole's slope in ``ln(odds)``.
     """
-    import pytensor.tensor as pt
+    ln = log(1 + odds)
+    return -(count + shape) * ln, -ln, (count - shape * odds) / (1 + odds)
 
-    return (outages * log_odds - (outages + shape) * _log1p(exposure * pt.exp(log_odds))).sum()
 
-
-def gamma_terms(count: Any, shape: Any, repeats: Any) -> Any:
-    """The rest of that likelihood, evaluated once for each distinct count."""
-    import pytensor.tensor as pt
-
-    return (repeats * (pt.gammaln(count + shape) - pt.gammaln(shape))).sum()
+@inlined
+def gamma_terms(count: float, shape: float) -> tuple[float, float]:
+    """ln Gamma(count + shape) - ln Gamma(shape), and its slope in the shape."""
+    (above, d_above), (below, d_below) = log_gamma(count + shape), log_gamma(shape)
+    return above - below, d_above - d_below
 
 
 def gamma_rates(
@@ -58,16 +83,6 @@ def gamma_rates(
     draws: dict[str, np.ndarray],
     rng: np.random.Generator,
 ) -> None:
-    """Replace ln mu by rates from their exact Gamma conditional, in blocks to spare memory."""
-    for chain, alphas in zip(draws["rate"], draws[shape], strict=True):
-        for start in range(0, len(chain), 100):
-            block, alpha = chain[start : start + 100], alphas[start : start + 100, None]
-            inverse_mu = np.exp(-block.astype(float))
-            block[:] = rng.standard_gamma(alpha + outages) / (alpha * inverse_mu + years)
-
-
-def _log1p(x: Any) -> Any:
-    """ln(1 + x), spelt so that PyTensor leaves it a plain logarithm, which is much the faster."""
-    import pytensor.tensor as pt
-
-    return pt.log(2 + 2 * x) - np.log(2)
+    """Replace the draws of mu by rates from their exact Gamma conditional."""
+    alpha = draws[shape][:, None]
+    draws["rate"][:] = rng.standard_gamma(alpha + outages) / (alpha / draws["rate"] + years)

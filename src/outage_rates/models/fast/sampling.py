@@ -1,24 +1,17 @@
-"""Draw from a compiled problem with nutpie's No-U-Turn sampler."""
+"""Draw from a problem, with the chains side by side."""
 
 import math
 import threading
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
 
-import joblib
 import numpy as np
-import nutpie
 import pandas as pd
-import pyarrow
 import xarray as xr
-from nutpie import _lib
-from nutpie.sample import CompiledModel
 from threadpoolctl import threadpool_limits
 
+from outage_rates.cores import in_threads
 from outage_rates.models.effort import CHAINS, Effort
-from outage_rates.models.fast import native
+from outage_rates.models.fast import nuts
+from outage_rates.models.fast.chain import Chain
 from outage_rates.models.fast.problem import Problem
 from outage_rates.progress import COMPILING, Report
 
@@ -29,63 +22,42 @@ def sample(
     problem: Problem, effort: Effort, seed: np.random.SeedSequence, report: Report
 ) -> tuple[xr.Dataset, xr.Dataset]:
     """The problem's outputs and the sampler's statistics, by chain and draw."""
-    functions = native.functions(problem, lambda: report(COMPILING, None))
-    compiled = _Compiled(None, problem, functions, native.pack(problem))
-    steps = effort.tune + effort.draws * effort.thin
+    streams = np.random.default_rng(seed).spawn(CHAINS)
+    chains = [Chain(problem, rng, lambda: report(COMPILING, None)) for rng in streams]
+    shapes = {name: problem.shape(name) for name in problem.outputs}
+    edges = np.cumsum([math.prod(shape) for shape in shapes.values()])[:-1]
     outputs = {
         name: np.empty((CHAINS, effort.draws, *shape), np.float32 if shape else float)
-        for name in problem.outputs
-        if 0 not in (shape := problem.shape(name))
+        for name, shape in shapes.items()
+        if 0 not in shape
     }
-    statistics: dict[str, np.ndarray] = {
-        name: np.empty((CHAINS, effort.draws), kind) for name, kind in STATISTICS.items()
-    }
+    record = np.empty((CHAINS, effort.draws * effort.thin, len(nuts.RECORD)))
     finished, stop = np.zeros(CHAINS), threading.Event()
 
-    # nutpie holds all of a run in double precision. A run per chain keeps the peak memory down.
-    def run(chain: int, chain_seed: int) -> None:
-        def progress(chains: list) -> None:
-            finished[chain] = chains[0].finished_draws
-            report("Sampling", finished.mean() / steps)
-
-        sampler = nutpie.sample(
-            compiled,
-            draws=steps - effort.tune,
-            tune=effort.tune,
-            chains=1,
-            cores=1,
-            seed=chain_seed,
-            target_accept=effort.target_accept,
-            progress_bar=False,
-            progress_callback=progress,
-            return_raw_trace=True,
-            blocking=False,
-        )
-        trace = None
-        while trace is None:
+    def run(number: int) -> None:
+        def advance(moves: int) -> None:
             if stop.is_set():
-                return sampler.cancel()
-            with suppress(TimeoutError):
-                trace = sampler.wait(timeout=0.2)
-        batches = trace.get_arrow_trace()
-        targets: list[dict[str, np.ndarray]] = [outputs, statistics]
-        for (batch,), arrays in zip(batches, targets, strict=True):
-            for name, array in arrays.items():
-                column = pyarrow.record_batch(batch).column(name)
-                flat = column.flatten() if array.ndim == 3 else column
-                values = flat.to_numpy(zero_copy_only=False).reshape(steps, *array.shape[2:])
-                array[chain] = values[effort.tune :: effort.thin]
+                raise KeyboardInterrupt
+            finished[number] += moves
+            report("Sampling", finished.mean() / (effort.tune + record.shape[1]))
 
-    # Products here are tiny, and threads within them would fight the chains for the cores.
-    with threadpool_limits(1), ThreadPoolExecutor(min(CHAINS, joblib.cpu_count())) as pool:
-        try:
-            list(pool.map(run, range(CHAINS), seed.generate_state(CHAINS).tolist()))
-        except KeyboardInterrupt:
-            pool.shutdown(wait=False, cancel_futures=True)
-            stop.set()
-            raise
-    if problem.finish:
-        problem.finish(outputs, np.random.default_rng(seed.spawn(1)[0]))
+        for made in chains[number].warm_up(effort.tune, effort.target_accept):
+            advance(made)
+        done = 0
+        for moves in chains[number].moves(np.zeros(record.shape[1])):
+            record[number, done : done + len(moves.record)] = moves.record
+            kept, first = moves.outputs[-done % effort.thin :: effort.thin], -(-done // effort.thin)
+            parts = zip(shapes.items(), np.split(kept, edges, axis=1), strict=True)
+            draws = {name: part.reshape(len(kept), *shape) for (name, shape), part in parts}
+            if problem.finish:
+                problem.finish(draws, streams[number])
+            for name, array in outputs.items():
+                array[number, first : first + len(kept)] = draws[name]
+            done += len(moves.record)
+            advance(len(moves.record))
+
+    with threadpool_limits(1):  # Products here are tiny, and their threads would fight the chains.
+        in_threads(run, range(CHAINS), stop)
     index = {"chain": np.arange(CHAINS), "draw": np.arange(effort.draws)}
     labelled = {name: ((*index, *problem.outputs[name]), each) for name, each in outputs.items()}
     coords = {
@@ -93,39 +65,10 @@ def sample(
         for name in outputs
         for dim in problem.outputs[name]
     }
-    recorded = {name: (tuple(index), values) for name, values in statistics.items()}
+    thinned = record[:, :: effort.thin].copy()
+    thinned[..., 0] = record[..., 0].reshape(CHAINS, effort.draws, -1).max(axis=2)  # Hide none
+    recorded: dict[str, tuple] = {
+        name: (tuple(index), thinned[..., nuts.RECORD.index(name)].astype(kind))
+        for name, kind in STATISTICS.items()
+    }
     return xr.Dataset(labelled, index | coords), xr.Dataset(recorded, index)
-
-
-@dataclass(frozen=True)
-class _Compiled(CompiledModel):
-    """What nutpie expects of a compiled model. Its interface is private, hence the tight pin."""
-
-    problem: Problem
-    functions: tuple[Any, Any]
-    buffer: np.ndarray
-
-    @property
-    def n_dim(self) -> int:
-        return self.problem.unknowns
-
-    def _make_sampler(self, settings: Any, _start: Any, cores: int, *rest: Any) -> Any:
-        density, outputs = self.functions
-        shapes = [self.problem.shape(name) for name in self.problem.outputs]
-        width = sum(map(math.prod, shapes))
-        address = self.buffer.ctypes.data
-        sizes: dict[str, int] = {}
-        variables = _lib.PyVariable.new_variables(
-            list(self.problem.outputs), ["float64"] * len(shapes), shapes, sizes, {}
-        )
-        model = _lib.PyMcModel(
-            _lib.LogpFunc(density.address, address, self),
-            _lib.ExpandFunc(self.n_dim, width, outputs.address, address, self),
-            variables,
-            self.n_dim,
-            sizes,
-            {},
-            lambda seed: np.random.default_rng(seed).uniform(-1, 1, self.n_dim),
-            lambda *_, **__: None,
-        )
-        return _lib.PySampler.from_pymc(settings, cores, model, *rest)

@@ -1,0 +1,214 @@
+"""The model of repair times, in coordinates that suit few outages and many alike."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse, special
+
+from outage_rates.models.fast.arithmetic import (
+    Sparse,
+    add_product,
+    add_transposed,
+    dot,
+    entries,
+    exp,
+    fill,
+    inlined,
+    log,
+)
+from outage_rates.models.fast.pieces import effect, effect_slopes, normal
+from outage_rates.models.fast.problem import Problem
+from outage_rates.models.plain import Plain
+
+TARGET_ACCEPT = 0.8
+_GROUPS = ("cause", "year", "line")
+_CENTRES, _WIDTHS = tuple(np.log([4, 200, 3000]).tolist()), (1.0, 1.2, 2.0)
+_GLOBALS = 12
+_NODES = ((-(0.6**0.5), 5 / 9), (0.0, 8 / 9), (0.6**0.5, 5 / 9))  # Gauss and Legendre's
+_NARROW = 0.05  # Over so short a span, those three give the normal integral to 12 digits.
+
+
+class Data(NamedTuple):
+    """What `density` needs. From `basis` on, it only places the sampler's coordinates."""
+
+    middle: np.ndarray  # Each distinct span of log minutes. The first is all that is counted.
+    half: np.ndarray
+    span: np.ndarray  # With the next four: each outage
+    voltage: np.ndarray
+    cause: np.ndarray  # These three are places among all the effects.
+    year: np.ndarray
+    line: np.ndarray
+    edges: np.ndarray  # Where each group's effects begin
+    basis: Sparse  # From coordinates to effects
+    group: np.ndarray
+    information: np.ndarray
+    guess: np.ndarray
+    weight: np.ndarray
+
+
+def problem(plain: Plain) -> Problem:
+    """The twin of `outage_rates.models.repair.prepared`."""
+    given, sizes = plain.data, [len(plain.coords[name]) for name in _GROUPS]
+    bounds, span = np.unique(np.c_[given["least"], given["most"]], axis=0, return_inverse=True)
+    low, high = given["log_minutes"][bounds].T
+    low, high = np.r_[given["log_minutes"][0], low], np.r_[1e3, high]
+
+    # A rough logistic regression of whether an outage was more than switching
+    slow = special.expit((low[1:][span] - np.log(18)) / 0.35)
+    odds = np.full(len(slow), special.logit((slow.sum() + 1) / (len(slow) + 2)))
+    bases, information, guess, weight = [], [], [], []
+    for name, size in zip(_GROUPS, sizes, strict=True):
+        chance = special.expit(odds)
+        known = np.bincount(given[name], chance * (1 - chance), size) + 1e-9
+        score = np.bincount(given[name], slow - chance, size)
+        odds += (score / (known + 4))[given[name]]
+        weight.append(known / known.sum() - 1 / size)
+        basis, rough = sparse.eye_array(size), score / known
+        if name != "line":  # These are so well known that their mean must be left out altogether.
+            zero_sum = linalg.null_space(np.ones((1, size)))
+            jointly = np.diag(known) - np.outer(known, known) / known.sum()
+            known, axes = np.linalg.eigh(zero_sum.T @ jointly @ zero_sum)
+            basis = sparse.csr_array(zero_sum @ axes)
+        bases.append(basis)
+        information.append(known.clip(0))
+        guess.append(rough @ basis)
+    edges = np.cumsum([0, *sizes])
+    data = Data(
+        middle=(low + high) / 2,
+        half=(high - low) / 2,
+        span=span + 1,
+        voltage=given["voltage"],
+        cause=given["cause"],
+        year=given["year"] + edges[1],
+        line=given["line"] + edges[2],
+        edges=edges,
+        basis=entries(sparse.block_diag(bases)),
+        group=np.repeat([0, 1, 2], list(map(len, guess))),
+        information=np.concatenate(information),
+        guess=np.concatenate(guess),
+        weight=np.concatenate(weight),
+    )
+    names = ["centre", "width", "cut_1", "cut_2", "slope"]
+    names += [f"{name}_{part}" for part in ("sd", "effect") for name in _GROUPS]
+    outputs, unknowns = {name: plain.outputs[name] for name in names}, _GLOBALS + len(data.group)
+    return Problem(density, data, unknowns, unknowns - sizes[2], outputs, plain.coords)
+
+
+@inlined
+def density(
+    x: np.ndarray, slope: np.ndarray, out: np.ndarray, work: np.ndarray, data: Data
+) -> float:
+    """Each normal integral is found once for all the outages that lasted equally long."""
+    n, spans, size = len(data.span), len(data.half), len(data.group)
+    free, d_free, effects = x[_GLOBALS:], slope[_GLOBALS:], out[_GLOBALS:]
+    within, by_centre, by_width, each = work[0:3], work[3:6], work[6:9], work[9:12]
+    coordinate, slowness, d_effects = work[12, :size], work[13, :n], work[14, : len(effects)]
+
+    total = 0.0
+    for kind in range(3):
+        centre, width = _CENTRES[kind] + x[kind], _WIDTHS[kind] * exp(x[3 + kind])
+        shift, slope[kind] = normal(x[kind], 0.0, 0.7)
+        stretch, slope[3 + kind] = normal(x[3 + kind], 0.0, 0.25)
+        sd = exp(x[9 + kind])  # There are three groups of effects, too.
+        total, slope[9 + kind] = total + shift + stretch + 2 * x[9 + kind] - 4 * sd, 2 - 4 * sd
+        out[kind], out[3 + kind], out[9 + kind] = centre, width, sd
+        _integrals(data, centre, width, within[kind], by_centre[kind], by_width[kind])
+    for j in range(size):
+        sd = out[9 + data.group[j]]
+        coordinate[j], term = effect(free[j], 1 / (sd * sd), data.information[j], data.guess[j])
+        total += term
+    fill(effects, 0.0)
+    add_product(data.basis, coordinate, effects)
+    lines = effects[data.edges[2] :]
+    mean = 0.0
+    for i in range(len(lines)):
+        mean += lines[i] / len(lines)
+    for i in range(len(lines)):
+        lines[i] -= mean
+    # The data tell best where the first cut lies among the outages. The shift has Jacobian 1.
+    cut, gap = x[6] + dot(data.weight, effects), 3.5 * exp(x[7])
+    out[6], out[7], out[8] = cut, cut + gap, x[8]
+    (one, d_cut), (two, d_gap_factor) = normal(cut, -0.7, 1.0), normal(x[7], 0.0, 0.3)
+    three, d_slope = normal(x[8], 0.0, 0.5)
+    total += one + two + three
+
+    counted = 1 / within[0, 0], 1 / within[1, 0], 1 / within[2, 0]
+    first, second, third = each[0], each[1], each[2]
+    for i in range(n):
+        slowness[i] = effects[data.cause[i]] + effects[data.year[i]] + effects[data.line[i]]
+        span = data.span[i]
+        first[i], second[i], third[i] = within[0, span], within[1, span], within[2, span]
+    beyond, voltage_slope, d_gap = exp(-gap), x[8], 0.0
+    for i in range(n):
+        odds = exp(slowness[i] + voltage_slope * data.voltage[i] - cut)
+        quick, bounded = 1 / (1 + odds), 1 / (1 + odds * beyond)
+        a, b, c = first[i] * counted[0], second[i] * counted[1], third[i] * counted[2]
+        long = odds * beyond * bounded
+        chance = quick * a + (bounded - quick) * b + long * c
+        inverse = 1 / chance
+        d_second = bounded * long * (b - c) * inverse
+        d_both = quick * odds * quick * (a - b) * inverse + d_second
+        total, d_cut, d_gap = total + log(chance), d_cut + d_both, d_gap + d_second
+        slowness[i], first[i] = -d_both, quick * inverse
+        second[i], third[i] = (bounded - quick) * inverse, long * inverse
+
+    for kind in range(3):
+        d_within, theirs = work[15, :spans], each[kind]
+        fill(d_within, 0.0)
+        for i in range(n):
+            d_within[data.span[i]] += theirs[i]
+        d_within[0] = -dot(d_within, within[kind]) * counted[kind]
+        slope[kind] += dot(d_within, by_centre[kind]) * counted[kind] / out[3 + kind]
+        slope[3 + kind] += dot(d_within, by_width[kind]) * counted[kind]
+    slope[6], slope[7] = d_cut, d_gap_factor + gap * d_gap
+    slope[8] = d_slope + dot(slowness, data.voltage)
+    for j in range(len(effects)):
+        d_effects[j] = d_cut * data.weight[j]
+    for i in range(n):
+        d_effects[data.cause[i]] += slowness[i]
+        d_effects[data.year[i]] += slowness[i]
+        d_effects[data.line[i]] += slowness[i]
+    d_lines, d_mean = d_effects[data.edges[2] :], 0.0
+    for i in range(len(lines)):
+        d_mean += d_lines[i] / len(lines)
+    for i in range(len(lines)):
+        d_lines[i] -= d_mean
+    fill(coordinate, 0.0)
+    add_transposed(data.basis, d_effects, coordinate)
+    for j in range(size):
+        sd = out[9 + data.group[j]]
+        slopes = effect_slopes(
+            coordinate[j], free[j], 1 / (sd * sd), data.information[j], data.guess[j]
+        )
+        d_free[j] = slopes[0]
+        slope[9 + data.group[j]] += 2 * slopes[1]
+    return total
+
+
+@inlined
+def _integrals(
+    data: Data,
+    centre: float,
+    width: float,
+    within: np.ndarray,
+    by_centre: np.ndarray,
+    by_width: np.ndarray,
+) -> None:
+    """Twice the chance of each span, and its slopes in centre / width and in ln width."""
+    height, inverse = math.sqrt(2 / math.pi), 1 / width
+    for j in range(len(data.half)):
+        middle, half = (data.middle[j] - centre) * inverse, data.half[j] * inverse
+        plain = once = twice = 0.0
+        for node, weight in _NODES:
+            z = middle + half * node
+            part = height * half * weight * exp(-z * z / 2)
+            plain, once, twice = plain + part, once + part * z, twice + part * (z * z - 1)
+        within[j], by_centre[j], by_width[j] = plain, once, twice
+    for j in range(len(data.half)):
+        middle, half = (data.middle[j] - centre) * inverse, data.half[j] * inverse
+        if half * (1 + abs(middle)) > _NARROW:
+            low, high = middle - half, middle + half
+            within[j] = math.erfc(low * 0.5**0.5) - math.erfc(high * 0.5**0.5)
+            at_low, at_high = height * exp(-low * low / 2), height * exp(-high * high / 2)
+            by_centre[j], by_width[j] = at_low - at_high, low * at_low - high * at_high
