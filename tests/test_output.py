@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from outage_rates.book.publish import MANIFEST, check_site_out, publish_site
+from outage_rates.book.publish import SITE
 from outage_rates.errors import InputError
 from outage_rates.output import check_out, csv_text, write_files
 
@@ -17,7 +17,7 @@ def fill(folder, files):
 
 
 def contents(folder):
-    paths = (path for path in folder.rglob("*") if path.is_file() and path.name != MANIFEST)
+    paths = (path for path in folder.rglob("*") if path.is_file() and path.name != SITE.manifest)
     return {path.relative_to(folder).as_posix(): path.read_text() for path in paths}
 
 
@@ -69,25 +69,25 @@ def test_an_unusable_folder_is_refused_early(tmp_path):
 
 def test_a_site_replaces_only_our_earlier_site(tmp_path):
     out = fill(tmp_path / "my site", {"notes.txt": "mine", "img/photo": "mine"})
-    publish_site(fill(tmp_path / "1", {"index.html": "1", "img/a": "1", "gone/b": "1"}), out)
-    check_site_out(out)
-    publish_site(fill(tmp_path / "2", {"index.html": "2"}), out)
+    SITE.publish(fill(tmp_path / "1", {"index.html": "1", "img/a": "1", "gone/b": "1"}), out)
+    SITE.check(out)
+    SITE.publish(fill(tmp_path / "2", {"index.html": "2"}), out)
     assert contents(out) == {"index.html": "2", "notes.txt": "mine", "img/photo": "mine"}
     assert not (out / "gone").exists()
 
 
 def test_a_site_never_overwrites_a_stranger(tmp_path):
     with pytest.raises(InputError, match=r"index\.html was not written by"):
-        check_site_out(fill(tmp_path / "theirs", {"index.html": "mine"}))
+        SITE.check(fill(tmp_path / "theirs", {"index.html": "mine"}))
     out = fill(tmp_path / "out", {"img/a": "mine"})
     with pytest.raises(InputError, match="not written by"):
-        publish_site(fill(tmp_path / "built", {"index.html": "1", "img/a": "1"}), out)
+        SITE.publish(fill(tmp_path / "built", {"index.html": "1", "img/a": "1"}), out)
     assert contents(out) == {"img/a": "mine"}
 
 
 def test_an_edited_manifest_cannot_reach_outside(tmp_path):
     fill(tmp_path, {"precious": "mine"})
     listed = ["../precious", str(tmp_path / "precious")]
-    out = fill(tmp_path / "out", {MANIFEST: json.dumps(listed)})
-    publish_site(fill(tmp_path / "built", {"index.html": "1"}), out)
+    out = fill(tmp_path / "out", {SITE.manifest: json.dumps(listed)})
+    SITE.publish(fill(tmp_path / "built", {"index.html": "1"}), out)
     assert (tmp_path / "precious").read_text() == "mine"

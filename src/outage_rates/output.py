@@ -37,6 +37,11 @@ def csv_text(frame: "pd.DataFrame") -> str:
     return str(table.rename(columns=guard).to_csv(index=False, lineterminator="\n"))
 
 
+def rounded(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """A table with its estimates to five significant digits."""
+    return frame.assign(**frame.select_dtypes("floating").map(lambda value: float(f"{value:.5g}")))
+
+
 def check_out(out_dir: str | Path) -> None:
     """Refuse a folder that could not be created or written to. Creates nothing that lasts."""
     out = Path(out_dir).absolute()

@@ -3,7 +3,6 @@
 from typing import Any
 
 import matplotlib.pyplot as plt
-import networkx as nx
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -14,7 +13,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy import stats
 
-from outage_rates.network import bus_graph
+from outage_rates.counts import Counts
+from outage_rates.layout import network_layout
 
 RATE = "Outages per year"
 INK, GREY = "#222222", "#8a8a8a"
@@ -65,7 +65,8 @@ def label(name: object, width: int = 42) -> str:
     """A user's name for something, short enough for an axis and never read as a formula."""
     text = " ".join(str(name).split())
     if len(text) > width:  # Circuits differ at the end of their names, so that part is kept.
-        text = f"{text[: width - 17]}…{text[-16:]}"
+        end = min(16, width // 3 + 2)
+        text = f"{text[: width - end - 1]}…{text[-end:]}"
     return text.replace("$", r"\$")
 
 
@@ -105,12 +106,14 @@ def ordered_intervals(ax: Axes, table: pd.DataFrame, dots: str = "rate", most: i
     whole_ticks(ax.xaxis)
 
 
-def named_intervals(ax: Axes, table: pd.DataFrame, centre: str, colour: str, **style: Any) -> None:
+def named_intervals(
+    ax: Axes, table: pd.DataFrame, centre: str, colour: str, width: int = 42, **style: Any
+) -> None:
     """A dot at `centre` and a bar from ``lower`` to ``upper`` for each row, the first on top."""
     place = np.arange(len(table))
     ax.hlines(place, table["lower"], table["upper"], color=colour, lw=2)
     ax.plot(table[centre], place, "o", color=colour, **style)
-    ax.set_yticks(place, [label(name) for name in table.index], fontsize=9)
+    ax.set_yticks(place, [label(name, width) for name in table.index], fontsize=9)
     ax.set_ylim(len(table) - 0.5, -0.5)
 
 
@@ -134,47 +137,33 @@ def gains(ax: Axes, summary: pd.DataFrame, baseline: str) -> None:
     ax.set(ylim=(len(summary) - 0.5, -0.5), xlabel="Deviance saved (%)")
 
 
-def network_layout(
-    lines: pd.DataFrame, rate: pd.Series
-) -> tuple[np.ndarray, list[str], np.ndarray]:
-    """The substations' places, and each span's line and path of three points, by rising rate.
+def yearly_totals(ax: Axes, counts: Counts, forecast: pd.Series) -> None:
+    """Each year's outages, hatched if it was seen in part, and a row of `next_year` after them."""
+    hatch = np.where(counts.exposure.max() < 0.999, "////", "")
+    ax.bar(counts.years, counts.yearly.sum(), color=GREY, hatch=list(hatch), label="Recorded")
+    coming, green = counts.years[-1] + 1, COLOURS["Extended"]
+    ax.vlines(coming, forecast["lower"], forecast["upper"], color=green, lw=3)
+    ax.plot(coming, forecast["expected"], "o", color=green, ms=9, label="Forecast")
+    ax.set(xlabel="Year", ylabel="Outages on all lines", xlim=(counts.years[0] - 0.7, coming + 0.7))
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2)
+    for axis in (ax.xaxis, ax.yaxis):
+        whole_ticks(axis)
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.0f}"))
 
-    The largest piece of the network is in the middle, and smaller ones stand in rows below.
-    """
-    graph = bus_graph(lines)
-    places: dict[str, np.ndarray] = {}
-    pieces = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
-    for number, piece in enumerate(pieces):
-        layout = nx.kamada_kawai_layout(nx.Graph(graph.subgraph(piece)))
-        row, column = divmod(number - 1, 14)
-        size = 0.055 if number else np.array([1.15, 1])
-        centre = np.array([column * 0.16 - 1.04, -1.15 - 0.16 * row]) * bool(number)
-        places |= {bus: centre + size * place for bus, place in layout.items()}
-    edges = sorted(graph.edges(keys=True), key=lambda edge: rate[edge[2]])
-    # Parallel circuits bow apart.
-    bows = (
-        pd.Series([frozenset(edge[:2]) for edge in edges])
-        .to_frame("ends")
-        .groupby("ends")
-        .cumcount()
-    )
-    paths = []
-    for (start, end, _), bow in zip(edges, bows, strict=True):
-        across = (places[end] - places[start])[::-1] * [1, -1]
-        middle = (places[start] + places[end]) / 2 + across * 0.12 * ((bow + 1) // 2) * (-1) ** bow
-        paths.append([places[start], middle, places[end]])
-    buses = np.reshape(list(places.values()), (-1, 2))
-    return buses, [edge[2] for edge in edges], np.reshape(paths, (-1, 3, 2))
+
+def top_of_scale(rate: pd.Series) -> float:
+    """Where a map's colours end, so that a few lines do not wash out the rest."""
+    return rate.quantile(0.97) or rate.max() or 1
 
 
 def network_map(ax: Axes, lines: pd.DataFrame, rate: pd.Series) -> None:
     """The network with each line coloured by its rate. Smaller pieces stand in rows below."""
     buses, names, paths = network_layout(lines, rate)
     drawn = LineCollection(list(paths), array=rate.loc[names].to_numpy(), cmap="viridis_r", lw=1.8)
-    top = rate.quantile(0.97) or rate.max() or 1
+    top = top_of_scale(rate)
     drawn.set_clim(0, top)
     ax.add_collection(drawn)
-    ax.plot(*buses.T, ".", color=INK, ms=2)
+    ax.plot(buses["x"], buses["y"], ".", color=INK, ms=2)
     ax.set_axis_off()
     plt.colorbar(
         drawn, ax=ax, label=RATE, shrink=0.7, extend="max" if rate.max() > top else "neither"

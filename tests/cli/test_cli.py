@@ -115,7 +115,9 @@ def test_light_commands_import_nothing_heavy(words, unwanted):
     assert unwanted not in imports
 
 
-@pytest.mark.parametrize("command", ["counts", "fit", "risk", "book", "course", "download"])
+@pytest.mark.parametrize(
+    "command", ["counts", "report", "fit", "risk", "book", "course", "download"]
+)
 def test_every_option_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         run(command, "--help")

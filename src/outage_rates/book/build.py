@@ -8,30 +8,26 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import joblib
 import nbformat
 import yaml
 
-from outage_rates.book import captions, course_zip, launch, sources
-from outage_rates.book.publish import publish_site
+from outage_rates.book import captions, course_zip, launch, reuse, sources
+from outage_rates.book.publish import SITE
+from outage_rates.cores import cores
 from outage_rates.counts import Counts
 from outage_rates.errors import BuildError
-from outage_rates.models import choice, toolchain
+from outage_rates.models import toolchain
 from outage_rates.output import check_out
 from outage_rates.progress import progress_bar
+from outage_rates.wording import amount
 
 _MOST_AT_ONCE = 4
 _BANNER = "Unless a page names other data, it uses"
-_COMPILE = (
-    "import sys; from outage_rates import fit, synthetic as s; "
-    "fit(s.simulate(s.fictional_grid(20), 2).counts, sys.argv[1], draws=20)"
-)
+_SLOWEST = ("model", "extended", "synthetic", "backtest", "calibration")  # These start first.
 
 
 def build(
@@ -46,6 +42,7 @@ def build(
 ) -> None:
     """Build the book on `counts`, which `load(**source)` gives, and put the site in `out`.
 
+    A chapter that the site in `out` already has, from the same inputs, is not run again.
     With a `repository`, the chapters get Colab and Binder buttons.
     """
     parameters = _parameters(source) | {"seed": seed, "draws": draws}
@@ -56,14 +53,13 @@ def build(
         copy = Path(folder)
         chapters = _copy_sources(copy, counts, repository)
         (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
-        # Compiling first keeps two chapters from compiling the same model side by side.
-        jobs: dict[str, Callable[[], object]] = {
-            f"the {model} model": partial(_python, copy, "-c", _COMPILE, model)
-            for model in choice.PRIORS
-        }
-        jobs |= {chapter.stem: partial(_run_chapter, copy, chapter) for chapter in chapters}
-        with ThreadPoolExecutor(min(_MOST_AT_ONCE, joblib.cpu_count())) as pool:
-            names = {pool.submit(job): name for name, job in jobs.items()}
+        given = reuse.inputs(copy, parameters, counts)
+        kept = [chapter for chapter in chapters if reuse.restore(chapter, given, Path(out))]
+        if kept:
+            print(f"Kept {amount(len(kept), 'unchanged chapter')} from {out}", file=sys.stderr)
+        jobs = sorted(set(chapters) - set(kept), key=lambda each: (each.stem not in _SLOWEST, each))
+        with ThreadPoolExecutor(min(_MOST_AT_ONCE, cores())) as pool:
+            names = {pool.submit(_run_chapter, copy, each, given): each.stem for each in jobs}
             try:
                 for done, future in enumerate(as_completed(names), start=1):
                     future.result()
@@ -79,7 +75,7 @@ def build(
         site = copy / "_build" / "html"
         if repository:
             launch.write_branch(sources(), repository, site / launch.FOLDER)
-        publish_site(site, out)
+        SITE.publish(site, out)
 
 
 def _parameters(source: dict[str, Any]) -> dict[str, Any]:
@@ -130,7 +126,8 @@ def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | No
     return [copy / f"{name}.ipynb" for name in re.findall(r"file: (notebooks/\S+)", contents)]
 
 
-def _run_chapter(copy: Path, chapter: Path) -> None:
+def _run_chapter(copy: Path, chapter: Path, given: str) -> None:
+    made_from = reuse.key(chapter, given)
     name = f"notebooks/{chapter.name}"
     options = ["-f", "parameters.yml", "--no-progress-bar", "--no-request-save-on-cell-execute"]
     run = _python(copy, "-m", "papermill", name, name, *options)
@@ -145,6 +142,7 @@ def _run_chapter(copy: Path, chapter: Path) -> None:
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.metadata["tags"].append("remove-cell")
     captions.attach(notebook)
+    reuse.stamp(notebook, made_from)
     nbformat.write(notebook, chapter)
 
 

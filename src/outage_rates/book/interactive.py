@@ -23,7 +23,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from outage_rates import kernels
 from outage_rates.counts import Counts
-from outage_rates.plots import COLOURS, GREY, INK, network_layout
+from outage_rates.layout import network_layout
+from outage_rates.plots import COLOURS, GREY, INK, top_of_scale
 from outage_rates.posterior import Fit
 from outage_rates.validation.baselines import negative_binomial_fit
 
@@ -140,7 +141,8 @@ def _posterior(draws: np.ndarray) -> dict[str, Any]:
 
 def _map(lines: pd.DataFrame, rate: pd.Series) -> Any:
     """The network twice, coloured by rate and by correlation. One is visible at a time."""
-    buses, names, paths = network_layout(lines, rate)
+    places, names, paths = network_layout(lines, rate)
+    buses = places.to_numpy()
     unplaced = lines.index.difference(names, sort=False)
     row, column = np.divmod(np.arange(len(unplaced)), 24)
     left = np.column_stack([column * 0.096 - 1.15, buses[:, 1].min(initial=0) - 0.15 - row * 0.07])
@@ -152,7 +154,7 @@ def _map(lines: pd.DataFrame, rate: pd.Series) -> Any:
 
     plot = _plot(430, "", "")
     plot.axis.visible = False
-    top = rate.quantile(0.97) or rate.max() or 1
+    top = top_of_scale(rate)
     scales = {
         "rate": (
             models.LinearColorMapper(palette=palettes.Viridis256[::-1], low=0, high=top),

@@ -4,9 +4,8 @@ for (const box of document.querySelectorAll(".line-table:not([data-ready])")) {
   const body = box.querySelector("tbody");
   const rows = [...body.rows];
   const search = box.querySelector("input");
-  const texts = new Map(
-    rows.map((row) => [row, `${row.cells[0].textContent} ${row.cells[3].textContent}`.toLowerCase()]),
-  );
+  const wording = (row) => [...row.querySelectorAll(".text")].map((cell) => cell.textContent);
+  const texts = new Map(rows.map((row) => [row, wording(row).join(" ").toLowerCase()]));
   const filter = () => {
     const words = search.value.toLowerCase().split(/\s+/);
     for (const row of rows) row.hidden = !words.every((word) => texts.get(row).includes(word));
@@ -16,6 +15,7 @@ for (const box of document.querySelectorAll(".line-table:not([data-ready])")) {
   search.addEventListener("input", filter);
   filter();
 
+  const alphabet = new Intl.Collator("en", { numeric: true });
   const headings = [...box.querySelectorAll("thead th")];
   headings.forEach((heading, column) => {
     const button = document.createElement("button");
@@ -28,9 +28,10 @@ for (const box of document.querySelectorAll(".line-table:not([data-ready])")) {
       const text = (row) => row.cells[column].textContent;
       const number = (row) => parseFloat(text(row).replaceAll(",", "")) || 0;
       const order = rows[0].cells[column].matches("th, .text")
-        ? (a, b) => text(a).localeCompare(text(b))
+        ? (a, b) => alphabet.compare(text(a), text(b))
         : (a, b) => number(a) - number(b);
       rows.sort((a, b) => sign * order(a, b));
+      body.replaceChildren();
       for (const row of rows) body.append(row);
     });
   });

@@ -1,6 +1,7 @@
 """Tables as HTML. Every cell is escaped, and nothing is fetched from elsewhere."""
 
 import base64
+import math
 from collections.abc import Mapping
 from html import escape
 from importlib.resources import files
@@ -53,18 +54,29 @@ def static(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str]) 
     )
 
 
-def searchable(fit: Fit) -> str:
-    """All lines, with a search box, sorting by any column, and ``rates.csv`` inside the page."""
+def searchable(fit: Fit, remarks: pd.Series | None = None) -> str:
+    """All lines, with a search box, sorting by any column, and ``rates.csv`` inside the page.
+
+    Any `remarks` take the place of kappa.
+    """
     table = fit.table().sort_values("rate", ascending=False)[list(_HEADINGS)]
     given = {"voltage_kv": fit.counts.has_voltages, "length_miles": fit.counts.has_lengths}
+    given |= {"districts": bool(table["districts"].map(len).any()), "kappa": remarks is None}
     table = table.drop(columns=[name for name, known in given.items() if not known])
     table = table.rename(columns=_HEADINGS).rename_axis("Line")
+    if remarks is not None:
+        table["Remarks"] = remarks
     if fit.counts.exposure_unit != "year":
         table.columns = table.columns.str.replace("years", "exposure")
     label = " (simulated data)" if fit.counts.simulated else ""
     caption = (
         f"Every line's rate and 95% interval, in outages per {fit.counts.exposure_unit}{label}"
     )
+    formats = {"kV": "g", "Miles": ".1f", "κ": ".1f"}
+    if table["Rate"].median() < 0.02:
+        formats |= dict.fromkeys(
+            ["Count / years", "Count / exposure", "Rate", "Lower", "Upper"], "figure"
+        )
     csv = base64.b64encode(fit.rates_csv().encode()).decode()
     script = files(__package__).joinpath("line_table.js").read_text(encoding="utf-8")
     return (
@@ -72,7 +84,7 @@ def searchable(fit: Fit) -> str:
         'placeholder="Search lines or districts"> <output></output> '
         f'<a download="rates.csv" href="data:text/csv;base64,{csv}">'
         f"Download rates.csv{label}</a></p>"
-        f"{static(table, caption, {'kV': 'g', 'Miles': '.1f', 'κ': '.1f'})}</div>"
+        f"{static(table, caption, formats)}</div>"
         f"<script>{script}</script>"
     )
 
@@ -80,6 +92,13 @@ def searchable(fit: Fit) -> str:
 def chance(probability: float) -> str:
     """A probability as a percentage that never claims certainty."""
     return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def figure(number: float) -> str:
+    """A number to two significant figures, or as a whole number from 10 up. It has no exponent."""
+    if not 0 < (size := abs(float(f"{number:.2g}"))) < 10:
+        return f"{number:,.0f}"
+    return f"{number:.{1 - math.floor(math.log10(size))}f}"
 
 
 def _cell(value: object, spec: str) -> str:
@@ -93,6 +112,8 @@ def _cell(value: object, spec: str) -> str:
         return "<td>–</td>"
     if spec == "chance":
         return f"<td>{escape(chance(float(value)))}</td>"
+    if spec == "figure":
+        return f"<td>{figure(float(value))}</td>"
     text = f"{value:,}" if isinstance(value, Integral) else format(value, spec)
     return f"<td>{text.replace('inf', '∞')}</td>"
 

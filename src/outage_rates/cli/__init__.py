@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from outage_rates.cli import book, course, download, fit, reading, risk
+from outage_rates.cli import book, course, download, fit, reading, report, risk
 from outage_rates.errors import BuildError, InputError
 
 
@@ -17,7 +17,7 @@ def parser() -> argparse.ArgumentParser:
         epilog="Without FILE, a command works on a simulated demo utility.",
     )
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (reading, fit, risk, book, course, download):
+    for module in (reading, report, fit, risk, book, course, download):
         module.register(commands)
     return top
 

@@ -33,9 +33,9 @@ def _run(args: argparse.Namespace) -> None:
     from outage_rates import load
     from outage_rates.book import launch
     from outage_rates.book.build import build
-    from outage_rates.book.publish import check_site_out
+    from outage_rates.book.publish import SITE
 
-    check_site_out(args.out)
+    SITE.check(args.out)
     repository = launch.find_repository(args.repository, os.environ)
     source = reading.load_arguments(args)
     counts = load(**source)

@@ -8,6 +8,18 @@ from typing import Any
 from outage_rates.cli import fit, reading
 
 
+def add_supply_argument(parser: argparse.ArgumentParser) -> None:
+    """Add the choice of supplies."""
+    parser.add_argument(
+        "--supply",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a substation that never loses supply; repeat it for others "
+        "(in each piece of the network, the best connected)",
+    )
+
+
 def register(subparsers: Any) -> None:
     """Add the command."""
     parser = subparsers.add_parser(
@@ -17,14 +29,7 @@ def register(subparsers: Any) -> None:
         "lines.csv, pairs.csv and substations.csv. This is connectivity, with no power flow.",
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
-    parser.add_argument(
-        "--supply",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="a substation that never loses supply; repeat it for others "
-        "(in each piece of the network, the best connected)",
-    )
+    add_supply_argument(parser)
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
     fit.add_effort_arguments(parser)

@@ -12,7 +12,8 @@ def watch_list(fit: Fit, threshold: float = 1.0, peers: int = 20) -> pd.DataFram
     """Every line, those most likely to exceed `threshold` outages a year first.
 
     ``above_threshold`` is that probability. ``above_peers`` is the probability that the rate
-    exceeds ``peer_rate``, the mean rate of the `peers` lines nearest in voltage and length.
+    exceeds ``peer_rate``, the mean rate of the `peers` lines nearest in voltage and length,
+    or of all the others if those do not vary.
     ``rank`` is the median rank, 1 for the worst, between ``rank_lower`` and ``rank_upper`` with
     probability 95%.
     """
@@ -23,7 +24,10 @@ def watch_list(fit: Fit, threshold: float = 1.0, peers: int = 20) -> pd.DataFram
     for draw, row in zip(rates, ranks, strict=True):
         row[np.argsort(-draw)] = np.arange(1, len(draw) + 1)
     quantiles = np.quantile(ranks, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
-    among_peers = rates @ _peer_means(fit.counts.lines, peers).T
+    if (fit.counts.lines[["voltage_kv", "length_miles"]].nunique() > 1).any():
+        among_peers = rates @ _peer_means(fit.counts.lines, peers).T
+    else:
+        among_peers = (rates.sum(axis=1, keepdims=True) - rates) / max(rates.shape[1] - 1, 1)
     table = pd.DataFrame(
         {
             "rate": rates.mean(axis=0, dtype=float),

@@ -13,7 +13,7 @@ from outage_rates.counts import Counts
 from outage_rates.decisions.reliability import HOURS_PER_YEAR
 from outage_rates.errors import InputError
 from outage_rates.fitting import fit
-from outage_rates.output import csv_text, write_files
+from outage_rates.output import csv_text, rounded, write_files
 from outage_rates.posterior import Fit, yearly_noise
 from outage_rates.progress import progress_bar
 from outage_rates.risk.history import history
@@ -66,8 +66,7 @@ class Risk:
         """Write the three tables to a folder: all or none. Figures have five significant digits."""
         writers: dict[str, Callable[[Path], object]] = {}
         for name, table in zip(FILES, [self.lines, self.pairs, self.substations], strict=True):
-            numbers = table.select_dtypes(float).map(lambda value: float(f"{value:.5g}"))
-            text = csv_text(table.assign(**numbers))
+            text = csv_text(rounded(table))
             writers[name] = partial(Path.write_text, data=text, encoding="utf-8")
         write_files(out, writers)
 

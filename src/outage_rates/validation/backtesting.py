@@ -13,6 +13,7 @@ from outage_rates.counts import Audit, Counts
 from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
 from outage_rates.fitting import NEEDS_FUNCTION, Model, fit, is_function
+from outage_rates.posterior import Fit
 from outage_rates.validation import baselines
 from outage_rates.validation.jobs import run_all
 from outage_rates.validation.scoring import score
@@ -79,6 +80,23 @@ def backtest(
         for origin, (name, estimator) in product(origins, (estimators or ESTIMATORS).items())
     ]
     return run_all(_fold, cases, "Backtesting")
+
+
+def year_total(earlier: Fit, counts: Counts, year: int, *, seed: int = 0) -> pd.Series:
+    """A later year's ``observed`` total, beside the ``expected`` one and its 95% interval.
+
+    ``at_most`` and ``at_least`` are the forecast's chances of so few outages and of so many.
+    """
+    forecast, observed = (
+        earlier.forecast(counts.exposure[year], seed=seed),
+        counts.yearly[year].sum(),
+    )
+    totals = forecast.sample(seed).sum(axis=1)
+    lower, upper = np.quantile(totals, [0.025, 0.975], method="inverted_cdf")
+    figures = {"observed": observed, "expected": forecast.expected().sum()}
+    figures |= {"lower": lower, "upper": upper}
+    figures |= {"at_most": (totals <= observed).mean(), "at_least": (totals >= observed).mean()}
+    return pd.Series(figures, name=year)
 
 
 def _fold(

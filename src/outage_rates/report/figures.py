@@ -1,0 +1,89 @@
+"""The book's figures, drawn small enough for a phone and put inside the page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from outage_rates import layout, plots
+from outage_rates.findings import Findings
+
+_GREEN = plots.COLOURS["Extended"]
+_UNITS = 400  # Of the map, to one of the layout's
+_MOST_LABELS = 14
+
+
+def totals(found: Findings) -> str:
+    """Each year's outages, and next year's forecast."""
+    assert found.forecasts is not None
+    system = found.forecasts["system"].iloc[0]
+    return _drawn(lambda ax: plots.yearly_totals(ax, found.fit.counts, system), 2.7)
+
+
+def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
+    """Some lines' rates against the threshold."""
+
+    def draw(ax: Axes) -> None:
+        plots.named_intervals(ax, table, "rate", _GREEN, width=27)
+        ax.axvline(threshold, color=plots.INK, ls="--", lw=1)
+        ax.set_xlabel(f"Outages per {plots.label(unit)}")
+        ax.set_xlim(left=0)
+
+    return _drawn(draw, 0.8 + 0.23 * len(table))
+
+
+def grid(found: Findings) -> dict[str, Any] | None:
+    """The parts of a map in SVG, on which the script can tell the lines apart."""
+    lines, rate = found.fit.counts.lines, found.fit.table()["rate"]
+    buses, names, paths = layout.network_layout(lines, rate)
+    if not names:
+        return None
+    top, colours = plots.top_of_scale(rate), mpl.colormaps["viridis_r"]
+    paths, buses = (paths * [_UNITS, -_UNITS]).round(1), (buses * [_UNITS, -_UNITS]).round(1)
+    low, high = paths.min(axis=(0, 1)) - 30, paths.max(axis=(0, 1)) + 30
+    margin = ([2.4 * _UNITS, 0.5 * _UNITS] - (high - low)).clip(0) / 2
+    low, high = low - margin, high + margin
+    spans = [
+        (line, " ".join(f"{x:g},{y:g}" for x, y in path), mpl.colors.to_hex(colours(share)))
+        for line, path, share in zip(
+            lines.index.get_indexer(pd.Index(names)), paths, rate.loc[names] / top, strict=True
+        )
+    ]
+    labels: list[tuple[str, float, float]] = []  # The best-connected substations that have room
+    for bus in lines["buses"].explode().value_counts().index[:200]:
+        x, y = buses.loc[bus]
+        if len(labels) < _MOST_LABELS and all(
+            abs(x - a) > 170 or abs(y - b) > 45 for _, a, b in labels
+        ):
+            labels.append((bus if len(bus) <= 18 else f"{bus[:17]}…", x, y))
+    return {
+        "box": " ".join(f"{number:g}" for number in (*low, *(high - low))),
+        "middle": (low[0] + high[0]) / 2,
+        "spans": spans,
+        "buses": "".join(f"M{x:g} {y:g}h0" for x, y in buses.to_numpy()),
+        "labels": labels,
+        "width": round(float(np.clip(50 / np.sqrt(len(spans)), 1, 4)), 1),
+        "scale": ", ".join(mpl.colors.to_hex(colours(x)) for x in np.linspace(0, 1, 9)),
+        "top": top,
+        "unplaced": len(lines) - len(set(names)),
+    }
+
+
+def _drawn(draw: Callable[[Axes], None], height: float) -> str:
+    """The address of a picture that holds the picture itself. The browser sets its text."""
+    stream, settings = io.BytesIO(), {"svg.fonttype": "none", "svg.hashsalt": "outage-rates"}
+    with mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        plots.use_style()
+        mpl.rcParams.update(settings)
+        figure = Figure((4.7, height))
+        draw(figure.subplots())
+        figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(stream.getvalue()).decode()}"

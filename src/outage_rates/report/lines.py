@@ -1,0 +1,60 @@
+"""Every line: its row in the table, and what the page shows when it is picked."""
+
+from typing import Any
+
+import pandas as pd
+
+from outage_rates.book import tables
+from outage_rates.findings import Findings
+
+
+def table(found: Findings) -> str:
+    """The book's table of lines, with a word on each that stands out."""
+    marks = {"Needs attention": found.watch["attention"], "Above its peers": found.watch["unusual"]}
+    if found.changes is not None:
+        marks["Got worse"] = found.changes["flagged"]
+    index = found.fit.counts.lines.index
+    marked = pd.DataFrame({name: of.reindex(index, fill_value=False) for name, of in marks.items()})
+    marked["Not in service"] = ~index.isin(found.watch.index)
+    words = [", ".join(marked.columns[row]).capitalize() for row in marked.to_numpy(bool)]
+    return tables.searchable(found.fit, pd.Series(words, index))
+
+
+def details(found: Findings) -> dict[str, Any]:
+    """For the page's script: a list for each fact, with an entry for each line."""
+    counts, rates = found.fit.counts, found.fit.table()
+    index = counts.lines.index
+    facts = {name: rates[name] for name in ("rate", "lower", "upper", "years")}
+    facts |= {name: found.watch[name] for name in ("peer_rate", "above_peers", "above_threshold")}
+    if counts.has_voltages:
+        facts["kv"] = rates["voltage_kv"]
+    if counts.has_lengths:
+        facts["miles"] = rates["length_miles"]
+    if found.forecasts is not None:
+        facts["next_year"] = found.forecasts["line"]["at_least_one"]
+    if found.changes is not None:
+        facts["worse"] = found.changes["worse"]
+    if found.risk is not None and counts.outages is not None:
+        facts |= {name: found.risk.lines[name] for name in found.risk.lines if "mttr" in name}
+        hours = (counts.outages["duration_minutes"] / 60).groupby(counts.outages["line"])
+        facts |= {"median_hours": hours.median(), "longest_hours": hours.max()}
+    lists: dict[str, list] = {
+        name: [None if pd.isna(x) else float(f"{x:.6g}") for x in values.reindex(index)]
+        for name, values in facts.items()
+    }
+    lists |= {"name": list(map(str, index)), "districts": list(map(list, rates["districts"]))}
+    lists |= {"counts": counts.yearly.to_numpy().tolist()}
+    lists |= {"exposure": counts.exposure.round(3).to_numpy().tolist()}
+    if found.causes is not None and counts.outages is not None:
+        causes: dict[Any, list] = {name: [] for name in index}
+        pairs = pd.DataFrame({"line": counts.outages["line"], "cause": found.causes})
+        for line, cause, number in pairs.value_counts().reset_index().to_numpy():
+            causes[line].append([cause, int(number)])
+        lists["causes"] = list(causes.values())
+    return {
+        "lines": lists,
+        "years": counts.years if counts.has_years else None,
+        "unit": counts.exposure_unit,
+        "threshold": found.threshold,
+        "peers": "Similar lines" if counts.has_voltages or counts.has_lengths else "Other lines",
+    }

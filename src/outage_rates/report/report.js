@@ -1,0 +1,141 @@
+// Picking a line. Text reaches the page only as text nodes.
+function explore({ lines, years, unit, threshold, peers }) {
+  const [detail, map, zoom] = ["detail", "map", "zoom"].map((id) => document.getElementById(id));
+  const place = new Map(lines.name.map((name, i) => [name, i]));
+  const spans = map ? [...map.querySelectorAll("polyline")] : [];
+  const whole = map?.getAttribute("viewBox").split(" ").map(Number);
+  const number = (x) =>
+    x.toLocaleString("en", x >= 10 ? { maximumFractionDigits: 0 } :
+      x ? { minimumSignificantDigits: 2, maximumSignificantDigits: 2 } : {});
+  const chance = (p) => (p > 0.99 ? "over 99%" : p < 0.01 ? "under 1%" : `${Math.round(100 * p)}%`);
+  const span = (hours) => {
+    const [size, noun] = hours < 1.5 ? [60 * hours, "minute"] : hours < 72 ? [hours, "hour"] : [hours / 24, "day"];
+    return amount(+size.toFixed(size < 10 ? 1 : 0), noun);
+  };
+  const amount = (x, noun) => `${x.toLocaleString("en")} ${noun}${x === 1 || noun.endsWith("s") ? "" : "s"}`;
+  const make = (tag, properties, ...children) => {
+    const node = Object.assign(document.createElement(tag), properties);
+    node.append(...children);
+    return node;
+  };
+  const say = (...texts) => make("p", {}, texts.filter(Boolean).join(" "));
+  const heading = (text) => make("h4", {}, text);
+  let picked;
+
+  function yearly({ counts, exposure }) {
+    const most = Math.max(1, ...counts);
+    const bars = years.map((year, t) =>
+      make("div", { className: exposure[t] < 1 ? "part" : "", title: `${year}` },
+        exposure[t] ? `${counts[t]}` : "–",
+        make("i", { style: `height: ${(44 * counts[t]) / most}px` }),
+        years.length > 8 ? `${year}`.slice(-2) : `${year}`));
+    const partial = exposure.some((share) => share < 1);
+    return [make("div", { className: "years" }, ...bars),
+      partial ? say("A dash or a pale bar is a year with no records, or with only part of them.") : ""];
+  }
+
+  function compared(line, total) {
+    const rows = [["This line", line.rate, "#009e73", line.lower, line.upper]];
+    if (line.peer_rate != null) rows.push([peers, line.peer_rate, "#5c5c5c"]);
+    if (line.years) rows.push(["Its record alone", total / line.years, "#d55e00"]);
+    const end = 1.03 * Math.max(line.upper, ...rows.map((row) => row[1]));
+    const at = (x) => `${(100 * x) / end}%`;
+    return make("div", { className: "compare" }, ...rows.flatMap(([name, x, colour, low, high]) => [
+      make("span", {}, name),
+      make("div", { style: `color: ${colour}` },
+        high ? make("i", { style: `left: ${at(low)}; width: ${at(high - low)}` }) : "",
+        make("b", { style: `left: ${at(x)}` })),
+      make("span", {}, number(x)),
+    ]));
+  }
+
+  function describe(i) {
+    const line = Object.fromEntries(Object.entries(lines).map(([name, all]) => [name, all[i]]));
+    const total = line.counts.reduce((a, b) => a + b);
+    const about = [line.kv && `${line.kv} kV`, line.miles && amount(+line.miles.toFixed(1), "mile"), ...line.districts];
+    const parts = [
+      make("h3", {}, line.name), say(about.filter(Boolean).join(" · ")),
+      heading(`${amount(total, "outage")} in ${amount(+line.years.toFixed(2), unit)}`),
+      ...(years ? yearly(line) : []),
+      heading(`Outages per ${unit}, in the long run`), compared(line, total),
+      say(`We are 95% sure of a rate from ${number(line.lower)} to ${number(line.upper)}.`,
+        line.above_threshold == null ? "The line was not in service in the last year." :
+          `The probability that it is above ${threshold} is ${chance(line.above_threshold)}.`,
+        line.above_peers != null && `That it is above ${peers.toLowerCase()}, ${chance(line.above_peers)}.`,
+        line.worse != null && `That it has got worse, ${chance(line.worse)}.`,
+        line.next_year != null && `The chance of an outage next year is ${chance(line.next_year)}.`),
+    ];
+    if (line.causes?.length) {
+      parts.push(heading("Causes"), say(line.causes.map(([cause, n]) => `${cause} ${n}`).join(", ")));
+    }
+    if (line.mttr_hours != null) {
+      parts.push(heading("Repair time"), say(
+        `Expect ${span(line.mttr_hours)} on average (${span(line.mttr_hours_lower)} to ` +
+        `${span(line.mttr_hours_upper)}), an average that rare long outages push up.`,
+        line.median_hours != null && `Its own median is ${span(line.median_hours)}, and its ` +
+          `longest took ${span(line.longest_hours)}.`));
+    }
+    detail.replaceChildren(...parts);
+  }
+
+  function mark() {
+    const own = spans.filter((each) => +each.dataset.line === picked);
+    const middle = own[0]?.points[1];
+    const closer = zoom.checked && middle ? Math.max(2.5, Math.sqrt(spans.length) / 7) : 1;
+    const [width, height] = [whole[2] / closer, whole[3] / closer];
+    const box = closer > 1 ? [middle.x - width / 2, middle.y - height / 2, width, height] : whole;
+    map.setAttribute("viewBox", box.join(" "));
+    map.style.setProperty("--zoom", closer);
+    const marks = own.map((each) => each.cloneNode());
+    if (middle) {
+      marks.push(document.createElementNS(map.namespaceURI, "circle"));
+      const ring = { cx: middle.x, cy: middle.y, r: 28 / closer };
+      for (const [name, value] of Object.entries(ring)) marks.at(-1).setAttribute(name, value);
+    }
+    document.getElementById("picked").replaceChildren(...marks);
+  }
+
+  function pick(i) {
+    picked = i;
+    describe(i);
+    if (map) mark();
+    for (const row of document.querySelectorAll("#all tbody tr")) {
+      row.classList.toggle("picked", row.cells[0].textContent === lines.name[i]);
+    }
+  }
+
+  // The line that passes nearest to the pointer, if any is within a fingertip of it.
+  function nearest({ clientX, clientY }) {
+    const toMap = map.getScreenCTM().inverse();
+    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(toMap);
+    let [best, least] = [undefined, 16 * toMap.a];
+    for (const { points, dataset } of spans) {
+      for (const k of [0, 1]) {
+        const [a, b] = [points[k], points[k + 1]];
+        const [dx, dy] = [b.x - a.x, b.y - a.y];
+        const along = Math.min(1, Math.max(0, ((x - a.x) * dx + (y - a.y) * dy) / (dx * dx + dy * dy) || 0));
+        const gap = Math.hypot(a.x + along * dx - x, a.y + along * dy - y);
+        if (gap < least) [best, least] = [+dataset.line, gap];
+      }
+    }
+    return best;
+  }
+
+  for (const cell of document.querySelectorAll(".picks tbody th")) {
+    cell.replaceChildren(make("button", { className: "line" }, cell.textContent));
+  }
+  for (const name of document.querySelectorAll("span.line")) {
+    Object.assign(name, { role: "button", tabIndex: 0, onkeydown: (e) => e.key === "Enter" && name.click() });
+  }
+  document.addEventListener("click", (event) => {
+    const name = event.target.closest(".line");
+    const i = name ? place.get(name.textContent) : map?.contains(event.target) ? nearest(event) : undefined;
+    if (i === undefined) return;
+    pick(i);
+    if (name) detail.scrollIntoView({ block: "nearest" });
+    if (name) detail.focus({ preventScroll: true });
+  });
+  zoom?.addEventListener("change", mark);
+  document.body.classList.add("ready");
+  pick(place.get(document.querySelector(".line").textContent) ?? 0);
+}
