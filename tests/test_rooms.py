@@ -8,8 +8,8 @@ from helpers import ROOT
 PACKAGE = ROOT / "src" / "outage_rates"
 ORDER = """errors wording spelling cores progress output counts records.formats records.cells
 records network layout kinship scaling kernels regression synthetic loading diagnostics estimates
-models models.fast storage posterior fitting decisions risk validation findings plots book report
-cli __main__ __init__"""
+models models.fast storage posterior fit_cache fitting decisions risk validation findings plots book
+report cli __main__ __init__"""
 ROOMS = ORDER.split()
 
 

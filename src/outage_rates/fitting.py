@@ -1,28 +1,24 @@
 """From counts to a checked posterior."""
 
-import hashlib
 import warnings
 from collections.abc import Callable, Collection
 from dataclasses import asdict, replace
 from functools import partial
 from importlib import import_module
-from importlib.metadata import version
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
-from filelock import FileLock
 
 from outage_rates import diagnostics
-from outage_rates.counts import Counts, fingerprint
+from outage_rates.counts import Counts
 from outage_rates.errors import ConvergenceWarning, InputError
 from outage_rates.models import choice, toolchain
 from outage_rates.models.effort import Effort
 from outage_rates.models.plain import Plain
-from outage_rates.output import write_files
-from outage_rates.posterior import Fit, open_fit
+from outage_rates.posterior import Fit
 from outage_rates.progress import Report, progress_bar
 
 if TYPE_CHECKING:
@@ -92,7 +88,11 @@ def fit(
             if cache is None:
                 result = _named(counts, settings, report)
             else:
-                result = _cached(counts, settings, report, Path(cache))
+                from outage_rates.fit_cache import kept
+
+                result = kept(
+                    Path(cache), counts, settings, partial(_named, counts, settings, report)
+                )
     if not result.convergence.converged:
         warnings.warn(str(result.convergence), ConvergenceWarning, stacklevel=2)
     return result
@@ -201,21 +201,3 @@ def _persist(
         if not replace(checks, divergences=0).converged:
             effort = replace(effort, tune=2 * tune, thin=2 * effort.thin)
     return posterior, statistics, checks, effort
-
-
-def _cached(counts: Counts, settings: dict[str, Any], report: Report, folder: Path) -> Fit:
-    package = Path(__file__).parent
-    sources = sorted([*package.glob("*.py"), *package.glob("models/**/*.py")])
-    code = [path.read_bytes() for path in sources]
-    libraries = [version(name) for name in ("numba", "numpy", "scipy")]
-    data = fingerprint(counts.lines, counts.yearly, counts.exposure) + counts.exposure_unit
-    key = hashlib.sha256(repr((data, settings, code, libraries)).encode()).hexdigest()[:24]
-    path = folder / f"{key}.nc"
-    folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(path.with_suffix(".lock")):  # Whoever wants the same fit waits for this one.
-        try:
-            return replace(open_fit(path), counts=counts)
-        except InputError:  # Missing or damaged
-            result = _named(counts, settings, report)
-        write_files(folder, {path.name: lambda new: result.trace.to_netcdf(new, engine="h5netcdf")})
-    return result

@@ -65,8 +65,7 @@ def label(name: object, width: int = 42) -> str:
     """A user's name for something, short enough for an axis and never read as a formula."""
     text = " ".join(str(name).split())
     if len(text) > width:  # Circuits differ at the end of their names, so that part is kept.
-        end = min(16, width // 3 + 2)
-        text = f"{text[: width - end - 1]}…{text[-end:]}"
+        text = f"{text[: width - 17]}…{text[-16:]}"
     return text.replace("$", r"\$")
 
 
@@ -106,14 +105,12 @@ def ordered_intervals(ax: Axes, table: pd.DataFrame, dots: str = "rate", most: i
     whole_ticks(ax.xaxis)
 
 
-def named_intervals(
-    ax: Axes, table: pd.DataFrame, centre: str, colour: str, width: int = 42, **style: Any
-) -> None:
+def named_intervals(ax: Axes, table: pd.DataFrame, centre: str, colour: str, **style: Any) -> None:
     """A dot at `centre` and a bar from ``lower`` to ``upper`` for each row, the first on top."""
     place = np.arange(len(table))
     ax.hlines(place, table["lower"], table["upper"], color=colour, lw=2)
     ax.plot(table[centre], place, "o", color=colour, **style)
-    ax.set_yticks(place, [label(name, width) for name in table.index], fontsize=9)
+    ax.set_yticks(place, [label(name) for name in table.index], fontsize=9)
     ax.set_ylim(len(table) - 0.5, -0.5)
 
 

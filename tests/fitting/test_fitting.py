@@ -56,7 +56,7 @@ def test_divergences_bring_smaller_steps_and_then_a_warning(small, efforts, monk
 def test_the_cache_is_used_and_never_stale(small, efforts, tmp_path):
     first = outage_rates.fit(small, cache=tmp_path)
     runs = len(efforts)
-    assert outage_rates.fit(small, cache=tmp_path).table().equals(first.table())
+    assert outage_rates.fit(small, cache=tmp_path).trace.identical(first.trace)
     assert len(efforts) == runs
     changes = [
         {"counts": replace(small, yearly=small.yearly + 1)},
@@ -70,7 +70,7 @@ def test_the_cache_is_used_and_never_stale(small, efforts, tmp_path):
     for change in changes:
         changed = outage_rates.fit(**{"counts": small, "cache": tmp_path} | change)
         assert not changed.rates.equals(first.rates), change
-    for file in tmp_path.glob("*.nc"):
+    for file in tmp_path.glob("*.npz"):
         file.write_bytes(file.read_bytes()[:2000])
     assert outage_rates.fit(small, cache=tmp_path).rates.equals(first.rates)
 

@@ -1,14 +1,16 @@
 """Reading any PyMC model of counts: its likelihood, and its values at given draws."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor
+import pytensor.tensor as pt
 import xarray as xr
-from pytensor.graph import ancestors, graph_replace
+from pytensor.graph import ancestors, graph_replace, vectorize_graph
 
 from outage_rates.counts import Counts
 
@@ -68,18 +70,25 @@ def depends(output: Any, on: Any) -> bool:
 def evaluator(model: pm.Model, outputs: Sequence[Any]) -> Callable[[Draws], list[np.ndarray]]:
     """A function from draws of the model's free variables to those of the outputs."""
     inputs = {rv: rv.type(name=rv.name) for rv in model.free_RVs}
+    single = graph_replace(list(outputs), inputs, strict=False)
     # These graphs are small and run briefly, so compiling them would cost more than it saves.
-    function = pytensor.function(
-        list(inputs.values()),
-        graph_replace(list(outputs), inputs, strict=False),
-        mode=pytensor.compile.mode.Mode("py", "None"),
-        on_unused_input="ignore",
-    )
+    options: Any = {"mode": pytensor.compile.mode.Mode("py", "None"), "on_unused_input": "ignore"}
+    one = pytensor.function(list(inputs.values()), single, **options)
+    stacks = {x: pt.tensor(dtype=x.dtype, shape=(None, *x.type.shape)) for x in inputs.values()}
+    many = None
+    with suppress(Exception):  # PyTensor cannot take every model's steps for all draws at once.
+        many = pytensor.function(list(stacks.values()), vectorize_graph(single, stacks), **options)
 
     def evaluate(draws: Draws) -> list[np.ndarray]:
         given = [np.asarray(draws[rv.name], rv.dtype) for rv in inputs]
         with np.errstate(all="ignore"):
-            rows = [function(*point) for point in zip(*given, strict=True)]
+            first = one(*(each[0] for each in given))
+            with suppress(Exception):
+                found = zip(many(*given), first, strict=True) if many else ()
+                whole = [np.broadcast_to(a, (len(given[0]), *b.shape)) for a, b in found]
+                if whole:
+                    return [np.array(each, float) for each in whole]
+            rows = [one(*point) for point in zip(*given, strict=True)]
         return [np.array(column, float) for column in zip(*rows, strict=True)]
 
     return evaluate

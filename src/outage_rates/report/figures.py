@@ -24,19 +24,20 @@ def totals(found: Findings) -> str:
     """Each year's outages, and next year's forecast."""
     assert found.forecasts is not None
     system = found.forecasts["system"].iloc[0]
-    return _drawn(lambda ax: plots.yearly_totals(ax, found.fit.counts, system), 2.7)
+    return _drawn(lambda ax: plots.yearly_totals(ax, found.fit.counts, system), 4.7, 2.7)
 
 
 def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
     """Some lines' rates against the threshold."""
 
     def draw(ax: Axes) -> None:
-        plots.named_intervals(ax, table, "rate", _GREEN, width=27)
+        plots.named_intervals(ax, table, "rate", _GREEN)
+        ax.set_ylabel("No. in the table")
         ax.axvline(threshold, color=plots.INK, ls="--", lw=1)
         ax.set_xlabel(f"Outages per {plots.label(unit)}")
         ax.set_xlim(left=0)
 
-    return _drawn(draw, 0.8 + 0.23 * len(table))
+    return _drawn(draw, 3.7, 0.9 + 0.24 * len(table))
 
 
 def grid(found: Findings) -> dict[str, Any] | None:
@@ -60,7 +61,7 @@ def grid(found: Findings) -> dict[str, Any] | None:
     for bus in lines["buses"].explode().value_counts().index[:200]:
         x, y = buses.loc[bus]
         if len(labels) < _MOST_LABELS and all(
-            abs(x - a) > 170 or abs(y - b) > 45 for _, a, b in labels
+            abs(x - a) > 330 or abs(y - b) > 42 for _, a, b in labels
         ):
             labels.append((bus if len(bus) <= 18 else f"{bus[:17]}…", x, y))
     return {
@@ -76,14 +77,14 @@ def grid(found: Findings) -> dict[str, Any] | None:
     }
 
 
-def _drawn(draw: Callable[[Axes], None], height: float) -> str:
+def _drawn(draw: Callable[[Axes], None], width: float, height: float) -> str:
     """The address of a picture that holds the picture itself. The browser sets its text."""
-    stream, settings = io.BytesIO(), {"svg.fonttype": "none", "svg.hashsalt": "outage-rates"}
+    stream = io.BytesIO()
     with mpl.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         plots.use_style()
-        mpl.rcParams.update(settings)
-        figure = Figure((4.7, height))
+        mpl.rc("svg", fonttype="none", hashsalt="outage-rates")
+        figure = Figure((width, height))
         draw(figure.subplots())
         figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(stream.getvalue()).decode()}"

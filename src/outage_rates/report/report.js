@@ -66,7 +66,7 @@ function explore({ lines, years, unit, threshold, peers }) {
         line.next_year != null && `The chance of an outage next year is ${chance(line.next_year)}.`),
     ];
     if (line.causes?.length) {
-      parts.push(heading("Causes"), say(line.causes.map(([cause, n]) => `${cause} ${n}`).join(", ")));
+      parts.push(heading("Causes"), say(line.causes.map(([cause, n]) => `${cause} (${n})`).join(", ")));
     }
     if (line.mttr_hours != null) {
       parts.push(heading("Repair time"), say(
@@ -121,7 +121,7 @@ function explore({ lines, years, unit, threshold, peers }) {
     return best;
   }
 
-  for (const cell of document.querySelectorAll(".picks tbody th")) {
+  for (const cell of document.querySelectorAll(".picks:not(.numbered) tbody th, .numbered tbody th + th")) {
     cell.replaceChildren(make("button", { className: "line" }, cell.textContent));
   }
   for (const name of document.querySelectorAll("span.line")) {

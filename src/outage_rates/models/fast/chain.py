@@ -69,8 +69,9 @@ class Chain:
         gains, edges = 2 / np.sqrt(np.arange(1, steps + 1)), (steps * _WINDOWS).astype(int)
         for start, stop in pairwise(edges):
             doublings = _EARLY_DOUBLINGS if stop <= _EARLY * steps else nuts.MOST_DOUBLINGS
-            seen = []
-            for moves in self.moves(gains[start:stop], target, doublings):
+            # After a short path a rejection costs more than smaller steps would.
+            seen, aim = [], 1 - (1 - target) * min(self._path / 4 or 1, 1)
+            for moves in self.moves(gains[start:stop], aim, doublings):
                 seen.append((moves.points, moves.slopes, moves.record))
                 yield len(moves.record)
             points, slopes, record = map(np.concatenate, zip(*seen, strict=True))
@@ -105,7 +106,7 @@ class Chain:
         """
         if not self._path:
             steps, size = (record[:, nuts.RECORD.index(name)] for name in ("n_steps", "step_size"))
-            self._shortest = max(1.7, np.quantile(steps * size, 0.2) / 2)
+            self._shortest = max(2.0, np.quantile(steps * size, 0.2) / 2)
         ratio = (slopes[:, : len(self._block)] @ self._block).var(axis=0).max()
         self._path = max(self._shortest, min(1.6 * ratio, 20))
 
