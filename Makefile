@@ -31,6 +31,7 @@ sync: .venv/installed
 
 results: .venv/installed
 	$(BIN)/python benchmarks/bpa_results.py "$(RECORDS)"
+	$(BIN)/python benchmarks/picture.py
 
 benchmark: .venv/installed
 	$(INSTALL) --editable '.[benchmark]'

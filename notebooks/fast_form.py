@@ -159,7 +159,15 @@ print(f"Lines: {len(grid)}. Distinct counts: {records.totals.nunique()}.")
 # them. It also places each effect between the centred and [the non-centred form](mcmc.ipynb),
 # according to how much data the line has.
 #
-# Last, the model is compiled once for data of any size, and kept on disk.
+# Last, the fast form does without PyMC. Its density and its gradient are written out by hand as
+# plain loops, which the library Numba turns into machine code together with the sampler. That
+# happens once, for data of any size, and the result is kept on disk. So a later fit starts at once.
+#
+# On a grid of over a thousand lines, the sampler also gives up the U-turn rule of NUTS. That rule
+# listens to the thousands of effects, and they turn back long before the shares of the variance
+# have moved far. So the warm-up measures how long a path those shares need, and the sampler then
+# takes paths of about that length. This is plain Hamiltonian Monte Carlo. It has the same
+# posterior, and its draws must pass the same checks.
 #
 # The price of all this is that the fast form is hard to read and to change. So the package keeps a
 # readable twin of each model, which `outage_rates.pymc_model` gives you, and its tests show that

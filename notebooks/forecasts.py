@@ -154,28 +154,19 @@ least, most = stats.poisson.interval(0.95, total.mean())
 print(f"Poisson luck alone would give {least:.0f} to {most:.0f}")
 
 # %% tags=["hide-input"]
-coming = counts.years[-1] + 1
-past = counts.yearly.div(counts.exposure.clip(lower=1)).sum()
-plt.plot(past, "ko", label="Counted")
-plt.vlines(coming, low, high, color="#009E73", lw=3, label="Forecast, 95%")
-plt.plot(coming, total.mean(), "o", color="#009E73")
-plt.xlim(counts.years[0] - 1, coming + 1)
-plt.ylim(bottom=0)
-plt.xlabel("Year")
-plt.ylabel("Outages on all lines")
-plots.whole_ticks(plt.gca().xaxis)
-if not counts.has_years:
-    plt.xticks([coming - 1, coming], ["An average year so far", "Next year"])
-plt.legend(loc="lower left")
+forecast = {"expected": total.mean(), "lower": low, "upper": high}
+plots.yearly_totals(plt.gca(), counts, forecast)
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# The total count of each past year, and the forecast for the next.
+# The total count of each past year, and the forecast for the next with its 95% interval. A year
+# that was observed only in part is hatched.
 
 # %% [markdown]
-# If there are several past years, the interval should be about as tall as their scatter. It is
-# wider than Poisson luck alone would make it, because the luck of separate lines averages out and a
-# stormy year does not. If the dots climb or fall steadily, be careful: the model assumes no trend.
+# If there are several past years, the interval should be about as tall as the scatter of their
+# totals. It is wider than Poisson luck alone would make it, because the luck of separate lines
+# averages out and a stormy year does not. If the bars climb or fall steadily, be careful: the model
+# assumes no trend.
 #
 # The same sums can be made for each district. A line counts in every district that it crosses, so
 # the districts can add up to more than the grid.

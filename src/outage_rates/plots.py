@@ -134,10 +134,11 @@ def gains(ax: Axes, summary: pd.DataFrame, baseline: str) -> None:
     ax.set(ylim=(len(summary) - 0.5, -0.5), xlabel="Deviance saved (%)")
 
 
-def yearly_totals(ax: Axes, counts: Counts, forecast: pd.Series) -> None:
+def yearly_totals(ax: Axes, counts: Counts, forecast: Any) -> None:
     """Each year's outages, hatched if it was seen in part, and a row of `next_year` after them."""
     hatch = np.where(counts.exposure.max() < 0.999, "////", "")
-    ax.bar(counts.years, counts.yearly.sum(), color=GREY, hatch=list(hatch), label="Recorded")
+    past = counts.yearly.div(counts.exposure.clip(lower=1)).sum()
+    ax.bar(counts.years, past, color=GREY, hatch=list(hatch), label="Recorded")
     coming, green = counts.years[-1] + 1, COLOURS["Extended"]
     ax.vlines(coming, forecast["lower"], forecast["upper"], color=green, lw=3)
     ax.plot(coming, forecast["expected"], "o", color=green, ms=9, label="Forecast")
@@ -146,6 +147,8 @@ def yearly_totals(ax: Axes, counts: Counts, forecast: pd.Series) -> None:
     for axis in (ax.xaxis, ax.yaxis):
         whole_ticks(axis)
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.0f}"))
+    if not counts.has_years:
+        ax.set_xticks([coming - 1, coming], ["An average year so far", "Next year"])
 
 
 def top_of_scale(rate: pd.Series) -> float:

@@ -12,7 +12,7 @@ from book.checks import check_files, check_in_browser
 from book.proof import check_verdicts, copied, with_empty_answers
 from helpers import ROOT
 
-from outage_rates.book import build
+from outage_rates.book import build, reuse
 from outage_rates.cli import main
 
 LACKING = "which these records lack"
@@ -135,16 +135,7 @@ def test_a_table_of_totals(unit, chapter, tmp_path):
     assert (LACKING in said[chapter]) == (unit == "hours")
 
 
-@pytest.mark.parametrize(
-    ("cell", "message"),
-    [
-        (nbformat.v4.new_code_cell("1 / 0"), "notebooks/only.ipynb failed"),
-        (nbformat.v4.new_markdown_cell("[a link](nowhere.md)"), "could not build"),
-    ],
-    ids=["error", "warning"],
-)
-def test_a_failure_is_named_and_changes_nothing(cell, message, tmp_path, monkeypatch, capsys):
-    sources, out = tmp_path / "sources", tmp_path / "out"
+def one_chapter(sources, cell):
     for name in ("notebooks", "book/_static"):
         (sources / name).mkdir(parents=True)
     for name in ("_config.yml", "book/references.bib", "book/_static/icon.svg"):
@@ -157,6 +148,52 @@ def test_a_failure_is_named_and_changes_nothing(cell, message, tmp_path, monkeyp
     notebook.cells[2:] = [cell]
     chapter = sources / "notebooks/only.ipynb"
     nbformat.write(notebook, chapter)
+    return chapter
+
+
+def test_a_rebuild_runs_a_chapter_only_if_something_changed(tmp_path, monkeypatch, capsys):
+    sources, out, log = tmp_path / "sources", tmp_path / "out", tmp_path / "log.csv"
+    code = "print('Minutes:', open(data[0]).read().split(',')[-1])"
+    one_chapter(sources, nbformat.v4.new_code_cell(code))
+    monkeypatch.setattr(build, "sources", lambda: sources)
+
+    def ran(minutes):
+        log.write_text(f"line,start,duration_minutes\nA-B,2020-01-01 10:00,{minutes}\n")
+        assert main(["book", str(log), "--out", str(out)]) == 0
+        assert f"Minutes: {minutes}" in (out / "notebooks/only.html").read_text(encoding="utf-8")
+        return "Ran only" in capsys.readouterr().err
+
+    assert ran(30)
+    (sources / "book/top.md").write_text("# Another title\n")
+    assert not ran(30)
+    assert "Another title" in (out / "book/top.html").read_text(encoding="utf-8")
+    assert ran(45)
+
+    chapter, done = sources / "notebooks/only.ipynb", out / "_sources/notebooks/only.ipynb"
+    notebook, key = nbformat.read(done, 4), reuse.key(chapter, "inputs")
+    reuse.stamp(notebook, key)
+    nbformat.write(notebook, done)
+    text = chapter.read_text(encoding="utf-8")
+    assert not reuse.restore(chapter, "other inputs", out)
+    assert reuse.restore(chapter, "inputs", out)
+    chapter.write_text(text.replace("Minutes", "Sum"), encoding="utf-8")
+    assert not reuse.restore(chapter, "inputs", out)
+    chapter.write_text(text, encoding="utf-8")
+    done.write_text(done.read_text(encoding="utf-8").replace("Minutes: 45", "Minutes: 5"))
+    assert not reuse.restore(chapter, "inputs", out)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        (nbformat.v4.new_code_cell("1 / 0"), "notebooks/only.ipynb failed"),
+        (nbformat.v4.new_markdown_cell("[a link](nowhere.md)"), "could not build"),
+    ],
+    ids=["error", "warning"],
+)
+def test_a_failure_is_named_and_changes_nothing(cell, message, tmp_path, monkeypatch, capsys):
+    sources, out = tmp_path / "sources", tmp_path / "out"
+    chapter = one_chapter(sources, cell)
     before = chapter.read_bytes()
     # The user's own python3 kernel is broken, and must not be the one that runs.
     kernel = tmp_path / "jupyter/kernels/python3"

@@ -9,6 +9,7 @@ from helpers import assert_chain_mean
 from numpy.testing import assert_allclose
 from scipy import special
 
+from outage_rates.diagnostics import diagnose
 from outage_rates.models.effort import Effort
 from outage_rates.models.fast import arithmetic, sampling
 from outage_rates.models.fast.arithmetic import inlined
@@ -23,13 +24,15 @@ class Data(NamedTuple):
 
 @inlined
 def density(x, slope, out, _, data):
-    """Scaled logarithms of Gamma variables, of which the second is sheared by the first."""
-    total = 0.0
-    for i in range(len(x)):
-        out[i] = x[i] / data.scale[i] - (5 * out[0] if i == 1 else 0.0)
-        total += data.shape[i] * out[i] - np.exp(out[i])
-        slope[i] = (data.shape[i] - np.exp(out[i])) / data.scale[i]
-    slope[0] -= 5 * slope[1] * data.scale[1] / data.scale[0]
+    """Logarithms of Gamma variables, of which the first moves and stretches all the others."""
+    out[0] = x[0]
+    total, slope[0] = data.shape[0] * x[0] - np.exp(x[0]), data.shape[0] - np.exp(x[0])
+    for i in range(1, len(x)):
+        width, shift = data.scale[i] * np.exp(0.1 * x[0]), 5.0 if i == 1 else 0.1
+        out[i] = x[i] / width - shift * x[0]
+        total += data.shape[i] * out[i] - np.exp(out[i]) - 0.1 * x[0]
+        slope[i] = (data.shape[i] - np.exp(out[i])) / width
+        slope[0] -= slope[i] * (0.1 * x[i] + shift * width) + 0.1
     return total if out[0] < data.wall else np.nan
 
 
@@ -49,6 +52,7 @@ def test_the_draws_have_the_exact_mean_variance_and_tails(size, draws):
     for error in (centred, excess, (shares < 0.05) - 0.05, (shares > 0.95) - 0.05):
         assert_chain_mean(error[..., :4], np.zeros(4))
         assert_chain_mean(error.mean(axis=2, keepdims=True), np.zeros(1))
+    assert diagnose(logs[..., :2])["ess_bulk"].min() > draws / 5
     assert (statistics["depth"].max() == 1) == (size > 1000)
 
 

@@ -39,6 +39,7 @@ class Chain:
         self._width = sum(math.prod(problem.shape(name)) for name in problem.outputs)
         self._rng, self._log_step, self._path, self._shortest = rng, -1.0, 0.0, 0.0
         self._y, self._scale, self._block = rng.uniform(-1, 1, size), np.ones(size), np.eye(linked)
+        self._tie = nuts.Tie(problem.slow, 0.0, np.empty(0), np.empty(0))
         example = self._arguments(np.zeros(1), 0.0, 0)
         self._run = cache.compiled(nuts.transitions, example, on_compile, density=problem.density)
 
@@ -79,6 +80,8 @@ class Chain:
                 self._learn(points, slopes)
             if len(self._y) > _LARGE and stop >= _SETTLED * steps:
                 self._choose_path(slopes, record)
+                if stop <= steps / 2:
+                    self._follow(points)
         self._log_step = np.log(record[len(record) // 4 :, nuts.RECORD.index("step_size")]).mean()
 
     def _learn(self, points: np.ndarray, slopes: np.ndarray) -> None:
@@ -110,6 +113,25 @@ class Chain:
         ratio = (slopes[:, : len(self._block)] @ self._block).var(axis=0).max()
         self._path = max(self._shortest, min(1.6 * ratio, 20))
 
+    def _follow(self, points: np.ndarray) -> None:
+        """Measure how each effect's mean and spread move with the slow unknown, and tie them to it.
+
+        The model's own coordinates do this roughly, but over thousands of effects the rest adds up.
+        """
+        tie, effects = self._tie, slice(len(self._block), None)
+        nudge = np.zeros(len(self._y))
+        nudge[tie.slow] = size = 1e-4
+        change = [self.at(x + nudge).slopes[0] - self.at(x).slopes[0] for x in points]
+        bend, x = np.array(change)[:, effects] / size, points[:, effects]
+        variance, mean = self._scale[effects] ** 2, x.mean(axis=0)
+        slope_in_x = (bend * (x - mean)).mean(axis=0) / (x.var(axis=0) + 1e-12)
+        stretch = np.nan_to_num(variance * slope_in_x / 2).clip(-1, 1)
+        shift = np.nan_to_num(variance * bend.mean(axis=0)) - stretch * mean
+        if len(tie.shift):
+            self._tie = tie._replace(shift=tie.shift + shift, stretch=tie.stretch + stretch)
+        else:
+            self._tie = nuts.Tie(tie.slow, float(points[:, tie.slow].mean()), shift, stretch)
+
     def _rescale(self, point: np.ndarray, scale: np.ndarray, block: np.ndarray) -> None:
         self._y, self._scale, self._block = point / scale, scale, np.ascontiguousarray(block)
         self._y[: len(block)] = np.linalg.solve(block, point[: len(block)])
@@ -119,8 +141,8 @@ class Chain:
         steps = self._path / math.exp(self._log_step) * self._rng.uniform(0.5, 1.5, moves)
         strides = steps.round().clip(1, 2**nuts.MOST_DOUBLINGS).astype(np.int64)
         doublings = min(doublings, 1) if self._path else doublings
-        settings = (self._log_step, gains, target, doublings, self._scale, self._block, strides)
-        chance = (self._rng.standard_normal((moves, size)), int(self._rng.integers(2**32)))
+        settings = (self._log_step, gains, target, doublings, self._scale, self._block, self._tie)
+        chance = (strides, self._rng.standard_normal((moves, size)), int(self._rng.integers(2**32)))
         tables = (np.empty((moves, n)) for n in (size, size, self._width, len(nuts.RECORD)))
         return (self._y, *settings, *chance, *tables, self._work, self._data)
 

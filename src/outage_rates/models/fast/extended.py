@@ -134,7 +134,7 @@ def problem(counts: Counts, priors: extended.ExtendedPriors, terms: Collection[s
     }
     unknowns = len(PARAMETERS) + sum(map(len, coords.values())) + sum(sizes)
     linked = unknowns - len(lines) - sum(sizes)
-    return Problem(density, data, unknowns, linked, outputs, coords)
+    return Problem(density, data, unknowns, linked, outputs, coords, slow=1)
 
 
 @inlined

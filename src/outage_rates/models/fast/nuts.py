@@ -6,17 +6,30 @@ This is the multinomial form of Betancourt (2017), with the U-turn rule of Hoffm
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from outage_rates.models.fast.arithmetic import copy, dot, inlined
+from outage_rates.models.fast.arithmetic import copy, dot, exp, inlined
 
 MOST_DOUBLINGS = 10
 RECORD = ("diverging", "energy", "depth", "n_steps", "step_size", "lp")
 _DIVERGENT, _JITTER = 1000.0, 0.15
 
 density: Any = None  # Each compiled copy of `transitions` is given its own.
+
+
+class Tie(NamedTuple):
+    """A last change of coordinates, by which the effects follow one slow unknown.
+
+    With t for that unknown less `centre`, each of the last ``len(shift)`` unknowns is multiplied by
+    ``exp(stretch * t)`` and then raised by ``shift * t``. The Jacobian keeps it exact.
+    """
+
+    slow: int
+    centre: float
+    shift: np.ndarray
+    stretch: np.ndarray
 
 
 def transitions(
@@ -27,6 +40,7 @@ def transitions(
     doublings: int,
     scale: np.ndarray,
     block: np.ndarray,
+    tie: Tie,
     strides: np.ndarray,
     momenta: np.ndarray,
     seed: int,
@@ -50,6 +64,7 @@ def transitions(
     ends = np.empty((2, 3, size))  # The position, momentum and force at each end of the path
     marks = np.empty((MOST_DOUBLINGS, 2, size))  # Where each unfinished subtree began
     chosen, x, slope = np.empty(size), np.empty(size), np.empty(size)
+    tied, factor = np.empty(size), np.empty(size)
     for draw in range(-1, len(momenta)):
         row = max(draw, 0)
         # Without jitter, a path round a nearly normal posterior can miss its U-turn every time.
@@ -78,7 +93,9 @@ def transitions(
                     momentum[i] += signed / 2 * force[i]
                     place[i] += signed * momentum[i]
             _to_model(place, scale, block, x)
-            value = density(x, slope, outputs[row], work, data)
+            _tie(tie, x, tied, factor)
+            value = density(tied, slope, outputs[row], work, data)
+            value += _untie(tie, x, factor, slope)
             _to_force(slope, scale, block, force)
             if done:
                 break
@@ -124,6 +141,28 @@ def _to_model(y: np.ndarray, scale: np.ndarray, block: np.ndarray, x: np.ndarray
         x[i] = scale[i] * y[i]
     for i in range(len(block)):
         x[i] = dot(block[i], y)
+
+
+@inlined
+def _tie(tie: Tie, x: np.ndarray, tied: np.ndarray, factor: np.ndarray) -> None:
+    start, t = len(x) - len(tie.shift), x[tie.slow] - tie.centre
+    copy(x[:start], tied)
+    before, after = x[start:], tied[start:]
+    for i in range(len(before)):
+        factor[i] = exp(tie.stretch[i] * t)
+        after[i] = before[i] * factor[i] + tie.shift[i] * t
+
+
+@inlined
+def _untie(tie: Tie, x: np.ndarray, factor: np.ndarray, slope: np.ndarray) -> float:
+    """Take the slope back through the tie, and return the log of its Jacobian."""
+    start, pull, growth = len(x) - len(tie.shift), 0.0, 0.0
+    before, theirs = x[start:], slope[start:]
+    for i in range(len(before)):
+        pull += theirs[i] * (tie.stretch[i] * before[i] * factor[i] + tie.shift[i])
+        theirs[i], growth = theirs[i] * factor[i], growth + tie.stretch[i]
+    slope[tie.slow] += pull + growth
+    return growth * (x[tie.slow] - tie.centre)
 
 
 @inlined

@@ -96,7 +96,7 @@ def problem(counts: Counts, priors: Priors, decay: float) -> Problem:
     outputs = dict.fromkeys(PARAMETERS, ()) | {"rate": ("line",)}
     coords, notes = {"line": list(counts.lines.index)}, scaled.notes + factor.notes
     finish = partial(gamma_rates, "alpha", outages, years)
-    return Problem(density, data, unknowns, len(PARAMETERS), outputs, coords, notes, finish)
+    return Problem(density, data, unknowns, len(PARAMETERS), outputs, coords, notes, finish, slow=4)
 
 
 @inlined

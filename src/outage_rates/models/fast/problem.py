@@ -28,6 +28,7 @@ class Problem:
         coords: The labels along those dimensions.
         notes: What the user should know about how the model was applied to these data.
         finish: Completes some draws of the outputs in place, where they need it.
+        slow: Which of the linked unknowns mixes worst on a large grid.
     """
 
     density: Density
@@ -38,6 +39,7 @@ class Problem:
     coords: dict[str, list]
     notes: tuple[str, ...] = ()
     finish: Callable[[dict[str, np.ndarray], np.random.Generator], None] | None = None
+    slow: int = 0
 
     def shape(self, output: str) -> tuple[int, ...]:
         """The shape of one draw of an output."""

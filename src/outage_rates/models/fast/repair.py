@@ -92,7 +92,7 @@ def problem(plain: Plain) -> Problem:
     names = ["centre", "width", "cut_1", "cut_2", "slope"]
     names += [f"{name}_{part}" for part in ("sd", "effect") for name in _GROUPS]
     outputs, unknowns = {name: plain.outputs[name] for name in names}, _GLOBALS + len(data.group)
-    return Problem(density, data, unknowns, unknowns - sizes[2], outputs, plain.coords)
+    return Problem(density, data, unknowns, unknowns - sizes[2], outputs, plain.coords, slow=11)
 
 
 @inlined

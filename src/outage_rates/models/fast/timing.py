@@ -22,7 +22,7 @@ from outage_rates.models.fast.problem import Problem
 from outage_rates.models.plain import Plain
 from outage_rates.models.timing import MOST_RHO
 
-TARGET_ACCEPT = 0.9  # The share of the rarest days meets a steep wall.
+TARGET_ACCEPT = 0.95  # The share of the rarest days meets a steep wall.
 _BAD_DAYS = (0.0, -3.0, -5.5, -8.0)
 
 

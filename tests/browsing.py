@@ -1,3 +1,5 @@
+"""Chromium, and a server of our own on the loopback address."""
+
 import os
 import shutil
 import threading

@@ -1,0 +1,218 @@
+"""The report, as its reader meets it: in a browser, and in its tables."""
+
+import csv
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, assert_share, fit_of, lines_of, real
+from scipy import stats
+
+from outage_rates import Counts, InputError, layout, report, synthetic
+from outage_rates.cli import main
+from outage_rates.synthetic.demo import demo_records
+from outage_rates.validation.backtesting import year_total
+
+pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
+TEMPLATES = ROOT / "book" / "templates"
+HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "$a^$ {{7*7}} {% x %}", "<!--", "東京"]
+HOSTILE += ["__proto__", "1", "W" * 150]
+
+
+def made(folder, *words):
+    assert main(["report", *map(str, words), "--out", str(folder)]) == 0
+    return folder
+
+
+def table(folder, name):
+    return pd.read_csv(folder / f"{name}.csv", index_col=0)
+
+
+def read(visit, folder):
+    """The page's text, once it has been tried at the width of a desk and of a phone."""
+    for width in (1280, 375):
+        with visit(folder) as (tab, address, problems):
+            fetched = []
+            tab.on("request", lambda request, seen=fetched: seen.append(request.url))
+            tab.set_viewport_size({"width": width, "height": 800})
+            tab.goto(address)
+            tab.wait_for_selector("body.ready")
+            assert tab.evaluate("document.documentElement.scrollWidth") <= width
+            assert tab.evaluate("[...document.images].every((i) => i.naturalWidth && i.alt)")
+            last = tab.locator("#all tbody th button").last
+            last.click()
+            assert tab.text_content("#detail h3") == last.text_content()
+            assert tab.locator("#detail h3").bounding_box()["y"] < 800
+            text = tab.inner_text("body")
+            assert not re.search(r"\b(nan|NaN|None|undefined|null|Infinity)\b", text)
+            assert [url for url in fetched if not url.startswith("data:")] == [address]
+            assert not problems
+    assert sorted(re.findall(r"\w+\.csv", text.split("beside this page")[1])) == sorted(
+        path.name for path in folder.glob("*.csv")
+    )
+    return " ".join(text.split())
+
+
+@pytest.fixture(scope="module")
+def demo_report(tmp_path_factory):
+    return made(tmp_path_factory.mktemp("report"))
+
+
+def test_the_demos_findings_are_those_of_its_tables_and_of_its_truth(demo_report, visit, demo):
+    text, watch = read(visit, demo_report), table(demo_report, "attention")
+    said = re.search(r"Expect about (\d+) outages in 2015", text)[1]
+    assert int(said) == pytest.approx(table(demo_report, "forecast")["expected"].sum(), abs=0.6)
+    assert f"{watch['attention'].sum()} lines need attention" in text
+    assert f"{table(demo_report, 'substations').index[0]} is the substation most at risk" in text
+    assert f"The records have {demo.yearly[2014].sum()}," in text
+    assert table(demo_report, "causes")["outages"].sum() == demo.totals.sum()
+    assert len(pd.read_csv(demo_report / "excluded.csv")) == demo.audit.rows - demo.audit.counted
+    assert (synthetic.demo_truth()["rate"][watch["attention"]] > 1).mean() > 0.8
+    assert "Simulated data" in text[:300]
+    assert "Warning" not in text
+
+
+def test_picking_searching_sorting_and_printing(demo_report, visit, demo):
+    with visit(demo_report) as (tab, address, problems):
+        tab.goto(address)
+        name = demo.totals.sort_values().index[-40]
+        tab.fill("#all input", name.upper())
+        tab.click("#all tbody tr:visible button")
+        bars = [each.split()[0] for each in tab.locator("#detail .years div").all_inner_texts()]
+        assert bars == [str(count) for count in demo.yearly.loc[name]]
+        rates = [float(x) for x in tab.locator("#detail .compare span").all_inner_texts()[1:4:2]]
+        wanted = table(demo_report, "attention").loc[name, ["rate", "peer_rate"]]
+        assert rates == pytest.approx(list(wanted), rel=0.06)
+        detail = tab.inner_text("#detail")
+        causes = detail.split("Causes")[1].split("Repair time")[0]
+        assert sum(map(int, re.findall(r"\((\d+)\)", causes))) == demo.totals[name]
+
+        tab.check("#zoom")
+        tab.locator("#map").scroll_into_view_if_needed()
+        ring = tab.locator("#picked circle").bounding_box()
+        tab.evaluate("document.getElementById('detail').replaceChildren()")
+        tab.mouse.click(ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2)
+        assert tab.inner_text("#detail") == detail
+
+        tab.fill("#all input", "attention")
+        listed = table(demo_report, "attention")["attention"].sum()
+        assert tab.locator("#all tbody tr:visible").count() == listed
+        tab.fill("#all input", "")
+        tab.click("#all thead button:text-is('Miles')")
+        shortest = demo.lines["length_miles"].min()
+        assert tab.locator("#all tbody td").nth(1).inner_text() == f"{shortest:.1f}"
+        tab.emulate_media(media="print")
+        assert tab.locator("#all tbody tr:visible").count() == 25
+        assert not problems
+
+
+@pytest.mark.parametrize("name", ["bpa_1999_lines.csv", "bpa_2016_2021_automatic.csv"])
+def test_real_records(name, tmp_path, visit):
+    text = read(visit, made(tmp_path, real(name), "--draws", 200))
+    assert ("We cannot say what has got worse" in text) == ("1999" in name)
+    assert "most often out together" in text
+    assert "imulated data" not in text
+
+
+def test_eight_lines_and_then_totals_in_the_same_folder(tmp_path, visit):
+    out = made(tmp_path / "out", TEMPLATES / "outages.csv", "--lines", TEMPLATES / "lines.csv")
+    assert "8 lines and 12 outages in 2021-2023" in read(visit, out)
+    (out / "mine.txt").touch()
+    totals = tmp_path / "totals.csv"
+    totals.write_text("pump,operating hours,failures\nNorth,9400,5\nSouth,15000,1\nEast,6000,27\n")
+    text = read(visit, made(out, totals))
+    for said in ["no forecast", "no map", "Causes are left out", "no test on", "per hour"]:
+        assert said in text
+    assert re.search(r"1 line needs attention\..* It is East\.", text)
+    left = {path.name for path in out.glob("[!.]*")}
+    assert left == {"index.html", "rates.csv", "attention.csv", "excluded.csv", "mine.txt"}
+
+
+def test_hostile_names_stay_text(tmp_path, visit):
+    log, rng = tmp_path / "<b>{{log}}.csv", np.random.default_rng(0)
+    with log.open("w", newline="", encoding="utf-8") as stream:
+        rows = [["line", "start", "duration_minutes", "cause", "districts", "from bus", "to bus"]]
+        for i, name in enumerate(HOSTILE):
+            days = pd.Timestamp("2020-01-01 10:00") + pd.to_timedelta(rng.choice(730, 9), "D")
+            others = [HOSTILE[i - 1], "<i>$N$", HOSTILE[i - 1], name]
+            rows += [[name, day, rng.integers(2, 900), *others] for day in days]
+        csv.writer(stream).writerows(rows)
+    out = made(tmp_path / "out", log, "--draws", 20)
+    text = read(visit, out)
+    assert all(name in text for name in [*HOSTILE, log.name])
+    assert "NOT converged" in text[:900]
+    assert "most often out together" in text
+    for path in out.glob("*.csv"):
+        cells = csv.reader(path.read_text(encoding="utf-8").splitlines())
+        assert not [cell for row in cells for cell in row if cell.startswith("=")]
+
+
+def test_five_thousand_lines(tmp_path, visit):
+    counts = synthetic.simulate(synthetic.fictional_grid(5000), 2).counts
+    report.write(counts, tmp_path, draws=50)
+    assert "5,000 lines and" in read(visit, tmp_path)
+    assert (tmp_path / "index.html").stat().st_size < 4e6
+
+
+@pytest.mark.release
+def test_a_whole_log_of_five_thousand_lines(tmp_path, visit):
+    demo_records(5000)[0].to_csv(tmp_path / "log.csv", index=False)
+    text = read(visit, made(tmp_path / "out", tmp_path / "log.csv", "--years", "2011-2014"))
+    assert "most often out together" in text
+    assert "NOT converged" not in text
+
+
+def test_a_year_with_records_missing_is_called_out(demo, tmp_path):
+    yearly = demo.yearly.copy()
+    yearly.iloc[100:, -1] = 0
+    (alert,) = report.write(replace(demo, yearly=yearly, outages=None), tmp_path)
+    assert alert.startswith(f"2014 had {yearly[2014].sum()} outages, far fewer")
+    assert alert in (tmp_path / "index.html").read_text(encoding="utf-8").replace("&#39;", "'")
+
+
+def test_a_line_that_got_worse_is_named(small, tmp_path, visit):
+    yearly, name = small.yearly.copy(), small.totals.sort_values().index[20]
+    yearly.loc[name] = [1, 1, 25, 25]
+    report.write(replace(small, yearly=yearly), tmp_path)
+    assert table(tmp_path, "changes")["flagged"][name]
+    assert re.search(rf"got worse in 3-4, [^.]*{re.escape(name)}", read(visit, tmp_path))
+
+
+def test_a_years_total_under_known_rates_is_poisson():
+    lines = lines_of(("AB", 1), ("BC", 1))
+    fit = fit_of(lines, np.tile([4, 6], (20_000, 1)), [[1, 2], [0, 4]])
+    found = year_total(fit, fit.counts, fit.counts.years[-1])
+    assert list(found[["observed", "expected"]]) == [6, 10]
+    assert_share(found["at_most"], stats.poisson.cdf(6, 10), 20_000)
+    assert_share(found["at_least"], stats.poisson.sf(5, 10), 20_000)
+
+
+def test_a_large_network_is_drawn_with_near_substations_near():
+    side = np.arange(400).reshape(20, 20)
+    ends = [*zip(side[:-1].flat, side[1:].flat, strict=True)]
+    ends += zip(side[:, :-1].flat, side[:, 1:].flat, strict=True)
+    lines = pd.DataFrame({"buses": [(str(a), str(b)) for a, b in ends]})
+    places = layout.network_layout(lines, pd.Series(1, lines.index))[0]
+    true, drawn = np.c_[np.divmod(places.index.astype(int), 20)], places.to_numpy()
+    apart = [np.linalg.norm(each[:, None] - each, axis=2).ravel() for each in (true, drawn)]
+    assert np.corrcoef(*apart)[0, 1] > 0.97
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [(["--threshold", "0"], "above zero"), (["--supply", "Nowhere"], "no substation named")],
+)
+def test_bad_options_write_nothing(words, message, tmp_path, capsys):
+    out = tmp_path / "out"
+    assert main(["report", str(TEMPLATES / "outages.csv"), "--out", str(out), *words]) == 2
+    assert message in capsys.readouterr().err
+    assert not out.exists()
+
+
+def test_another_commands_files_are_not_replaced(tmp_path):
+    (tmp_path / "rates.csv").write_text("from fit")
+    with pytest.raises(InputError, match=r"rates\.csv was not written"):
+        report.write(Counts.from_totals([1, 2], [1, 1]), tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["from fit"]
