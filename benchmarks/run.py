@@ -34,8 +34,8 @@ def measure(command, **environment):
                 # Forked workers share pages, which Linux's proportional size counts once.
                 sizes = [each.memory_full_info() for each in family]
                 peak = max(peak, sum(getattr(size, "pss", size.rss) for size in sizes))
-            with suppress(psutil.TimeoutExpired):
-                status = process.wait(0.2)
+            with suppress(psutil.TimeoutExpired):  # Looking costs time, so do it ever less often.
+                status = process.wait(min(0.2 + (time.perf_counter() - start) / 10, 1))
                 break
         if status:
             log.seek(0)
@@ -46,9 +46,7 @@ def measure(command, **environment):
 def engines(records, folder):
     rows, reference = {}, None
     for name in ENGINES:
-        out, cold = folder / f"{name}.npz", str(folder / f"cache-{name}")
-        caches = {"NUMBA_CACHE_DIR": cold, "XDG_CACHE_HOME": cold}
-        caches |= {"PYTENSOR_FLAGS": f"base_compiledir={cold}"}
+        out, caches = folder / f"{name}.npz", nothing_kept(folder / f"home-{name}")
         script = Path(__file__).with_name("engines.py")
         try:
             total, peak = measure([sys.executable, script, name, records, out], **caches)
@@ -69,18 +67,41 @@ def engines(records, folder):
 
 
 def commands(records, folder):
+    """The first run has an empty HOME and nothing compiled. The median is of the later ones."""
     cases = {
         "--help": ["--help"],
         "counts": ["counts", records],
         "fit": ["fit", records, "--out", folder / "fit"],
         "fit --model extended": ["fit", records, "--model", "extended", "--out", folder / "fit"],
     }
-    runs = {
-        name: [measure([*COMMAND, *words]) for _ in range(6)][1:] for name, words in cases.items()
-    }
-    return {
-        name: {"median s": statistics.median(s for s, _ in each)} for name, each in runs.items()
-    }
+    for path in six_years(records):
+        cases["report, six years"] = ["report", path, "--out", folder / "report"]
+    rows = {}
+    for number, (name, words) in enumerate(cases.items()):
+        cold = nothing_kept(folder / f"home-{number}")
+        first, *later = (measure([*COMMAND, *words], **cold)[0] for _ in range(4))
+        rows[name] = {"first s": first, "median s": statistics.median(later)}
+    return rows
+
+
+def book(_, folder):
+    cold, command = nothing_kept(folder / "home"), [*COMMAND, "book", "--out"]
+    cases = {"First build": "one", "Once compiled": "two", "Rebuild, nothing changed": "two"}
+    return {name: timed([*command, folder / out], **cold) for name, out in cases.items()}
+
+
+def nothing_kept(home):
+    home.mkdir()
+    places = dict.fromkeys(["HOME", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"], str(home))
+    return places | {"PYTENSOR_FLAGS": f"base_compiledir={home}"}
+
+
+def six_years(records):
+    return Path(records).parent.glob("bpa_2016_2021*.csv")
+
+
+def timed(command, **environment):
+    return dict(zip(["s", "peak GB"], measure(command, **environment), strict=True))
 
 
 def scale(_, folder):
@@ -108,17 +129,14 @@ def scale(_, folder):
 
 def risk(records, folder):
     """The command on the six years beside the records, if they are there, and on simulated logs."""
-    logs = {path.name: path for path in Path(records).parent.glob("bpa_2016_2021*.csv")}
+    logs = {path.name: path for path in six_years(records)}
     for size in (435, 4350):
         log, path = demo_records(size)[0], folder / f"{size}.csv"
         log[log["Out Datetime"].str[6:10] >= "2009"].to_csv(path, index=False)
         logs[f"{size} simulated lines, six years"] = path
     command = [*COMMAND, "risk", "--out", folder / "risk"]
     measure([*command, folder / "435.csv", "--draws", "20"])  # Compiles
-    return {
-        name: dict(zip(["s", "peak GB"], measure([*command, path]), strict=True))
-        for name, path in logs.items()
-    }
+    return {name: timed([*command, path]) for name, path in logs.items()}
 
 
 def awkward(*_):
@@ -171,7 +189,7 @@ def checks_of(fit):
     }
 
 
-PARTS = {part.__name__: part for part in (engines, commands, risk, scale, awkward, repeated)}
+PARTS = {part.__name__: part for part in (engines, commands, risk, scale, awkward, repeated, book)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -72,6 +72,7 @@ def test_the_demos_findings_are_those_of_its_tables_and_of_its_truth(demo_report
     assert (synthetic.demo_truth()["rate"][watch["attention"]] > 1).mean() > 0.8
     assert "Simulated data" in text[:300]
     assert "Warning" not in text
+    assert table(demo_report, "changes").index[0] in text.split("Lines that need attention")[0]
 
 
 def test_picking_searching_sorting_and_printing(demo_report, visit, demo):
@@ -119,6 +120,13 @@ def test_real_records(name, tmp_path, visit):
 def test_eight_lines_and_then_totals_in_the_same_folder(tmp_path, visit):
     out = made(tmp_path / "out", TEMPLATES / "outages.csv", "--lines", TEMPLATES / "lines.csv")
     assert "8 lines and 12 outages in 2021-2023" in read(visit, out)
+    guide = (ROOT / "book/your-own-data.md").read_text(encoding="utf-8")
+    printed = re.findall(r"(?m)^\| (\S+ No 1) \| (.*) \|$", guide)
+    assert len(printed) == 3
+    for name, cells in printed:  # They are rounded coarsely, and the draws move them by about 4%.
+        wanted = [float(cell) for cell in cells.split("|")]
+        found = list(table(out, "rates").loc[name, "years":])
+        assert found == pytest.approx(wanted, rel=0.25, abs=0.08)
     (out / "mine.txt").touch()
     totals = tmp_path / "totals.csv"
     totals.write_text("pump,operating hours,failures\nNorth,9400,5\nSouth,15000,1\nEast,6000,27\n")

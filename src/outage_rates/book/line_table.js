@@ -10,7 +10,7 @@ for (const box of document.querySelectorAll(".line-table:not([data-ready])")) {
     const words = search.value.toLowerCase().split(/\s+/);
     for (const row of rows) row.hidden = !words.every((word) => texts.get(row).includes(word));
     const shown = rows.filter((row) => !row.hidden).length;
-    box.querySelector("output").textContent = `${shown} of ${rows.length} lines.`;
+    box.querySelector("output").textContent = `${shown.toLocaleString("en")} of ${rows.length.toLocaleString("en")} lines.`;
   };
   search.addEventListener("input", filter);
   filter();

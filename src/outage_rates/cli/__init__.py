@@ -6,7 +6,6 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any
 
 from outage_rates.cli import book, course, download, fit, reading, report, risk
 from outage_rates.errors import BuildError, InputError
@@ -29,8 +28,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 2 for bad input and 1 if the book cannot be built."""
     args = parser().parse_args(arguments)
     if arguments is None:  # The process is ours.
-        absent: Any = None
-        sys.modules.setdefault("dask", absent)  # Or xarray spends half a second importing it.
         gc.set_threshold(100_000)  # Imports make many objects, and next to no garbage.
         atexit.register(gc.freeze)
     try:
