@@ -86,7 +86,7 @@ def commands(records, folder):
 
 def book(_, folder):
     cold, command = nothing_kept(folder / "home"), [*COMMAND, "book", "--out"]
-    cases = {"First build": "one", "Once compiled": "two", "Rebuild, nothing changed": "two"}
+    cases = {"First build": "one", "Rebuild, nothing changed": "one", "Once compiled": "two"}
     return {name: timed([*command, folder / out], **cold) for name, out in cases.items()}
 
 

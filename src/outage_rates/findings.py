@@ -12,6 +12,7 @@ from outage_rates import decisions, validation
 from outage_rates.counts import YEAR, Counts
 from outage_rates.errors import InputError
 from outage_rates.fitting import fit
+from outage_rates.network import supplied_links
 from outage_rates.posterior import Fit
 from outage_rates.records import group_causes
 from outage_rates.risk import Risk, assess
@@ -20,7 +21,7 @@ from outage_rates.validation.backtesting import year_total
 SURE, UNUSUAL = 0.9, 0.95
 """How probable it must be that a line is above the threshold, or above its peers, to list it."""
 
-_RECENT_YEARS = 4
+_RECENT_YEARS, _PEERS = 4, 20
 
 
 @dataclass(eq=False, repr=False)
@@ -30,6 +31,8 @@ class Findings:
     Attributes:
         fit: Of the model that the book recommends for such records.
         threshold: The rate above which a line needs attention.
+        usual_threshold: Whether that is the default.
+        supply: The substations that the user named as supplies.
         watch: The `watch_list` of the lines in service, with ``attention`` and ``unusual``.
         forecasts: `next_year` by line, by district and for the system.
         earlier: A fit of the years before the recent ones.
@@ -44,6 +47,8 @@ class Findings:
 
     fit: Fit
     threshold: float
+    usual_threshold: bool
+    supply: list[str]
     watch: pd.DataFrame
     forecasts: dict[str, pd.DataFrame] | None = None
     earlier: Fit | None = None
@@ -54,6 +59,12 @@ class Findings:
     latest: pd.Series | None = None
     backtest: pd.DataFrame | None = None
     left_out: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def has_peers(self) -> bool:
+        """Whether a line's peers are those of its kind, and not simply all the others."""
+        sizes = self.fit.counts.lines[["voltage_kv", "length_miles"]]
+        return len(sizes) > _PEERS + 1 and bool((sizes.nunique() > 1).any())
 
     def cause_table(self) -> pd.DataFrame:
         """Each cause's outages, their share, their median minutes and their share of hours out."""
@@ -84,19 +95,23 @@ def find(
         raise InputError("A report takes the counts that outage_rates.load returns.")
     if threshold is not None and not 0 < threshold < np.inf:
         raise InputError(f"The threshold must be a rate above zero, not {threshold}.")
+    supply = [supply] if isinstance(supply, str) else list(supply)
+    if supply:
+        supplied_links(counts.lines, supply)  # A misspelt name need not wait for the fits.
     yearly, effort = counts.exposure_unit == YEAR, {"seed": seed, "draws": draws}
     described = counts.has_voltages or counts.has_lengths or counts.lines.shape[1] > 4
     model = "extended" if counts.has_years or (yearly and described) else "pooled"
     fitted = partial(fit, model=model, seed=seed, draws=draws, progress=progress)
     whole = fitted(counts)
+    default = threshold is None
     if threshold is None:
         usual = max(counts.totals.sum(), 1) / counts.years_observed.sum()
         threshold = 1.0 if yearly else float(f"{2 * usual:.2g}")
-    watch = decisions.watch_list(whole, threshold)
+    watch = decisions.watch_list(whole, threshold, _PEERS)
     watch = watch[counts.exposure.iloc[:, -1].loc[watch.index] > 0]
     watch["attention"] = watch["above_threshold"] >= SURE
     watch["unusual"] = watch["above_peers"] >= UNUSUAL
-    found = Findings(whole, threshold, watch)
+    found = Findings(whole, threshold, default, supply, watch)
 
     if yearly and len(watch):
         levels = ("line", "district", "system")
@@ -107,7 +122,7 @@ def find(
 
     years = [year for year in counts.years if counts.exposure[year].any()]
     if len(years) < 2:
-        needs = "needs records of two years or more"
+        needs = "needs counts year by year, for two years or more"
         found.left_out["changes"] = f"We cannot say what has got worse, which {needs}."
         found.left_out["backtest"] = f"There is no test on a held-out year, which {needs}."
     else:
@@ -118,19 +133,24 @@ def find(
         found.backtest = validation.compare(validation.backtest(counts, rivals, folds=1, seed=seed))
         recent = min(_RECENT_YEARS, len(years) // 2)
         earlier = before if recent == 1 else fitted(counts.select_years(years[:-recent]))
-        try:
-            found.changes, found.earlier = decisions.deterioration(earlier, counts), earlier
-        except InputError:
+        if (earlier.counts.years_observed[watch.index] > 0).sum() > 1:
+            changes = decisions.deterioration(earlier, counts)
+            found.changes, found.earlier = changes[changes.index.isin(watch.index)], earlier
+        else:
             found.left_out["changes"] = (
-                "We cannot say what has got worse, as no line has both earlier and recent records."
+                "We cannot say what has got worse, which needs two lines or more that are in "
+                "service and have earlier records."
             )
 
     log = counts.outages
+    if not counts.totals.any():
+        found.left_out |= dict.fromkeys(["causes", "risk"], "Left out, as no outage was counted.")
+        return found
     if log is None or not log["cause"].fillna("").ne("").any():
         found.left_out["causes"] = "Causes are left out, as they need a log that names them."
     else:
         groups = group_causes(log["cause"], cause_groups)
-        own_words = cause_groups is None and (groups == "other").mean() > 0.5
+        own_words = cause_groups is None and (groups[groups != "unknown"] == "other").mean() > 0.5
         found.causes = log["cause"].where(groups != "unknown", groups) if own_words else groups
     if log is None or log["duration_minutes"].isna().all():
         found.left_out["risk"] = (

@@ -2,7 +2,9 @@
 
 import tempfile
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -34,11 +36,21 @@ def load(
     """
     if data is not None:
         return records.read(data, lines=lines, years=years, **options)
+    if lines is None and years is None and not options:
+        return deepcopy(_whole_demo())
+    return _demo(lines=lines, years=years, **options)
 
+
+@cache
+def _whole_demo() -> Counts:
+    return _demo()
+
+
+def _demo(**options: Any) -> Counts:
     from outage_rates.synthetic.demo import demo_records
 
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "simulated-demo.csv")
         demo_records()[0].to_csv(log, index=False)
-        counts = records.read([log], lines=lines, years=years, **options)
+        counts = records.read([log], **options)
     return replace(counts, source="the demo utility", simulated=True)

@@ -145,7 +145,7 @@ def one_chapter(sources, cell):
     )
     (sources / "book/top.md").write_text("# Top\n")
     notebook = nbformat.read(ROOT / "notebooks/scaling.ipynb", 4)
-    notebook.cells[2:] = [cell]
+    notebook.cells[0].source, notebook.cells[2:] = "# Only", [cell]
     chapter = sources / "notebooks/only.ipynb"
     nbformat.write(notebook, chapter)
     return chapter

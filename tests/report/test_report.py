@@ -10,7 +10,7 @@ import pytest
 from helpers import ROOT, assert_share, fit_of, lines_of, real
 from scipy import stats
 
-from outage_rates import Counts, InputError, layout, report, synthetic
+from outage_rates import Counts, InputError, layout, load, report, synthetic
 from outage_rates.cli import main
 from outage_rates.synthetic.demo import demo_records
 from outage_rates.validation.backtesting import year_total
@@ -65,13 +65,16 @@ def test_the_demos_findings_are_those_of_its_tables_and_of_its_truth(demo_report
     said = re.search(r"Expect about (\d+) outages in 2015", text)[1]
     assert int(said) == pytest.approx(table(demo_report, "forecast")["expected"].sum(), abs=0.6)
     assert f"{watch['attention'].sum()} lines need attention" in text
-    assert f"{table(demo_report, 'substations').index[0]} is the substation most at risk" in text
+    assert (
+        f"{table(demo_report, 'substations').index[0]} is the substation most often cut off" in text
+    )
     assert f"The records have {demo.yearly[2014].sum()}," in text
     assert table(demo_report, "causes")["outages"].sum() == demo.totals.sum()
     assert len(pd.read_csv(demo_report / "excluded.csv")) == demo.audit.rows - demo.audit.counted
     assert (synthetic.demo_truth()["rate"][watch["attention"]] > 1).mean() > 0.8
     assert "Simulated data" in text[:300]
     assert "Warning" not in text
+    assert "We guessed that the grid is supplied only at" in text
     assert table(demo_report, "changes").index[0] in text.split("Lines that need attention")[0]
 
 
@@ -186,6 +189,30 @@ def test_a_line_that_got_worse_is_named(small, tmp_path, visit):
     report.write(replace(small, yearly=yearly), tmp_path)
     assert table(tmp_path, "changes")["flagged"][name]
     assert re.search(rf"got worse in 3-4, [^.]*{re.escape(name)}", read(visit, tmp_path))
+
+
+def odd_records():
+    log, lines = (pd.read_csv(TEMPLATES / f"{name}.csv") for name in ("outages", "lines"))
+    counts = load(log, lines=lines)
+    closed = {name: getattr(counts, name).mul([1, 1, 0]) for name in ("yearly", "exposure")}
+    return {
+        "no outage was counted": replace(counts, yearly=counts.yearly * 0, outages=None),
+        "needs two lines or more": counts.select_lines(["Cedar-Dogwood No 1"]),
+        "No line has records in the last year": replace(counts, outages=None, **closed),
+        "no bar because they have no records": replace(
+            counts.select_years([2021, 2023]), outages=None
+        ),
+        "taken to be independent": load(log.assign(start=log["start"].str[:10])),
+        "What your inventory explains": load(
+            log[["line", "start"]], lines=lines.assign(age=range(8))
+        ),
+    }
+
+
+@pytest.mark.parametrize(("said", "counts"), odd_records().items())
+def test_odd_records_get_a_page_that_says_what_is_odd(said, counts, tmp_path, visit):
+    report.write(counts, tmp_path, draws=20)
+    assert said in read(visit, tmp_path)
 
 
 def test_a_years_total_under_known_rates_is_poisson():

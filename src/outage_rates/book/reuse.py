@@ -20,7 +20,8 @@ def inputs(copy: Path, parameters: dict[str, Any], counts: Counts) -> str:
     places = [_PACKAGE, copy / "book", *(Path(each) for each in given if isinstance(each, str))]
     digest = hashlib.sha256(fingerprint(counts.lines, counts.yearly, counts.exposure).encode())
     for number, place in enumerate(places):
-        for file in sorted(place.rglob("*")) if place.is_dir() else [place]:
+        inside = "**/*" if number < 2 else "*"  # The reader does not enter subfolders.
+        for file in sorted(place.glob(inside)) if place.is_dir() else [place]:
             name = file.relative_to(place)
             prose = {"__pycache__", "sources"} & set(name.parts) or file.suffix == ".md"
             if file.is_file() and not (number < 2 and prose):

@@ -57,8 +57,9 @@ def grid(found: Findings) -> dict[str, Any] | None:
             lines.index.get_indexer(pd.Index(names)), paths, rate.loc[names] / top, strict=True
         )
     ]
-    labels: list[tuple[str, float, float]] = []  # The best-connected substations that have room
-    for bus in lines["buses"].explode().value_counts().index[:200]:
+    named = [*found.risk.supply[:1], *found.risk.substations.index[:1]] if found.risk else []
+    labels: list[tuple[str, float, float]] = []  # Those, and the best-connected that have room
+    for bus in [*named, *lines["buses"].explode().value_counts().index[:200]]:
         x, y = buses.loc[bus]
         if len(labels) < _MOST_LABELS and all(
             abs(x - a) > 330 or abs(y - b) > 42 for _, a, b in labels

@@ -15,7 +15,9 @@ def table(found: Findings) -> str:
         marks["Got worse"] = found.changes["flagged"]
     index = found.fit.counts.lines.index
     marked = pd.DataFrame({name: of.reindex(index, fill_value=False) for name, of in marks.items()})
-    marked["Not in service"] = ~index.isin(found.watch.index)
+    marked["Not in service" if found.fit.counts.has_years else "No exposure"] = ~index.isin(
+        found.watch.index
+    )
     words = [", ".join(marked.columns[row]).capitalize() for row in marked.to_numpy(bool)]
     return tables.searchable(found.fit, pd.Series(words, index))
 
@@ -31,7 +33,7 @@ def details(found: Findings) -> dict[str, Any]:
     if counts.has_lengths:
         facts["miles"] = rates["length_miles"]
     if found.forecasts is not None:
-        facts["next_year"] = found.forecasts["line"]["at_least_one"]
+        facts |= {f"next_{name}": column for name, column in found.forecasts["line"].items()}
     if found.changes is not None:
         facts["worse"] = found.changes["worse"]
     if found.risk is not None and counts.outages is not None:
@@ -56,5 +58,5 @@ def details(found: Findings) -> dict[str, Any]:
         "years": counts.years if counts.has_years else None,
         "unit": counts.exposure_unit,
         "threshold": found.threshold,
-        "peers": "Similar lines" if counts.has_voltages or counts.has_lengths else "Other lines",
+        "peers": "Similar lines" if found.has_peers else "Other lines",
     }

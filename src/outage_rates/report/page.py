@@ -16,6 +16,7 @@ from outage_rates.findings import Findings
 from outage_rates.report import figures, lines
 from outage_rates.wording import amount
 
+_FEW = 30  # Outages
 _FAR = 0.01  # So unlikely a total, or a more extreme one on its side, is called out.
 
 
@@ -42,8 +43,9 @@ def html(found: Findings, written: list[str]) -> str:
         ratios=rate_ratios(found),
         alerts=alerts(found),
         checks=_checks(found),
-        limits={"sure": findings.SURE, "unusual": findings.UNUSUAL},
+        limits={"sure": findings.SURE, "unusual": findings.UNUSUAL, "few": _FEW},
         table=table,
+        ranged=_ranged,
         figures=figures,
         every_line=Markup(lines.table(found)),
         details=lines.details(found),
@@ -85,6 +87,11 @@ def rate_ratios(found: Findings) -> pd.DataFrame | None:
         return found.fit.rate_ratios()
     except InputError:
         return None
+
+
+def _ranged(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    ends = zip(frame[f"{name}_lower"], frame[f"{name}_upper"], strict=True)
+    return frame.assign(range=["–".join(map(tables.figure, pair)) for pair in ends])
 
 
 def _checks(found: Findings) -> dict[str, Any]:

@@ -28,7 +28,7 @@ function explore({ lines, years, unit, threshold, peers }) {
       make("div", { className: exposure[t] < 1 ? "part" : "", title: `${year}` },
         exposure[t] ? `${counts[t]}` : "–",
         make("i", { style: `height: ${(44 * counts[t]) / most}px` }),
-        years.length > 8 ? `${year}`.slice(-2) : `${year}`));
+        years.length > 8 ? `’${`${year}`.slice(-2)}` : `${year}`));
     const partial = exposure.some((share) => share < 1);
     return [make("div", { className: "years" }, ...bars),
       partial ? say("A dash or a pale bar is a year with no records, or with only part of them.") : ""];
@@ -52,28 +52,32 @@ function explore({ lines, years, unit, threshold, peers }) {
   function describe(i) {
     const line = Object.fromEntries(Object.entries(lines).map(([name, all]) => [name, all[i]]));
     const total = line.counts.reduce((a, b) => a + b);
-    const about = [line.kv && `${line.kv} kV`, line.miles && amount(+line.miles.toFixed(1), "mile"), ...line.districts];
+    const about = [line.kv && `${line.kv} kV`, line.miles && amount(+line.miles.toFixed(1), "mile"), line.districts.join(", ")];
     const parts = [
       make("h3", {}, line.name), say(about.filter(Boolean).join(" · ")),
       heading(`${amount(total, "outage")} in ${amount(+line.years.toFixed(2), unit)}`),
       ...(years ? yearly(line) : []),
       heading(`Outages per ${unit}, in the long run`), compared(line, total),
       say(`We are 95% sure of a rate from ${number(line.lower)} to ${number(line.upper)}.`,
-        line.above_threshold == null ? "The line was not in service in the last year." :
-          `The probability that it is above ${threshold} is ${chance(line.above_threshold)}.`,
-        line.above_peers != null && `That it is above ${peers.toLowerCase()}, ${chance(line.above_peers)}.`,
-        line.worse != null && `That it has got worse, ${chance(line.worse)}.`,
-        line.next_year != null && `The chance of an outage next year is ${chance(line.next_year)}.`),
+        line.above_threshold == null && (years ? "It was not in service in the last year." : "It has no exposure."),
+        line.next_expected != null &&
+          `A single year varies more: next year, expect ${line.next_lower} to ${line.next_upper} outages.`),
+      make("dl", {}, ...[
+        [`Chance that its rate is above ${threshold}`, line.above_threshold],
+        [`Chance that it is above ${peers.toLowerCase()}`, line.above_peers],
+        ["Chance that it has doubled lately", line.worse],
+        ["Chance of an outage next year", line.next_at_least_one],
+      ].flatMap(([text, p]) => (p == null ? [] : [make("dt", {}, text), make("dd", {}, chance(p))]))),
     ];
     if (line.causes?.length) {
       parts.push(heading("Causes"), say(line.causes.map(([cause, n]) => `${cause} (${n})`).join(", ")));
     }
     if (line.mttr_hours != null) {
       parts.push(heading("Repair time"), say(
-        `Expect ${span(line.mttr_hours)} on average (${span(line.mttr_hours_lower)} to ` +
-        `${span(line.mttr_hours_upper)}), an average that rare long outages push up.`,
-        line.median_hours != null && `Its own median is ${span(line.median_hours)}, and its ` +
-          `longest took ${span(line.longest_hours)}.`));
+        line.median_hours != null && `Its median outage took ${span(line.median_hours)}, and its ` +
+          `longest ${span(line.longest_hours)}.`,
+        `Allowing for rare outages of weeks, plan on an average of ${span(line.mttr_hours)} ` +
+        `(${span(line.mttr_hours_lower)} to ${span(line.mttr_hours_upper)}).`));
     }
     detail.replaceChildren(...parts);
   }

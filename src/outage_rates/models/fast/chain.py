@@ -67,7 +67,7 @@ class Chain:
         first = self.at(self._y)
         scale = 1 / np.sqrt(1 + np.abs(np.nan_to_num(first.slopes[0])))
         self._rescale(first.points[0], scale, np.diag(scale[: len(self._block)]))
-        gains, edges = 2 / np.sqrt(np.arange(1, steps + 1)), (steps * _WINDOWS).astype(int)
+        gains, edges = 0.4 / np.sqrt(np.arange(1, steps + 1)), (steps * _WINDOWS).astype(int)
         for start, stop in pairwise(edges):
             doublings = _EARLY_DOUBLINGS if stop <= _EARLY * steps else nuts.MOST_DOUBLINGS
             # After a short path a rejection costs more than smaller steps would.

@@ -14,7 +14,7 @@ from outage_rates.models.fast.arithmetic import copy, dot, exp, inlined
 
 MOST_DOUBLINGS = 10
 RECORD = ("diverging", "energy", "depth", "n_steps", "step_size", "lp")
-_DIVERGENT, _JITTER = 1000.0, 0.15
+_DIVERGENT, _JITTER, _MOST_SHORTFALL = 1000.0, 0.15, 20.0
 
 density: Any = None  # Each compiled copy of `transitions` is given its own.
 
@@ -57,7 +57,7 @@ def transitions(
     and one doubling this is plain Hamiltonian Monte Carlo.
 
     After each move the log step size goes up by its gain times the excess of the acceptance rate
-    over the target. The last one is returned.
+    over the target, in units of the target's distance from 1. The last one is returned.
     """
     np.random.seed(seed)  # noqa: NPY002 - Numba's own stream, of which each thread has one
     size = len(y)
@@ -126,7 +126,8 @@ def transitions(
         copy(x, points[row])
         copy(slope, slopes[row])
         if steps:
-            log_step += gains[row] * (accepted / math.ceil(steps / strides[row]) - target)
+            excess = (accepted / math.ceil(steps / strides[row]) - target) / (1 - target)
+            log_step += gains[row] * max(excess, -_MOST_SHORTFALL)
     return log_step
 
 
