@@ -227,9 +227,9 @@ page.bpa("reliability")
 
 # %% [markdown]
 # Independence misses every year. Our model is far closer, but it leans low. It holds five of the
-# six years in each of the first two panels, and only about half in the third, and every miss is a
-# year that was worse than it expected. Real grids have more very large events than it makes. [The
-# page of real results](../book/bpa-results.md#outages-that-last-and-come-together) has the figures.
+# six years in each of the first two panels, and only four in the third. Every miss is a year that
+# was worse than it expected. Real grids have more very large events than it makes. [The page of
+# real results](../book/bpa-results.md#outages-that-last-and-come-together) has the figures.
 #
 # ## Where to look first
 #
