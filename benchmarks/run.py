@@ -32,7 +32,9 @@ def measure(command, **environment):
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 # Forked workers share pages, which Linux's proportional size counts once.
-                sizes = [each.memory_full_info() for each in family]
+                # That is slow to read, so a lone process gives its plain size.
+                sizes = [each.memory_full_info() for each in family if len(family) > 1]
+                sizes = sizes or [process.memory_info()]
                 peak = max(peak, sum(getattr(size, "pss", size.rss) for size in sizes))
             with suppress(psutil.TimeoutExpired):  # Looking costs time, so do it ever less often.
                 status = process.wait(min(0.2 + (time.perf_counter() - start) / 10, 1))

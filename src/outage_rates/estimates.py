@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from outage_rates.cores import in_threads
 from outage_rates.counts import Counts
 
 _BLOCK = 256
@@ -42,14 +43,19 @@ def summarise(draws: pd.DataFrame) -> pd.DataFrame:
 
     Kappa is the factor for which 95% of the draws lie between mean / kappa and mean * kappa.
     """
-    values, parts = draws.to_numpy(), []
-    for start in range(0, values.shape[1], _BLOCK):
+    values = draws.to_numpy()
+
+    def part(start: int) -> np.ndarray:
         block = np.array(values[:, start : start + _BLOCK].T, dtype=float, order="C")
         mean = block.mean(axis=1)
         factor = np.abs(np.log(block.clip(np.finfo(np.float32).tiny) / mean[:, None]))
+        for each in (block, factor):
+            each.sort()  # NumPy sorts faster than it finds a quantile among unsorted numbers.
         lower, upper = np.quantile(block, [0.025, 0.975], axis=1)
         kappa = np.exp(np.quantile(factor, 0.95, axis=1))
-        parts.append(np.column_stack([mean, block.std(axis=1, ddof=1), lower, upper, kappa]))
+        return np.column_stack([mean, block.std(axis=1, ddof=1), lower, upper, kappa])
+
+    parts = in_threads(part, range(0, values.shape[1], _BLOCK))
     columns = ["rate", "sd", "lower", "upper", "kappa"]
     return pd.DataFrame(np.concatenate(parts), draws.columns, columns)
 
