@@ -284,7 +284,6 @@ def site(tmp_path_factory):
     proof = with_empty_answers(small_book(folder / "sources"), folder / "proof")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(build, "sources", lambda: proof)
-        patch.setattr(build, "_COMPILE", "")  # It fits no model.
         for name, value in ACTIONS.items():
             patch.setenv(name, value)
         assert main(["book", "--out", str(folder / "site")]) == 0
