@@ -74,7 +74,8 @@ def _diagnose(draws: np.ndarray) -> np.ndarray:
 
     def normalised(values: np.ndarray) -> np.ndarray:
         result = np.empty(values.shape, np.float32)
-        np.put_along_axis(result, values.argsort(axis=1), scores, axis=1)
+        for row, order in zip(result, values.argsort(axis=1), strict=True):
+            row[order] = scores
         return result.reshape(shape)
 
     ordered = np.sort(flat, axis=1)

@@ -33,7 +33,7 @@ NEEDS_FUNCTION = (
 )
 
 _TUNE = 400
-_TUNE_OWN = 1000  # A user's model has no coordinates made to suit it.
+_TUNE_OWN = 500  # A user's model has no coordinates made to suit it.
 _TARGET_ACCEPT = (0.8, 0.95, 0.99)  # The next is tried after divergences.
 _FEWEST_DRAWS = 20
 _WORTH_RETRYING = 400  # With fewer draws a chain, R-hat is too noisy to pass however they mix.

@@ -27,7 +27,12 @@ from outage_rates.wording import amount
 
 _MOST_AT_ONCE = 4
 _BANNER = "Unless a page names other data, it uses"
-_SLOWEST = ("model", "extended", "synthetic", "backtest", "calibration")  # These start first.
+_SLOWEST = [  # These start first, so that no core waits for a long last chapter.
+    *("model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"),
+    *("mcmc", "together", "results", "lifetimes", "attention"),
+]
+# Imports and compilers make millions of lasting objects, which the collector keeps inspecting.
+_COLLECT_RARELY = "import gc; gc.set_threshold(50_000); "
 
 
 def build(
@@ -68,7 +73,7 @@ def build(
             finally:
                 pool.shutdown(cancel_futures=True)
         report("Building the site", len(jobs) / (len(jobs) + 1))
-        command = "from jupyter_book.cli.main import main; main()"
+        command = _COLLECT_RARELY + "from jupyter_book.cli.main import main; main()"
         built = _python(copy, "-c", command, "build", ".", "--warningiserror", "--keep-going", "-q")
         if built.returncode:
             raise BuildError(f"Jupyter Book could not build the site.\n{built.stderr[-3000:]}")
@@ -120,7 +125,8 @@ def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | No
 
     kernel = copy / ".jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True)
-    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    start = _COLLECT_RARELY + "from ipykernel.kernelapp import launch_new_instance as go; go()"
+    argv = [sys.executable, "-P", "-c", start, "-f", "{connection_file}"]
     spec = {"argv": argv, "display_name": "Python 3", "language": "python"}
     (kernel / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
     return [copy / f"{name}.ipynb" for name in re.findall(r"file: (notebooks/\S+)", contents)]

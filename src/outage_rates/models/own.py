@@ -6,6 +6,7 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
+from outage_rates.cores import cores
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
 from outage_rates.models import reading, toolchain
@@ -75,6 +76,7 @@ def sample(
                 effort.draws * effort.thin,
                 tune=effort.tune,
                 chains=CHAINS,
+                cores=min(CHAINS, cores()),  # PyMC would take half of them.
                 target_accept=effort.target_accept,
                 random_seed=rng,
                 quiet=True,
