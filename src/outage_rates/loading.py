@@ -1,16 +1,23 @@
 """Counts from the user's files or, without any, from the demo utility."""
 
+import hashlib
+import json
+import os
+import pickle
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from outage_rates import records
 from outage_rates.counts import Counts
 from outage_rates.records.reader import Data
+
+SHARED = "OUTAGE_RATES_BUILD_FOLDER"
+"""The variable by which a build of the book gives its chapters a private, temporary folder."""
 
 
 def load(
@@ -34,6 +41,27 @@ def load(
     Raises:
         InputError: If the input cannot be used. The message names the place and the cure.
     """
+    read = partial(_read, data, lines, years, options)
+    if not (folder := os.environ.get(SHARED)):
+        return read()
+    try:
+        key = json.dumps([data, lines, years, options], sort_keys=True)
+    except TypeError:  # A frame, say, which a chapter has made for itself
+        return read()
+    return _once(Path(folder, hashlib.sha256(key.encode()).hexdigest()), read)
+
+
+def _once(path: Path, read: Callable[[], Counts]) -> Counts:
+    """Let the first chapter read the records for all."""
+    from filelock import FileLock
+
+    with FileLock(path.with_suffix(".lock")):
+        if not path.exists():
+            path.write_bytes(pickle.dumps(read()))
+        return pickle.loads(path.read_bytes())
+
+
+def _read(data: Any, lines: Any, years: Any, options: dict[str, Any]) -> Counts:
     if data is not None:
         return records.read(data, lines=lines, years=years, **options)
     if lines is None and years is None and not options:

@@ -12,6 +12,7 @@ from book.checks import check_files, check_in_browser
 from book.proof import check_verdicts, copied, with_empty_answers
 from helpers import ROOT
 
+from outage_rates import loading
 from outage_rates.book import build, reuse
 from outage_rates.cli import main
 
@@ -133,6 +134,17 @@ def test_a_table_of_totals(unit, chapter, tmp_path):
         said[name] = str([cell.get("outputs") for cell in done.cells])
     assert f"in outages per {unit[:-1]}" in said["pumps"]
     assert (LACKING in said[chapter]) == (unit == "hours")
+
+
+def test_chapters_share_one_reading_of_the_same_records(tmp_path, monkeypatch):
+    log = shutil.copyfile(ROOT / "book/templates/outages.csv", tmp_path / "log.csv")
+    alone, frame = loading.load(log), pd.read_csv(log)
+    monkeypatch.setenv(loading.SHARED, str(tmp_path))
+    loading.load([str(log)])
+    assert loading.load([str(log)], years=2022).years == [2022]
+    log.unlink()
+    assert loading.load([str(log)]).yearly.equals(alone.yearly)
+    assert loading.load(frame).yearly.equals(alone.yearly)
 
 
 def one_chapter(sources, cell):

@@ -15,6 +15,7 @@ from typing import Any
 import nbformat
 import yaml
 
+from outage_rates import loading
 from outage_rates.book import captions, course_zip, launch, reuse, sources
 from outage_rates.book.publish import SITE
 from outage_rates.cores import cores
@@ -27,10 +28,9 @@ from outage_rates.wording import amount
 
 _MOST_AT_ONCE = 4
 _BANNER = "Unless a page names other data, it uses"
-_SLOWEST = [  # These start first, so that no core waits for a long last chapter.
-    *("model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"),
-    *("mcmc", "together", "results", "lifetimes", "attention"),
-]
+# These start first, so that no core waits for a long last chapter.
+_SLOWEST = {"model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"}
+_SLOWEST |= {"mcmc", "together", "results"}
 # Imports and compilers make millions of lasting objects, which the collector keeps inspecting.
 _COLLECT_RARELY = "import gc; gc.set_threshold(50_000); "
 
@@ -159,6 +159,7 @@ def _python(copy: Path, *arguments: str) -> subprocess.CompletedProcess:
         **os.environ,
         **toolchain.environment(),
         "JUPYTER_PATH": str(copy / ".jupyter"),
+        loading.SHARED: str(copy / ".jupyter"),
     }
     environment.pop("MPLBACKEND", None)
     return subprocess.run(
