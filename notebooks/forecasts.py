@@ -39,7 +39,7 @@ from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
-counts = page.counts
+counts = page.using(page.counts.in_service.any(), "lines still in service")
 
 # %%
 import matplotlib.pyplot as plt
@@ -58,7 +58,7 @@ print(fit.convergence)
 # those still in service.
 
 # %%
-in_service = counts.lines.index[counts.exposure.iloc[:, -1] > 0]
+in_service = counts.lines.index[counts.in_service]
 name = fit.rates[in_service].mean().idxmax()
 
 rate = fit.rates[name]

@@ -57,7 +57,7 @@ records = page.using(
     sum(start != start.normalize() for start in starts)
     >= max(100, len(starts) * 0.6)
     and len(starts) >= 0.9 * len(recent)
-    and (counts.lines["buses"].str.len() > 1).sum() >= 20,
+    and (counts.lines["buses"][counts.in_service].str.len() > 1).sum() >= 20,
     "a hundred outages with times and durations, and twenty lines with "
     "substations",
     most=600,

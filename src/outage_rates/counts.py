@@ -67,6 +67,7 @@ class Counts:
         source: A short name for the data.
         simulated: Whether the data are made up.
         exposure_unit: What rates are per: ``"year"``, or for totals such as ``"thousand hours"``.
+        retired: The year of each line's last day in service, where an inventory gives one.
     """
 
     lines: pd.DataFrame
@@ -77,6 +78,7 @@ class Counts:
     source: str = ""
     simulated: bool = False
     exposure_unit: str = YEAR
+    retired: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]
@@ -172,6 +174,13 @@ class Counts:
     def years_observed(self) -> pd.Series:
         """Each line's exposure over all years."""
         return self.exposure.sum(axis=1).rename("years")
+
+    @property
+    def in_service(self) -> pd.Series:
+        """Whether each line has exposure in the last year, and was not retired by its end."""
+        gone = [name for name, year in self.retired.items() if year <= self.years[-1]]
+        observed = self.exposure.iloc[:, -1] > 0
+        return (observed & ~self.lines.index.isin(gone)).rename("in_service")
 
     def select_years(self, years: Iterable[int]) -> Self:
         """Keep every line, but the counts of these years only."""

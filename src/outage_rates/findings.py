@@ -108,7 +108,7 @@ def find(
         usual = max(counts.totals.sum(), 1) / counts.years_observed.sum()
         threshold = 1.0 if yearly else float(f"{2 * usual:.2g}")
     watch = decisions.watch_list(whole, threshold, _PEERS)
-    watch = watch[counts.exposure.iloc[:, -1].loc[watch.index] > 0]
+    watch = watch[counts.in_service.loc[watch.index]]
     watch["attention"] = watch["above_threshold"] >= SURE
     watch["unusual"] = watch["above_peers"] >= UNUSUAL
     found = Findings(whole, threshold, default, supply, watch)

@@ -1,4 +1,4 @@
-"""The layout of ``posterior.nc``. Format 2 adds ``line_category``, ``exposure_unit`` and models."""
+"""The layout of ``posterior.nc``. Format 2 adds categories, units, retirements and models."""
 
 import json
 from dataclasses import asdict
@@ -44,6 +44,7 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "source": counts.source,
         "simulated": int(counts.simulated),
         "exposure_unit": counts.exposure_unit,
+        "retired": json.dumps(dict(counts.retired)),
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -91,6 +92,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         source=tree.attrs["source"],
         simulated=bool(tree.attrs["simulated"]),
         exposure_unit=tree.attrs.get("exposure_unit", YEAR),
+        retired=json.loads(tree.attrs.get("retired", "{}")),
     )
     return (
         counts,

@@ -36,6 +36,15 @@ def test_a_retired_line_has_no_next_year():
     )
 
 
+def test_a_retirement_counts_from_its_year_on_and_is_saved(tmp_path):
+    log = pd.DataFrame({"line": ["A", "B", "C"], "2020": [1, 0, 2], "2021": [1, 1, 0]})
+    counts = outage_rates.load(log, lines=log[["line"]].assign(retired=["2021", "2022-01-01", ""]))
+    assert counts.select_years([2020]).in_service.all()
+    with pytest.warns(outage_rates.ConvergenceWarning):
+        outage_rates.fit(counts, "pooled", draws=20).save(tmp_path)
+    assert list(decisions.next_year(outage_rates.open_fit(tmp_path)).index) == ["B", "C"]
+
+
 def test_a_planned_line_takes_after_its_district_and_length():
     lines = synthetic.fictional_grid(150, districts=3)
     stormy = lines["districts"].map(lambda crossed: "D1" in crossed)

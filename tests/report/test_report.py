@@ -191,6 +191,15 @@ def test_a_line_that_got_worse_is_named(small, tmp_path, visit):
     assert re.search(rf"got worse in 3-4, [^.]*{re.escape(name)}", read(visit, tmp_path))
 
 
+def test_a_line_retired_in_the_last_year_needs_no_attention(tmp_path):
+    log = pd.DataFrame({"line": ["Old", "New"], "2020": [9, 8], "2021": [9, 8]})
+    lines = pd.DataFrame({"line": ["Old", "New"], "retired": [2021, 2022]})
+    report.write(load(log, lines=lines), tmp_path, draws=20)
+    assert len(table(tmp_path, "rates")) == 2
+    assert list(table(tmp_path, "attention").index) == ["New"]
+    assert list(table(tmp_path, "forecast").index) == ["New"]
+
+
 def odd_records():
     log, lines = (pd.read_csv(TEMPLATES / f"{name}.csv") for name in ("outages", "lines"))
     counts = load(log, lines=lines)
@@ -198,7 +207,7 @@ def odd_records():
     return {
         "no outage was counted": replace(counts, yearly=counts.yearly * 0, outages=None),
         "needs two lines or more": counts.select_lines(["Cedar-Dogwood No 1"]),
-        "No line has records in the last year": replace(counts, outages=None, **closed),
+        "No line is still in service": replace(counts, outages=None, **closed),
         "no bar because they have no records": replace(
             counts.select_years([2021, 2023]), outages=None
         ),

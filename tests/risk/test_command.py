@@ -72,10 +72,11 @@ def test_what_can_still_be_given(lack, log, tmp_path):
     assert buses["cut_offs_if_independent"][buses["firm"]].notna().all() == (lack == "times")
 
 
-def test_a_retired_line_gives_no_second_path():
+@pytest.mark.parametrize("last", ["2020-06-30", "2021-06-30", "2021"])
+def test_a_retired_line_gives_no_second_path(last):
     starts = [f"{year}-03-0{day} 10:00" for year in (2020, 2021) for day in (1, 2)]
     log = pd.DataFrame({"line": "Ash-Elm No 1", "start": starts, "duration_minutes": 30})
-    lines = pd.DataFrame({"line": ["Ash-Elm No 1", "Ash-Elm No 2"], "retired": ["", "2020-06-30"]})
+    lines = pd.DataFrame({"line": ["Ash-Elm No 1", "Ash-Elm No 2"], "retired": ["", last]})
     study = risk.assess(outage_rates.load(log, lines=lines), supply="Ash", **QUICK)
     assert len(study.lines) == 2
     assert study.substations.loc["Elm", ["firm", "cut_offs_recorded"]].tolist() == [False, 2]

@@ -17,9 +17,9 @@ def next_year(fit: Fit, by: str = "line", *, seed: int = 0) -> pd.DataFrame:
     """The ``expected`` count, its 95% interval and the chance of ``at_least_one`` outage.
 
     `by` is ``"line"``, ``"district"`` or ``"system"``. A line counts in every district that it
-    crosses. Lines with no exposure in the last year are taken as retired, and left out.
+    crosses. Lines that are no longer `Counts.in_service` are left out.
     """
-    lines = fit.counts.lines[fit.counts.exposure.iloc[:, -1] > 0]
+    lines = fit.counts.lines[fit.counts.in_service]
     groupings = {
         "line": lines.index.to_series(),
         "district": lines["districts"].explode().fillna("no district"),

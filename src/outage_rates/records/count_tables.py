@@ -65,8 +65,9 @@ def count_tables(
     table = finish_lines(lines, extra, options, notes)
     audit = make_audit(rows, reason, tables, inventory.audit(dropped))
     if dated:
-        possible = period.exposure(lines.set_index("name").reindex(table.index), spans)
-        return Counts(table, *_spread(cells, possible, notes), audit=audit)
+        service = lines.set_index("name").reindex(table.index)
+        yearly, exposure = _spread(cells, period.exposure(service, spans), notes)
+        return Counts(table, yearly, exposure, audit=audit, retired=period.retirements(service))
     summed = cells.groupby(["line", "year"])[["count", "exposure"]].sum()
     count, exposure = (summed[c].unstack().reindex(table.index, fill_value=0) for c in summed)
     unit = totals.exposure_unit(tables, options, notes)

@@ -116,6 +116,11 @@ def within(starts: pd.Series, spans: list[Span]) -> pd.Series:
     return inside
 
 
+def retirements(service: pd.DataFrame) -> dict[str, int]:
+    """The year of ``retired``, for the lines that have one."""
+    return {str(name): day.year for name, day in service["retired"].dropna().items()}
+
+
 def exposure(service: pd.DataFrame, spans: list[Span]) -> pd.DataFrame:
     """The part of each year that is in the period and between ``in_service`` and ``retired``."""
     days: dict[int, pd.Series] = {}

@@ -90,13 +90,15 @@ def count_logs(
 
     table = finish_lines(lines, inventory.covariates, options, notes)
     outages = _outages(events.assign(line=line["name"])[reason.isna()], notes)
-    exposure = period.exposure(lines.set_index("name").reindex(table.index), spans)
+    service = lines.set_index("name").reindex(table.index)
+    exposure = period.exposure(service, spans)
     return Counts(
         lines=table,
         yearly=tally(outages, exposure),
         exposure=exposure,
         outages=outages,
         audit=make_audit(events, reason, tables, inventory.audit(dropped)),
+        retired=period.retirements(service),
     )
 
 

@@ -109,7 +109,7 @@ def assess(
             "the exposure in years, or use fit."
         )
     lines, notes = counts.lines.copy(), []
-    if (gone := counts.exposure.iloc[:, -1] == 0).any():
+    if (gone := ~counts.in_service).any():
         lines["buses"] = lines["buses"].where(~gone, pd.Series([()] * len(lines), lines.index))
         notes.append(f"The network leaves out {amount(gone.sum(), 'line')} no longer in service.")
     grid = Grid(lines, supply)
