@@ -1,14 +1,13 @@
 """Counts from the user's files or, without any, from the demo utility."""
 
-import hashlib
 import json
 import os
 import pickle
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,8 @@ from outage_rates import records
 from outage_rates.counts import Counts
 from outage_rates.records.reader import Data
 
-SHARED = "OUTAGE_RATES_BUILD_FOLDER"
-"""The variable by which a build of the book gives its chapters a private, temporary folder."""
+SHARED = "OUTAGE_RATES_SHARED_COUNTS"
+"""The variable by which a build of the book names the private file that it wrote with `share`."""
 
 
 def load(
@@ -41,32 +40,25 @@ def load(
     Raises:
         InputError: If the input cannot be used. The message names the place and the cure.
     """
-    read = partial(_read, data, lines, years, options)
-    if not (folder := os.environ.get(SHARED)):
-        return read()
-    try:
-        key = json.dumps([data, lines, years, options], sort_keys=True)
-    except TypeError:  # A frame, say, which a chapter has made for itself
-        return read()
-    return _once(Path(folder, hashlib.sha256(key.encode()).hexdigest()), read)
-
-
-def _once(path: Path, read: Callable[[], Counts]) -> Counts:
-    """Let the first chapter read the records for all."""
-    from filelock import FileLock
-
-    with FileLock(path.with_suffix(".lock")):
-        if not path.exists():
-            path.write_bytes(pickle.dumps(read()))
-        return pickle.loads(path.read_bytes())
-
-
-def _read(data: Any, lines: Any, years: Any, options: dict[str, Any]) -> Counts:
+    if path := os.environ.get(SHARED):
+        call, counts = pickle.loads(Path(path).read_bytes())
+        if call == _call(data, lines, years, options):
+            return counts
     if data is not None:
         return records.read(data, lines=lines, years=years, **options)
     if lines is None and years is None and not options:
         return deepcopy(_whole_demo())
     return _demo(lines=lines, years=years, **options)
+
+
+def share(path: Path, counts: Counts, parameters: dict[str, Any]) -> None:
+    """Keep the counts that the chapters' parameters give, so that each need not read them again."""
+    call = _call(*(parameters[name] for name in ("data", "lines", "years", "options")))
+    path.write_bytes(pickle.dumps((call, counts)))
+
+
+def _call(*arguments: Any) -> str:
+    return json.dumps(arguments, sort_keys=True, default=repr)
 
 
 @cache

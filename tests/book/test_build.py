@@ -139,12 +139,13 @@ def test_a_table_of_totals(unit, chapter, tmp_path):
 def test_chapters_share_one_reading_of_the_same_records(tmp_path, monkeypatch):
     log = shutil.copyfile(ROOT / "book/templates/outages.csv", tmp_path / "log.csv")
     alone, frame = loading.load(log), pd.read_csv(log)
-    monkeypatch.setenv(loading.SHARED, str(tmp_path))
-    loading.load([str(log)])
+    given = {"data": [str(log)], "lines": None, "years": None, "options": {}}
+    loading.share(tmp_path / "shared", alone, given)
+    monkeypatch.setenv(loading.SHARED, str(tmp_path / "shared"))
     assert loading.load([str(log)], years=2022).years == [2022]
+    assert loading.load(frame[:5]).audit.rows == 5
     log.unlink()
     assert loading.load([str(log)]).yearly.equals(alone.yearly)
-    assert loading.load(frame).yearly.equals(alone.yearly)
 
 
 def one_chapter(sources, cell):

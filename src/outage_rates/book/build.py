@@ -27,6 +27,7 @@ from outage_rates.progress import progress_bar
 from outage_rates.wording import amount
 
 _MOST_AT_ONCE = 4
+_COUNTS = ".counts"
 _BANNER = "Unless a page names other data, it uses"
 # These start first, so that no core waits for a long last chapter.
 _SLOWEST = {"model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"}
@@ -58,6 +59,7 @@ def build(
         copy = Path(folder)
         chapters = _copy_sources(copy, counts, repository)
         (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
+        loading.share(copy / _COUNTS, counts, parameters)
         given = reuse.inputs(copy, parameters, counts)
         kept = [chapter for chapter in chapters if reuse.restore(chapter, given, Path(out))]
         if kept:
@@ -159,7 +161,7 @@ def _python(copy: Path, *arguments: str) -> subprocess.CompletedProcess:
         **os.environ,
         **toolchain.environment(),
         "JUPYTER_PATH": str(copy / ".jupyter"),
-        loading.SHARED: str(copy / ".jupyter"),
+        loading.SHARED: str(copy / _COUNTS),
     }
     environment.pop("MPLBACKEND", None)
     return subprocess.run(
