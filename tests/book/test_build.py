@@ -12,7 +12,6 @@ from book.checks import check_files, check_in_browser
 from book.proof import check_verdicts, copied, with_empty_answers
 from helpers import ROOT
 
-from outage_rates import loading
 from outage_rates.book import build, reuse
 from outage_rates.cli import main
 
@@ -136,18 +135,6 @@ def test_a_table_of_totals(unit, chapter, tmp_path):
     assert (LACKING in said[chapter]) == (unit == "hours")
 
 
-def test_chapters_share_one_reading_of_the_same_records(tmp_path, monkeypatch):
-    log = shutil.copyfile(ROOT / "book/templates/outages.csv", tmp_path / "log.csv")
-    alone, frame = loading.load(log), pd.read_csv(log)
-    given = {"data": [str(log)], "lines": None, "years": None, "options": {}}
-    loading.share(tmp_path / "shared", alone, given)
-    monkeypatch.setenv(loading.SHARED, str(tmp_path / "shared"))
-    assert loading.load([str(log)], years=2022).years == [2022]
-    assert loading.load(frame[:5]).audit.rows == 5
-    log.unlink()
-    assert loading.load([str(log)]).yearly.equals(alone.yearly)
-
-
 def one_chapter(sources, cell):
     for name in ("notebooks", "book/_static"):
         (sources / name).mkdir(parents=True)
@@ -162,6 +149,19 @@ def one_chapter(sources, cell):
     chapter = sources / "notebooks/only.ipynb"
     nbformat.write(notebook, chapter)
     return chapter
+
+
+def test_a_chapter_gets_the_builds_counts_and_reads_any_others_afresh(tmp_path, monkeypatch):
+    log = shutil.copyfile(ROOT / "book/templates/outages.csv", tmp_path / "log.csv")
+    code = """import os, outage_rates
+one = outage_rates.load(data, years=2023)
+os.remove(data[0])
+print(one.years, outage_rates.load(data, lines=lines, years=years, **options).years)"""
+    one_chapter(tmp_path / "sources", nbformat.v4.new_code_cell(code))
+    monkeypatch.setattr(build, "sources", lambda: tmp_path / "sources")
+    given = ["--years", "2021-2022", "--keep-momentary", "--out", str(tmp_path / "out")]
+    assert main(["book", str(log), *given]) == 0
+    assert "[2023] [2021, 2022]" in (tmp_path / "out/notebooks/only.html").read_text("utf-8")
 
 
 def test_a_rebuild_runs_a_chapter_only_if_something_changed(tmp_path, monkeypatch, capsys):
