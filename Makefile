@@ -7,7 +7,7 @@ RECORDS ?= ../shared/data
 CONDA ?= micromamba
 STAN := $(CURDIR)/.venv/stan
 
-.PHONY: book lab test test-release lint sync results benchmark
+.PHONY: book lab test test-elsewhere test-release lint sync results benchmark
 
 book: .venv/installed
 	$(BIN)/outage-rates book --out site
@@ -16,7 +16,11 @@ lab: .venv/lab-installed
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/one_line.ipynb
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(OPTIONS)
+
+test-elsewhere:
+	$(MAKE) test OPTIONS="--seed 1 --processor avx2"
+	$(MAKE) test OPTIONS="--seed 2 --processor sse"
 
 test-release: .venv/installed
 	$(BIN)/pytest -m release

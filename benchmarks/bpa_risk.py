@@ -7,7 +7,8 @@ import pandas as pd
 from bpa_store import EXTRACT, require, save, write
 from scipy import stats
 
-from outage_rates import kinship, plots, synthetic, validation
+from outage_rates import plots, synthetic, validation
+from outage_rates.models import related_lines
 from outage_rates.risk import assess
 
 PERIODS = {"2016-2018": range(2016, 2019), "2019-2021": range(2019, 2022)}
@@ -126,7 +127,7 @@ def reliability(records):
 
 def calibration(_, repeats=200):
     ranks = validation.calibrate_together(synthetic.fictional_grid(60, districts=3), repeats)
-    names = {name: f"Odds: {name}" for name in kinship.NAMES}
+    names = {name: f"Odds: {name}" for name in related_lines.NAMES}
     table = pd.DataFrame({"Mean rank": ranks.mean(), "p-value": validation.uniformity(ranks)})
     caption = f"Calibration on simulated outages, {repeats} repeats"
     write("calibration", table.rename(names), caption, {"Mean rank": ".1f", "p-value": ".3f"})

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from outage_rates.counts import Counts
     from outage_rates.errors import ConvergenceWarning, InputError
-    from outage_rates.fitting import fit
+    from outage_rates.inference.fitting import fit
+    from outage_rates.inference.posterior import Fit, open_fit
     from outage_rates.loading import load
-    from outage_rates.models.choice import pymc_model
     from outage_rates.models.extended import ExtendedPriors
+    from outage_rates.models.options import pymc_model
     from outage_rates.models.paper import Priors
     from outage_rates.models.pooled import PooledPriors
-    from outage_rates.posterior import Fit, open_fit
 
 __all__ = [
     "ConvergenceWarning",
@@ -38,14 +38,14 @@ _HOMES = {
     "ConvergenceWarning": "errors",
     "Counts": "counts",
     "ExtendedPriors": "models.extended",
-    "Fit": "posterior",
+    "Fit": "inference.posterior",
     "InputError": "errors",
     "PooledPriors": "models.pooled",
     "Priors": "models.paper",
-    "fit": "fitting",
+    "fit": "inference.fitting",
     "load": "loading",
-    "open_fit": "posterior",
-    "pymc_model": "models.choice",
+    "open_fit": "inference.posterior",
+    "pymc_model": "models.options",
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.spelling import plural
+from outage_rates.support.spelling import plural
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause", "still_out"]

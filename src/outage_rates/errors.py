@@ -5,6 +5,10 @@ class InputError(ValueError):
     """Something the user supplied cannot be used. The message names the place and the cure."""
 
 
+class NotInRecordsError(InputError):
+    """The input is sound, but lacks what one answer needs. A caller may go on without that one."""
+
+
 class ConvergenceWarning(UserWarning):
     """The sampler's draws failed the checks on R-hat, effective sample size or divergences."""
 

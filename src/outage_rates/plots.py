@@ -5,16 +5,15 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-import seaborn as sns
+import scipy
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from scipy import stats
 
 from outage_rates.counts import Counts
-from outage_rates.layout import network_layout
+from outage_rates.display.map_layout import network_layout
 
 RATE = "Outages per year"
 INK, GREY = "#222222", "#8a8a8a"
@@ -27,29 +26,28 @@ COLOURS = {  # Okabe and Ito's palette, safe for colour-blind readers
     "Extended": "#009E73",
 }
 SYMBOLS = {"alpha": "α", "beta_L": "$β_L$", "beta_V": "$β_V$", "sigma2": "σ²", "sigma": "σ"}
+STYLE: dict[Any, Any] = {
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 130,
+    "figure.figsize": (7.2, 3.2),
+    "figure.titlesize": 12,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 11,
+    "axes.labelsize": 11,
+    "xtick.labelsize": 10,
+    "ytick.labelsize": 10,
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "patch.force_edgecolor": False,  # White edges would wash out narrow bars.
+}
 
 
 def use_style() -> None:
-    """Set the look of all later figures."""
-    sns.set_theme(
-        style="ticks",
-        palette=[INK, GREY, "#7B3294", "#A6611A"],
-        rc={
-            "figure.constrained_layout.use": True,
-            "figure.dpi": 130,
-            "figure.figsize": (7.2, 3.2),
-            "figure.titlesize": 12,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.titlesize": 11,
-            "axes.labelsize": 11,
-            "xtick.labelsize": 10,
-            "ytick.labelsize": 10,
-            "legend.fontsize": 10,
-            "legend.frameon": False,
-            "patch.force_edgecolor": False,  # White edges would wash out narrow bars.
-        },
-    )
+    """Set the look of all later figures, and make seaborn's colour maps known."""
+    import seaborn as sns  # Slow to import, and the report does without it.
+
+    sns.set_theme(style="ticks", palette=[INK, GREY, "#7B3294", "#A6611A"], rc=STYLE)
 
 
 def panels(
@@ -116,7 +114,8 @@ def named_intervals(ax: Axes, table: pd.DataFrame, centre: str, colour: str, **s
 
 def uniform_check(ax: Axes, shares: pd.Series, colour: str, bins: int = 10) -> None:
     """A histogram of values that should be uniform from 0 to 1, over a 99% band for each bar."""
-    ax.axhspan(*stats.binom.interval(0.99, len(shares), 1 / bins), color=GREY, alpha=0.25, lw=0)
+    band = scipy.stats.binom.interval(0.99, len(shares), 1 / bins)
+    ax.axhspan(*band, color=GREY, alpha=0.25, lw=0)
     ax.hist(shares.clip(0, 1), bins, range=(0, 1), color=colour, alpha=0.8)
     ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
 

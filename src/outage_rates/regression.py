@@ -8,7 +8,7 @@ from scipy import linalg, optimize
 
 from outage_rates import kernels
 from outage_rates.counts import Counts
-from outage_rates.errors import InputError
+from outage_rates.errors import NotInRecordsError
 from outage_rates.scaling import covariates
 
 FEWEST_LINES = 6
@@ -37,7 +37,7 @@ def regress(counts: Counts) -> Regression:
     used = counts.totals > 0
     y = np.log(counts.totals[used] / counts.years_observed[used]).to_numpy()
     if len(y) < FEWEST_LINES or np.ptp(y) == 0:
-        raise InputError(
+        raise NotInRecordsError(
             f"The regression needs at least {FEWEST_LINES} lines with an outage, and rates that "
             "are not all the same."
         )

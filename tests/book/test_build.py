@@ -41,7 +41,9 @@ def test_the_demo_book(site):
     check_files(site)
     results = (site / "notebooks/results.html").read_text(encoding="utf-8")
     assert "Simulated data" in results
-    assert not [page for page in site.glob("notebooks/*.html") if LACKING in page.read_text()]
+    assert not [
+        page for page in site.glob("notebooks/*.html") if LACKING in page.read_text("utf-8")
+    ]
 
 
 def test_each_check_fails_on_the_empty_cell_and_passes_on_the_solution(site):

@@ -160,7 +160,12 @@ def test_an_untouched_folder_follows_the_book(sources, tmp_path):
     (out / "notes.txt").write_text("mine")
     (sources / "_toc.yml").write_text("- file: notebooks/zebras\n")
     assert run_course(out) == 0
-    assert set(contents(out)) == {course.MANIFEST, "README.md", "01_zebras.ipynb", "notes.txt"}
+    assert set(contents(out)) == {
+        course.COURSE.manifest,
+        "README.md",
+        "01_zebras.ipynb",
+        "notes.txt",
+    }
     assert contents(out)["01_zebras.ipynb"] != first["01_zebras.ipynb"]
 
 
@@ -172,12 +177,12 @@ def test_a_changed_notebook_is_never_replaced(manifest, sources, tmp_path, capsy
     mine.write_bytes(mine.read_bytes().replace(b"two = ...", b"two = 2"))
     (out / "README.md").unlink()
     if manifest == "lost":
-        (out / course.MANIFEST).unlink()
+        (out / course.COURSE.manifest).unlink()
     if manifest == "spoilt":
-        (out / course.MANIFEST).write_text("[1]")
+        (out / course.COURSE.manifest).write_text("[1]")
     before = contents(out)
     assert run_course(out) == 2
-    assert f"{mine} has been changed" in capsys.readouterr().err
+    assert re.search(f"{re.escape(str(mine))} .*has been changed", capsys.readouterr().err)
     assert contents(out) == before
 
 

@@ -16,11 +16,12 @@ from outage_rates import (
     synthetic,
     validation,
 )
+from outage_rates.models import catalogue
 from outage_rates.models.fast import extended, paper
 from outage_rates.synthetic.generator import simulated_counts
 
 GRID = synthetic.fictional_grid(20, districts=3)
-MODELS = ["paper", "extended", "pooled"]
+MODELS = list(catalogue.MODELS)
 SUSPECT = 1e-5  # Of eight p-values, chance puts one below this in under one run in 10,000.
 
 
@@ -115,3 +116,10 @@ def test_bad_priors(pair):
 def test_a_gamma_prior_needs_a_positive_shape(kind, name):
     with pytest.raises(InputError, match=f"prior of {name}"):
         kind(**{name: (0, 1)})
+
+
+@pytest.mark.parametrize("entry", catalogue.MODELS.values(), ids=catalogue.MODELS)
+def test_a_row_of_the_catalogue_leads_to_all_of_its_model(entry, small):
+    priors = getattr(outage_rates, entry.priors)()
+    assert outage_rates.fit(small, entry.name, priors=priors).settings.keys() >= {*entry.options}
+    assert "offset" in outage_rates.pymc_model(small, entry.name).named_vars

@@ -3,13 +3,12 @@
 # ruff: noqa: E501
 
 import csv
-import shlex
 from html import escape
 
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import SHARED
+from helpers import SHARED, words_of
 
 from outage_rates.cli import parser, reading
 from outage_rates.output import csv_text
@@ -122,7 +121,7 @@ def printed(counts, path):
 def pasted(error):
     """The keywords of the command that a refusal offers."""
     (line,) = (line for line in str(error).splitlines() if line.startswith("  outage-rates"))
-    return reading.load_arguments(parser().parse_args(shlex.split(line)[1:]))
+    return reading.load_arguments(parser().parse_args(words_of(line)[1:]))
 
 
 def noted(counts, *words):

@@ -89,7 +89,7 @@ def test_trouble_is_retried_and_leaves_nothing_half_written(trouble, site):
     site.replies["OutagesCY1999.htm"] = [trouble] * 4 + [page(1999)]
     with pytest.raises(InputError, match=r"Could not get 1999-2000.*3 times"):
         site.get("1999-2000", "--timeout", "0.5")
-    assert list(site.out.iterdir()) == []
+    assert list(site.out.glob("*")) == []
     site.get("1999", "--timeout", "0.5")
     assert (site.out / "OutagesCY1999.htm").read_bytes() == page(1999)
 
@@ -103,7 +103,7 @@ def test_what_is_not_the_data_is_not_saved_and_later_years_go_on(reply, site):
     site.replies.update({"OutagesCY1999.htm": [reply], "OutagesCY2000.htm": [page(2000)]})
     with pytest.raises(InputError, match=r"Could not get 1999\."):
         site.get("1999-2000")
-    assert [path.name for path in site.out.iterdir()] == ["OutagesCY2000.htm"]
+    assert [path.name for path in site.out.glob("[!.]*")] == ["OutagesCY2000.htm"]
 
 
 def test_a_file_that_is_not_ours_is_left_alone(site):

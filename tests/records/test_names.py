@@ -5,7 +5,7 @@ from outage_rates.errors import InputError
 from outage_rates.records.cells.equipment import form_of
 from outage_rates.records.cells.names import near_twins
 from outage_rates.records.cells.routes import parse_buses
-from outage_rates.spelling import split_districts
+from outage_rates.support.spelling import split_districts
 
 BUSES = {
     "Alder-Birch No 1 230kV line": ("Alder", "Birch"),

@@ -16,7 +16,7 @@ from outage_rates.records.audit import REASONS
 from outage_rates.records.causes import DEFAULT_GROUPS
 from outage_rates.records.cells.routes import name_pattern, parse_buses
 from outage_rates.records.formats import limits
-from outage_rates.records.headers import FIELDS, SPELLINGS, match_fields
+from outage_rates.records.tables.headers import FIELDS, SPELLINGS, match_fields
 
 WALK = (ROOT / "book" / "your-own-data.md").read_text(encoding="utf-8")
 REFERENCE = (ROOT / "book" / "input-reference.md").read_text(encoding="utf-8")

@@ -1,14 +1,16 @@
 """The first minutes with a strange file: guesses, bad rows, --where and --options."""
 
-import shlex
 import subprocess
+import sys
 
 import pytest
 import yaml
+from helpers import words_of
 from records.layouts import assert_same, noted, pasted
 
 from outage_rates import InputError, load
 from outage_rates.cli import parser, reading
+from outage_rates.support import shell
 
 BAD = """line,start,kv|A,soon,115|A,2021-01-04,high|B,2021-02-30,115|,2021-03-04,115\
 |C,2021-04-04,230|D,later,115"""
@@ -89,9 +91,9 @@ def test_one_command_serves_a_strange_log_and_a_strange_inventory(file):
     assert counts.lines.iloc[0, :2].tolist() == [110, 10]
 
     (line,) = (line for line in str(caught.value).splitlines() if "outage-rates counts" in line)
-    echo = line.replace("outage-rates", r"printf '%s\n'", 1)
-    shell = subprocess.run(["sh", "-c", echo], capture_output=True, check=True, encoding="utf-8")
-    assert shell.stdout.splitlines() == shlex.split(line)[1:]
+    echo = shell.join([sys.executable, "-c", "import sys; print(ascii(sys.argv[1:]))"])
+    said = subprocess.check_output(line.replace("outage-rates", echo, 1), shell=True, text=True)
+    assert said.strip() == ascii(words_of(line)[1:])
 
 
 def test_an_inventory_given_as_records_is_pointed_out(logged):

@@ -10,8 +10,9 @@ import pytest
 from helpers import ROOT, assert_share, fit_of, lines_of, real
 from scipy import stats
 
-from outage_rates import Counts, InputError, layout, load, report, synthetic
+from outage_rates import Counts, InputError, load, report, synthetic
 from outage_rates.cli import main
+from outage_rates.display import map_layout
 from outage_rates.synthetic.demo import demo_records
 from outage_rates.validation.backtesting import year_total
 
@@ -238,7 +239,7 @@ def test_a_large_network_is_drawn_with_near_substations_near():
     ends = [*zip(side[:-1].flat, side[1:].flat, strict=True)]
     ends += zip(side[:, :-1].flat, side[:, 1:].flat, strict=True)
     lines = pd.DataFrame({"buses": [(str(a), str(b)) for a, b in ends]})
-    places = layout.network_layout(lines, pd.Series(1, lines.index))[0]
+    places = map_layout.network_layout(lines, pd.Series(1, lines.index))[0]
     true, drawn = np.c_[np.divmod(places.index.astype(int), 20)], places.to_numpy()
     apart = [np.linalg.norm(each[:, None] - each, axis=2).ravel() for each in (true, drawn)]
     assert np.corrcoef(*apart)[0, 1] > 0.97

@@ -1,9 +1,11 @@
 """`outage-rates risk`, on full records and on those that lack something."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT
+from helpers import ROOT, assert_within, fit_of
 
 import outage_rates
 from outage_rates import risk, synthetic
@@ -80,6 +82,26 @@ def test_a_retired_line_gives_no_second_path(last):
     study = risk.assess(outage_rates.load(log, lines=lines), supply="Ash", **QUICK)
     assert len(study.lines) == 2
     assert study.substations.loc["Elm", ["firm", "cut_offs_recorded"]].tolist() == [False, 2]
+
+
+def test_a_retired_line_has_no_outages_to_come():
+    days = pd.date_range("2020-01-01 10:00", "2021-12-31", freq="9D")
+    log = pd.DataFrame({"line": "Old-Gone", "start": days, "duration_minutes": 30})
+    log.loc[::20, "line"] = "Ash-Elm"
+    counts = outage_rates.load(log, lines=pd.DataFrame({"line": ["Old-Gone"], "retired": [2021]}))
+    rates = replace(fit_of(counts.lines, np.tile([2, 40], (9, 1))), counts=counts)
+    study = risk.assess(counts, rates=rates, **QUICK)
+    for years in (study.yearly, study.yearly_if_independent):
+        assert_within(years["outages"].mean(), 2, np.sqrt(2 / len(years)))
+
+
+def test_a_mistake_is_not_taken_for_a_lack_in_the_records(log, tmp_path):
+    for counts in (outage_rates.load(log), outage_rates.Counts.from_totals([1, 2], [1, 1])):
+        with pytest.raises(outage_rates.InputError, match="no file"):
+            risk.assess(counts, cause_groups=tmp_path / "nope.csv")
+    rates = fit_of(outage_rates.load(log).lines, np.ones((5, len(outage_rates.load(log).lines))))
+    with pytest.raises(outage_rates.InputError, match="draws must be"):
+        risk.assess(outage_rates.load(log), rates=rates, draws=3)
 
 
 @pytest.mark.parametrize("template", sorted((ROOT / "book/templates").glob("outages*.csv")))

@@ -8,8 +8,8 @@ import pytest
 from helpers import assert_mean, assert_share, assert_within, lines_of
 from scipy import special, stats
 
-from outage_rates import kinship, risk, synthetic, validation
-from outage_rates.models import timing
+from outage_rates import risk, synthetic, validation
+from outage_rates.models import related_lines, timing
 from outage_rates.risk.history import history
 from outage_rates.risk.repairs import LONGEST
 
@@ -115,9 +115,9 @@ def test_the_likelihood_of_times_is_that_of_plain_loops():
     for e in range(60):
         paired = False
         for each, tie, (name, lag) in zip(
-            odds, np.resize(rho, len(odds)), kinship.WAYS, strict=True
+            odds, np.resize(rho, len(odds)), related_lines.WAYS, strict=True
         ):
-            (least, most), groups = kinship.LAGS[lag], kin[name][line[e]]
+            (least, most), groups = related_lines.LAGS[lag], kin[name][line[e]]
             for group in groups:
                 weight = each / len(groups) if name == "district" else each
                 theirs = np.isin(line, group)
@@ -128,7 +128,7 @@ def test_the_likelihood_of_times_is_that_of_plain_loops():
                     follows[e] += weight * np.mean(lag * alike)
                 paired |= name == "parallel" and least == 0 and lag.any()
                 total[e] += weight
-    daily = np.outer(season[month[:8]], kinship.LEVELS)
+    daily = np.outer(season[month[:8]], related_lines.LEVELS)
     daily /= (daily @ days).sum()
     leaders = truth = (1 / total).sum()
     for day, levels in enumerate(daily):

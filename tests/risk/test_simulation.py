@@ -8,26 +8,21 @@ import pandas as pd
 import pytest
 from helpers import assert_mean, assert_within, lines_of
 
-from outage_rates import kinship, synthetic
+from outage_rates import synthetic
 from outage_rates.decisions import simulate_grid
+from outage_rates.decisions.connectivity import Network
+from outage_rates.models import clusters, related_lines
 from outage_rates.network import bus_graph
-from outage_rates.risk.connectivity import Network
 from outage_rates.risk.history import history
+from outage_rates.risk.overlaps import overlaps
 from outage_rates.risk.simulation import YEARS, Grid
 
 MONTHS = np.tile(pd.date_range("2001", "2001-12-31").month - 1, 20)
 
 
-class Lasting:
-    """Stands in for `Repairs`, with every outage of one length."""
-
-    def __init__(self, minutes):
-        self.minutes = lambda *_: minutes
-
-
 def pattern(odds, rho=0.0, season=1.0, days=(1, 0, 0, 0)):
-    given = np.array([odds.get(way, 0.0) for way in kinship.WAYS])
-    return kinship.Pattern(given, np.full(3, rho), season * np.ones(12), np.array(days))
+    given = np.array([odds.get(way, 0.0) for way in related_lines.WAYS])
+    return clusters.Pattern(given, np.full(3, rho), season * np.ones(12), np.array(days))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -51,8 +46,10 @@ def test_cut_offs_and_overlaps_are_those_of_brute_force(seed):
     assert len(bus) == spells
 
     start, end = start + rng.random(70) / 2, end + 0.75
-    found = kinship.overlaps(kinship.groups(lines)["meeting"], line, start, end)
-    assert {tuple(sorted(pair)) for pair in found} == {
+    line, start, end = (each[np.argsort(start)] for each in (line, start, end))
+    found = overlaps(related_lines.groups(lines)["meeting"], line, start, end)
+    assert len(found) == len(set(map(tuple, found)))
+    assert set(map(tuple, found)) == {
         (i, j)
         for i, j in combinations(range(70), 2)
         if line[i] != line[j]
@@ -63,7 +60,7 @@ def test_cut_offs_and_overlaps_are_those_of_brute_force(seed):
 
 def test_the_replay_of_bpa_gives_the_trials_figures(bpa_recent):
     grid = Grid(bpa_recent.lines, ())
-    yearly = grid.replay(history(bpa_recent)).yearly.mean()
+    yearly = pd.DataFrame(grid.replay(history(bpa_recent)).yearly).mean()
     assert grid.firm.sum() == 158
     assert yearly["firm_cut_offs"] == pytest.approx(10.8, abs=0.05)
     assert yearly[["overlaps", "parallel_overlaps"]].round().tolist() == [90, 18]
@@ -76,7 +73,7 @@ def test_two_lines_with_a_common_mode(beta):
     grid = Grid(lines_of(("AZ", 1), ("AZ", 1)), ["A"])
     joint = pattern({("parallel", "2 minutes"): beta / (2 - beta)})
     futures = [
-        grid.future(np.full(2, rate), (Lasting(60 * hours), 0), joint, 0, rng) for _ in range(300)
+        grid.future(np.full(2, rate), lambda *_: 60 * hours, joint, 0, rng) for _ in range(300)
     ]
     common, chance = beta * rate, 2 * ((1 - beta) * rate) ** 2 * hours / 8766
     assert grid.firm.all()
@@ -89,7 +86,7 @@ def test_independent_futures_agree_with_the_simple_simulator():
     lines, rng = synthetic.fictional_grid(30, districts=2), np.random.default_rng(2)
     simple = simulate_grid(lines, pd.Series(2.0, lines.index), [5000], years=YEARS, futures=60)
     grid = Grid(lines, ())
-    ours = [grid.future(np.full(30, 2.0), (Lasting(5000), 0), None, 0, rng) for _ in range(60)]
+    ours = [grid.future(np.full(30, 2.0), lambda *_: 5000, None, 0, rng) for _ in range(60)]
     for group in (grid.firm, ~grid.firm):
         found = np.array([each.cut_offs[group].sum() / YEARS for each in ours])
         truth = simple.cut_offs.loc[:, group].sum(axis=1)
@@ -100,7 +97,7 @@ def test_followers_come_as_often_as_soon_and_as_alike_as_the_pattern_says():
     lines = lines_of(("AB", 1), ("BC", 1), ("XY", 1))
     line, rng = np.repeat([0, 1, 2], 3000), np.random.default_rng(3)
     given = pattern({("substation", "an hour"): 0.25}, rho=0.6)
-    time, score, leader = given.arrange(kinship.groups(lines), line, MONTHS, rng)
+    time, score, leader = given.arrange(clusters.Relatives(lines), line, MONTHS, rng)
     follows = leader != np.arange(len(line))
     assert not follows[line == 2].any()
     assert_mean(follows[line < 2], 0.2)
@@ -111,7 +108,7 @@ def test_followers_come_as_often_as_soon_and_as_alike_as_the_pattern_says():
 
 
 def test_leaders_follow_the_season_and_the_bad_days():
-    kin, rng = kinship.groups(lines_of(("AB", 1))), np.random.default_rng(4)
+    kin, rng = clusters.Relatives(lines_of(("AB", 1))), np.random.default_rng(4)
     given = pattern({}, season=np.r_[3, np.ones(11)], days=(0.8, 0.2, 0, 0))
     shares, ratios = [], []
     for _ in range(30):
@@ -125,7 +122,7 @@ def test_leaders_follow_the_season_and_the_bad_days():
 
 def test_the_demo_behaves_like_a_grid(demo):
     past = history(demo)
-    yearly = Grid(demo.lines, ()).replay(past).yearly.mean()
+    yearly = pd.DataFrame(Grid(demo.lines, ()).replay(past).yearly).mean()
     daily = np.bincount((past.start // 1440).astype(int))
     assert 2.5 < daily.var() / daily.mean() < 4
     for name, bpa in {"overlaps": 90, "parallel_overlaps": 18, "firm_cut_offs": 10.8}.items():

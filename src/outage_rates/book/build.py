@@ -1,13 +1,8 @@
 """Run the chapters with papermill in a copy of the book, and build the site from them."""
 
 import html
-import json
-import os
 import re
 import shutil
-import subprocess
-import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
@@ -15,19 +10,22 @@ from typing import Any
 import nbformat
 import yaml
 
-from outage_rates import loading
-from outage_rates.book import captions, course_zip, launch, reuse, sources
-from outage_rates.book.publish import SITE
-from outage_rates.cores import cores
+from outage_rates.book import captions, course_zip, kernel, launch, reuse, sources
+from outage_rates.book.processes import Python
 from outage_rates.counts import Counts
 from outage_rates.errors import BuildError
-from outage_rates.models import toolchain
-from outage_rates.output import check_out
-from outage_rates.progress import progress_bar
-from outage_rates.wording import amount
+from outage_rates.output.folders import check_out
+from outage_rates.output.products import Product, files_under
+from outage_rates.support.cores import cores
+from outage_rates.support.progress import progress_bar, say
+from outage_rates.support.scratch import working_folder
+from outage_rates.support.wording import amount
 
+SITE = Product(
+    "site", "book", ("index.html", "genindex.html", "search.html", "searchindex.js", "objects.inv")
+)
 _MOST_AT_ONCE = 4
-_COUNTS = ".counts"
+_JUPYTER = ".jupyter"
 _BANNER = "Unless a page names other data, it uses"
 # These start first, so that no core waits for a long last chapter.
 _SLOWEST = {"model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"}
@@ -55,34 +53,36 @@ def build(
     if cache is not None:
         check_out(cache)
         parameters["cache"] = _absolute(cache)
-    with tempfile.TemporaryDirectory(prefix="outage-rates-") as folder, progress_bar() as report:
-        copy = Path(folder)
+    with working_folder() as copy, progress_bar() as report:
+        python = Python(copy, copy / _JUPYTER)
         chapters = _copy_sources(copy, counts, repository)
         (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
-        loading.share(copy / _COUNTS, counts, parameters)
+        kernel.install(copy / _JUPYTER, counts, parameters)
         given = reuse.inputs(copy, parameters, counts)
         kept = [chapter for chapter in chapters if reuse.restore(chapter, given, Path(out))]
         if kept:
-            print(f"Kept {amount(len(kept), 'unchanged chapter')} from {out}", file=sys.stderr)
+            say(f"Kept {amount(len(kept), 'unchanged chapter')} from {out}")
         jobs = sorted(set(chapters) - set(kept), key=lambda each: (each.stem not in _SLOWEST, each))
         with ThreadPoolExecutor(min(_MOST_AT_ONCE, cores())) as pool:
-            names = {pool.submit(_run_chapter, copy, each, given): each.stem for each in jobs}
+            names = {pool.submit(_run_chapter, python, each, given): each.stem for each in jobs}
             try:
                 for done, future in enumerate(as_completed(names), start=1):
                     future.result()
-                    print(f"[{done}/{len(jobs)}] Ran {names[future]}", file=sys.stderr)
+                    say(f"[{done}/{len(jobs)}] Ran {names[future]}")
                     report("Running the chapters", done / (len(jobs) + 1))
-            finally:
+            except BaseException:
+                python.stop()
                 pool.shutdown(cancel_futures=True)
+                raise
         report("Building the site", len(jobs) / (len(jobs) + 1))
         command = _COLLECT_RARELY + "from jupyter_book.cli.main import main; main()"
-        built = _python(copy, "-c", command, "build", ".", "--warningiserror", "--keep-going", "-q")
+        built = python.run("-c", command, "build", ".", "--warningiserror", "--keep-going", "-q")
         if built.returncode:
             raise BuildError(f"Jupyter Book could not build the site.\n{built.stderr[-3000:]}")
         site = copy / "_build" / "html"
         if repository:
             launch.write_branch(sources(), repository, site / launch.FOLDER)
-        SITE.publish(site, out)
+        SITE.write(out, files_under(site))
 
 
 def _parameters(source: dict[str, Any]) -> dict[str, Any]:
@@ -104,7 +104,7 @@ def _absolute(path: str | Path) -> str:
 
 
 def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | None) -> list[Path]:
-    """Set up the copy, with this interpreter as its kernel. Returns the chapters, in order."""
+    """Set up the copy. Returns the chapters, in order."""
     for name in ("book", "notebooks"):
         ignored = shutil.ignore_patterns(".*", "*.py")
         shutil.copytree(
@@ -124,21 +124,14 @@ def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | No
     if repository:
         config |= launch.buttons(repository)
     (copy / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-
-    kernel = copy / ".jupyter" / "kernels" / "python3"
-    kernel.mkdir(parents=True)
-    start = _COLLECT_RARELY + "from ipykernel.kernelapp import launch_new_instance as go; go()"
-    argv = [sys.executable, "-P", "-c", start, "-f", "{connection_file}"]
-    spec = {"argv": argv, "display_name": "Python 3", "language": "python"}
-    (kernel / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
     return [copy / f"{name}.ipynb" for name in re.findall(r"file: (notebooks/\S+)", contents)]
 
 
-def _run_chapter(copy: Path, chapter: Path, given: str) -> None:
+def _run_chapter(python: Python, chapter: Path, given: str) -> None:
     made_from = reuse.key(chapter, given)
     name = f"notebooks/{chapter.name}"
     options = ["-f", "parameters.yml", "--no-progress-bar", "--no-request-save-on-cell-execute"]
-    run = _python(copy, "-m", "papermill", name, name, *options)
+    run = python.run("-m", "papermill", name, name, *options)
     notebook = nbformat.read(chapter, as_version=4)
     if run.returncode:
         outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
@@ -152,24 +145,3 @@ def _run_chapter(copy: Path, chapter: Path, given: str) -> None:
     captions.attach(notebook)
     reuse.stamp(notebook, made_from)
     nbformat.write(notebook, chapter)
-
-
-def _python(copy: Path, *arguments: str) -> subprocess.CompletedProcess:
-    # Chapters run side by side, so threads within a matrix product would only fight.
-    environment = {
-        "OPENBLAS_NUM_THREADS": "1",
-        **os.environ,
-        **toolchain.environment(),
-        "JUPYTER_PATH": str(copy / ".jupyter"),
-        loading.SHARED: str(copy / _COUNTS),
-    }
-    environment.pop("MPLBACKEND", None)
-    return subprocess.run(
-        [sys.executable, *arguments],
-        cwd=copy,
-        env=environment,
-        capture_output=True,
-        text=True,
-        errors="replace",
-        check=False,
-    )

@@ -1,10 +1,6 @@
 """The folder of students' notebooks, which never replaces a student's work."""
 
-import hashlib
-import json
-import os
 import re
-from functools import partial
 from pathlib import Path
 
 import nbformat
@@ -12,10 +8,9 @@ from nbformat import NotebookNode
 
 from outage_rates.book import prose
 from outage_rates.book.students import for_students
-from outage_rates.errors import InputError
-from outage_rates.output import check_out, write_files
+from outage_rates.output.products import Product
 
-MANIFEST = ".outage-rates-course.json"
+COURSE = Product("course", "course")
 _README = """\
 # Outage rates: the students' notebooks
 
@@ -54,45 +49,13 @@ def course_files(sources: Path) -> dict[str, bytes]:
         f"{number}. [{_title(notebook) or name}]({name})\n"
         for number, (name, notebook) in enumerate(found.items(), 1)
     )
-    files = {name: text.encode() for name, text in texts.items()}
-    digests = {name: _digest(content) for name, content in files.items()}
-    return files | {MANIFEST: json.dumps(digests, indent=0).encode()}
+    return {name: text.encode() for name, text in texts.items()}
 
 
 def write_course(sources: Path, out_dir: str | Path) -> None:
     """Write the folder, replacing only those files that are still as we wrote them."""
-    out = Path(out_dir)
-    check_out(out)
-    files = course_files(sources)
-    untouched = _untouched(out)
-    for name in sorted(files.keys() - untouched - {MANIFEST}):
-        if os.path.lexists(out / name) and not _holds(out / name, _digest(files[name])):
-            raise InputError(
-                f"{out / name} has been changed, or was not written by outage-rates, so nothing "
-                "was written. Move it, or choose another --out."
-            )
-    writers = {name: partial(Path.write_bytes, data=content) for name, content in files.items()}
-    write_files(out, writers, remove=untouched - files.keys())
-
-
-def _untouched(out: Path) -> set[str]:
-    try:
-        digests = dict(json.loads((out / MANIFEST).read_bytes()))
-        listed = [path for path in out.iterdir() if path.name in digests]
-    except (OSError, ValueError, TypeError):
-        return set()
-    return {path.name for path in listed if _holds(path, digests[path.name])}
-
-
-def _holds(path: Path, digest: str) -> bool:
-    try:
-        return path.is_file() and _digest(path.read_bytes()) == digest
-    except OSError:
-        return False
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    COURSE.check(out_dir)
+    COURSE.write(out_dir, course_files(sources))
 
 
 def _text(notebook: NotebookNode) -> str:

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from outage_rates.book.course import course_files
+from outage_rates.book.course import COURSE, course_files
+from outage_rates.output.products import digest, listing_text
 
 
 def setup(app: Any) -> dict[str, bool]:
@@ -17,6 +18,8 @@ def setup(app: Any) -> dict[str, bool]:
 def _write(app: Any, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         files = course_files(Path(app.config.course_sources or app.srcdir))
+        listing = {name: [digest(content)] for name, content in files.items()}
+        files[COURSE.manifest] = listing_text(listing)
         with ZipFile(Path(app.outdir, "course.zip"), "w", ZIP_DEFLATED) as archive:
             for name, content in files.items():
                 archive.writestr(f"course/{name}", content)

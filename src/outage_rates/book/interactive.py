@@ -23,9 +23,9 @@ from scipy.ndimage import gaussian_filter1d
 
 from outage_rates import kernels
 from outage_rates.counts import Counts
-from outage_rates.layout import network_layout
+from outage_rates.display.map_layout import network_layout
+from outage_rates.inference.posterior import Fit
 from outage_rates.plots import COLOURS, GREY, INK, top_of_scale
-from outage_rates.posterior import Fit
 from outage_rates.validation.baselines import negative_binomial_fit
 
 _RATE = "Rate (outages per year)"

@@ -11,7 +11,7 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib.figure import Figure
 
-from outage_rates.book import tables
+from outage_rates.display import tables
 
 _MOST_ROWS = 30
 

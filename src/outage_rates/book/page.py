@@ -12,14 +12,15 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from outage_rates import network, plots
-from outage_rates.book import answers, outputs, sources, tables
-from outage_rates.book.tables import chance
+from outage_rates.book import answers, outputs, sources
 from outage_rates.counts import Counts
+from outage_rates.display import tables
+from outage_rates.display.tables import chance
 from outage_rates.errors import ConvergenceWarning
+from outage_rates.inference.posterior import Fit
 from outage_rates.loading import load
-from outage_rates.posterior import Fit
+from outage_rates.support.wording import amount
 from outage_rates.synthetic import fictional_grid
-from outage_rates.wording import amount
 
 __all__ = ["Page", "amount", "chance", "listed", "plain"]
 
@@ -170,7 +171,7 @@ class Page:
             elif not result["converged"].all():
                 return self.say("""
                     **Warning.** Some fits in this study have NOT converged. Treat its figures as
-                    rough, and raise the draws.""")
+                    rough. More draws will help, unless the cause is divergences.""")
         return None
 
     def needs(self, met: object, what: str) -> bool:

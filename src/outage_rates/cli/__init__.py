@@ -3,12 +3,11 @@
 import argparse
 import atexit
 import gc
-import os
-import sys
+import signal
 from collections.abc import Sequence
 
-from outage_rates.cli import book, course, download, fit, reading, report, risk
-from outage_rates.errors import BuildError, InputError
+from outage_rates.cli import book, counts, course, download, failures, fit, report, risk
+from outage_rates.support.progress import say
 
 
 def parser() -> argparse.ArgumentParser:
@@ -19,25 +18,23 @@ def parser() -> argparse.ArgumentParser:
         epilog="Without FILE, a command works on a simulated demo utility.",
     )
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (reading, report, fit, risk, book, course, download):
+    for module in (counts, report, fit, risk, book, course, download):
         module.register(commands)
     return top
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. The exit status is 2 for bad input and 1 if the book cannot be built."""
+    """Run a command. The exit status is 2 for bad input, and 1 if the work itself fails."""
     args = parser().parse_args(arguments)
     if arguments is None:  # The process is ours.
         gc.set_threshold(100_000)  # Imports make many objects, and next to no garbage.
         atexit.register(gc.freeze)
+        signal.signal(signal.SIGTERM, failures.terminate)
     try:
         args.run(args)
-    except (InputError, BuildError) as error:
-        print(f"outage-rates: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("outage-rates: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BaseException as error:
+        if (failure := failures.explained(error)) is None:
+            raise
+        say(f"outage-rates: {failure[0]}")
+        return failure[1]
     return 0

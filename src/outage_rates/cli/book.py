@@ -2,10 +2,10 @@
 
 import argparse
 import os
-import sys
 from typing import Any
 
 from outage_rates.cli import fit, reading
+from outage_rates.support.progress import say
 
 
 def register(subparsers: Any) -> None:
@@ -15,7 +15,7 @@ def register(subparsers: Any) -> None:
         help="build the book on your records",
         description="Run every chapter and build the site, which opens at DIR/index.html.",
     )
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
+    reading.add_out_argument(parser)
     parser.add_argument("--cache", metavar="DIR", help="keep the fits here, for later builds")
     parser.add_argument(
         "--repository",
@@ -32,20 +32,18 @@ def register(subparsers: Any) -> None:
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import load
     from outage_rates.book import launch
-    from outage_rates.book.build import build
-    from outage_rates.book.publish import SITE
+    from outage_rates.book.build import SITE, build
 
-    SITE.check(args.out)
     repository = launch.find_repository(args.repository, os.environ)
     source = reading.load_arguments(args)
+    SITE.check(args.out, reading.inputs(args, source))
     counts = load(**source)
     reading.print_audit(counts)
     effort = {"seed": args.seed, "draws": args.draws, "cache": args.cache}
     build(counts, source, args.out, repository=repository, **effort)
     if repository:
-        print(
+        say(
             f"The Colab and Binder buttons need the files of {args.out}/{launch.FOLDER} on the "
-            f"branch {launch.BRANCH} of {repository.url}. The Pages workflow puts them there.",
-            file=sys.stderr,
+            f"branch {launch.BRANCH} of {repository.url}. The Pages workflow puts them there."
         )
-    print(f"Open {args.out}/index.html", file=sys.stderr)
+    say(f"Open {args.out}/index.html")

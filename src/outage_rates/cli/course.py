@@ -1,8 +1,10 @@
 """The ``course`` command."""
 
 import argparse
-import sys
 from typing import Any
+
+from outage_rates.cli import reading
+from outage_rates.support.progress import say
 
 
 def register(subparsers: Any) -> None:
@@ -13,7 +15,7 @@ def register(subparsers: Any) -> None:
         description="Write the chapters without their solutions, with a cell and a check for each "
         "answer. A notebook that someone has changed is never replaced.",
     )
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
+    reading.add_out_argument(parser)
     parser.set_defaults(run=_run)
 
 
@@ -22,4 +24,4 @@ def _run(args: argparse.Namespace) -> None:
     from outage_rates.book.course import write_course
 
     write_course(sources(), args.out)
-    print(f"Wrote the students' notebooks to {args.out}. Start with README.md.", file=sys.stderr)
+    say(f"Wrote the students' notebooks to {args.out}. Start with README.md.")

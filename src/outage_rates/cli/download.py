@@ -2,12 +2,13 @@
 
 import argparse
 import re
-import sys
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from outage_rates.cli import reading
 from outage_rates.errors import InputError
+from outage_rates.support.progress import say
 
 BASE_URL = "https://transmission.bpa.gov/Business/Operations/Outages/"
 
@@ -21,7 +22,7 @@ def register(subparsers: Any) -> None:
         "Finished files are skipped, so the same command resumes an interrupted download.",
     )
     parser.add_argument("years", metavar="YEARS", help="a year or a range, such as 1999-2012")
-    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="where to save")
+    reading.add_out_argument(parser, "where to save")
     parser.add_argument("--base-url", default=BASE_URL, metavar="URL", help="instead of BPA's")
     parser.add_argument(
         "--timeout",
@@ -35,7 +36,7 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates.counts import describe_years
-    from outage_rates.output import check_out
+    from outage_rates.output.folders import check_out
     from outage_rates.records import parse_years
     from outage_rates.records.download import FIRST_YEAR
 
@@ -50,11 +51,11 @@ def _run(args: argparse.Namespace) -> None:
     missing, problems = [], []
     for year in years:
         try:
-            print(_get(year, args), file=sys.stderr)
+            say(_get(year, args))
         except InputError as error:
             missing.append(year)
             problems.append(str(error))
-            print(f"{year}: failed", file=sys.stderr)
+            say(f"{year}: failed")
         except ConnectionError as error:
             # The server is in trouble, so the later years would only wait in vain.
             missing += years[years.index(year) :]
@@ -74,7 +75,7 @@ def _get(year: int, args: argparse.Namespace) -> str:
 
     from outage_rates.records.download import download_year, finished_file
 
-    if path := finished_file(year, args.out):
+    if path := finished_file(year, Path(args.out)):
         return f"{year}: already have {path.name}"
     console = Console(stderr=True)
     columns = (str(year), BarColumn(), DownloadColumn())
@@ -84,7 +85,7 @@ def _get(year: int, args: argparse.Namespace) -> str:
         task = bar.add_task("", total=None)
         path = download_year(
             year,
-            args.out,
+            Path(args.out),
             args.base_url,
             args.timeout,
             lambda done, total: bar.update(task, completed=done, total=total),

@@ -1,12 +1,15 @@
 """The ``fit`` command."""
 
 import argparse
-import sys
 import warnings
 from contextlib import suppress
 from typing import Any
 
 from outage_rates.cli import reading
+from outage_rates.errors import NotInRecordsError
+from outage_rates.models.catalogue import MODELS, PAPER
+from outage_rates.support.notes import labelled
+from outage_rates.support.progress import say
 
 
 def add_effort_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,13 +36,13 @@ def register(subparsers: Any) -> None:
         description="Write rates.csv, posterior.nc and excluded.csv, and with covariates "
         "rate_ratios.csv.",
     )
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
+    reading.add_out_argument(parser)
     parser.add_argument(
         "--model",
-        choices=["paper", "extended", "pooled"],
-        default="paper",
-        help="the paper's (default); one that lets years differ and uses your covariates; "
-        "or one distribution for all lines",
+        choices=list(MODELS),
+        default=PAPER.name,
+        help="; ".join(f"{each.name}: {each.summary}" for each in MODELS.values())
+        + " (default: %(default)s)",
     )
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
@@ -48,30 +51,28 @@ def register(subparsers: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from outage_rates import ConvergenceWarning, InputError, fit, load
-    from outage_rates.output import check_out
+    from outage_rates import ConvergenceWarning, fit, load
+    from outage_rates.inference.posterior import FIT
 
-    check_out(args.out)
-    reading.refuse_overwriting(
-        args, ["rates.csv", "posterior.nc", "excluded.csv", "rate_ratios.csv"]
-    )
-    counts = load(**reading.load_arguments(args))
+    source = reading.load_arguments(args)
+    FIT.check(args.out, reading.inputs(args, source))
+    counts = load(**source)
     reading.print_audit(counts)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         result = fit(counts, args.model, seed=args.seed, draws=args.draws)
     result.save(args.out)
     for note in result.notes:
-        print(f"Note: {note}", file=sys.stderr)
+        say(labelled(note))
     written = "rates.csv, posterior.nc and excluded.csv"
-    with suppress(InputError):  # No covariates
+    with suppress(NotInRecordsError):  # No covariates
         ratios = result.rate_ratios().reset_index().to_numpy()
-        print("Rate ratios, other things being equal, with 95% intervals:", file=sys.stderr)
+        say("Rate ratios, other things being equal, with 95% intervals:")
         for row in ratios:
-            print("  {}, {}: {:.2f} ({:.2f} to {:.2f})".format(*row), file=sys.stderr)
+            say("  {}, {}: {:.2f} ({:.2f} to {:.2f})".format(*row))
         written = written.replace(",", ", rate_ratios.csv,")
     if not counts.has_years:
         unit = counts.exposure_unit
-        print(f"Rates are per {unit}, and the column years is the exposure.", file=sys.stderr)
-    print(result.convergence, file=sys.stderr)
+        say(f"Rates are per {unit}, and the column years is the exposure.")
+    say(result.convergence)
     label = ", from simulated data," if counts.simulated else ""
-    print(f"Wrote {written}{label} to {args.out}", file=sys.stderr)
+    say(f"Wrote {written}{label} to {args.out}")

@@ -1,12 +1,13 @@
-"""The arguments that say what to read, and the ``counts`` command."""
+"""The arguments that say what to read, and the account of what was read."""
 
 import argparse
-import io
-import sys
-from pathlib import Path
+import os
 from typing import TYPE_CHECKING, Any
 
 from outage_rates.errors import InputError
+from outage_rates.support import shell
+from outage_rates.support.notes import labelled
+from outage_rates.support.progress import say
 
 if TYPE_CHECKING:
     from outage_rates.counts import Audit, Counts
@@ -83,6 +84,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
 
 
+def add_out_argument(parser: argparse.ArgumentParser, text: str = "the folder to write to") -> None:
+    """Add the folder of the results."""
+    parser.add_argument("--out", required=True, type=os.path.expanduser, metavar="DIR", help=text)
+
+
 def add_cause_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the choice of one cause."""
     parser.add_argument("--cause", metavar="TEXT", help="count one cause group or code only")
@@ -113,16 +119,19 @@ def load_arguments(args: argparse.Namespace) -> dict[str, Any]:
         for name, header in args.columns:
             headers.setdefault(name, []).append(header)
         options["columns"] = {name: h[0] if len(h) == 1 else h for name, h in headers.items()}
-    return {"data": args.files or None, "lines": None, "years": None} | settings.with_file(options)
+    for name in {"options", *settings.PATHS} & options.keys():
+        options[name], *others = shell.expanded([options[name]])
+        if others:
+            flag = name.replace("_", "-")
+            raise InputError(f"--{flag} takes one file, and {given[name]} matches several.")
+    data = shell.expanded(args.files) or None
+    return {"data": data, "lines": None, "years": None} | settings.with_file(options)
 
 
-def refuse_overwriting(args: argparse.Namespace, names: list[str]) -> None:
-    """Stop if a file that the command would write is one of its inputs."""
-    written = {Path(args.out, name).resolve() for name in names}
-    given = load_arguments(args)
-    for file in [*args.files, args.options, given["lines"], given.get("cause_groups")]:
-        if isinstance(file, str) and Path(file).resolve() in written:
-            raise InputError(f"The results would replace the input {file}. Choose another --out.")
+def inputs(args: argparse.Namespace, source: dict[str, Any]) -> list[str]:
+    """The files that a command with these `load_arguments` reads."""
+    named = [*(source["data"] or []), args.options, source["lines"], source.get("cause_groups")]
+    return [file for file in named if isinstance(file, str)]
 
 
 def print_audit(counts: "Counts") -> None:
@@ -139,8 +148,8 @@ def print_audit(counts: "Counts") -> None:
     ]
     if audit.inventory is not None:
         report += _tallies(audit.inventory, "rows of the inventory", "left out", "listed")
-    report += [note if note.startswith("Warning") else f"Note: {note}" for note in audit.notes]
-    print("\n".join(report), file=sys.stderr)
+    report += map(labelled, audit.notes)
+    say("\n".join(report))
 
 
 def _tallies(audit: "Audit", read: str, excluded: str, counted: str) -> list[str]:
@@ -148,49 +157,3 @@ def _tallies(audit: "Audit", read: str, excluded: str, counted: str) -> list[str
     return [
         f"{n:>11,} {text}" for n, text in [(audit.rows, read), *tallies, (audit.counted, counted)]
     ]
-
-
-def register(subparsers: Any) -> None:
-    """Add the ``counts`` command."""
-    summary = "count each line's outages by year"
-    parser = subparsers.add_parser(
-        "counts",
-        help=summary,
-        description="Print each line's yearly counts as CSV, and an audit on standard error.",
-    )
-    add_arguments(parser)
-    add_cause_arguments(parser)
-    parser.add_argument(
-        "--save-options", metavar="FILE", help="write the options given to a new TOML file"
-    )
-    parser.set_defaults(run=_run)
-
-
-def _save_options(keywords: dict[str, Any], path: Path) -> None:
-    from outage_rates.records import settings
-
-    chosen = {name: value for name, value in keywords.items() if name != "data" and value}
-    try:
-        text = settings.toml_text(chosen, path.parent).encode(errors="replace")
-        with path.open("xb") as stream:
-            stream.write(text)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Give --save-options another name."
-        ) from None
-
-
-def _run(args: argparse.Namespace) -> None:
-    from outage_rates import load
-    from outage_rates.output import csv_text
-    from outage_rates.records import counts_table
-
-    keywords = load_arguments(args)
-    counts = load(**keywords)
-    if args.save_options:
-        _save_options(keywords, Path(args.save_options))
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    sys.stdout.write(csv_text(counts_table(counts)))
-    sys.stdout.flush()
-    print_audit(counts)

@@ -1,11 +1,12 @@
 """The ``report`` command."""
 
 import argparse
-import sys
 import warnings
 from typing import Any
 
 from outage_rates.cli import fit, reading, risk
+from outage_rates.support.notes import warning, warnings_among
+from outage_rates.support.progress import say
 
 
 def register(subparsers: Any) -> None:
@@ -15,7 +16,7 @@ def register(subparsers: Any) -> None:
         help="write the findings on one page",
         description="Write index.html, which is fit to mail and to print, and its tables as CSV.",
     )
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
+    reading.add_out_argument(parser)
     parser.add_argument(
         "--threshold",
         type=float,
@@ -31,17 +32,16 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, load
-    from outage_rates.report.files import FILES, REPORT, write
+    from outage_rates.report.files import REPORT, write
 
-    reading.refuse_overwriting(args, list(FILES))
-    REPORT.check(args.out)
     source = reading.load_arguments(args)
+    REPORT.check(args.out, reading.inputs(args, source))
     counts = load(**source)
     reading.print_audit(counts)
     chosen = {name: getattr(args, name) for name in ("threshold", "supply", "seed", "draws")}
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         alerts = write(counts, args.out, cause_groups=source.get("cause_groups"), **chosen)
-    for alert in alerts[sum(note.startswith("Warning: ") for note in counts.audit.notes) :]:
-        print(f"Warning: {alert}", file=sys.stderr)
+    for alert in alerts[len(warnings_among(counts.audit.notes)) :]:
+        say(warning(alert))
     label = ", from simulated data," if counts.simulated else ""
-    print(f"Wrote the report{label} to {args.out}/index.html", file=sys.stderr)
+    say(f"Wrote the report{label} to {args.out}/index.html")

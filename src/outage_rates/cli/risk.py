@@ -1,11 +1,12 @@
 """The ``risk`` command."""
 
 import argparse
-import sys
 import warnings
 from typing import Any
 
 from outage_rates.cli import fit, reading
+from outage_rates.support.notes import labelled
+from outage_rates.support.progress import say
 
 
 def add_supply_argument(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +29,7 @@ def register(subparsers: Any) -> None:
         description="Learn the rates, the repair times and how outages come together, and write "
         "lines.csv, pairs.csv and substations.csv. This is connectivity, with no power flow.",
     )
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write to")
+    reading.add_out_argument(parser)
     add_supply_argument(parser)
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
@@ -38,16 +39,11 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, load
-    from outage_rates.output import check_out
-    from outage_rates.risk.study import FILES, assess
-    from outage_rates.wording import amount, some
+    from outage_rates.risk.study import RISK, assess
+    from outage_rates.support.wording import amount, some
 
-    def say(text: str) -> None:
-        print(text, file=sys.stderr)
-
-    check_out(args.out)
-    reading.refuse_overwriting(args, FILES)
     source = reading.load_arguments(args)
+    RISK.check(args.out, reading.inputs(args, source))
     counts = load(**source)
     reading.print_audit(counts)
     effort = {"seed": args.seed, "draws": args.draws}
@@ -57,7 +53,7 @@ def _run(args: argparse.Namespace) -> None:
     if chosen := risk.supply[len(args.supply) :]:
         say(f"Note: Taken as supplies, in pieces with no --supply: {some(chosen)}.")
     for note in risk.notes:
-        say(f"Note: {note}")
+        say(labelled(note))
     fits: dict[str, Any] = {"Rates": risk.rates, "Repairs": risk.repairs, "Times": risk.together}
     for name, each in fits.items():
         if each is not None:

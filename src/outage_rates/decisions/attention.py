@@ -5,7 +5,9 @@ import pandas as pd
 from scipy import sparse, spatial
 
 from outage_rates.errors import InputError
-from outage_rates.posterior import Fit
+from outage_rates.estimates.summaries import column_quantiles
+from outage_rates.inference.posterior import Fit
+from outage_rates.support.cores import in_blocks
 
 
 def watch_list(fit: Fit, threshold: float = 1.0, peers: int = 20) -> pd.DataFrame:
@@ -20,20 +22,28 @@ def watch_list(fit: Fit, threshold: float = 1.0, peers: int = 20) -> pd.DataFram
     if not (threshold > 0 and peers >= 1):
         raise InputError("The threshold must be above zero, and peers at least 1.")
     rates = fit.rates.to_numpy()
-    ranks = np.empty(rates.shape, np.int32)
-    for draw, row in zip(rates, ranks, strict=True):
-        row[np.argsort(-draw)] = np.arange(1, len(draw) + 1)
-    quantiles = np.quantile(ranks, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
-    if (fit.counts.lines[["voltage_kv", "length_miles"]].nunique() > 1).any():
-        among_peers = rates @ _peer_means(fit.counts.lines, peers).T
-    else:
-        among_peers = (rates.sum(axis=1, keepdims=True) - rates) / max(rates.shape[1] - 1, 1)
+    ranks, size = np.empty(rates.shape, np.min_scalar_type(rates.shape[1])), rates.shape[1]
+    alike = (fit.counts.lines[["voltage_kv", "length_miles"]].nunique() > 1).any()
+    means = _peer_means(fit.counts.lines, peers) if alike else None
+
+    def sums(some: slice) -> np.ndarray:
+        block = rates[some]
+        np.put_along_axis(ranks[some], np.argsort(-block), np.arange(1, size + 1), axis=1)
+        if means is None:
+            theirs = (block.sum(axis=1, keepdims=True) - block) / max(size - 1, 1)
+        else:
+            theirs = block @ means.T
+        parts = (block > threshold, theirs, block > theirs)
+        return np.array([each.sum(axis=0, dtype=float) for each in parts])
+
+    above, peer_rate, above_peers = np.sum(in_blocks(sums, len(rates)), axis=0) / len(rates)
+    quantiles = column_quantiles(ranks, [0.5, 0.025, 0.975], "inverted_cdf").astype(np.int32)
     table = pd.DataFrame(
         {
             "rate": rates.mean(axis=0, dtype=float),
-            "above_threshold": (rates > threshold).mean(axis=0),
-            "peer_rate": among_peers.mean(axis=0, dtype=float),
-            "above_peers": (rates > among_peers).mean(axis=0),
+            "above_threshold": above,
+            "peer_rate": peer_rate,
+            "above_peers": above_peers,
             **dict(zip(["rank", "rank_lower", "rank_upper"], quantiles, strict=True)),
         },
         index=fit.counts.lines.index,

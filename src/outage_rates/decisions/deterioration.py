@@ -1,15 +1,14 @@
 """Which lines are getting worse."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
-from outage_rates.posterior import Fit, yearly_noise
+from outage_rates.estimates.forecast import chances
+from outage_rates.inference.posterior import Fit, yearly_noise
 
 RATIOS = np.array([0.25, 0.5, 1.0, 2.0, 4.0, 8.0])
 """What a line's rate may have been multiplied by."""
@@ -65,7 +64,7 @@ def deterioration(earlier: Fit, counts: Counts, false_discovery: float = 0.1) ->
             # The expected share of mistakes in a list is its mean doubt. A line that is more
             # likely sound than not stays off, even where the others would leave room for it.
             "flagged": ((doubt.expanding().mean() <= false_discovery) & (doubt < 0.5))[seen],
-            "p_value": stats.binom.sf(n - 1, n + n_before, t / (t + t_before)),
+            "p_value": special.bdtrc(n - 1, n + n_before, t / (t + t_before)),
         }
     )
 
@@ -78,18 +77,13 @@ def _ratio_posterior(unchanged: Forecast, observed: pd.Series) -> np.ndarray:
     # The lines that changed inflate this first guess, which in turn hides them. So it is
     # estimated again from the lines that seem steady, until it settles.
     for _ in range(_MOST_ROUNDS):
-        likelihood = np.column_stack(
-            [
-                replace(unchanged, mean=unchanged.mean * (common * ratio)).probability(observed)
-                for ratio in RATIOS
-            ]
-        )
+        likelihood = chances(unchanged, observed, common * RATIOS)
         # A count too high for any ratio belongs to the highest.
         likelihood[likelihood.sum(axis=1) < 1e-300, -1] = 1
         for _ in range(200):
-            posterior = likelihood * shares
-            posterior /= posterior.sum(axis=1, keepdims=True)
-            shares = (posterior.sum(axis=0) + _PRIOR_LINES) / (len(observed) + _PRIOR_LINES.sum())
+            lines = shares * ((1 / (likelihood @ shares)) @ likelihood)
+            shares = (lines + _PRIOR_LINES) / (len(observed) + _PRIOR_LINES.sum())
+        posterior = likelihood * shares / (likelihood @ shares)[:, None]
         steady = posterior[:, RATIOS == 1].sum(axis=1)
         last, common = common, (steady @ observed + 10) / (steady @ expected + 10)
         if abs(common / last - 1) < _SETTLED:

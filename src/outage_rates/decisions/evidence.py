@@ -5,8 +5,9 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
+from outage_rates.inference.posterior import Fit, yearly_noise
+from outage_rates.models import catalogue
 from outage_rates.models.paper import Priors
-from outage_rates.posterior import Fit, yearly_noise
 from outage_rates.scaling import covariates
 
 
@@ -36,7 +37,7 @@ def borrow_priors(earlier: Fit, counts: Counts, widen: float = 2.0) -> Priors:
     new scales. Every SD is multiplied by `widen`, since other times and places differ. The two
     sets of records must not overlap, or their outages count twice.
     """
-    if earlier.settings["model"] != "paper":
+    if catalogue.fitted(earlier.settings) is not catalogue.PAPER:
         raise InputError("Priors can be borrowed only from a fit of the paper's model.")
     if not widen > 0:
         raise InputError("The factor that widens the priors must be above zero.")

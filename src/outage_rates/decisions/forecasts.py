@@ -1,5 +1,6 @@
 """What to expect next year, and from a line that is not yet built."""
 
+import threading
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,12 @@ import pandas as pd
 from scipy import sparse
 
 from outage_rates.errors import InputError
-from outage_rates.fitting import refit
-from outage_rates.posterior import Fit
+from outage_rates.estimates.forecast import simulated
+from outage_rates.estimates.summaries import column_quantiles
+from outage_rates.inference.fitting import refit
+from outage_rates.inference.posterior import Fit
+
+LEVELS = ("line", "district", "system")
 
 
 def next_year(fit: Fit, by: str = "line", *, seed: int = 0) -> pd.DataFrame:
@@ -19,29 +24,50 @@ def next_year(fit: Fit, by: str = "line", *, seed: int = 0) -> pd.DataFrame:
     `by` is ``"line"``, ``"district"`` or ``"system"``. A line counts in every district that it
     crosses. Lines that are no longer `Counts.in_service` are left out.
     """
-    lines = fit.counts.lines[fit.counts.in_service]
-    groupings = {
-        "line": lines.index.to_series(),
-        "district": lines["districts"].explode().fillna("no district"),
-        "system": pd.Series("all lines", lines.index),
-    }
-    if by not in groupings:
+    if by not in LEVELS:
         raise InputError(f"Forecast by line, district or system, not by {by!r}.")
-    group, names = pd.factorize(groupings[by], sort=by != "line")
-    entries = (np.ones(len(group)), (lines.index.get_indexer(groupings[by].index), group))
-    members = sparse.csr_array(entries, shape=(len(lines), len(names)))
-    forecast = fit.forecast(seed=seed).select(lines.index)
-    totals = forecast.sample(seed).to_numpy() @ members
-    lower, upper = np.quantile(totals, [0.025, 0.975], axis=0, method="inverted_cdf").astype(int)
-    return pd.DataFrame(
-        {
-            "expected": forecast.expected().to_numpy() @ members,
-            "lower": lower,
-            "upper": upper,
-            "at_least_one": -np.expm1(forecast.log_quiet().to_numpy() @ members).mean(axis=0),
-        },
-        index=pd.Index(names, name=by),
-    )
+    return next_year_at_all_levels(fit, seed)[by]
+
+
+def next_year_at_all_levels(fit: Fit, seed: int) -> dict[str, pd.DataFrame]:
+    """`next_year` by each of the `LEVELS`, from one simulation."""
+    lines, serving = fit.counts.lines, fit.counts.in_service.to_numpy()
+    crossed = lines["districts"].reset_index(drop=True)[serving].explode().fillna("no district")
+    district, names = pd.factorize(crossed, sort=True)
+    members = np.zeros((len(names) + 1, len(lines)))  # The last group is the whole system.
+    members[district, crossed.index], members[-1] = 1, serving
+    forecast = fit.forecast(seed=seed)
+
+    totals, logs = np.zeros((2, len(members), len(forecast.mean)))
+    adding = threading.Lock()
+
+    def keep(some: slice, counts: np.ndarray, quiet: np.ndarray) -> np.ndarray:
+        groups = np.flatnonzero(members[:, some].any(axis=1))
+        part = sparse.csr_array(members[groups, some])
+        # In whole steps of 2^-40 the sums are exact, and so the same in any order.
+        sums = part @ counts, np.round(part @ quiet * 2**40) / 2**40
+        with adding:
+            totals[groups] += sums[0]
+            logs[groups] += sums[1]
+        return _ranges(counts, quiet)
+
+    ranges = np.concatenate([*simulated(forecast, seed, keep), _ranges(totals, logs)])
+    expected = forecast.expected().to_numpy()
+    table = pd.DataFrame(ranges, columns=["lower", "upper", "at_least_one"])
+    table = table.astype({"lower": "int64", "upper": "int64"})
+    table.insert(0, "expected", np.r_[expected, members @ expected])
+    parts = [
+        table[: len(lines)].set_axis(lines.index)[serving],
+        table[len(lines) : -1].set_axis(names),
+        table[-1:].set_axis(["all lines"])[: int(serving.any())],
+    ]
+    return {by: part.rename_axis(by) for by, part in zip(LEVELS, parts, strict=True)}
+
+
+def _ranges(counts: np.ndarray, log_quiet: np.ndarray) -> np.ndarray:
+    """For each row of draws, the 95% interval and the chance of an outage."""
+    ends = column_quantiles(counts.T, [0.025, 0.975], "inverted_cdf")
+    return np.column_stack([*ends, -np.expm1(log_quiet).mean(axis=1)])
 
 
 def planned_line(

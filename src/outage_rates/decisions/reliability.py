@@ -2,9 +2,6 @@
 
 Outages strike each line as a Poisson process, independently, and last as long as a recorded one
 picked at random. Only connectivity is considered: no power flow, protection or switching.
-
-Between two changes the grid is in one state. Each line's states are packed 64 to a word, so one
-sweep over the network settles which substations are supplied in millions of states at once.
 """
 
 from collections.abc import Iterable
@@ -13,12 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from outage_rates.decisions.connectivity import Network
 from outage_rates.errors import InputError
-from outage_rates.network import supplied_links
 
 HOURS_PER_YEAR = 8766
-_BITS_AT_ONCE = 2e8
-_ALL = ~np.uint64(0)
+_AT_ONCE = 500_000  # Outages
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,77 +68,45 @@ def simulate_grid(
         raise InputError("No outage has a duration. Give a log with end times or durations.")
     if not (years > 0 and futures >= 1):
         raise InputError("Simulate at least one future, of more than zero years.")
-    buses, sources, links = supplied_links(lines, supply)
+    network = Network(lines, supply)
     expected = years * draws[rng.integers(len(draws), size=futures)]
-    batches = min(futures, 1 + int(2 * expected.sum() * len(lines) / _BITS_AT_ONCE))
     parts = []
-    for batch in np.array_split(expected, batches):
-        times, down = _line_states(rng.poisson(batch, batch.shape), durations / years, rng)
-        cut = _cut_off(down, len(buses), sources, links)
-        parts.append((_tally(down, times)[1], *_tally(cut, times)))
-    out, number, share = (np.concatenate(part) for part in zip(*parts, strict=True))
+    for batch in np.array_split(expected, min(futures, 1 + int(expected.sum() / _AT_ONCE))):
+        out = _spells_out(rng.poisson(batch, batch.shape), durations / years, rng)
+        cut = _tally(*network.cut_offs(*out), len(batch), len(network.buses))
+        parts.append((_tally(*out, *batch.shape)[1], *cut))
+    down, number, share = (np.concatenate(part) for part in zip(*parts, strict=True))
     return Futures(
-        pd.DataFrame(out * HOURS_PER_YEAR, columns=lines.index),
-        pd.DataFrame(number / years, columns=buses),
-        pd.DataFrame(share * HOURS_PER_YEAR, columns=buses),
-        tuple(buses[sources]),
+        pd.DataFrame(down * HOURS_PER_YEAR, columns=lines.index),
+        pd.DataFrame(number / years, columns=network.buses),
+        pd.DataFrame(share * HOURS_PER_YEAR, columns=network.buses),
+        network.supply,
     )
 
 
-def _line_states(
+def _spells_out(
     number: np.ndarray, durations: np.ndarray, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """When each state begins, and each line's bit in it, set if down. Future f spans [f, f + 1)."""
-    n_futures, n_lines = number.shape
-    future, line = np.divmod(np.repeat(np.arange(number.size), number.ravel()), n_lines)
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The line, start and end of each spell out of service. Future f spans [2 f, 2 f + 1)."""
+    future, line = np.divmod(np.repeat(np.arange(number.size), number.ravel()), number.shape[1])
     start = rng.random(len(line))
     end = start + rng.choice(durations, len(line))
     wraps = end > 1
-    start = np.concatenate([future + start, future[wraps]])
-    end = np.concatenate([future + end.clip(max=1), future[wraps] + end[wraps] - 1])
-    line = np.concatenate([line, line[wraps]])
-    times, state = np.unique(np.r_[start, end, : n_futures + 1], return_inverse=True)
-
-    words = len(times) // 64 + 1
-    first, last = (line * words * 64 + state[i * len(line) : (i + 1) * len(line)] for i in (0, 1))
-    order = np.argsort(first)
-    last = np.maximum.accumulate(last[order])
-    first = np.maximum(first[order], np.r_[0, last[:-1]])  # A line's outages no longer overlap.
-    word, bit = np.divmod(np.r_[first, last], 64)
-    down = np.zeros(n_lines * words, np.uint64)
-    np.bitwise_xor.at(down, word, _ALL << bit.astype(np.uint64))
-    down[1:] ^= np.bitwise_xor.accumulate(down >> 63)[:-1] * _ALL  # Carry on into later words.
-    return times, down.reshape(n_lines, words)
+    start = np.r_[2 * future + start, 2 * future[wraps]]
+    end = np.r_[2 * future + end.clip(max=1), 2 * future[wraps] + end[wraps] - 1]
+    line = np.r_[line, line[wraps]]
+    # Each outage gives up what the earlier ones of its line cover. Complex numbers sort by line.
+    order = np.lexsort((start, line))
+    line, start, end = line[order], start[order], end[order]
+    before = np.maximum.accumulate(np.r_[-1, line + 1j * end])[:-1]
+    start = np.where(before.real == line, np.maximum(start, before.imag), start)
+    return line[end > start], start[end > start], end[end > start]
 
 
-def _cut_off(down: np.ndarray, n_buses: int, sources: list[int], links: list[tuple]) -> np.ndarray:
-    cut = np.full((n_buses, down.shape[1]), _ALL)
-    cut[sources] = 0
-    while True:
-        before = cut.copy()
-        for line, a, b in links + links[::-1]:
-            both = (cut[a] & cut[b]) | down[line]
-            cut[a] &= both
-            cut[b] &= both
-        if np.array_equal(cut, before):
-            return cut
-
-
-def _tally(bits: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each future and row: how often the bit becomes set, and the share of time it is set."""
-    previous = bits << 1
-    previous[:, 1:] |= bits[:, :-1] >> 63
-    changes = bits ^ previous
-    row, word = np.nonzero(changes)
-    unpacked = np.unpackbits(changes[row, word].astype("<u8").view(np.uint8), bitorder="little")
-    which, bit = np.divmod(np.flatnonzero(unpacked), 64)
-    when = times[word[which] * 64 + bit]
-    row, rises, falls = row[which][::2], when[::2], when[1::2]
-    number, share = np.zeros((2, int(times[-1]), len(bits)))
-    while len(row):  # A spell may run on into the next future, and is split there.
-        future = rises.astype(int)
-        np.add.at(number, (future, row), rises > future)
-        np.add.at(share, (future, row), np.minimum(falls, future + 1) - rises)
-        more = falls > future + 1
-        row, rises, falls = row[more], future[more] + 1.0, falls[more]
-    return number, share
+def _tally(
+    item: np.ndarray, start: np.ndarray, end: np.ndarray, futures: int, items: int
+) -> np.ndarray:
+    """For each future and item: how many spells begin within it, and the share of it they take."""
+    cell = (start // 2).astype(int) * items + item
+    sums = [np.bincount(cell, each, futures * items) for each in (start % 2 > 0, end - start)]
+    return np.reshape(sums, (2, futures, items))

@@ -1,1 +1,1 @@
-"""The models: one file each, as a statistician would write them. `fast` has their tuned twins."""
+"""The models: one file each, as a statistician would write them. `catalogue` lists them."""

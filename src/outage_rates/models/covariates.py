@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.counts import LINE_COLUMNS
-from outage_rates.wording import amount, some
+from outage_rates.support.wording import amount, some
 
 
 def columns(lines: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def ignored(lines: pd.DataFrame, by: str) -> tuple[str, ...]:
     if not (names := [name for name, _ in _varying(lines)]):
         return ()
     return (
-        f"The {by} model ignores covariates, so {some(names, 20)} had no effect on these rates. "
+        f"{by} ignores covariates, so {some(names, 20)} had no effect on these rates. "
         "The extended model uses them: give --model extended.",
     )
 

@@ -17,6 +17,7 @@ import pandas as pd
 from scipy import sparse
 
 from outage_rates.counts import Counts
+from outage_rates.errors import InputError
 from outage_rates.models import covariates, features
 from outage_rates.models.priors import Pair, Pairs
 
@@ -58,6 +59,16 @@ class ExtendedPriors(Pairs):
         """The prior mean of each feature's coefficient, and in a second row its SD."""
         kinds = {"intercept": self.intercept, "covariate": self.covariate}
         return np.array([kinds.get(name.split()[0], self.coefficient) for name in names]).T
+
+
+def checked_terms(terms: Collection[str] | None) -> list[str]:
+    """The terms in order, which by default are `DEFAULT_TERMS`."""
+    chosen = sorted(
+        DEFAULT_TERMS if terms is None else [terms] if isinstance(terms, str) else terms
+    )
+    if unknown := [term for term in chosen if term not in TERMS]:
+        raise InputError(f"There is no term {unknown[0]!r}. Choose among {', '.join(TERMS)}.")
+    return chosen
 
 
 def model(counts: Counts, priors: ExtendedPriors, terms: Collection[str]) -> "pm.Model":

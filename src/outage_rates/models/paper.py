@@ -45,6 +45,11 @@ class Priors(Pairs):
     w: Pair = (1.0, 1.0)
 
 
+def checked_decay(decay: float | None) -> float:
+    """The network kernel's decay per mile, which by default is the paper's."""
+    return kernels.DECAY if decay is None else float(decay)
+
+
 def model(counts: Counts, priors: Priors, decay: float) -> "pm.Model":
     """The model, with beta_0 built from independent standard normal variables z."""
     import pymc as pm

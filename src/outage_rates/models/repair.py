@@ -12,17 +12,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outage_rates.models.plain import Plain
+from outage_rates.models.outage_model import OutageModel
 
 KINDS = ["switching", "repair", "rebuilding"]
 EFFECTS = ["cause", "line", "year"]
 NEVER = 1e12  # Minutes
 
 
-def prepared(outages: pd.DataFrame, shortest: float) -> Plain:
+def prepared(outages: pd.DataFrame, shortest: float) -> OutageModel:
     """The model of outages with categories for the `EFFECTS`, ``voltage``, ``least`` and ``most``.
 
-    The last two bound the minutes, and only outages of over `shortest` minutes were counted.
+    The voltage is the line's. The last two bound the minutes, and only outages of over `shortest`
+    minutes were counted.
     """
     # Many outages share their bounds, so the costly normal integrals are found once for each.
     minutes = np.unique(np.r_[shortest, outages["least"], outages["most"]])
@@ -33,7 +34,7 @@ def prepared(outages: pd.DataFrame, shortest: float) -> Plain:
     outputs: dict[str, tuple[str, ...]] = {f"{name}_effect": (name,) for name in EFFECTS}
     outputs |= dict.fromkeys(["centre", "width"], ("kind",))
     outputs |= dict.fromkeys(["cut_1", "cut_2", "slope", *(f"{n}_sd" for n in EFFECTS)], ())
-    return Plain("repair", define, data, coords | {"kind": KINDS}, outputs)
+    return OutageModel("repair", define, data, coords | {"kind": KINDS}, outputs)
 
 
 def define(data: dict[str, Any]) -> None:

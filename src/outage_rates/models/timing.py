@@ -1,4 +1,4 @@
-"""When outages come: the likelihood of the `kinship.Pattern` that made a log.
+"""When outages come: the likelihood of the `clusters.Pattern` that made a log.
 
 The density of an outage's time is a mixture. With some odds for each way of following, it lies soon
 after an outage of a related line. Otherwise it leads, with a density that the season and the day's
@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
-from outage_rates import kinship
-from outage_rates.models.plain import Plain
+from outage_rates.models import related_lines
+from outage_rates.models.outage_model import OutageModel
 
 MOST_RHO = 0.99  # Lines that trip together are often restored in the same minute.
 
 
 def prepared(
     lines: pd.DataFrame, line: np.ndarray, time: np.ndarray, score: np.ndarray, month: np.ndarray
-) -> Plain:
+) -> OutageModel:
     """The model of some outages, on days that lie in these months.
 
     Args:
@@ -30,8 +30,8 @@ def prepared(
         score: Its duration as a standard normal score, or NaN.
         month: From 0 to 11, for each day, or -1 for a day that was not observed.
     """
-    kin = kinship.groups(lines)
-    data, openings = kinship.forerunners(kin, line, time), kinship.openings(kin)[line]
+    kin = related_lines.groups(lines)
+    data, openings = related_lines.forerunners(kin, line, time), related_lines.openings(kin)[line]
     data["density"] *= openings[data["after"], data["way"]]
     data["open"], data["open_way"] = openings.nonzero()
     first, second = score[data.pop("before")], score[data["after"]]
@@ -40,18 +40,18 @@ def prepared(
     days, day = np.unique(time.astype(int), return_inverse=True)
     observed = np.bincount(month[month >= 0], minlength=12) * 1.0
     data |= {"openings": openings[openings > 0], "day": day, "month": month[days]}
-    data |= {"levels": kinship.LEVELS, "lag": data["way"] % len(kinship.LAGS)}
+    data |= {"levels": related_lines.LEVELS, "lag": data["way"] % len(related_lines.LAGS)}
     data |= {"observed": observed, "quiet": observed - np.bincount(month[days], minlength=12)}
-    coords: dict[str, list] = {"way": kinship.NAMES, "level": list(kinship.LEVELS)}
-    coords |= {"month": list(range(1, 13)), "lag": list(kinship.LAGS)}
+    coords: dict[str, list] = {"way": related_lines.NAMES, "level": list(related_lines.LEVELS)}
+    coords |= {"month": list(range(1, 13)), "lag": list(related_lines.LAGS)}
     outputs = {"odds": ("way",), "rho": ("lag",), "days": ("level",), "season": ("month",)}
-    return Plain("timing", define, data, coords, outputs | {"season_sd": ()})
+    return OutageModel("timing", define, data, coords, outputs | {"season_sd": ()})
 
 
 def scores(minutes: np.ndarray) -> np.ndarray:
     """Durations as standard normal scores, by their ranks. Unknown ones stay unknown."""
-    ranks = stats.rankdata(minutes, nan_policy="omit")
-    return stats.norm.ppf(ranks / (np.isfinite(minutes).sum() + 1))
+    ranks = pd.Series(minutes).rank().to_numpy()
+    return special.ndtri(ranks / (np.isfinite(minutes).sum() + 1))
 
 
 def define(data: dict[str, Any]) -> None:

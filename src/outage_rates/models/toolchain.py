@@ -1,40 +1,14 @@
 """Making PyMC's compiler work, and work the same way, wherever the package is installed."""
 
-import atexit
 import os
-import shutil
 import sys
-import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-
-def writable(folder: Path) -> bool:
-    """Whether files can be made in a folder, which is created if need be."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
-
-
-@cache
-def scratch() -> Path:
-    """A temporary folder of this user's. Code is loaded from it, so nobody else may write there."""
-    with suppress(OSError, AttributeError):
-        folder = Path(tempfile.gettempdir(), f"outage-rates-{os.getuid()}")
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-        if status.st_uid == os.getuid() and not status.st_mode & 0o077 and writable(folder):
-            return folder
-    folder = Path(tempfile.mkdtemp(prefix="outage-rates-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+from outage_rates.support.scratch import private, writable
 
 
 def environment() -> dict[str, str]:
@@ -42,9 +16,9 @@ def environment() -> dict[str, str]:
     if writable(Path(os.path.expanduser("~/.pytensor"))):  # noqa: PTH111
         return {}
     names = ["MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR"]
-    found = {name: os.environ.get(name) or str(scratch() / name.lower()) for name in names}
+    found = {name: os.environ.get(name) or str(private() / name.lower()) for name in names}
     if "base_compiledir" not in (flags := os.environ.get("PYTENSOR_FLAGS", "")):
-        found["PYTENSOR_FLAGS"] = f"{flags},base_compiledir={scratch() / 'pytensor'}".lstrip(",")
+        found["PYTENSOR_FLAGS"] = f"{flags},base_compiledir={private() / 'pytensor'}".lstrip(",")
     return found
 
 

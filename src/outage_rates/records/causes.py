@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -12,8 +13,8 @@ from outage_rates.records.audit import tally
 from outage_rates.records.cells.text import each, tidy
 from outage_rates.records.formats.files import read_grids
 from outage_rates.records.options import CauseGroups
-from outage_rates.spelling import word_key
-from outage_rates.wording import quoted, some
+from outage_rates.support.spelling import word_key
+from outage_rates.support.wording import quoted, some
 
 # BPA's codes, NERC's and a few plain words. The grouping is this project's judgement.
 _CODES = {
@@ -47,15 +48,23 @@ def group_causes(causes: pd.Series, groups: CauseGroups = None) -> pd.Series:
     ``groups`` replaces ``DEFAULT_GROUPS``. It maps codes to groups, or is the path of a table
     with codes in its first column and groups in its second. Case and punctuation are ignored.
     """
-    if groups is not None and not isinstance(groups, Mapping):
+    lookup = group_lookup(groups)
+    grouped = each(causes.fillna(""), lambda cause: lookup.get(word_key(cause), "other"), "str")
+    return grouped.rename("cause_group")
+
+
+def group_lookup(groups: CauseGroups) -> dict[str, str]:
+    """The group of each code's key. Call it early, so that a faulty table is always refused."""
+    if isinstance(groups, str | PathLike):
         groups = _read_groups(Path(groups))
+    if not isinstance(groups, Mapping | None):
+        raise InputError("cause_groups must be a file, or map each code to its group.")
     lookup, spelling = {"": "unknown"}, {"unknown": "unknown", "other": "other"}
     for code, group in (DEFAULT_GROUPS if groups is None else groups).items():
         if not isinstance(group, str):
             raise InputError("Cause groups map each code to one group, as {'Ice': 'weather'}.")
         lookup[word_key(str(code))] = spelling.setdefault(word_key(group), group)
-    grouped = each(causes.fillna(""), lambda cause: lookup.get(word_key(cause), "other"), "str")
-    return grouped.rename("cause_group")
+    return lookup
 
 
 def _read_groups(path: Path) -> dict[str, str]:

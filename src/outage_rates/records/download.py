@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -9,16 +10,18 @@ from pathlib import Path
 import requests
 
 from outage_rates.errors import InputError
-from outage_rates.output import write_files
+from outage_rates.output.products import Product
 from outage_rates.records.formats import limits
 from outage_rates.records.formats.page import ends_in_table
+from outage_rates.records.inputs.one_file import read_tables
 from outage_rates.records.options import Options
-from outage_rates.records.tables import read_tables
+from outage_rates.support.scratch import working_folder
 
 FIRST_YEAR = 1999
 SUFFIXES = (".htm", ".xlsx")
 PAUSES = (1.0, 3.0)
 """Seconds to wait before each further attempt."""
+_DOWNLOAD = Product("download", "download", always_listed=False, piecemeal=True)
 
 type Progress = Callable[[int, int | None], object]
 
@@ -52,7 +55,10 @@ def download_year(
         url = f"{base_url.rstrip('/')}/{name}"
         for pause in (*PAUSES, None):
             try:
-                write_files(out, {name: partial(_fetch, url, year, timeout, progress)})
+                with working_folder() as aside:
+                    _fetch(url, year, timeout, progress, aside / name)
+                    marks = {name: partial(_holds_outages, year=year)}
+                    replace(_DOWNLOAD, marks=marks).write(out, {name: aside / name})
                 return out / name
             except InputError as error:
                 problems.append(str(error))

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from outage_rates.counts import LINE_COLUMNS, Counts
-from outage_rates.records.substations import find_buses
-from outage_rates.spelling import district_text, plural
+from outage_rates.records.lines.substations import find_buses
+from outage_rates.support.spelling import district_text, plural
 
 
 def counts_table(counts: Counts) -> pd.DataFrame:

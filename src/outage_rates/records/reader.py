@@ -10,22 +10,27 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.records import faults, forms, settings, sources
-from outage_rates.records.advice import NoTableError, note_unused
-from outage_rates.records.count_tables import count_tables
-from outage_rates.records.faults import BadRowsError
+from outage_rates.records import settings
+from outage_rates.records.causes import group_lookup
 from outage_rates.records.formats.files import Source
-from outage_rates.records.headers import check_mapping
-from outage_rates.records.inventory import read_inventory
+from outage_rates.records.hints.advice import NoTableError, note_unused
+from outage_rates.records.hints.suggestion import with_command
+from outage_rates.records.inputs import sources
+from outage_rates.records.inputs.mismatches import reject_overruns, with_true_ends
+from outage_rates.records.inputs.one_file import read_tables
+from outage_rates.records.lines import forms
+from outage_rates.records.lines.inventory import read_inventory
 from outage_rates.records.options import Options, parse_years
-from outage_rates.records.repairs import reject_overruns, with_true_ends
-from outage_rates.records.rules import count_logs
-from outage_rates.records.selection import select
-from outage_rates.records.suggestion import with_command
-from outage_rates.records.table import Table, check
-from outage_rates.records.tables import read_tables
-from outage_rates.records.totals import with_names
-from outage_rates.wording import amount, quoted, some
+from outage_rates.records.outages.rules import count_logs
+from outage_rates.records.tables import faults
+from outage_rates.records.tables.faults import BadRowsError
+from outage_rates.records.tables.headers import check_mapping
+from outage_rates.records.tables.selection import select
+from outage_rates.records.tables.table import Table, check
+from outage_rates.records.tallies.count_tables import count_tables
+from outage_rates.records.tallies.totals import with_names
+from outage_rates.support.notes import warning
+from outage_rates.support.wording import amount, quoted, some
 
 type Data = str | Path | pd.DataFrame
 
@@ -63,6 +68,7 @@ def _read(given: list[Source], keywords: dict[str, Any]) -> Counts:
     rest = {name: value for name, value in keywords.items() if name not in ("lines", "years")}
     options = Options.from_keywords(rest)
     check_mapping(options.headers)
+    group_lookup(options.cause_groups)
     years = parse_years(keywords["years"]) if "years" in keywords else None
     inventory = sources.as_source(keywords["lines"]) if "lines" in keywords else None
     notes: list[str] = []
@@ -83,7 +89,7 @@ def _read(given: list[Source], keywords: dict[str, Any]) -> Counts:
             if not options.skip_bad_rows:
                 raise
             tables, listed = (_without_bad(side, error) for side in (tables, listed))
-            notes.append(f"Warning: bad rows were set aside. {faults.listed(error.faults, ' ')}")
+            notes.append(warning(f"bad rows were set aside. {faults.listed(error.faults, ' ')}"))
     if idle := list(counts.lines.index[counts.years_observed == 0]):
         said.append(f"{amount(len(idle), 'line')} had no time in service: {some(idle)}.")
     if not counts.totals.any():

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
@@ -13,6 +12,7 @@ from outage_rates.errors import InputError
 from outage_rates.records.formats import limits
 from outage_rates.records.formats.encoding import to_utf8
 from outage_rates.records.options import Options, conditions, is_set
+from outage_rates.support import shell
 
 PATHS = ("lines", "cause_groups")
 _KEYS = ["lines", "years", *(option.name for option in fields(Options))]
@@ -91,7 +91,7 @@ def toml_text(keywords: Mapping[str, Any], folder: Path) -> str:
 
 
 def command(files: list[str], keywords: Mapping[str, Any]) -> str:
-    """The ``counts`` command with these keywords, quoted for a POSIX shell."""
+    """The ``counts`` command with these keywords, quoted for the user's shell."""
     parts = [f"./{file}" if file.startswith("-") else file for file in files]
     for name, value in keywords.items():
         flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
@@ -108,4 +108,4 @@ def command(files: list[str], keywords: Mapping[str, Any]) -> str:
             continue
         for one in map(str, value if isinstance(value, list | tuple) else [value]):
             parts += [f"{flag}={one}"] if one.startswith("-") else [flag, one]
-    return shlex.join(["outage-rates", "counts", *parts])
+    return shell.join(["outage-rates", "counts", *parts])

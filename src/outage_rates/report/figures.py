@@ -12,10 +12,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from outage_rates import layout, plots
-from outage_rates.findings import Findings
+from outage_rates import plots
+from outage_rates.display import map_layout
+from outage_rates.report.findings import Findings
 
 _GREEN = plots.COLOURS["Extended"]
+_TYPE: dict[Any, Any] = {"font.sans-serif": ["Arial", "DejaVu Sans", "sans-serif"]}
 _UNITS = 400  # Of the map, to one of the layout's
 _MOST_LABELS = 14
 
@@ -43,7 +45,7 @@ def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
 def grid(found: Findings) -> dict[str, Any] | None:
     """The parts of a map in SVG, on which the script can tell the lines apart."""
     lines, rate = found.fit.counts.lines, found.fit.table()["rate"]
-    buses, names, paths = layout.network_layout(lines, rate)
+    buses, names, paths = map_layout.network_layout(lines, rate, found.places)
     if not names:
         return None
     top, colours = plots.top_of_scale(rate), mpl.colormaps["viridis_r"]
@@ -81,9 +83,8 @@ def grid(found: Findings) -> dict[str, Any] | None:
 def _drawn(draw: Callable[[Axes], None], width: float, height: float) -> str:
     """The address of a picture that holds the picture itself. The browser sets its text."""
     stream = io.BytesIO()
-    with mpl.rc_context(), warnings.catch_warnings():
+    with mpl.rc_context(plots.STYLE | _TYPE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        plots.use_style()
         mpl.rc("svg", fonttype="none", hashsalt="outage-rates")
         figure = Figure((width, height))
         draw(figure.subplots())

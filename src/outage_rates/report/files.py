@@ -1,19 +1,19 @@
 """The report's page and tables, and putting them in a folder."""
 
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from outage_rates.book.publish import Product
 from outage_rates.counts import Counts
-from outage_rates.findings import Findings, find
 from outage_rates.output import csv_text, rounded
+from outage_rates.output.columns import RELEASED, has_released_header
+from outage_rates.output.products import Product
 from outage_rates.report import page
+from outage_rates.report.findings import Findings, find
 
 _TABLES = "rates attention forecast districts changes causes rate_ratios lines pairs substations"
 FILES = ("index.html", *(f"{name}.csv" for name in [*_TABLES.split(), "backtest", "excluded"]))
-REPORT = Product("report", FILES)
+REPORT = Product("report", "report", FILES, dict.fromkeys(RELEASED, has_released_header))
 
 
 def write(
@@ -48,10 +48,7 @@ def write(
     found = find(counts, threshold=threshold, supply=supply, cause_groups=cause_groups, **effort)
     texts = _tables(found)
     texts["index.html"] = page.html(found, list(texts))
-    with tempfile.TemporaryDirectory(prefix="outage-rates-") as folder:
-        for name, text in texts.items():
-            Path(folder, name).write_text(text, encoding="utf-8", errors="replace")
-        REPORT.publish(folder, out)
+    REPORT.write(out, texts)
     return page.alerts(found)
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from outage_rates.book import tables
-from outage_rates.findings import Findings
+from outage_rates.display import tables
+from outage_rates.report.findings import Findings
 
 
 def table(found: Findings) -> str:

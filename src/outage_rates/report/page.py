@@ -9,12 +9,12 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from outage_rates import findings
-from outage_rates.book import tables
-from outage_rates.errors import InputError
-from outage_rates.findings import Findings
-from outage_rates.report import figures, lines
-from outage_rates.wording import amount
+from outage_rates.display import tables
+from outage_rates.errors import NotInRecordsError
+from outage_rates.report import figures, findings, lines
+from outage_rates.report.findings import Findings
+from outage_rates.support.notes import warnings_among
+from outage_rates.support.wording import amount
 
 _FEW = 30  # Outages
 _FAR = 0.01  # So unlikely a total, or a more extreme one on its side, is called out.
@@ -58,8 +58,7 @@ def html(found: Findings, written: list[str]) -> str:
 
 def alerts(found: Findings) -> list[str]:
     """What a reader must know before trusting the rest."""
-    notes = found.fit.counts.audit.notes
-    said = [note[9].upper() + note[10:] for note in notes if note.startswith("Warning: ")]
+    said = warnings_among(found.fit.counts.audit.notes)
     if (latest := found.latest) is not None and min(latest["at_most"], latest["at_least"]) < _FAR:
         low = latest["at_most"] < _FAR
         why = (
@@ -73,10 +72,15 @@ def alerts(found: Findings) -> list[str]:
             f"{latest['upper']:,.0f} that the years before it led us to expect. {why}. Check "
             "that before you rely on this report."
         )
-    if not all(each.converged for each in _checks(found).values()):
+    if failed := [each for each in _checks(found).values() if not each.converged]:
+        cure = "Run it again with more --draws."
+        if any(each.divergences for each in failed):
+            cure = (
+                "Some of its steps went astray, which more --draws will not cure. More years of "
+                "records may, and another --seed will show how far the figures move."
+            )
         said.append(
-            "The calculation has NOT converged, so treat every figure here as rough. "
-            "Run it again with more --draws."
+            f"The calculation has NOT converged, so treat every figure here as rough. {cure}"
         )
     return said
 
@@ -85,7 +89,7 @@ def rate_ratios(found: Findings) -> pd.DataFrame | None:
     """Those of the user's covariates, if there are any."""
     try:
         return found.fit.rate_ratios()
-    except InputError:
+    except NotInRecordsError:
         return None
 
 

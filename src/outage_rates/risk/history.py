@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.counts import Counts
-from outage_rates.errors import InputError
+from outage_rates.errors import InputError, NotInRecordsError
 
 MINUTES_PER_DAY = 1440
 _LATELY = 30  # Days. A blank duration from longer before the end is unknown, and not still running.
@@ -40,7 +40,9 @@ def history(counts: Counts) -> History:
     if not isinstance(counts, Counts):
         raise InputError("Give the counts that outage_rates.load returns.")
     if (log := counts.outages) is None or log.empty:
-        raise InputError("These records list no single outages. Give a log, with a row for each.")
+        raise NotInRecordsError(
+            "These records list no single outages. Give a log, with a row for each."
+        )
     calendar = pd.date_range(f"{counts.years[0]}-01-01", f"{counts.years[-1]}-12-31")
     start = ((log["start"] - calendar[0]) / pd.Timedelta(minutes=1)).to_numpy(float)
     day = (start // MINUTES_PER_DAY).astype(int)

@@ -1,5 +1,6 @@
 """The posterior of how long outages last, and what it predicts for each line."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,13 +12,18 @@ from scipy import special
 
 from outage_rates.counts import Counts
 from outage_rates.diagnostics import Convergence
-from outage_rates.errors import InputError
-from outage_rates.fitting import sample_plain
+from outage_rates.errors import InputError, NotInRecordsError
+from outage_rates.inference.fitting import sample_outage_model
 from outage_rates.models import repair
-from outage_rates.models.plain import Plain
-from outage_rates.progress import progress_bar
+from outage_rates.models.outage_model import OutageModel
 from outage_rates.records import group_causes
 from outage_rates.risk.history import history
+from outage_rates.support.cores import in_threads
+from outage_rates.support.machine_code import compiled
+from outage_rates.support.progress import progress_bar
+
+type Durations = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""From outages' rows among the lines, and their normal scores, to their minutes."""
 
 LONGEST = 525_960
 """A year, in minutes. No outage is taken to last longer, which keeps every mean finite."""
@@ -40,7 +46,7 @@ class Repairs:
 
     counts: Counts
     outages: pd.DataFrame
-    model: Plain
+    model: OutageModel
     posterior: xr.Dataset
     convergence: Convergence
 
@@ -49,25 +55,26 @@ class Repairs:
 
     def hours(self, draws: int = 400, *, seed: int = 0) -> pd.DataFrame:
         """Draws of each line's mean hours to repair, over all causes and years."""
-        rng, means = np.random.default_rng(seed), []
-        for draw in rng.permutation(len(self))[:draws]:
-            centre, width = (self._draws[name][draw] for name in ("centre", "width"))
+        rng = np.random.default_rng(seed)
+        chosen = rng.permutation(len(self))[:draws]
+
+        def means(case: tuple[int, np.random.Generator]) -> np.ndarray:
+            centre, width = self._kinds(case[0])
             floor, top = (self._grid[[0, -1], None] - centre) / width
             below = special.ndtr(top - width) - special.ndtr(floor - width)
             mean = np.exp(centre + width**2 / 2) * below + LONGEST * special.ndtr(-top)
-            means.append(self._weights(draw, rng) @ (mean / special.ndtr(-floor)) / 60)
-        return pd.DataFrame(means, columns=self.counts.lines.index)
+            return self._weights(*case) @ (mean / special.ndtr(-floor)) / 60
+
+        rows = in_threads(means, list(zip(chosen, rng.spawn(len(chosen)), strict=True)))
+        return pd.DataFrame(np.array(rows), columns=self.counts.lines.index)
 
     def minutes(
         self, draw: int, line: np.ndarray, score: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
         """Durations under one draw, for outages with these lines' rows and normal scores."""
-        below = self._weights(draw, rng) @ self._below(draw, self._grid).T
-        below[:, -1] = 1
-        # One table holds every line's distribution function, each raised by its row's number.
-        table = (below + 2 * np.arange(len(below))[:, None]).ravel()
-        places = np.tile(self._grid, len(below))
-        return np.exp(np.interp(special.ndtr(score) + 2 * line, table, places))
+        line, score = np.broadcast_arrays(line, score)
+        rows = np.arange(len(self.counts.lines))[line.ravel()]  # The compiled code checks no index.
+        return durations(self, draw, rng)(rows, score.ravel()).reshape(line.shape)
 
     def score(self, later: Counts, draws: int = 200, *, seed: int = 0) -> pd.DataFrame:
         """Judge the forecasts of other outages of the same lines, without knowing their causes.
@@ -94,9 +101,13 @@ class Repairs:
     @cached_property
     def _draws(self) -> dict[Any, np.ndarray]:
         return {
-            name: values.to_numpy().reshape(-1, *values.shape[2:]).astype(float)
+            name: values.to_numpy().reshape(-1, *values.shape[2:])
             for name, values in self.posterior.items()
         }
+
+    @cached_property
+    def _voltage(self) -> np.ndarray:
+        return _voltage(self.counts).to_numpy()
 
     @cached_property
     def _grid(self) -> np.ndarray:
@@ -108,22 +119,59 @@ class Repairs:
         seen = self.outages.groupby(["line", "cause"], observed=False).size().unstack().to_numpy()
         return seen + _OWN_CAUSES * seen.sum(axis=0) / seen.sum()
 
+    def _kinds(self, draw: int) -> tuple[np.ndarray, np.ndarray]:
+        return self._draws["centre"][draw].astype(float), self._draws["width"][draw].astype(float)
+
     def _below(self, draw: int, x: np.ndarray) -> np.ndarray:
         """Each kind's probability of ending within these log minutes."""
-        centre, width = (self._draws[name][draw] for name in ("centre", "width"))
+        centre, width = self._kinds(draw)
         longer = special.ndtr((centre - np.r_[self._grid[0], x][:, None]) / width)
         return 1 - longer[1:] / longer[0]
 
     def _weights(self, draw: int, rng: np.random.Generator) -> np.ndarray:
         """Each line's probability of each kind, over its causes and over years to come."""
-        one = {name: values[draw] for name, values in self._draws.items()}
-        slow = one["line_effect"] + one["slope"] * _voltage(self.counts).to_numpy()
+        one = {name: values[draw].astype(float) for name, values in self._draws.items()}
+        by_line = np.exp(one["line_effect"] + one["slope"] * self._voltage)
         year = one["year_sd"] * np.sqrt(1 + 1 / len(one["year_effect"])) * _NODES[0]
-        slow = slow[:, None, None] + one["cause_effect"][:, None] + year
-        mix = rng.standard_gamma(self._causes)
-        mix = mix[..., None] / mix.sum(axis=1)[:, None, None] * _NODES[1] / _NODES[1].sum()
-        cuts = [(mix * special.expit(one[cut] - slow)).sum((1, 2)) for cut in ("cut_1", "cut_2")]
-        return np.diff(np.transpose(cuts), prepend=0, append=1)
+        mix, below = rng.standard_gamma(self._causes.T), []
+        for cut in ("cut_1", "cut_2"):
+            odds = np.exp(one["cause_effect"][:, None] + year - one[cut])[..., None] * by_line
+            odds += 1
+            share = np.einsum("n,cnl->cl", _NODES[1] / _NODES[1].sum(), 1 / odds)
+            below.append((mix * share).sum(axis=0) / mix.sum(axis=0))
+        return np.column_stack([below[0], below[1] - below[0], 1 - below[1]])
+
+
+def durations(repairs: Repairs, draw: int, rng: np.random.Generator) -> Durations:
+    """The minutes of any outages, under one draw of the posterior and of the lines' causes."""
+    tables = (repairs._weights(draw, rng), repairs._below(draw, repairs._grid), repairs._grid)
+
+    def minutes(line: np.ndarray, score: np.ndarray) -> np.ndarray:
+        given = (np.array(line, np.int64), special.ndtr(np.array(score, float)), *tables)
+        return np.exp(compiled(_quantiles, given, lambda: None)(*given))
+
+    return minutes
+
+
+def _quantiles(
+    line: np.ndarray, share: np.ndarray, weights: np.ndarray, below: np.ndarray, grid: np.ndarray
+) -> np.ndarray:
+    """Invert each line's mixture of the kinds, which is taken as straight between grid points."""
+    found, mixed, last = np.empty(len(line)), np.empty(len(grid)), -1
+    for i in range(len(line)):
+        if line[i] != last:
+            last = line[i]
+            a, b, c = weights[last, 0], weights[last, 1], weights[last, 2]
+            for j in range(len(grid)):
+                mixed[j] = a * below[j, 0] + b * below[j, 1] + c * below[j, 2]
+            mixed[-1] = 1
+        passed, wanted = 0, share[i]
+        for j in range(len(grid) - 1):  # Counting is quicker than halving, as nothing branches.
+            passed += mixed[j] <= wanted
+        j = max(passed - 1, 0)
+        part = (wanted - mixed[j]) / max(mixed[j + 1] - mixed[j], 1e-300)
+        found[i] = grid[j] + part * (grid[j + 1] - grid[j])
+    return found
 
 
 def fit_repairs(
@@ -147,7 +195,7 @@ def fit_repairs(
     assert counts.outages is not None
     log, known = counts.outages, np.isfinite(past.minutes)
     if not (known & ~past.open).any():
-        raise InputError("No outage has a duration. Give a log with end times or durations.")
+        raise NotInRecordsError("No outage has a duration. Give a log with end times or durations.")
     closed = past.minutes[known & ~past.open]
     # The rules count outages of over a minute. In whole minutes, those round to 2 or more.
     shortest = 0.01 if closed.min() <= 1 else 1.5 if (closed % 1 == 0).all() else 1.0
@@ -162,7 +210,7 @@ def fit_repairs(
     outages = outages[known].astype({"cause": "category", "year": "category"})
     model = repair.prepared(outages, shortest)
     with progress_bar(progress) as report:
-        return Repairs(counts, outages, model, *sample_plain(model, seed, draws, report))
+        return Repairs(counts, outages, model, *sample_outage_model(model, seed, draws, report))
 
 
 def _voltage(counts: Counts) -> pd.Series:

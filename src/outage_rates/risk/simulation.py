@@ -1,16 +1,17 @@
 """What outages do to the grid, whether they were recorded or are simulated."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from outage_rates import kinship
-from outage_rates.risk.connectivity import Network
+from outage_rates.decisions.connectivity import Network
+from outage_rates.models import clusters, related_lines
 from outage_rates.risk.history import MINUTES_PER_DAY, History
-from outage_rates.risk.repairs import Repairs
+from outage_rates.risk.overlaps import overlaps
+from outage_rates.risk.repairs import Durations
 
 YEARS = 30
 """The length of a future. It must be long enough for a quiet line to have outages to follow."""
@@ -27,7 +28,7 @@ class Tally:
     cut_offs: np.ndarray
     hours: np.ndarray
     together: np.ndarray
-    yearly: pd.DataFrame
+    yearly: dict[str, np.ndarray]
 
 
 class Grid:
@@ -40,12 +41,13 @@ class Grid:
     """
 
     def __init__(self, lines: pd.DataFrame, supply: Iterable[str]) -> None:
-        self.network, self.kin = Network(lines, supply), kinship.groups(lines)
+        self.network, self.kin = Network(lines, supply), related_lines.groups(lines)
         self.firm, self._size = self.network.firm(), len(lines)
+        self._relatives = clusters.Relatives(lines)
         self._pairs = self._keys("meeting")
-        parallel = np.isin(self._pairs, self._keys("parallel"))
+        self._parallel = np.isin(self._pairs, self._keys("parallel"))
         a, b = np.divmod(self._pairs, self._size)
-        self.pairs = pd.DataFrame({"a": a, "b": b, "parallel": parallel})
+        self.pairs = pd.DataFrame({"a": a, "b": b, "parallel": self._parallel})
 
     def replay(self, past: History) -> Tally:
         """What the recorded outages did. One of unknown length is taken to end at once."""
@@ -53,45 +55,48 @@ class Grid:
         starts = np.flatnonzero(np.diff(years, prepend=0)) * MINUTES_PER_DAY
         end = past.start + np.nan_to_num(past.minutes).clip(_INSTANT)
         tally = self._tally(past.line, past.start, end, starts)
-        tally.yearly.index = pd.Index(np.unique(years), name="year")
-        return tally
+        return replace(tally, yearly=tally.yearly | {"year": np.unique(years)})
 
     def future(
         self,
         rates: np.ndarray,
-        repairs: tuple[Repairs, int] | None,
-        pattern: kinship.Pattern | None,
+        durations: Durations | None,
+        pattern: clusters.Pattern | None,
         year_sd: float,
         rng: np.random.Generator,
     ) -> Tally:
         """Simulate `YEARS` under one draw of each posterior.
 
-        Without `repairs` every outage ends at once, and without a `pattern` they are independent.
+        Without `durations` every outage ends at once, and without a `pattern` they are independent.
         """
         line = np.repeat(np.arange(self._size), rng.poisson(rates * YEARS))
         if pattern is None:
             share, score = rng.random(len(line)), rng.standard_normal(len(line))
         else:
             severity = np.repeat(rng.lognormal(0, year_sd, YEARS), 365)
-            day, score, _ = pattern.arrange(self.kin, line, _MONTHS, rng, severity)
+            day, score, _ = pattern.arrange(self._relatives, line, _MONTHS, rng, severity)
             share = day / len(_MONTHS)
-        minutes = repairs[0].minutes(repairs[1], line, score, rng) if repairs else _INSTANT
+        minutes = durations(line, score) if durations else _INSTANT
         start = share * YEARS * _YEAR
         return self._tally(line, start, start + minutes, np.arange(YEARS) * _YEAR)
 
     def _tally(
         self, line: np.ndarray, start: np.ndarray, end: np.ndarray, years: np.ndarray
     ) -> Tally:
-        def by_year(times: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
-            return np.bincount(years.searchsorted(times, "right") - 1, weights, len(years))
+        def by_year(times: np.ndarray) -> np.ndarray:
+            return np.bincount(years.searchsorted(times, "right") - 1, minlength=len(years))
 
+        order = np.argsort(start)
+        line, start, end = line[order], start[order], end[order]
         bus, since, until = self.network.cut_offs(line, start, end)
-        both = kinship.overlaps(self.kin["meeting"], line, start, end)
+        both = overlaps(self.kin["meeting"], line, start, end)
         pair = self._pairs.searchsorted(np.sort(line[both], axis=1) @ [self._size, 1])
-        began, parallel = start[both[:, 1]], self.pairs["parallel"].to_numpy()[pair]
+        began, parallel = start[both[:, 1]], self._parallel[pair]
+        outages = np.diff(start.searchsorted(years), append=len(start))
+        year = np.arange(len(years)).repeat(outages)
         yearly = {
-            "outages": by_year(start),
-            "hours_out": by_year(start, (end - start) / 60),
+            "outages": outages,
+            "hours_out": np.bincount(year, (end - start) / 60, len(years)),
             "overlaps": by_year(began),
             "parallel_overlaps": by_year(began[parallel]),
             "firm_cut_offs": by_year(since[self.firm[bus]]),
@@ -100,7 +105,7 @@ class Grid:
             np.bincount(bus, minlength=len(self.firm)),
             np.bincount(bus, (until - since) / 60, len(self.firm)),
             np.bincount(pair, minlength=len(self._pairs)),
-            pd.DataFrame(yearly),
+            yearly,
         )
 
     def _keys(self, kin: str) -> np.ndarray:

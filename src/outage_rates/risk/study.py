@@ -1,8 +1,9 @@
 """From records to the tables of risk."""
 
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,26 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.decisions.reliability import HOURS_PER_YEAR
-from outage_rates.errors import InputError
-from outage_rates.fitting import fit
-from outage_rates.output import csv_text, rounded, write_files
-from outage_rates.posterior import Fit, yearly_noise
-from outage_rates.progress import progress_bar
+from outage_rates.errors import InputError, NotInRecordsError
+from outage_rates.estimates.summaries import column_quantiles
+from outage_rates.inference.fitting import fit
+from outage_rates.inference.posterior import Fit, yearly_noise
+from outage_rates.output import csv_text, rounded
+from outage_rates.output.columns import has_released_header
+from outage_rates.output.products import Product
+from outage_rates.records.causes import group_lookup
 from outage_rates.risk.history import history
-from outage_rates.risk.repairs import Repairs, fit_repairs
+from outage_rates.risk.repairs import Repairs, durations, fit_repairs
 from outage_rates.risk.simulation import YEARS, Grid, Tally
 from outage_rates.risk.together import Together, fit_together
-from outage_rates.wording import amount
+from outage_rates.support.cores import in_blocks, in_threads
+from outage_rates.support.progress import progress_bar
+from outage_rates.support.wording import amount
 
-FILES = ["lines.csv", "pairs.csv", "substations.csv"]
+_FILES = ("lines.csv", "pairs.csv", "substations.csv")
+RISK = Product(
+    "risk", "risk", _FILES, dict.fromkeys(_FILES, has_released_header), always_listed=False
+)
 _FEW = 30
 
 
@@ -64,11 +73,8 @@ class Risk:
 
     def save(self, out: str | Path) -> None:
         """Write the three tables to a folder: all or none. Figures have five significant digits."""
-        writers: dict[str, Callable[[Path], object]] = {}
-        for name, table in zip(FILES, [self.lines, self.pairs, self.substations], strict=True):
-            text = csv_text(rounded(table))
-            writers[name] = partial(Path.write_text, data=text, encoding="utf-8")
-        write_files(out, writers)
+        tables = zip(_FILES, [self.lines, self.pairs, self.substations], strict=True)
+        RISK.write(out, {name: csv_text(rounded(table)) for name, table in tables})
 
 
 def assess(
@@ -108,6 +114,7 @@ def assess(
             f"A study of risk needs rates per year, and these are per {counts.exposure_unit}. Give "
             "the exposure in years, or use fit."
         )
+    group_lookup(cause_groups)
     lines, notes = counts.lines.copy(), []
     if (gone := ~counts.in_service).any():
         lines["buses"] = lines["buses"].where(~gone, pd.Series([()] * len(lines), lines.index))
@@ -129,28 +136,15 @@ def assess(
         if len(repairs.outages) < _FEW:
             notes.append("There are so few durations that the priors largely decide the results.")
         together, recorded = fit_together(counts, **effort), grid.replay(past)
-    except InputError as lack:
+    except NotInRecordsError as lack:
         given = "rates, and cut-offs by single outages"
         if repairs is not None:
             given = "rates, repair times, and the figures for independent outages"
         notes.append(f"{lack} Until then, there are only {given}.")
 
-    rng, table = np.random.default_rng([seed, 13]), rates.rates.to_numpy()
-    alone, joint = [], []
-    try:
-        year_sd = yearly_noise(rates).get("year_sd", np.zeros(len(table)))
-    except InputError:  # A user's model that says nothing of years
-        year_sd = np.zeros(len(table))
-    with progress_bar(progress) as report:
-        for done in range(futures):
-            report("Simulating the grid", done / futures)
-            row = rng.integers(len(table))
-            repair = None if repairs is None else (repairs, int(rng.integers(len(repairs))))
-            alone.append(grid.future(table[row], repair, None, 0, rng))
-            if together is not None:
-                pattern = together.pattern(int(rng.integers(len(together))))
-                joint.append(grid.future(table[row], repair, pattern, year_sd[row], rng))
-
+    alone, joint = _futures(
+        grid, rates, ~gone.to_numpy(), repairs, together, futures, seed, progress
+    )
     runs = {"": joint, "_if_independent": alone}
     span = counts.exposure.max().sum()
     buses = _summary(runs, recorded, span, {"cut_offs": "cut_offs", "hours": "hours_cut_off"})
@@ -165,20 +159,58 @@ def assess(
     order = {"ascending": False, "kind": "stable"}
     pairs = pairs.sort_values(["together", "together_if_independent"], **order)
     buses = buses.set_axis(grid.network.buses)
-    none = alone[0].yearly.iloc[:0]
+    none = _years(alone[:1]).iloc[:0]
     return Risk(
         _lines(rates, repairs, seed),
         pairs.set_axis(pd.RangeIndex(1, len(pairs) + 1, name="rank")),
         buses.sort_values(["cut_offs", "cut_offs_if_independent"], **order),
-        pd.concat([each.yearly for each in joint] or [none], ignore_index=True),
-        pd.concat([each.yearly for each in alone], ignore_index=True) if repairs else none,
-        recorded.yearly.loc[counts.years] if recorded else none,
+        _years(joint) if joint else none,
+        _years(alone) if repairs else none,
+        _years([recorded]).set_index("year").loc[counts.years] if recorded else none,
         grid.network.supply,
         rates,
         repairs,
         together,
         tuple(notes),
     )
+
+
+def _futures(
+    grid: Grid,
+    rates: Fit,
+    in_service: np.ndarray,
+    repairs: Repairs | None,
+    together: Together | None,
+    number: int,
+    seed: int,
+    progress: bool,
+) -> tuple[list[Tally], list[Tally]]:
+    """Futures in which outages are independent and, if that is known, in which they bunch."""
+    table, finished = rates.rates.to_numpy(), itertools.count(1)
+    year_sd = np.zeros(len(table))
+    with suppress(NotInRecordsError):  # A user's model that says nothing of years
+        year_sd = yearly_noise(rates).get("year_sd", year_sd)
+
+    def both(rng: np.random.Generator) -> list[Tally]:
+        row = rng.integers(len(table))
+        lasting = None
+        if repairs is not None:
+            lasting = durations(repairs, int(rng.integers(len(repairs))), rng)
+        found = [grid.future(table[row] * in_service, lasting, None, 0, rng)]
+        if together is not None:
+            pattern = together.pattern(int(rng.integers(len(together))))
+            found.append(grid.future(table[row] * in_service, lasting, pattern, year_sd[row], rng))
+        report("Simulating the grid", next(finished) / number)
+        return found
+
+    with progress_bar(progress) as report:
+        pairs = in_threads(both, np.random.default_rng([seed, 13]).spawn(number))
+    return [pair[0] for pair in pairs], [each for pair in pairs for each in pair[1:]]
+
+
+def _years(tallies: list[Tally]) -> pd.DataFrame:
+    names = tallies[0].yearly
+    return pd.DataFrame({n: np.concatenate([each.yearly[n] for each in tallies]) for n in names})
 
 
 def _summary(
@@ -211,12 +243,18 @@ def _lines(rates: Fit, repairs: Repairs | None, seed: int) -> pd.DataFrame:
     mttr = np.full_like(rate[:1], np.nan)
     if repairs is not None:
         mttr = repairs.hours(seed=seed).to_numpy(rate.dtype)
-    table = figures(rate.mean(axis=0, dtype=float), mttr.mean(axis=0, dtype=float))
-    for name, draws in figures(rate, mttr[np.arange(len(rate)) % len(mttr)]).items():
-        table |= _interval(name, draws)
-    return pd.DataFrame(table, rates.counts.lines.index.rename("line"), dtype=float)
+
+    def part(some: slice) -> pd.DataFrame:
+        own, hours = rate[:, some], mttr[:, some]
+        table = figures(own.mean(axis=0, dtype=float), hours.mean(axis=0, dtype=float))
+        for name, draws in figures(own, hours[np.arange(len(own)) % len(hours)]).items():
+            table |= _interval(name, draws)
+        return pd.DataFrame(table, dtype=float)
+
+    table = pd.concat(in_blocks(part, rate.shape[1]))
+    return table.set_axis(rates.counts.lines.index.rename("line"))
 
 
 def _interval(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
-    lower, upper = np.quantile(draws, [0.025, 0.975], axis=0) if draws.size else draws[[0, 0]]
+    lower, upper = column_quantiles(draws, [0.025, 0.975])
     return {f"{name}_lower": lower, f"{name}_upper": upper}

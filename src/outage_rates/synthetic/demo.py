@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from outage_rates import kinship
+from outage_rates.models import clusters
 from outage_rates.synthetic.generator import Truth, log_means
 from outage_rates.synthetic.grid import fictional_grid
 
@@ -12,7 +12,7 @@ _TRUTH = Truth(m=-1.55, sigma2=0.5)
 _LASTING_SHAPE, _YEARLY_SHAPE, _YEAR_SD = 6.0, 3.0, 0.1
 _AGEING_SHARE, _AGEING_YEARS, _AGEING_FACTOR = 0.02, 4, 6.0
 _DURATION_SD = 1.6
-PATTERN = kinship.Pattern(
+PATTERN = clusters.Pattern(
     # Many find nothing to follow within their year, so these are above the odds that result.
     odds=np.array([0.7, 0.01, 0.0, 0.22, 0.01, 0.005, 0.035, 0.035, 0.06, 0.015, 0.015]),
     rho=np.array([0.5, 0.2, 0.1]),
@@ -114,10 +114,10 @@ def _with_causes(
 
 def _together(events: pd.DataFrame, lines: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """Move outages within their years, so that they bunch. Joint trips share a cause."""
-    kin, parts = kinship.groups(lines), []
+    relatives, parts = clusters.Relatives(lines), []
     for year, part in events.groupby(events["start"].dt.year):
         days, line = pd.date_range(f"{year}", f"{year}-12-31"), part["row"].to_numpy()
-        time, score, leader = PATTERN.arrange(kin, line, days.month.to_numpy() - 1, rng)
+        time, score, leader = PATTERN.arrange(relatives, line, days.month.to_numpy() - 1, rng)
         cause = part["cause"].to_numpy()[leader]
         # A second outage of a line on one day would not be counted, so it moves to the next.
         while (again := pd.DataFrame({"line": line, "day": time // 1}).duplicated()).any():

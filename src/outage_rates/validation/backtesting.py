@@ -12,8 +12,9 @@ import pandas as pd
 from outage_rates.counts import Audit, Counts
 from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
-from outage_rates.fitting import NEEDS_FUNCTION, Model, fit, is_function
-from outage_rates.posterior import Fit
+from outage_rates.estimates.forecast import simulated
+from outage_rates.inference.fitting import NEEDS_FUNCTION, Model, fit, is_function
+from outage_rates.inference.posterior import Fit
 from outage_rates.validation import baselines
 from outage_rates.validation.jobs import run_all
 from outage_rates.validation.scoring import score
@@ -91,7 +92,7 @@ def year_total(earlier: Fit, counts: Counts, year: int, *, seed: int = 0) -> pd.
         earlier.forecast(counts.exposure[year], seed=seed),
         counts.yearly[year].sum(),
     )
-    totals = forecast.sample(seed).sum(axis=1)
+    totals = np.sum(simulated(forecast, seed, lambda _, drawn, __: drawn.sum(axis=0)), axis=0)
     lower, upper = np.quantile(totals, [0.025, 0.975], method="inverted_cdf")
     figures = {"observed": observed, "expected": forecast.expected().sum()}
     figures |= {"lower": lower, "upper": upper}

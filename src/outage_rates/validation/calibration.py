@@ -11,12 +11,13 @@ from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
-from outage_rates import kernels, kinship
+from outage_rates import kernels
 from outage_rates.errors import ConvergenceWarning
-from outage_rates.fitting import fit, sample_plain
-from outage_rates.models import choice, extended, timing
+from outage_rates.inference.fitting import fit, sample_outage_model
+from outage_rates.models import catalogue, clusters, extended, related_lines, timing
+from outage_rates.models.options import AnyPriors
 from outage_rates.models.paper import Priors
 from outage_rates.models.pooled import PooledPriors
 from outage_rates.scaling import covariates
@@ -47,7 +48,7 @@ def calibrate(
     Lines have three years, some of them in part. To see the check fail, set `exposure_error`: it
     multiplies the exposure that the fit is told.
     """
-    choice.settings(model, None, None, None)
+    catalogue.named(model)
     cases = [(lines, model, [seed, repeat], exposure_error) for repeat in range(repeats)]
     return run_all(_ranks, cases, "Calibrating")
 
@@ -59,21 +60,21 @@ def calibrate_together(lines: pd.DataFrame, repeats: int = 100, *, seed: int = 0
 
 
 def _together_ranks(lines: pd.DataFrame, seed: list[int]) -> pd.DataFrame:
-    rng, ways = np.random.default_rng(seed), len(kinship.WAYS)
+    rng, ways = np.random.default_rng(seed), len(related_lines.WAYS)
     odds, days = (
         np.exp(rng.normal(-5, 1.5, ways)),
         np.r_[1, np.exp(rng.normal([-3, -5.5, -8], 1.5))],
     )
     season = np.exp(rng.normal(0, rng.gamma(2, 0.1), 12))
-    rho = timing.MOST_RHO * rng.random(len(kinship.LAGS))
-    truth = kinship.Pattern(odds, rho, season / season.mean(), days / days.sum())
+    rho = timing.MOST_RHO * rng.random(len(related_lines.LAGS))
+    truth = clusters.Pattern(odds, rho, season / season.mean(), days / days.sum())
     month = pd.date_range("2001", "2010-12-31").month.to_numpy() - 1
     line = np.repeat(np.arange(len(lines)), rng.poisson(10, len(lines)))
-    time, score, _ = truth.arrange(kinship.groups(lines), line, month, rng)
+    time, score, _ = truth.arrange(clusters.Relatives(lines), line, month, rng)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         model = timing.prepared(lines, line, time, score, month)
-        posterior, _ = sample_plain(model, int(rng.integers(2**31)), 100, lambda *_: None)
-    places = {kinship.NAMES[way]: ("odds", way) for way in (0, 3, 5, 8, 10)}
+        posterior, _ = sample_outage_model(model, int(rng.integers(2**31)), 100, lambda *_: None)
+    places = {related_lines.NAMES[way]: ("odds", way) for way in (0, 3, 5, 8, 10)}
     places |= {
         "rho, within 2 minutes": ("rho", 0),
         "January": ("season", 0),
@@ -89,14 +90,14 @@ def _together_ranks(lines: pd.DataFrame, seed: list[int]) -> pd.DataFrame:
 def uniformity(ranks: pd.DataFrame) -> pd.Series:
     """For each column, the Kolmogorov-Smirnov p-value of its ranks being uniform."""
     jitter = np.random.default_rng(0).random(ranks.shape)
-    test = stats.kstest((ranks.to_numpy() + jitter) / RANKS, "uniform", axis=0)
+    test = scipy.stats.kstest((ranks.to_numpy() + jitter) / RANKS, "uniform", axis=0)
     return pd.Series(test.pvalue, ranks.columns, name="p_value")
 
 
 def _ranks(lines: pd.DataFrame, model: str, seed: list[int], exposure_error: float) -> pd.DataFrame:
     rng = np.random.default_rng(seed)
     exposure = rng.choice([0.0, 0.4, 1.0], (len(lines), 3), p=[0.1, 0.2, 0.7])
-    draw, priors = _MODELS[model]
+    draw, priors = _SIMULATORS[catalogue.named(model)]
     parameters, rate, multiplier = draw(lines, exposure, rng)
     yearly = rng.poisson(rate[:, None] * multiplier)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
@@ -116,7 +117,7 @@ def _ranks(lines: pd.DataFrame, model: str, seed: list[int], exposure_error: flo
 def _paper_draw(lines: pd.DataFrame, exposure: np.ndarray, rng: np.random.Generator) -> _Draw:
     def positive(location: float, scale: float) -> float:
         return float(
-            stats.truncnorm.rvs(-location / scale, np.inf, location, scale, random_state=rng)
+            scipy.stats.truncnorm.rvs(-location / scale, np.inf, location, scale, random_state=rng)
         )
 
     alpha, sigma2, w = positive(*PRIORS.alpha), positive(*PRIORS.sigma2), rng.beta(*PRIORS.w)
@@ -148,8 +149,8 @@ def _gamma(shape_and_rate: tuple[float, float], rng: np.random.Generator) -> flo
     return rng.standard_gamma(shape_and_rate[0]) / shape_and_rate[1]
 
 
-_MODELS: dict[str, tuple[Callable[..., _Draw], choice.AnyPriors | None]] = {
-    "paper": (_paper_draw, PRIORS),
-    "extended": (_extended_draw, None),
-    "pooled": (_pooled_draw, _POOLED_PRIORS),
+_SIMULATORS: dict[catalogue.Entry, tuple[Callable[..., _Draw], AnyPriors | None]] = {
+    catalogue.PAPER: (_paper_draw, PRIORS),
+    catalogue.EXTENDED: (_extended_draw, None),
+    catalogue.POOLED: (_pooled_draw, _POOLED_PRIORS),
 }

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 from joblib import Parallel, delayed
 
-from outage_rates.progress import progress_bar
+from outage_rates.support.progress import progress_bar
 
 
 def run_all(task: Callable[..., pd.DataFrame], cases: Iterable[tuple], stage: str) -> pd.DataFrame:

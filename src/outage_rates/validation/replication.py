@@ -8,8 +8,8 @@ import pandas as pd
 
 from outage_rates import estimates
 from outage_rates.counts import Counts
-from outage_rates.errors import InputError
-from outage_rates.fitting import fit
+from outage_rates.errors import NotInRecordsError
+from outage_rates.inference.fitting import fit
 from outage_rates.regression import regress
 from outage_rates.scaling import covariates
 from outage_rates.validation.studies import summarise_study, synthetic_study
@@ -141,7 +141,7 @@ def our_numbers(counts: Counts, *, seed: int = 0, **effort: Any) -> pd.Series:
         "Length-voltage correlation": counts.lines[["length_miles", "voltage_kv"]].corr().iat[0, 1],
         "The same, transformed": x.corr().iat[0, 1],
     }
-    with suppress(InputError):  # Too few outages
+    with suppress(NotInRecordsError):  # Too few outages
         estimated = regress(counts).estimates[
             ["sigma1_2", "sigma2_2", "w", "m", "beta_L", "beta_V"]
         ]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from outage_rates import estimates
 from outage_rates.decisions.deterioration import deterioration
-from outage_rates.fitting import fit
+from outage_rates.inference.fitting import fit
 from outage_rates.synthetic.generator import Truth, simulate, simulated_counts
 from outage_rates.validation.jobs import run_all
 
@@ -125,7 +125,7 @@ def _detect(*case: Any) -> pd.DataFrame:
     rules = {
         "Bayesian, 10% false discoveries": table["flagged"],
         "Bayesian, more likely than not": table["worse"] > 0.5,
-        "Poisson test, 10% false discoveries": stats.false_discovery_control(table["p_value"])
+        "Poisson test, 10% false discoveries": scipy.stats.false_discovery_control(table["p_value"])
         <= 0.1,
         "Poisson test, 5% level": table["p_value"] <= 0.05,
         "Conventional rate doubled": table["recent_rate"] > 2 * table["earlier_rate"],

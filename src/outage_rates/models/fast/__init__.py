@@ -1,1 +1,1 @@
-"""The tuned densities that `fit` samples, their compiler and the sampler."""
+"""The tuned twin of each model: its density and gradient, written out for the sampler."""

@@ -12,9 +12,19 @@ from scipy import sparse
 
 from outage_rates.counts import Counts
 from outage_rates.models import extended
-from outage_rates.models.fast.arithmetic import (
+from outage_rates.models.fast.terms import (
+    effect,
+    effect_slopes,
+    gamma_terms,
+    negative_binomial,
+    normal,
+    rough_fit,
+)
+from outage_rates.sampler.problem import Problem
+from outage_rates.support.arithmetic import (
     Sparse,
     add_product,
+    add_runs,
     add_transposed,
     dot,
     entries,
@@ -23,15 +33,6 @@ from outage_rates.models.fast.arithmetic import (
     inlined,
     log,
 )
-from outage_rates.models.fast.pieces import (
-    effect,
-    effect_slopes,
-    gamma_terms,
-    negative_binomial,
-    normal,
-    rough_fit,
-)
-from outage_rates.models.fast.problem import Problem
 
 PARAMETERS = ["sigma", "k", "year_sd"]
 
@@ -203,8 +204,7 @@ def density(
         total, dlog_k = total + term, dlog_k + shape[i] * d_shape - dlog_odds
         shape[i], d_typical[i] = k * d_shape, dlog_odds
     fill(d_weathered, 0.0)
-    for i in range(n):
-        d_weathered[data.pattern[i]] += shape[i]
+    add_runs(shape[:n], data.pattern, d_weathered)
     fill(d_severity, 0.0)
     add_transposed(data.exposure, d_weathered, d_severity)
     for c in range(cells):

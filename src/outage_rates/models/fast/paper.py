@@ -8,7 +8,19 @@ import numpy as np
 
 from outage_rates import kernels
 from outage_rates.counts import Counts
-from outage_rates.models.fast.arithmetic import (
+from outage_rates.models.fast.terms import (
+    effect,
+    effect_slopes,
+    gamma_rates,
+    gamma_terms,
+    negative_binomial,
+    normal,
+    rough_fit,
+)
+from outage_rates.models.paper import Priors
+from outage_rates.sampler.problem import Problem
+from outage_rates.scaling import covariates
+from outage_rates.support.arithmetic import (
     Sparse,
     add_product,
     add_transposed,
@@ -19,18 +31,6 @@ from outage_rates.models.fast.arithmetic import (
     inlined,
     log,
 )
-from outage_rates.models.fast.pieces import (
-    effect,
-    effect_slopes,
-    gamma_rates,
-    gamma_terms,
-    negative_binomial,
-    normal,
-    rough_fit,
-)
-from outage_rates.models.fast.problem import Problem
-from outage_rates.models.paper import Priors
-from outage_rates.scaling import covariates
 
 PARAMETERS = ["alpha", "m", "beta_L", "beta_V", "sigma2", "w"]
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from outage_rates.counts import Counts
-from outage_rates.models.fast.arithmetic import exp, fill, inlined
-from outage_rates.models.fast.pieces import gamma_rates, gamma_terms, negative_binomial
-from outage_rates.models.fast.problem import Problem
+from outage_rates.models.fast.terms import gamma_rates, gamma_terms, negative_binomial
 from outage_rates.models.pooled import PooledPriors
+from outage_rates.sampler.problem import Problem
+from outage_rates.support.arithmetic import exp, fill, inlined
 
 
 class Data(NamedTuple):

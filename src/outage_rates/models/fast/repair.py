@@ -6,10 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse, special
 
-from outage_rates.models.fast.arithmetic import (
+from outage_rates.models.fast.terms import effect, effect_slopes, normal
+from outage_rates.models.outage_model import OutageModel
+from outage_rates.sampler.problem import Problem
+from outage_rates.support.arithmetic import (
     Sparse,
     add_product,
     add_transposed,
+    copy,
     dot,
     entries,
     exp,
@@ -17,9 +21,6 @@ from outage_rates.models.fast.arithmetic import (
     inlined,
     log,
 )
-from outage_rates.models.fast.pieces import effect, effect_slopes, normal
-from outage_rates.models.fast.problem import Problem
-from outage_rates.models.plain import Plain
 
 TARGET_ACCEPT = 0.8
 _GROUPS = ("cause", "year", "line")
@@ -34,22 +35,22 @@ class Data(NamedTuple):
 
     middle: np.ndarray  # Each distinct span of log minutes. The first is all that is counted.
     half: np.ndarray
-    span: np.ndarray  # With the next four: each outage
-    voltage: np.ndarray
-    cause: np.ndarray  # These three are places among all the effects.
-    year: np.ndarray
+    span: np.ndarray  # With the next two: each outage
+    cell: np.ndarray  # Its cause and year together
     line: np.ndarray
+    voltage: np.ndarray  # Of each line
     edges: np.ndarray  # Where each group's effects begin
-    basis: Sparse  # From coordinates to effects
-    group: np.ndarray
+    cells: np.ndarray  # The places among them of each cell's cause, and in a second row its year
+    basis: Sparse  # From coordinates to the effects of causes and years
+    starts: np.ndarray  # Where each group's coordinates begin
     information: np.ndarray
     guess: np.ndarray
     weight: np.ndarray
 
 
-def problem(plain: Plain) -> Problem:
+def problem(model: OutageModel) -> Problem:
     """The twin of `outage_rates.models.repair.prepared`."""
-    given, sizes = plain.data, [len(plain.coords[name]) for name in _GROUPS]
+    given, sizes = model.data, [len(model.coords[name]) for name in _GROUPS]
     bounds, span = np.unique(np.c_[given["least"], given["most"]], axis=0, return_inverse=True)
     low, high = given["log_minutes"][bounds].T
     low, high = np.r_[given["log_minutes"][0], low], np.r_[1e3, high]
@@ -74,25 +75,28 @@ def problem(plain: Plain) -> Problem:
         information.append(known.clip(0))
         guess.append(rough @ basis)
     edges = np.cumsum([0, *sizes])
+    voltage = np.zeros(sizes[2])
+    voltage[given["line"]] = given["voltage"]
+    order = np.argsort(given["line"], kind="stable")
     data = Data(
         middle=(low + high) / 2,
         half=(high - low) / 2,
-        span=span + 1,
-        voltage=given["voltage"],
-        cause=given["cause"],
-        year=given["year"] + edges[1],
-        line=given["line"] + edges[2],
+        span=span[order] + 1,
+        cell=(given["cause"] * sizes[1] + given["year"])[order],
+        line=given["line"][order],
+        voltage=voltage,
         edges=edges,
-        basis=entries(sparse.block_diag(bases)),
-        group=np.repeat([0, 1, 2], list(map(len, guess))),
+        cells=np.indices(sizes[:2]).reshape(2, -1) + edges[:2, None],
+        basis=entries(sparse.block_diag(bases[:2])),
+        starts=np.cumsum([0, *map(len, guess)]),
         information=np.concatenate(information),
         guess=np.concatenate(guess),
         weight=np.concatenate(weight),
     )
     names = ["centre", "width", "cut_1", "cut_2", "slope"]
     names += [f"{name}_{part}" for part in ("sd", "effect") for name in _GROUPS]
-    outputs, unknowns = {name: plain.outputs[name] for name in names}, _GLOBALS + len(data.group)
-    return Problem(density, data, unknowns, unknowns - sizes[2], outputs, plain.coords, slow=11)
+    outputs, unknowns = {name: model.outputs[name] for name in names}, _GLOBALS + len(data.guess)
+    return Problem(density, data, unknowns, unknowns - sizes[2], outputs, model.coords, slow=11)
 
 
 @inlined
@@ -100,10 +104,10 @@ def density(
     x: np.ndarray, slope: np.ndarray, out: np.ndarray, work: np.ndarray, data: Data
 ) -> float:
     """Each normal integral is found once for all the outages that lasted equally long."""
-    n, spans, size = len(data.span), len(data.half), len(data.group)
+    n, spans, size = len(data.span), len(data.half), len(data.guess)
     free, d_free, effects = x[_GLOBALS:], slope[_GLOBALS:], out[_GLOBALS:]
     within, by_centre, by_width, each = work[0:3], work[3:6], work[6:9], work[9:12]
-    coordinate, slowness, d_effects = work[12, :size], work[13, :n], work[14, : len(effects)]
+    coordinate, slowness, kept = work[12, :size], work[13, :n], work[16:19]
 
     total = 0.0
     for kind in range(3):
@@ -114,18 +118,17 @@ def density(
         total, slope[9 + kind] = total + shift + stretch + 2 * x[9 + kind] - 4 * sd, 2 - 4 * sd
         out[kind], out[3 + kind], out[9 + kind] = centre, width, sd
         _integrals(data, centre, width, within[kind], by_centre[kind], by_width[kind])
-    for j in range(size):
-        sd = out[9 + data.group[j]]
-        coordinate[j], term = effect(free[j], 1 / (sd * sd), data.information[j], data.guess[j])
-        total += term
-    fill(effects, 0.0)
+    for group in range(3):
+        start, stop, precision = data.starts[group], data.starts[group + 1], 1 / out[9 + group] ** 2
+        given, found = free[start:stop], coordinate[start:]
+        information, guess = data.information[start:], data.guess[start:]
+        for j in range(len(given)):
+            found[j], term = effect(given[j], precision, information[j], guess[j])
+            total += term
+    fill(effects[: data.edges[2]], 0.0)
     add_product(data.basis, coordinate, effects)
     lines = effects[data.edges[2] :]
-    mean = 0.0
-    for i in range(len(lines)):
-        mean += lines[i] / len(lines)
-    for i in range(len(lines)):
-        lines[i] -= mean
+    _centred(coordinate[data.starts[2] :], lines)
     # The data tell best where the first cut lies among the outages. The shift has Jacobian 1.
     cut, gap = x[6] + dot(data.weight, effects), 3.5 * exp(x[7])
     out[6], out[7], out[8] = cut, cut + gap, x[8]
@@ -133,57 +136,83 @@ def density(
     three, d_slope = normal(x[8], 0.0, 0.5)
     total += one + two + three
 
+    # An outage's odds of being more than switching are its line's times its cell's.
+    cause, year, voltage_slope = data.cells[0], data.cells[1], x[8]
+    by_line, by_cell = work[14, : len(lines)], work[15, : len(cause)]
+    for j in range(len(lines)):
+        by_line[j] = exp(lines[j] + voltage_slope * data.voltage[j])
+    for j in range(len(cause)):
+        by_cell[j] = exp(effects[cause[j]] + effects[year[j]] - cut)
     counted = 1 / within[0, 0], 1 / within[1, 0], 1 / within[2, 0]
     first, second, third = each[0], each[1], each[2]
+    short, medium, long = within[0], within[1], within[2]
     for i in range(n):
-        slowness[i] = effects[data.cause[i]] + effects[data.year[i]] + effects[data.line[i]]
-        span = data.span[i]
-        first[i], second[i], third[i] = within[0, span], within[1, span], within[2, span]
-    beyond, voltage_slope, d_gap = exp(-gap), x[8], 0.0
+        slowness[i], span = by_line[data.line[i]] * by_cell[data.cell[i]], data.span[i]
+        first[i], second[i], third[i] = short[span], medium[span], long[span]
+    beyond, d_gap = exp(-gap), 0.0
     for i in range(n):
-        odds = exp(slowness[i] + voltage_slope * data.voltage[i] - cut)
-        quick, bounded = 1 / (1 + odds), 1 / (1 + odds * beyond)
+        odds, far = slowness[i], slowness[i] * beyond
+        both = 1 / ((1 + odds) * (1 + far))
+        quick, bounded = (1 + far) * both, (1 + odds) * both
         a, b, c = first[i] * counted[0], second[i] * counted[1], third[i] * counted[2]
-        long = odds * beyond * bounded
-        chance = quick * a + (bounded - quick) * b + long * c
+        between, rest = (odds - far) * both, far * bounded
+        chance = quick * a + between * b + rest * c
         inverse = 1 / chance
-        d_second = bounded * long * (b - c) * inverse
+        d_second = bounded * rest * (b - c) * inverse
         d_both = quick * odds * quick * (a - b) * inverse + d_second
         total, d_cut, d_gap = total + log(chance), d_cut + d_both, d_gap + d_second
         slowness[i], first[i] = -d_both, quick * inverse
-        second[i], third[i] = (bounded - quick) * inverse, long * inverse
+        second[i], third[i] = between * inverse, rest * inverse
 
     for kind in range(3):
-        d_within, theirs = work[15, :spans], each[kind]
-        fill(d_within, 0.0)
-        for i in range(n):
-            d_within[data.span[i]] += theirs[i]
-        d_within[0] = -dot(d_within, within[kind]) * counted[kind]
+        copy(within[kind, :spans], kept[kind])
+        fill(within[kind, :spans], 0.0)
+    fill(by_line, 0.0)
+    fill(by_cell, 0.0)
+    for i in range(n):  # These five now gather slopes.
+        span = data.span[i]
+        short[span] += first[i]
+        medium[span] += second[i]
+        long[span] += third[i]
+        by_line[data.line[i]] += slowness[i]
+        by_cell[data.cell[i]] += slowness[i]
+    for kind in range(3):
+        d_within = within[kind, :spans]
+        d_within[0] = -dot(d_within, kept[kind]) * counted[kind]
         slope[kind] += dot(d_within, by_centre[kind]) * counted[kind] / out[3 + kind]
         slope[3 + kind] += dot(d_within, by_width[kind]) * counted[kind]
     slope[6], slope[7] = d_cut, d_gap_factor + gap * d_gap
-    slope[8] = d_slope + dot(slowness, data.voltage)
-    for j in range(len(effects)):
+    slope[8] = d_slope + dot(by_line, data.voltage)
+    d_effects, weight = first[: data.edges[2]], data.weight[data.edges[2] :]
+    for j in range(len(d_effects)):
         d_effects[j] = d_cut * data.weight[j]
-    for i in range(n):
-        d_effects[data.cause[i]] += slowness[i]
-        d_effects[data.year[i]] += slowness[i]
-        d_effects[data.line[i]] += slowness[i]
-    d_lines, d_mean = d_effects[data.edges[2] :], 0.0
-    for i in range(len(lines)):
-        d_mean += d_lines[i] / len(lines)
-    for i in range(len(lines)):
-        d_lines[i] -= d_mean
-    fill(coordinate, 0.0)
+    for j in range(len(cause)):
+        d_effects[cause[j]] += by_cell[j]
+        d_effects[year[j]] += by_cell[j]
+    for j in range(len(lines)):
+        by_line[j] += d_cut * weight[j]
+    fill(coordinate[: data.starts[2]], 0.0)
     add_transposed(data.basis, d_effects, coordinate)
-    for j in range(size):
-        sd = out[9 + data.group[j]]
-        slopes = effect_slopes(
-            coordinate[j], free[j], 1 / (sd * sd), data.information[j], data.guess[j]
-        )
-        d_free[j] = slopes[0]
-        slope[9 + data.group[j]] += 2 * slopes[1]
+    _centred(by_line, coordinate[data.starts[2] :])
+    for group in range(3):
+        start, stop, precision = data.starts[group], data.starts[group + 1], 1 / out[9 + group] ** 2
+        given, found, d_given = free[start:stop], coordinate[start:], d_free[start:]
+        information, guess, dlog_variance = data.information[start:], data.guess[start:], 0.0
+        for j in range(len(given)):
+            slopes = effect_slopes(found[j], given[j], precision, information[j], guess[j])
+            d_given[j], dlog_variance = slopes[0], dlog_variance + slopes[1]
+        slope[9 + group] += 2 * dlog_variance
     return total
+
+
+@inlined
+def _centred(values: np.ndarray, result: np.ndarray) -> None:
+    total = 0.0
+    for j in range(len(values)):
+        total += values[j]
+    mean = total / len(values)
+    for j in range(len(values)):
+        result[j] = values[j] - mean
 
 
 @inlined

@@ -5,10 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from outage_rates import kinship
-from outage_rates.models.fast.arithmetic import (
+from outage_rates.models import related_lines
+from outage_rates.models.fast.terms import effect, effect_slopes, normal
+from outage_rates.models.outage_model import OutageModel
+from outage_rates.models.timing import MOST_RHO
+from outage_rates.sampler.problem import Problem
+from outage_rates.support.arithmetic import (
     Sparse,
     add_product,
+    add_runs,
     add_transposed,
     dot,
     entries,
@@ -17,10 +22,6 @@ from outage_rates.models.fast.arithmetic import (
     inlined,
     log,
 )
-from outage_rates.models.fast.pieces import effect, effect_slopes, normal
-from outage_rates.models.fast.problem import Problem
-from outage_rates.models.plain import Plain
-from outage_rates.models.timing import MOST_RHO
 
 TARGET_ACCEPT = 0.95  # The share of the rarest days meets a steep wall.
 _BAD_DAYS = (0.0, -3.0, -5.5, -8.0)
@@ -37,7 +38,7 @@ class Data(NamedTuple):
     edges: np.ndarray  # Where each way's pairs begin
     openings: Sparse  # By way, for each kind of line
     outages: np.ndarray  # How many each kind had
-    day: np.ndarray  # Of each outage
+    day: np.ndarray  # Of each outage, in order
     month: np.ndarray  # Of each day with an outage, and then of each month's quiet days
     repeats: np.ndarray
     observed: np.ndarray
@@ -47,15 +48,18 @@ class Data(NamedTuple):
     information: float
 
 
-def problem(plain: Plain) -> Problem:
+def problem(model: OutageModel) -> Problem:
     """The twin of `outage_rates.models.timing.prepared`."""
-    given, ways, lags = plain.data, len(kinship.WAYS), len(kinship.LAGS)
+    given, ways, lags = model.data, len(related_lines.WAYS), len(related_lines.LAGS)
     openings = np.zeros((len(given["day"]), ways))
     openings[given["open"], given["open_way"]] = given["openings"]
     kinds, outages = np.unique(openings, axis=0, return_counts=True)
-    same = ("after", "density", "first", "second", "known", "day", "observed", "levels")
+    same = ("density", "first", "second", "known", "observed", "levels")
+    order = np.argsort(given["day"], kind="stable")
     data = Data(
         **{name: given[name] for name in same},
+        after=np.argsort(order)[given["after"]],
+        day=given["day"][order],
         edges=given["way"].searchsorted(np.arange(ways + 1)),
         openings=entries(kinds),
         outages=outages.astype(float),
@@ -66,7 +70,7 @@ def problem(plain: Plain) -> Problem:
         information=len(openings) / 24,
     )
     unknowns = ways + lags + 3 + 1 + 11
-    return Problem(density, data, unknowns, unknowns, plain.outputs, plain.coords)
+    return Problem(density, data, unknowns, unknowns, model.outputs, model.coords)
 
 
 @inlined
@@ -135,15 +139,17 @@ def density(
         in_season[date] = season[data.month[date]] / (seasons * levels)
     for i in range(n):
         daily[i] = in_season[data.day[i]]
+    calm, rough, stormy, extreme = by_level[0], by_level[1], by_level[2], by_level[3]
+    products = work[16:20]
     for level in range(4):
         row, factor, log_share = by_level[level], data.levels[level], log(days[level])
         for date in range(dates):
             row[date] = log_share - leaders * factor * in_season[date]
-        for i in range(n):
-            each[i] = log(factor * daily[i] + follows[i])
-        for i in range(n):
-            row[data.day[i]] += each[i]
-    calm, rough, stormy, extreme = by_level[0], by_level[1], by_level[2], by_level[3]
+    _multiply_by_date(data, daily, follows, products, by_level)
+    for level in range(4):
+        row, product = by_level[level], products[level]
+        for date in range(dates):
+            row[date] += log(product[date])
     for date in range(dates):
         top = max(max(calm[date], rough[date]), max(stormy[date], extreme[date]))
         a, b = exp(calm[date] - top), exp(rough[date] - top)
@@ -172,7 +178,8 @@ def density(
             d_follows[i] += each[i] / (factor * daily[i] + follows[i])
         dlog_days[level], all_days = share, all_days + share
     for i in range(n):
-        pull[data.day[i]] += 1 - d_follows[i] * follows[i]
+        each[i] = 1 - d_follows[i] * follows[i]
+    add_runs(each[:n], data.day, pull)
     fill(d_season, 0.0)
     pulled = 0.0
     for date in range(dates):
@@ -204,3 +211,27 @@ def density(
         slope[way] += dlog_odds
         d_tail[way % 3] += d_rho * rho[way % 3] * (1 - rho[way % 3] / data.most_rho)
     return total
+
+
+@inlined
+def _multiply_by_date(
+    data: Data, daily: np.ndarray, follows: np.ndarray, products: np.ndarray, logs: np.ndarray
+) -> None:
+    """The product of each date's densities at each level, so that one logarithm serves them all.
+
+    A product that nears the limits of a float moves into the `logs`, and begins again.
+    """
+    for level in range(4):
+        fill(products[level, : len(data.month)], 1.0)
+    levels, day = data.levels, data.day
+    one, two, three, four = levels[0], levels[1], levels[2], levels[3]
+    a = b = c = d = 1.0
+    for i in range(len(day)):
+        a, b = a * (one * daily[i] + follows[i]), b * (two * daily[i] + follows[i])
+        c, d = c * (three * daily[i] + follows[i]), d * (four * daily[i] + follows[i])
+        date, last = day[i], i + 1 == len(day) or day[i + 1] != day[i]
+        if last or a < 1e-200 or d > 1e200:
+            products[0, date], products[1, date], products[2, date], products[3, date] = a, b, c, d
+            a = b = c = d = 1.0
+            for level in range(0 if last else 4):
+                logs[level, date] += log(products[level, date])

@@ -2,7 +2,7 @@
 
 import re
 
-from outage_rates.spelling import word_key, words
+from outage_rates.support.spelling import word_key, words
 
 _CODES = {
     "part": "s t ts tt",

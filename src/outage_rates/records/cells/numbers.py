@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from outage_rates.spelling import DASHES, is_missing, word_key
+from outage_rates.support.spelling import DASHES, is_missing, word_key
 
 UNITS = {
     "miles": "miles?|mi|mileage",

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
-from outage_rates.spelling import DASHES, is_missing, name_key
+from outage_rates.support.spelling import DASHES, is_missing, name_key
 
 _CUT = "\x1f"
 """Stands where a voltage or a circuit number was."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from outage_rates.spelling import name_key
+from outage_rates.support.spelling import name_key
 
 INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 GUARDED = re.compile(r"'+[=+\-@]")

@@ -16,7 +16,8 @@ from outage_rates.records.formats.frames import frame_grid
 from outage_rates.records.formats.grid import Grid, pack
 from outage_rates.records.formats.page import ends_in_table, page_rows
 from outage_rates.records.formats.workbook import OLD, ZIP, sheet_grids
-from outage_rates.wording import some
+from outage_rates.support.notes import warning
+from outage_rates.support.wording import some
 
 type Source = Path | pd.DataFrame
 
@@ -60,14 +61,14 @@ def read_grids(
         raise InputError(f"{name} is empty. It needs a header row and a row for each record.")
     if PAGE.match(head):
         if ends_in_table(data):
-            notes.append(f"Warning: {name} ends inside a table, so it may have been cut short.")
+            notes.append(warning(f"{name} ends inside a table, so it may have been cut short."))
         return [Grid(name, pack(name, page_rows(text().read())))]
     limits.check(name, max(data.count(b"\n"), data.count(b"\r")), limits.ROWS, "rows")
     separator = max(SEPARATORS, key=lambda mark: _fitness(head, mark, is_header))
     ending = [re.sub(rb'"[^"]*"', b"", row) for row in [b"", *data[-9999:].splitlines()][-2:]]
     before, last = (row.count(separator.encode()) for row in ending)
     if 0 < last < before and not data.endswith((b"\n", b"\r")):
-        notes.append(f"Warning: {name} ends within a row, so it may have been cut short.")
+        notes.append(warning(f"{name} ends within a row, so it may have been cut short."))
     try:
         cells = pack(name, _text_rows(text(), name, separator, strict=True))
     except csv.Error:

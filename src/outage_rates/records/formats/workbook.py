@@ -40,7 +40,7 @@ def sheet_grids(data: bytes, name: str) -> list[Grid]:
                     hidden = sheet.visible != SheetVisibleEnum.Visible
                     grids.append(Grid(label, cells, day_zero=day_zero, hidden=hidden))
             return grids
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except PasswordError:
         raise InputError(f"{name} has a password. Save a copy without one.") from None
@@ -58,7 +58,7 @@ def _rows(sheet: CalamineSheet, label: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for number, row in enumerate(sheet.iter_rows(), 1):
             yield number, [cell if isinstance(cell, str) else cell_text(cell) for cell in row]
-    except (KeyboardInterrupt, SystemExit, GeneratorExit):
+    except (MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException:
         raise InputError(

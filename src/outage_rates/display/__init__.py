@@ -1,0 +1,1 @@
+"""The tables and the map that the book and the report share."""

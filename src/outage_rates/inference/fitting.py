@@ -1,0 +1,177 @@
+"""From counts to a checked posterior."""
+
+import warnings
+from collections.abc import Callable, Collection
+from dataclasses import asdict, replace
+from functools import partial
+from importlib import import_module
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+
+from outage_rates import diagnostics
+from outage_rates.counts import Counts
+from outage_rates.errors import ConvergenceWarning, InputError
+from outage_rates.inference.posterior import Fit
+from outage_rates.inference.retries import Sampler, until_converged
+from outage_rates.models import catalogue, options, toolchain
+from outage_rates.models.outage_model import OutageModel
+from outage_rates.sampler.effort import Effort
+from outage_rates.support.progress import Report, progress_bar
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+type Model = str | pm.Model | Callable[[Counts], pm.Model]
+
+NEEDS_FUNCTION = (
+    "This takes a new fit on other counts, and a pm.Model is tied to the counts that it was built "
+    "on. Write a function that takes counts and returns your model, and give that in its place."
+)
+
+_TUNE = 400
+_TUNE_OWN = 500  # A user's model has no coordinates made to suit it.
+_FEWEST_DRAWS = 20
+
+
+def fit(
+    counts: Counts,
+    model: Model = "paper",
+    *,
+    priors: options.AnyPriors | None = None,
+    decay: float | None = None,
+    terms: Collection[str] | None = None,
+    seed: int = 0,
+    draws: int = 1000,
+    cache: str | Path | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Sample the posterior of every line's rate, with four chains.
+
+    If the draws fail the checks, the sampler runs on, or starts again with more care. If they
+    still fail, a `ConvergenceWarning` says so, and the fit is returned all the same.
+
+    Args:
+        counts: From `load`.
+        model: ``"paper"``, ``"extended"`` or ``"pooled"``. Or your own: a ``pm.Model`` with
+            ``rate`` by ``line``, one from `pymc_model` that you have changed, or a function that
+            takes counts and returns such a model.
+        priors: `Priors`, `ExtendedPriors` or `PooledPriors`, to suit the model.
+        decay: For the paper's model, the network kernel's decay per mile in place of 2.
+        terms: For the extended model, its terms in place of ``length``, ``voltage``,
+            ``covariates``, ``overdispersion`` and ``years``. The others are ``districts`` and
+            ``network``.
+        seed: The same seed, data and settings give the same draws on the same machine.
+        draws: How many to keep from each chain.
+        cache: A folder in which fits are kept, keyed on the data, the settings and the code.
+            Your own model is always sampled afresh.
+        progress: Show a progress bar, if standard error is a terminal.
+    """
+    if not isinstance(counts, Counts):
+        raise InputError("fit takes the counts that outage_rates.load returns.")
+    if not counts.years_observed.any():
+        raise InputError("No line was in service in these years, so there is nothing to fit.")
+    _check_effort(seed, draws)
+    settings: dict[str, Any] = {"seed": int(seed), "draws": int(draws)}
+    with progress_bar(progress) as report:
+        if not isinstance(model, str):
+            if any(option is not None for option in (priors, decay, terms)):
+                raise InputError("Your own model carries its own priors and terms. Give none here.")
+            result = _own(counts, model, {"model": catalogue.OWN.name} | settings, report)
+        else:
+            settings = options.settings(model, priors, decay=decay, terms=terms) | settings
+            if cache is None:
+                result = _named(counts, settings, report)
+            else:
+                from outage_rates.inference.fit_cache import kept
+
+                result = kept(
+                    Path(cache), counts, settings, partial(_named, counts, settings, report)
+                )
+    if not result.convergence.converged:
+        warnings.warn(str(result.convergence), ConvergenceWarning, stacklevel=2)
+    return result
+
+
+def sample_outage_model(
+    model: OutageModel, seed: int, draws: int, report: Report
+) -> tuple[xr.Dataset, diagnostics.Convergence]:
+    """Checked draws of a model that is not one of rates."""
+    _check_effort(seed, draws)
+    from outage_rates.sampler import sampling
+
+    twin = import_module(f"outage_rates.models.fast.{model.name}")
+    sample = partial(sampling.sample, twin.problem(model))
+    effort = Effort(int(draws), _TUNE, target_accept=twin.TARGET_ACCEPT)
+    # The effect of an only year or cause is fixed at zero, and a constant has no R-hat.
+    alone = {(dim,) for dim, labels in model.coords.items() if len(labels) == 1}
+    names = [name for name, dims in model.outputs.items() if dims not in alone]
+    posterior, _, checks, _ = until_converged(sample, effort, seed, report, names)
+    if not checks.converged:
+        warnings.warn(str(checks), ConvergenceWarning, stacklevel=3)
+    return posterior, checks
+
+
+def _check_effort(seed: int, draws: int) -> None:
+    for name, value, least in [("seed", seed, 0), ("draws", draws, _FEWEST_DRAWS)]:
+        if not isinstance(value, Integral) or value < least:
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def refit(earlier: Fit, counts: Counts, cache: str | Path | None = None) -> Fit:
+    """Fit other counts with the model and settings of an earlier fit."""
+    settings = earlier.settings
+    effort = {name: settings[name] for name in ("seed", "draws") if name in settings}
+    if catalogue.fitted(settings) is not catalogue.OWN:
+        return fit(counts, settings["model"], cache=cache, **options.arguments(settings), **effort)
+    if not is_function(earlier.own_model):
+        raise InputError(NEEDS_FUNCTION)
+    return fit(counts, earlier.own_model, **effort)
+
+
+def is_function(model: object) -> bool:
+    """Whether this builds a model from counts. A pm.Model can be called too, but is not one."""
+    return callable(model) and not hasattr(model, "free_RVs")
+
+
+def _named(counts: Counts, settings: dict[str, Any], report: Report) -> Fit:
+    from outage_rates.sampler import sampling  # Slow to import, and a cached fit does without.
+
+    problem = catalogue.fitted(settings).fast.problem(counts, **options.arguments(settings))
+    sample = partial(sampling.sample, problem)
+    result = _checked(counts, settings, sample, Effort(settings["draws"], _TUNE), report)
+    return replace(result, notes=problem.notes + options.notes(counts, settings))
+
+
+def _own(counts: Counts, given: Any, settings: dict[str, Any], report: Report) -> Fit:
+    toolchain.prepare()
+    from outage_rates.models.bridge import own_model
+
+    model = own_model.built(given, counts)
+    sample, effort = partial(own_model.sample, model, counts), Effort(settings["draws"], _TUNE_OWN)
+    unknowns = {"rate", *(variable.name for variable in model.free_RVs)}
+    result = _checked(counts, settings, sample, effort, report, unknowns)
+    forecasting, noise = own_model.next_year(model, counts, result.posterior)
+    return replace(
+        result,
+        sample_stats=result.sample_stats.merge(noise),
+        settings=result.settings | forecasting,
+        notes=(forecasting["no_forecast"],) if "no_forecast" in forecasting else (),
+        own_model=given,
+    )
+
+
+def _checked(
+    counts: Counts,
+    settings: dict[str, Any],
+    sample: Sampler,
+    effort: Effort,
+    report: Report,
+    names: Collection[str] | None = None,
+) -> Fit:
+    posterior, statistics, checks, effort = until_converged(
+        sample, effort, settings["seed"], report, names
+    )
+    return Fit(counts, posterior, statistics, checks, settings | asdict(effort))

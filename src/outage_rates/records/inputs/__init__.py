@@ -1,0 +1,1 @@
+"""From the files, folders and data frames that a user names to their tables."""

@@ -1,0 +1,46 @@
+"""Where a table's cells belie its headers."""
+
+from outage_rates.records.cells.text import tidy_column
+from outage_rates.records.hints.guesses import Sample
+from outage_rates.records.options import Options
+from outage_rates.records.tables.faults import Fault
+from outage_rates.records.tables.table import Table
+from outage_rates.support.notes import warning
+from outage_rates.support.wording import quoted
+
+
+def reject_overruns(table: Table) -> None:
+    """Find the rows of a text file that have more cells than headers."""
+    if table.separator:
+        last = max(at for at, header in enumerate(table.headers) if header)
+        cure = (
+            "there are more cells than headers. Put quotation marks round a cell that holds "
+            f"{table.separator!r}, or add a header."
+        )
+        for _, column in table.cells.iloc[:, last + 1 :].items():
+            if len(rows := column.index[tidy_column(column) != ""]):
+                table.faults.append(Fault(table.name, dict.fromkeys(rows, ""), cure))
+
+
+def with_true_ends(table: Table, options: Options, notes: list[str]) -> Table:
+    """Keep as ends only what are substations, and as an end time only what has an end date."""
+    ends = [name for name in ("from_bus", "to_bus") if name in table]
+    if "line" in table and not options.headers.keys() & ends:
+        kinds = {Sample.of("", table.cells[table.fields[name]]).kind for name in ends}
+        if kinds & {"date", "time"}:
+            # From and To are times, or in an inventory the dates in service.
+            meant = {"log": ("start_time", "end"), "inventory": ("in_service", "retired")}
+            pairs = zip(("from_bus", "to_bus"), meant.get(table.kind, ()), strict=False)
+            moved = {new: table.fields.get(old) for old, new in pairs if new not in table}
+            table = table.with_fields(from_bus=None, to_bus=None, **moved)
+        elif len(ends) == 1 and "buses" not in table:
+            notes.append(
+                warning(
+                    f"{quoted(table.header(ends[0]))} in {table.name} gives only one end, so "
+                    'it was not used. Give both --column "from_bus=HEADER" and "to_bus=HEADER".'
+                )
+            )
+            table = table.with_fields(from_bus=None, to_bus=None)
+    if "end_time" in table and "end" not in table:
+        table = table.with_fields(end=table.fields["end_time"])
+    return table

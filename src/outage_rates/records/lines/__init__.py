@@ -1,0 +1,1 @@
+"""Which lines there are, and what is known of each."""

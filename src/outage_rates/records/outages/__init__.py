@@ -1,0 +1,1 @@
+"""Which outages of a log count, and over what period."""

@@ -1,0 +1,142 @@
+"""The paper's exclusions, applied to outage logs."""
+
+import pandas as pd
+
+from outage_rates.counts import OUTAGE_COLUMNS, Counts
+from outage_rates.errors import InputError
+from outage_rates.records.audit import make_audit, tally
+from outage_rates.records.causes import has_cause
+from outage_rates.records.lines.gathering import finish_lines, gather_lines, whole_lines
+from outage_rates.records.lines.identity import part_logged
+from outage_rates.records.lines.inventory import Inventory
+from outage_rates.records.options import Options
+from outage_rates.records.outages import period
+from outage_rates.records.outages.events import read_events
+from outage_rates.records.outages.midnight import ENDING, join_days
+from outage_rates.records.tables.table import Table
+from outage_rates.support.notes import warning
+from outage_rates.support.wording import amount, some
+
+HVDC_KV = 1000
+MOMENTARY_MINUTES = 1
+
+
+def count_logs(
+    tables: list[Table],
+    inventory: Inventory,
+    years: list[int] | None,
+    options: Options,
+    notes: list[str],
+) -> Counts:
+    """Count each row of the logs, or exclude it for the first reason that applies."""
+    events = part_logged(read_events(tables, options, notes), tables, options, notes)
+    events = inventory.match(events, tables, notes).drop(columns=["one_end", "other_end", "number"])
+    # Of records that tie, the one that says most comes first, whichever file it is in.
+    events["closed"] = events["duration_minutes"].notna() & ~events["still_out"]
+    telling = ["closed", "duration_minutes", "still_out", "cause", "automatic"]
+    order = ["key", "start", *telling, "form", "outage_id", "name"]
+    events = events.sort_values(
+        order, ascending=[name not in telling for name in order], ignore_index=True
+    )
+    reason = pd.Series(None, index=events.index, dtype=object)
+
+    def exclude(name: str, rows: pd.Series, unless: bool = False) -> None:
+        if not unless:
+            reason[rows.reindex(reason.index, fill_value=False) & reason.isna()] = name
+
+    exclude("duplicate record", _duplicates(events))
+    joined = join_days(events[reason.isna()])
+    events.loc[joined.index, ENDING] = joined[ENDING]
+    goes_on = joined["goes_on"].reindex(events.index, fill_value=False)
+    if options.period:
+        observed = period.parse_period(options.period)
+    elif events.empty:
+        raise InputError(
+            f"{tables[0].name} has a header but no records. If there truly were no outages, give "
+            "the years observed with --period and the lines with --lines."
+        )
+    else:
+        observed = period.infer_period(events[reason.isna() & ~goes_on], notes)
+    spans = period.choose_years(observed, years, notes)
+
+    reason[events["unwanted"]] = "not selected"
+    other_forms = ["equipment"] if options.keep_taps else ["equipment", "part"]
+    exclude("not a line", events["form"] == "equipment")
+    exclude("tap or section", events["form"] == "part", options.keep_taps)
+    of_lines = events[~events["form"].isin(other_forms) & ~events["unwanted"]]
+    lines = gather_lines(of_lines, inventory, options, notes)
+    direct = (lines["voltage_kv"] >= HVDC_KV) & ~lines["form"].isin(other_forms)
+    lines, dropped = whole_lines(
+        lines.assign(form=lines["form"].mask(direct, "dc")), options, notes
+    )
+    for name in dropped.unique():
+        exclude(name, events["key"].isin(dropped.index[dropped == name]))
+    line = lines[["name", "in_service", "retired"]].reindex(events["key"]).set_axis(events.index)
+    day = events["start"].dt.normalize()
+
+    exclude("planned", ~events["automatic"], options.keep_planned)
+    exclude("continued from the day before", goes_on)
+    exclude("outside the years", ~period.within(events["start"], spans))
+    exclude("continued from last year", events["continued"])
+    exclude("line not in service", (day < line["in_service"]) | (day > line["retired"]))
+    if early := sorted(set(line["name"][reason == "line not in service"])):
+        notes.append(warning(f"outages fall outside the service dates of {some(early)}."))
+    brief = events["duration_minutes"].between(0, MOMENTARY_MINUTES) & ~events["still_out"]
+    exclude("momentary", brief, options.keep_momentary)
+    line_days = pd.DataFrame({"key": events["key"], "day": day})[reason.isna()]
+    exclude("same-day repeat", line_days.duplicated(), options.keep_repeats)
+    if options.cause is not None:
+        wanted = has_cause(events["cause"][reason.isna()], options.cause, options.cause_groups)
+        exclude("other cause", ~wanted)
+
+    table = finish_lines(lines, inventory.covariates, options, notes)
+    outages = _outages(events.assign(line=line["name"])[reason.isna()], notes)
+    service = lines.set_index("name").reindex(table.index)
+    exposure = period.exposure(service, spans)
+    return Counts(
+        lines=table,
+        yearly=tally(outages, exposure),
+        exposure=exposure,
+        outages=outages,
+        audit=make_audit(events, reason, tables, inventory.audit(dropped)),
+        retired=period.retirements(service),
+    )
+
+
+def _duplicates(events: pd.DataFrame) -> pd.Series:
+    """Rows that repeat another: the same line, start and ID, or with no ID the same duration."""
+    same = ["key", "start", "form", "automatic"]
+    if events["offset"].notna().all():
+        events = events.assign(
+            start=events["start"] - pd.to_timedelta(events["offset"], unit="min")
+        )
+    suspects = events[events.duplicated(same, keep=False)]
+    if suspects.empty:
+        return pd.Series(False, index=events.index)
+    named = suspects["outage_id"] != ""
+    minutes = suspects["duration_minutes"]
+    identity = suspects[[*same, "outage_id"]].assign(minutes=minutes.where(~named))
+    # With neither an ID nor a time of day, like rows in one table may be separate outages.
+    has_clock = suspects["timed"] & minutes.notna() & ~suspects["stated"]
+    vague = ~named & ~has_clock & (suspects["start"] == suspects["start"].dt.normalize())
+    turn = suspects.groupby([*same, "duration_minutes", "table"], dropna=False).cumcount()
+    elsewhere = suspects["table"] != suspects.groupby(same)["table"].transform("first")
+    since_closed = ~named & ~suspects["closed"] & suspects.duplicated(same)
+    since_closed &= ~vague | (suspects["still_out"] & elsewhere)
+    return identity.assign(turn=turn.where(vague, 0)).duplicated() | since_closed
+
+
+def _outages(counted: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    minutes = counted["duration_minutes"]
+    for rows, text in (
+        (minutes.isna(), "still out or of unknown duration"),
+        (minutes < 0, "with a negative duration"),
+    ):
+        if rows.any():
+            first = counted[rows].iloc[0]
+            notes.append(
+                f"{amount(int(rows.sum()), 'outage')} {text} counted as sustained, "
+                f"such as {first['file']}, row {first['row']}."
+            )
+    outages = counted.assign(duration_minutes=minutes.where(minutes >= 0))[OUTAGE_COLUMNS]
+    return outages.sort_values(["start", "line"], kind="stable", ignore_index=True)

@@ -1,0 +1,1 @@
+"""Tables that hold counts already: by year, or as totals."""

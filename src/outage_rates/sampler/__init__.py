@@ -1,0 +1,1 @@
+"""The No-U-Turn sampler. It knows no model, and is compiled with the density that it is given."""
