@@ -12,7 +12,7 @@ PROBE = """import json, numba, numpy as np
 from outage_rates import Counts, fit, synthetic
 def test_probe():
     from numpy._core._multiarray_umath import __cpu_features__ as features
-    grid = synthetic.fictional_grid(9)
+    grid = synthetic.fictional_grid(20)
     found = {"own": np.random.default_rng(0).random(), "grid": grid["length_miles"].sum()}
     found["package"] = synthetic.simulate(grid, 1).rate.sum()
     print("\\nFOUND", json.dumps([found, features.get("X86_V3"), numba.config.CPU_NAME]))

@@ -302,7 +302,8 @@ def unzipped(site):
 
 def test_the_site_offers_the_course(site):
     assert 'href="../course.zip"' in (site / "book/top.html").read_text(encoding="utf-8")
-    assert unzipped(site) == course.course_files(site.parent / "proof")
+    course.write_course(site.parent / "proof", site.parent / "course")
+    assert unzipped(site) == contents(site.parent / "course")
 
 
 def test_a_plain_build_offers_the_course_and_no_buttons(sources):
@@ -312,7 +313,7 @@ def test_a_plain_build_offers_the_course_and_no_buttons(sources):
     (sources / "_config.yml").write_text(yaml.safe_dump(config))
     command = "from jupyter_book.cli.main import main; main()"
     subprocess.run([sys.executable, "-c", command, "build", sources, "-W", "-q"], check=True)
-    assert unzipped(sources / "_build/html") == course.course_files(sources)
+    assert unzipped(sources / "_build/html").items() > course.course_files(sources).items()
     page = (sources / "_build/html/notebooks/zebras.html").read_text(encoding="utf-8")
     assert not re.search("colab|binder", page, re.IGNORECASE)
 

@@ -103,7 +103,8 @@ def test_a_rerun_into_a_released_folder(stored, ending, tmp_path):
     before, command = contents(tmp_path), stored.name.split("-")[2]
     assert run(command if command in WRITES else "fit", tmp_path) == 0
     after = contents(tmp_path)
-    assert not [name for name in before if before[name] == after[name] and name != "excluded.csv"]
+    same = {name for name in before if before[name] == after[name]}
+    assert same <= {"excluded.csv", "causes.csv"}  # No draw enters these.
 
 
 def test_a_released_report_whose_table_is_now_the_users(tmp_path):

@@ -4,7 +4,7 @@ from textwrap import dedent
 
 import pytest
 
-from outage_rates.cli import download, reading
+from outage_rates.cli import counts, download
 from outage_rates.records import read
 
 
@@ -44,7 +44,7 @@ def command():
     """Run ``counts`` or ``download`` in this process, letting errors through."""
     parser = argparse.ArgumentParser()
     subparsers = parser.add_subparsers()
-    reading.register(subparsers)
+    counts.register(subparsers)
     download.register(subparsers)
 
     def run(*words):

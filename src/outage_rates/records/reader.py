@@ -16,7 +16,11 @@ from outage_rates.records.formats.files import Source
 from outage_rates.records.hints.advice import NoTableError, note_unused
 from outage_rates.records.hints.suggestion import with_command
 from outage_rates.records.inputs import sources
-from outage_rates.records.inputs.mismatches import reject_overruns, with_true_ends
+from outage_rates.records.inputs.mismatches import (
+    reject_overruns,
+    with_true_ends,
+    without_our_ratio,
+)
 from outage_rates.records.inputs.one_file import read_tables
 from outage_rates.records.lines import forms
 from outage_rates.records.lines.inventory import read_inventory
@@ -113,6 +117,7 @@ def _count(
     tables, listed, unselected = select(tables, listed, options, notes)
 
     def understood(side: list[Table]) -> list[Table]:
+        side = [without_our_ratio(table, options) for table in side]
         side = [with_names(with_true_ends(table, options, notes), notes) for table in side]
         side = forms.with_type_columns(side, options, notes)
         forms.note_types(side, options, notes)

@@ -99,5 +99,6 @@ def _caching_in(folder: Path) -> Iterator[None]:
     except RuntimeError as error:  # Numba's word for a folder that it cannot write to
         if "cannot cache" not in str(error):
             raise
+        raise OSError(str(error)) from error
     finally:
         settings["CACHE_DIR"] = before

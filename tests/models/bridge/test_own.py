@@ -67,7 +67,7 @@ def test_a_model_written_from_nothing(mine, small, tmp_path):
 
 def test_loo_of_lines_that_share_nothing_is_their_exact_evidence(mine, small):
     loo = az.loo(mine.to_arviz(prior_draws=1), pointwise=True)
-    split = stats.multinomial.logpmf(small.yearly, small.totals, [0.25] * 4)
+    split = stats.multinomial.logpmf(small.yearly.to_numpy(), small.totals.to_numpy(), [0.25] * 4)
     assert np.allclose(loo.elpd_i, stats.nbinom.logpmf(small.totals, 2, 3 / 7) + split, atol=1e-5)
     assert (loo.pareto_k < 0.7).all()
 
@@ -82,7 +82,8 @@ def test_a_model_with_a_switch_converges_to_its_exact_odds():
     assert fit.convergence.converged
     plain, twice = (stats.nbinom.pmf([3, 1, 2], 4, 3 / (3 + t)).prod() for t in (1, 2))
     assert_chain_mean(fit.posterior["doubled"], twice / (plain + twice))
-    assert az.loo(fit.to_arviz(prior_draws=1)).elpd < 0
+    with pytest.warns(UserWarning, match="could not be integrated out"):
+        assert az.loo(fit.to_arviz(prior_draws=1)).elpd < 0
 
 
 def test_a_function_serves_for_a_planned_line_and_a_backtest(mine, small):

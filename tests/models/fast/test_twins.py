@@ -130,9 +130,9 @@ class Readable:
         return self._outputs(self.named(point))
 
 
-def slopes(function, point):
-    steps = 1e-5 * np.eye(len(point))
-    return np.transpose([(function(point + h) - function(point - h)) / 2e-5 for h in steps])
+def slopes(function, point, size=1e-5):
+    steps = size * np.eye(len(point))
+    return np.transpose([(function(point + h) - function(point - h)) / (2 * size) for h in steps])
 
 
 class Held:
@@ -191,9 +191,9 @@ def test_the_twins_have_one_posterior(case):
 def test_the_compiled_gradient_is_that_of_the_compiled_density(case):
     fast = Fast(twins(case)[0])
     for point in np.random.default_rng(1).normal(0, 0.6, (3, fast.size)):
-        assert_allclose(
-            fast.density(point)[1], slopes(lambda x: fast.density(x)[0], point), atol=1e-5
-        )
+        # Long steps, with their error extrapolated away, since rounding swamps short ones.
+        near, far = (slopes(lambda x: fast.density(x)[0], point, h) for h in (2e-3, 4e-3))
+        assert_allclose(fast.density(point)[1], (4 * near - far) / 3, atol=1e-5)
 
 
 @pytest.mark.parametrize("case", [case for case in CASES if "without" in case])

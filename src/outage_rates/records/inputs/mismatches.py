@@ -1,5 +1,6 @@
 """Where a table's cells belie its headers."""
 
+from outage_rates.output.columns import results_among
 from outage_rates.records.cells.text import tidy_column
 from outage_rates.records.hints.guesses import Sample
 from outage_rates.records.options import Options
@@ -44,3 +45,9 @@ def with_true_ends(table: Table, options: Options, notes: list[str]) -> Table:
     if "end_time" in table and "end" not in table:
         table = table.with_fields(end=table.fields["end_time"])
     return table
+
+
+def without_our_ratio(table: Table, options: Options) -> Table:
+    """The ``ratio`` of our own ``changes.csv`` is no transformer's."""
+    ours = "ratio" not in options.headers and table.header("ratio") in results_among(table.headers)
+    return table.with_fields(ratio=None) if ours else table
