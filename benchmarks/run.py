@@ -76,8 +76,6 @@ def commands(records, folder):
         "fit": ["fit", records, "--out", folder / "fit"],
         "fit --model extended": ["fit", records, "--model", "extended", "--out", folder / "fit"],
     }
-    for path in six_years(records):
-        cases["report, six years"] = ["report", path, "--out", folder / "report"]
     rows = {}
     for number, (name, words) in enumerate(cases.items()):
         cold = nothing_kept(folder / f"home-{number}")
@@ -96,10 +94,6 @@ def nothing_kept(home):
     home.mkdir()
     places = dict.fromkeys(["HOME", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"], str(home))
     return places | {"PYTENSOR_FLAGS": f"base_compiledir={home}"}
-
-
-def six_years(records):
-    return Path(records).parent.glob("bpa_2016_2021*.csv")
 
 
 def timed(command, **environment):
@@ -131,14 +125,33 @@ def scale(_, folder):
 
 def risk(records, folder):
     """The command on the six years beside the records, if they are there, and on simulated logs."""
-    logs = {path.name: path for path in six_years(records)}
-    for size in (435, 4350):
-        log, path = demo_records(size)[0], folder / f"{size}.csv"
-        log[log["Out Datetime"].str[6:10] >= "2009"].to_csv(path, index=False)
-        logs[f"{size} simulated lines, six years"] = path
+    logs = six_year_logs(records, folder, [435, 4350])
     command = [*COMMAND, "risk", "--out", folder / "risk"]
     measure([*command, folder / "435.csv", "--draws", "20"])  # Compiles
     return {name: timed([*command, path]) for name, path in logs.items()}
+
+
+def report(records, folder):
+    """The first log is also timed with nothing compiled. Each seed costs its own retries."""
+    cold, rows = nothing_kept(folder / "home"), {}
+    for name, path in six_year_logs(records, folder, [5000]).items():
+        command = [*COMMAND, "report", path, "--out", folder / "report"]
+        first = {} if rows else {"first s": measure(command, **cold)[0]}
+        seconds, peaks = zip(
+            *(measure([*command, "--seed", s], **cold) for s in "012"), strict=True
+        )
+        rows[name] = first | {"median s": statistics.median(seconds), "least s": min(seconds)}
+        rows[name] |= {"most s": max(seconds), "peak GB": max(peaks)}
+    return rows
+
+
+def six_year_logs(records, folder, sizes):
+    logs = {path.name: path for path in Path(records).parent.glob("bpa_2016_2021*.csv")}
+    for size in sizes:
+        log, path = demo_records(size)[0], folder / f"{size}.csv"
+        log[log["Out Datetime"].str[6:10] >= "2009"].to_csv(path, index=False)
+        logs[f"{size} simulated lines, six years"] = path
+    return logs
 
 
 def awkward(*_):
@@ -191,7 +204,10 @@ def checks_of(fit):
     }
 
 
-PARTS = {part.__name__: part for part in (engines, commands, risk, scale, awkward, repeated, book)}
+PARTS = {
+    part.__name__: part
+    for part in (engines, commands, report, risk, scale, awkward, repeated, book)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -143,9 +143,10 @@ plt.show()
 #
 # ## When a fit fails
 #
-# `fit` tries up to twice more by itself, with smaller steps after divergences and with longer
-# chains after poor mixing. If that is not enough, it says that it has not converged. Then work down
-# this list.
+# `fit` first tries to mend the trouble by itself. If the chains nearly agree, it runs them on. If
+# they are far apart it starts again with a longer warm-up, and after divergences it starts again
+# with smaller steps. If that is not enough, it says that it has not converged. Then work down this
+# list.
 #
 # 1. If R-hat is too high or the ESS too low, with no divergences, raise `draws`.
 # 2. If there are very few lines or outages, give tighter priors. Wide ones leave the sampler a

@@ -270,11 +270,12 @@ pairs[["together", "together_recorded"]].head(5).round(2)
 
 # %%
 durations = recent.outages["duration_minutes"]
+serving = recent.lines[recent.in_service]  # A retired line fails no more.
 choices = {"draws": study.rates.rates, "means": study.rates.rates.mean()}
 
 widths = {}
 for name, rates in choices.items():
-    run = simulate_grid(recent.lines, rates, durations, seed=seed).cut_offs
+    run = simulate_grid(serving, rates, durations, seed=seed).cut_offs
     worst = run[substations.index[:10]]
     widths[name] = (worst.quantile(0.95) - worst.quantile(0.05)).mean()
 

@@ -6,7 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
+import sysconfig
 
 from helpers import ROOT
 
@@ -29,14 +29,12 @@ def test_the_walk_followed_word_for_word(tmp_path):
     steps = re.findall(r"(?s)```bash\n(outage-rates counts .*?)\n```.*?```text\n(.*?)\n```", WALK)
     assert len(steps) == WALK.count("\noutage-rates counts") > 0
     for line, promised in steps:
-        words, _, target = line.partition(" > ")
-        program, *arguments = shlex.split(words)
-        program = shutil.which(program, path=Path(sys.executable).parent)
-        done = subprocess.run([program, *arguments], cwd=tmp_path, capture_output=True, check=True)
+        program, *arguments = shlex.split(line)
+        installed = shutil.which(program, path=sysconfig.get_path("scripts"))
+        command = [installed] if installed else [sys.executable, "-m", "outage_rates"]
+        done = subprocess.run([*command, *arguments], cwd=tmp_path, capture_output=True, check=True)
         assert set(promised.splitlines()) <= set(done.stderr.decode().splitlines())
         assert b"Warning" not in done.stderr
-        if target:
-            (tmp_path / target).write_bytes(done.stdout)
     assert done.stdout.startswith(b"line,voltage_kv,length_miles,districts,2021,2022,2023")
 
 
