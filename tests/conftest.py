@@ -1,9 +1,16 @@
+import ctypes
+import os
+import sys
+
 import pytest
 from browsing import browser, visit  # noqa: F401
 from helpers import real
 
 import outage_rates
 from outage_rates import synthetic
+
+if os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    del sys.modules["_winapi"].CopyFile2  # Wine lacks it, and shutil can do without.
 
 
 @pytest.fixture(scope="session")
