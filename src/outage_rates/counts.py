@@ -1,7 +1,7 @@
 """The value that carries lines, yearly counts and exposure from the reader to everything else."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -47,6 +47,34 @@ class Audit:
         return pd.concat([self.excluded, self.inventory.excluded], ignore_index=True)
 
 
+@dataclass(frozen=True)
+class Scope:
+    """What the counts are of, for a page to say. The defaults are the paper's rules.
+
+    Attributes:
+        noun: What the records call a line, such as ``plant``.
+        event: What they call an outage, such as ``scram``.
+        cause: The only cause that was counted.
+        where: The conditions that rows had to meet.
+        kept: The rules that were lifted, such as ``momentary``.
+        period: The days observed, if the user gave them.
+        metric: Whether lengths were given in km or metres.
+    """
+
+    noun: str = "line"
+    event: str = "outage"
+    cause: str | None = None
+    where: tuple[str, ...] = ()
+    kept: tuple[str, ...] = ()
+    period: str | None = None
+    metric: bool = False
+
+    @property
+    def of_lines(self) -> bool:
+        """Whether they are things that run from one substation to another."""
+        return self.noun in ("line", "circuit", "cable", "feeder")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts:
     """Outage counts for a set of lines. Methods return a new value and leave this one as it is.
@@ -63,11 +91,15 @@ class Counts:
             ``still_out``), or ``None`` when only counts were given. ``still_out`` is true where the
             log says in words, such as "still out" or "ongoing", that the outage was not over, and
             no other record closes it. A blank or negative duration is merely unknown.
+            A duration includes the time out of the same-day repeats that followed.
         audit: What became of every row read.
         source: A short name for the data.
         simulated: Whether the data are made up.
         exposure_unit: What rates are per: ``"year"``, or for totals such as ``"thousand hours"``.
         retired: The year of each line's last day in service, where an inventory gives one.
+        trips: As ``outages``, but with the momentary ones and the same-day repeats too, and each
+            with its own duration. Each is marked as ``counted``, ``momentary`` or ``repeat``.
+        scope: What was counted: the ``noun`` for a line, and any ``cause`` or filters.
     """
 
     lines: pd.DataFrame
@@ -79,6 +111,8 @@ class Counts:
     simulated: bool = False
     exposure_unit: str = YEAR
     retired: Mapping[str, int] = field(default_factory=dict)
+    trips: pd.DataFrame | None = None
+    scope: Scope = Scope()
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]
@@ -187,12 +221,8 @@ class Counts:
         kept = sorted(set(years))
         if not kept or not set(kept) <= set(self.years):
             raise InputError(f"Choose years among those observed: {self.period}.")
-        outages = self.outages
-        if outages is not None:
-            outages = outages[outages["start"].dt.year.isin(kept)]
-        return replace(
-            self, yearly=self.yearly[kept], exposure=self.exposure[kept], outages=outages
-        )
+        logs = self._logs(lambda log: log["start"].dt.year.isin(kept))
+        return replace(self, yearly=self.yearly[kept], exposure=self.exposure[kept], **logs)
 
     def select_lines(self, names: Iterable[str]) -> Self:
         """Keep these lines only, in their present order."""
@@ -200,16 +230,17 @@ class Counts:
         if unknown := sorted(wanted - set(self.lines.index)):
             raise InputError(f"There is no line named {unknown[0]!r}.")
         kept = self.lines.index.isin(wanted)
-        outages = self.outages
-        if outages is not None:
-            outages = outages[outages["line"].isin(wanted)]
         return replace(
             self,
             lines=self.lines[kept],
             yearly=self.yearly[kept],
             exposure=self.exposure[kept],
-            outages=outages,
+            **self._logs(lambda log: log["line"].isin(wanted)),
         )
+
+    def _logs(self, chosen: Callable[[pd.DataFrame], pd.Series]) -> dict[str, Any]:
+        logs = {"outages": self.outages, "trips": self.trips}
+        return {name: log[chosen(log)] for name, log in logs.items() if log is not None}
 
 
 def describe_years(years: Iterable[int]) -> str:

@@ -141,7 +141,8 @@ def yearly_totals(ax: Axes, counts: Counts, forecast: Any) -> None:
     coming, green = counts.years[-1] + 1, COLOURS["Extended"]
     ax.vlines(coming, forecast["lower"], forecast["upper"], color=green, lw=3)
     ax.plot(coming, forecast["expected"], "o", color=green, ms=9, label="Forecast")
-    ax.set(xlabel="Year", ylabel="Outages on all lines", xlim=(counts.years[0] - 0.7, coming + 0.7))
+    total = f"{counts.scope.event.capitalize()}s on all {counts.scope.noun}s"
+    ax.set(xlabel="Year", ylabel=total, xlim=(counts.years[0] - 0.7, coming + 0.7))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2)
     for axis in (ax.xaxis, ax.yaxis):
         whole_ticks(axis)

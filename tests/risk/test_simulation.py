@@ -60,7 +60,7 @@ def test_cut_offs_and_overlaps_are_those_of_brute_force(seed):
 
 def test_the_replay_of_bpa_gives_the_trials_figures(bpa_recent):
     grid = Grid(bpa_recent.lines, ())
-    yearly = pd.DataFrame(grid.replay(history(bpa_recent)).yearly).mean()
+    yearly = pd.DataFrame(grid.replay(bpa_recent).yearly).mean()
     assert grid.firm.sum() == 158
     assert yearly["firm_cut_offs"] == pytest.approx(10.8, abs=0.05)
     assert yearly[["overlaps", "parallel_overlaps"]].round().tolist() == [90, 18]
@@ -122,7 +122,7 @@ def test_leaders_follow_the_season_and_the_bad_days():
 
 def test_the_demo_behaves_like_a_grid(demo):
     past = history(demo)
-    yearly = pd.DataFrame(Grid(demo.lines, ()).replay(past).yearly).mean()
+    yearly = pd.DataFrame(Grid(demo.lines, ()).replay(demo).yearly).mean()
     daily = np.bincount((past.start // 1440).astype(int))
     assert 2.5 < daily.var() / daily.mean() < 4
     for name, bpa in {"overlaps": 90, "parallel_overlaps": 18, "firm_cut_offs": 10.8}.items():

@@ -49,7 +49,7 @@ def test_nutpie_finds_the_same_posterior(name, size):
     """Over 1,000 unknowns ours takes paths of a set length, in coordinates of its own."""
     counts = synthetic.simulate(synthetic.fictional_grid(size, districts=3), 4).counts
     problem = catalogue.named(name).fast.problem(
-        counts, **options.arguments(options.settings(name, None))
+        counts, **options.arguments(options.settings(counts, name, None))
     )
     problem = replace(problem, finish=None)
     draws, _ = next(

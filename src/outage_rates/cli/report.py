@@ -1,6 +1,7 @@
 """The ``report`` command."""
 
 import argparse
+import os
 import warnings
 from typing import Any
 
@@ -14,7 +15,8 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "report",
         help="write the findings on one page",
-        description="Write index.html, which is fit to mail and to print, and its tables as CSV.",
+        description="Write index.html, which is fit to mail and to print, "
+        "and its tables as CSV and as report.xlsx.",
     )
     reading.add_out_argument(parser)
     parser.add_argument(
@@ -22,6 +24,12 @@ def register(subparsers: Any) -> None:
         type=float,
         metavar="RATE",
         help="a line needs attention above this many outages a year (1)",
+    )
+    parser.add_argument(
+        "--since",
+        type=os.path.expanduser,
+        metavar="DIR",
+        help="an earlier report's folder, to say what has changed",
     )
     risk.add_supply_argument(parser)
     reading.add_arguments(parser)
@@ -38,7 +46,9 @@ def _run(args: argparse.Namespace) -> None:
     REPORT.check(args.out, reading.inputs(args, source))
     counts = load(**source)
     reading.print_audit(counts)
-    chosen = {name: getattr(args, name) for name in ("threshold", "supply", "seed", "draws")}
+    chosen = {
+        name: getattr(args, name) for name in ("threshold", "supply", "since", "seed", "draws")
+    }
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         alerts = write(counts, args.out, cause_groups=source.get("cause_groups"), **chosen)
     for alert in alerts[len(warnings_among(counts.audit.notes)) :]:

@@ -64,7 +64,8 @@ def _run(args: argparse.Namespace) -> None:
         say(
             f"Cut-offs a year of the {amount(len(firm), 'firm substation')}: "
             f"{total['cut_offs']:.3g} expected, {total['cut_offs_recorded']:.3g} recorded, and "
-            f"{total['cut_offs_if_independent']:.3g} if outages were independent."
+            f"{total['cut_offs_if_independent']:.3g} if outages were independent. They are "
+            "on the network as we read it, and are not interruptions of customers."
         )
     label = ", from simulated data," if counts.simulated else ""
     say(f"Wrote lines.csv, pairs.csv and substations.csv{label} to {args.out}")

@@ -10,7 +10,7 @@ for (const box of document.querySelectorAll(".line-table:not([data-ready])")) {
     const words = search.value.toLowerCase().split(/\s+/);
     for (const row of rows) row.hidden = !words.every((word) => texts.get(row).includes(word));
     const shown = rows.filter((row) => !row.hidden).length;
-    box.querySelector("output").textContent = `${shown.toLocaleString("en")} of ${rows.length.toLocaleString("en")} lines.`;
+    box.querySelector("output").textContent = `${shown.toLocaleString("en")} of ${rows.length.toLocaleString("en")} ${box.dataset.noun}s.`;
   };
   search.addEventListener("input", filter);
   filter();
@@ -22,17 +22,22 @@ for (const box of document.querySelectorAll(".line-table:not([data-ready])")) {
     button.textContent = heading.textContent;
     heading.replaceChildren(button);
     button.addEventListener("click", () => {
-      const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      for (const other of headings) other.removeAttribute("aria-sort");
-      heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      const text = (row) => row.cells[column].textContent;
-      const number = (row) => parseFloat(text(row).replaceAll(",", "")) || 0;
-      const order = rows[0].cells[column].matches("th, .text")
-        ? (a, b) => alphabet.compare(text(a), text(b))
-        : (a, b) => number(a) - number(b);
-      rows.sort((a, b) => sign * order(a, b));
-      body.replaceChildren();
-      for (const row of rows) body.append(row);
+      box.sortBy(column, heading.getAttribute("aria-sort") === "ascending" ? -1 : 1);
+      box.dispatchEvent(new Event("sorted"));
     });
   });
+
+  // A sign of 0 gives the first order again. Ties keep that order, so an address can restore any sort.
+  box.sortBy = (column, sign) => {
+    for (const other of headings) other.removeAttribute("aria-sort");
+    if (sign) headings[column].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    const text = (row) => row.cells[column].textContent;
+    const number = (row) => parseFloat(text(row).replaceAll(",", "")) || 0;
+    const order = rows[0].cells[column].matches("th, .text")
+      ? (a, b) => alphabet.compare(text(a), text(b))
+      : (a, b) => number(a) - number(b);
+    body.replaceChildren();
+    for (const row of [...rows].sort((a, b) => sign * order(a, b))) body.append(row);
+  };
+  box.filter = filter;
 }

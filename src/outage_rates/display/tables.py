@@ -63,15 +63,17 @@ def searchable(fit: Fit, remarks: pd.Series | None = None) -> str:
     given = {"voltage_kv": fit.counts.has_voltages, "length_miles": fit.counts.has_lengths}
     given |= {"districts": bool(table["districts"].map(len).any()), "kappa": remarks is None}
     table = table.drop(columns=[name for name, known in given.items() if not known])
-    table = table.rename(columns=_HEADINGS).rename_axis("Line")
+    scope = fit.counts.scope
+    table = table.rename(
+        columns=_HEADINGS | {"outages": f"{scope.event}s".capitalize()}
+    ).rename_axis(scope.noun.capitalize())
     if remarks is not None:
         table["Remarks"] = remarks
     if fit.counts.exposure_unit != "year":
         table.columns = table.columns.str.replace("years", "exposure")
     label = " (simulated data)" if fit.counts.simulated else ""
-    caption = (
-        f"Every line's rate and 95% interval, in outages per {fit.counts.exposure_unit}{label}"
-    )
+    unit = f"{scope.event}s per {fit.counts.exposure_unit}"
+    caption = f"Every {scope.noun}'s rate and 95% interval, in {unit}{label}"
     formats = {"kV": "g", "Miles": ".1f", "κ": ".1f"}
     if table["Rate"].median() < 0.02:
         formats |= dict.fromkeys(
@@ -80,8 +82,8 @@ def searchable(fit: Fit, remarks: pd.Series | None = None) -> str:
     csv = base64.b64encode(fit.rates_csv().encode()).decode()
     script = files(__package__).joinpath("line_table.js").read_text(encoding="utf-8")
     return (
-        '<div class="line-table"><p><input type="search" aria-label="Search the lines" '
-        'placeholder="Search lines or districts"> <output></output> '
+        f'<div class="line-table" data-noun="{escape(scope.noun)}"><p><input type="search" '
+        'aria-label="Search the table" placeholder="Search the table"> <output></output> '
         f'<a download="rates.csv" href="data:text/csv;base64,{csv}">'
         f"Download rates.csv{label}</a></p>"
         f"{static(table, caption, formats)}</div>"
@@ -106,10 +108,10 @@ def _cell(value: object, spec: str) -> str:
         value = " ".join(value)
     if isinstance(value, bool):
         value = "yes" if value else "no"
+    if value is pd.NA or (isinstance(value, Real) and math.isnan(value)):
+        return "<td>–</td>"
     if not isinstance(value, Real):
         return _text("td", value)
-    if pd.isna(value):
-        return "<td>–</td>"
     if spec == "chance":
         return f"<td>{escape(chance(float(value)))}</td>"
     if spec == "figure":

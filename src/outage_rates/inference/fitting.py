@@ -81,7 +81,7 @@ def fit(
                 raise InputError("Your own model carries its own priors and terms. Give none here.")
             result = _own(counts, model, {"model": catalogue.OWN.name} | settings, report)
         else:
-            settings = options.settings(model, priors, decay=decay, terms=terms) | settings
+            settings = options.settings(counts, model, priors, decay=decay, terms=terms) | settings
             if cache is None:
                 result = _named(counts, settings, report)
             else:

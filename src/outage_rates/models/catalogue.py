@@ -1,7 +1,8 @@
 """The one table of the models of rates. It imports no library, so that ``--help`` is quick.
 
 A model called ``name`` is ``models/name.py``, with its class of priors and its ``model``, and
-``models/fast/name.py``, with its ``problem``.
+``models/fast/name.py``, with its ``problem``. If its default priors depend on the counts, the first
+also has ``usual_priors``.
 """
 
 from collections.abc import Mapping

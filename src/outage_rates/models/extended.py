@@ -41,7 +41,8 @@ class ExtendedPriors(Pairs):
             number, or between two categories.
         sigma2: Shape and rate of a Gamma, for the variance of the lines' own effects.
         k: Shape and rate of a Gamma for 1 / k, the variance of a line's good and bad years.
-        year_sd: The median of a log-normal, and the SD of its logarithm.
+        year_sd: The median of a log-normal, and the SD of its logarithm. Unless you give priors,
+            the counts of one cause get ``(0.3, 0.6)``.
         region_sd: Shape and rate of a Gamma, for the SD of each regional effect.
     """
 
@@ -59,6 +60,11 @@ class ExtendedPriors(Pairs):
         """The prior mean of each feature's coefficient, and in a second row its SD."""
         kinds = {"intercept": self.intercept, "covariate": self.covariate}
         return np.array([kinds.get(name.split()[0], self.coefficient) for name in names]).T
+
+
+def usual_priors(counts: Counts) -> ExtendedPriors:
+    """One cause's good and bad years differ far more than those of all causes together."""
+    return ExtendedPriors() if counts.scope.cause is None else ExtendedPriors(year_sd=(0.3, 0.6))
 
 
 def checked_terms(terms: Collection[str] | None) -> list[str]:

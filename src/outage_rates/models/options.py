@@ -31,12 +31,12 @@ def pymc_model(
     """
     if not isinstance(counts, Counts):
         raise InputError("pymc_model takes the counts that outage_rates.load returns.")
-    chosen = arguments(settings(name, priors, decay=decay, terms=terms))
+    chosen = arguments(settings(counts, name, priors, decay=decay, terms=terms))
     toolchain.prepare()
     return catalogue.named(name).readable.model(counts, **chosen)
 
 
-def settings(name: str, priors: AnyPriors | None, **options: Any) -> dict[str, Any]:
+def settings(counts: Counts, name: str, priors: AnyPriors | None, **options: Any) -> dict[str, Any]:
     """A model and its options, checked and completed, as they are stored with a fit."""
     entry = catalogue.named(name)
     for option, value in options.items():
@@ -50,7 +50,8 @@ def settings(name: str, priors: AnyPriors | None, **options: Any) -> dict[str, A
         owners = [each for each in MODELS.values() if isinstance(priors, _priors(each))]
         hint = "".join(f" {each.priors} are for {each.title}." for each in owners)
         raise InputError(f"Give {entry.title}'s priors as outage_rates.{entry.priors}(...).{hint}")
-    found = {"model": name, "priors": asdict(priors or _priors(entry)())}
+    usual = getattr(entry.readable, "usual_priors", lambda _: _priors(entry)())
+    found = {"model": name, "priors": asdict(priors or usual(counts))}
     for option in entry.options:
         found[option] = getattr(entry.readable, f"checked_{option}")(options.get(option))
     return dict(json.loads(json.dumps(found)))  # As they will be when read back from a file

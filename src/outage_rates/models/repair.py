@@ -16,6 +16,8 @@ from outage_rates.models.outage_model import OutageModel
 
 KINDS = ["switching", "repair", "rebuilding"]
 EFFECTS = ["cause", "line", "year"]
+GAP = (12.0, 0.7)
+"""The median distance between the cut points, and the SD of its logarithm."""
 NEVER = 1e12  # Minutes
 
 
@@ -41,13 +43,15 @@ def define(data: dict[str, Any]) -> None:
     """Add the priors and the likelihood to the current PyMC model."""
     import pymc as pm
 
-    # The priors say what the kinds are: about 4 minutes, 3 hours and 2 days.
-    centre = np.log([4, 200, 3000]) + pm.Normal("centre_shift", 0, 0.7, dims="kind")
+    # The priors say what the kinds are: about 4 minutes, 3 hours, and 15 times the second.
+    shift = pm.Normal("centre_shift", 0, 0.7, dims="kind")
+    centre = np.log([4, 200, 3000]) + shift + np.array([0, 0, 1]) * shift[1]
     width = np.array([1, 1.2, 2]) * pm.LogNormal("width_factor", 0, 0.25, dims="kind")
     centre = pm.Deterministic("centre", centre, dims="kind")
     width = pm.Deterministic("width", width, dims="kind")
     cut_1 = pm.Normal("cut_1", -0.7, 1)
-    cut_2 = pm.Deterministic("cut_2", cut_1 + 3.5 * pm.LogNormal("gap_factor", 0, 0.3))
+    # The third kind has most of the hours, so the prior must let it be common or all but absent.
+    cut_2 = pm.Deterministic("cut_2", cut_1 + GAP[0] * pm.LogNormal("gap_factor", 0, GAP[1]))
 
     slowness = pm.Normal("slope", 0, 0.5) * data["voltage"]
     for name in EFFECTS:

@@ -27,7 +27,18 @@ RELEASED = {
 """The headers that were written before a folder's list of its files had their digests."""
 
 _BY_LINE = [header.split(",")[1:] for header in RELEASED.values() if header.startswith("line,")]
+_BY_LINE += [
+    [
+        f"{name}{end}"
+        for name in ("routine_hours", "long_share")
+        for end in ("", "_lower", "_upper")
+    ],
+    [f"recorded_{name}_hours" for name in ("mean", "median", "longest")],
+    ["main_cause", "of_that_cause", "recorded_hours_out", "fewer_lately"],
+    ["list", "change", "why", "rate_before", "rate_now", "outages_before", "outages_now"],
+]
 _COMMON_WORDS = {"rank", "attention", "unusual", "expected", "ratio", "worse", "flagged"}
+_COMMON_WORDS |= {"list", "change", "why"}
 
 
 def has_released_header(path: Path) -> bool:

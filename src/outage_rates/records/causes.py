@@ -1,5 +1,6 @@
 """Cause codes, sorted into a few groups that are large enough to estimate rates for."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -13,7 +14,7 @@ from outage_rates.records.audit import tally
 from outage_rates.records.cells.text import each, tidy
 from outage_rates.records.formats.files import read_grids
 from outage_rates.records.options import CauseGroups
-from outage_rates.support.spelling import word_key
+from outage_rates.support.spelling import is_missing, word_key, words
 from outage_rates.support.wording import quoted, some
 
 # BPA's codes, NERC's and a few plain words. The grouping is this project's judgement.
@@ -39,18 +40,28 @@ _CODES = {
     "unknown": "Unknown; Not Reported; Unavailable",
 }
 DEFAULT_GROUPS = {code: group for group, codes in _CODES.items() for code in codes.split("; ")}
+_UNKNOWN = re.compile(
+    r"(cause |reason )?(unknown|undetermined|unidentified|not (known|found|determined|identified))"
+    r"( cause| reason| origin)?|no (known )?(cause|reason)( found)?|under investigation"
+)
 _HEADERS = {"cause", "causecode", "code", "group", "causegroup", "category"}
 
 
 def group_causes(causes: pd.Series, groups: CauseGroups = None) -> pd.Series:
-    """The group of each cause: ``unknown`` if it is empty, ``other`` if no group has it.
+    """Each cause's group: ``unknown`` if it is empty or says so, ``other`` if no group has it.
 
     ``groups`` replaces ``DEFAULT_GROUPS``. It maps codes to groups, or is the path of a table
     with codes in its first column and groups in its second. Case and punctuation are ignored.
     """
     lookup = group_lookup(groups)
-    grouped = each(causes.fillna(""), lambda cause: lookup.get(word_key(cause), "other"), "str")
+    grouped = each(
+        causes.fillna(""), lambda cause: lookup.get(word_key(cause)) or _unlisted(cause), "str"
+    )
     return grouped.rename("cause_group")
+
+
+def _unlisted(cause: str) -> str:
+    return "unknown" if _UNKNOWN.fullmatch(words(cause)) or is_missing(cause) else "other"
 
 
 def group_lookup(groups: CauseGroups) -> dict[str, str]:
@@ -99,6 +110,17 @@ def has_cause(causes: pd.Series, cause: str, groups: CauseGroups = None) -> pd.S
     )
 
 
+def trips_of_cause(trips: pd.DataFrame, cause: str, groups: CauseGroups = None) -> pd.DataFrame:
+    """The `Counts.trips` of one cause. A same-day repeat goes with the outage that it followed."""
+    day = [trips["line"], trips["start"].dt.normalize()]
+    first = trips["cause"].where(trips["counted"]).groupby(day).transform("first")
+    causes, key = trips["cause"].mask(trips["repeat"], first).fillna(""), word_key(str(cause))
+    wanted = each(group_causes(causes, groups), word_key, "str") == key
+    if not wanted[trips["counted"]].any():
+        wanted = each(causes, word_key, "str") == key
+    return trips[wanted].reset_index(drop=True)
+
+
 def select_cause(counts: Counts, cause: str, groups: CauseGroups = None) -> Counts:
     """Keep every line and year, but only the counted outages of one group or one code.
 
@@ -108,4 +130,10 @@ def select_cause(counts: Counts, cause: str, groups: CauseGroups = None) -> Coun
         raise InputError("A table of counts has no causes. Give the outage log instead.")
     outages = counts.outages[has_cause(counts.outages["cause"], cause, groups)]
     outages = outages.reset_index(drop=True)
-    return replace(counts, outages=outages, yearly=tally(outages, counts.yearly))
+    return replace(
+        counts,
+        outages=outages,
+        yearly=tally(outages, counts.yearly),
+        trips=None if counts.trips is None else trips_of_cause(counts.trips, cause, groups),
+        scope=replace(counts.scope, cause=str(cause)),
+    )

@@ -26,6 +26,7 @@ from outage_rates.records.lines import forms
 from outage_rates.records.lines.inventory import read_inventory
 from outage_rates.records.options import Options, parse_years
 from outage_rates.records.outages.rules import count_logs
+from outage_rates.records.scope import scope_of
 from outage_rates.records.tables import faults
 from outage_rates.records.tables.faults import BadRowsError
 from outage_rates.records.tables.headers import check_mapping
@@ -127,7 +128,9 @@ def _count(
 
     tables, listed = understood(tables), understood(listed)
     count = count_logs if tables[0].kind == "log" else count_tables
-    return count(tables, read_inventory(listed, unselected, options, notes), years, options, notes)
+    inventory = read_inventory(listed, unselected, options, notes)
+    counts = count(tables, inventory, years, options, notes)
+    return replace(counts, scope=scope_of(tables, listed, options))
 
 
 def _without_bad(tables: list[Table], error: BadRowsError) -> list[Table]:

@@ -36,7 +36,7 @@ def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
         plots.named_intervals(ax, table, "rate", _GREEN)
         ax.set_ylabel("No. in the table")
         ax.axvline(threshold, color=plots.INK, ls="--", lw=1)
-        ax.set_xlabel(f"Outages per {plots.label(unit)}")
+        ax.set_xlabel(plots.label(unit))
         ax.set_xlim(left=0)
 
     return _drawn(draw, 3.7, 0.9 + 0.24 * len(table))
@@ -45,9 +45,9 @@ def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
 def grid(found: Findings) -> dict[str, Any] | None:
     """The parts of a map in SVG, on which the script can tell the lines apart."""
     lines, rate = found.fit.counts.lines, found.fit.table()["rate"]
-    buses, names, paths = map_layout.network_layout(lines, rate, found.places)
-    if not names:
+    if not found.has_network:
         return None
+    buses, names, paths = map_layout.network_layout(lines, rate, found.places)
     top, colours = plots.top_of_scale(rate), mpl.colormaps["viridis_r"]
     paths, buses = (paths * [_UNITS, -_UNITS]).round(1), (buses * [_UNITS, -_UNITS]).round(1)
     low, high = paths.min(axis=(0, 1)) - 30, paths.max(axis=(0, 1)) + 30
@@ -59,7 +59,7 @@ def grid(found: Findings) -> dict[str, Any] | None:
             lines.index.get_indexer(pd.Index(names)), paths, rate.loc[names] / top, strict=True
         )
     ]
-    named = [*found.risk.supply[:1], *found.risk.substations.index[:1]] if found.risk else []
+    named = found.risk.supply[: len(found.supply)] if found.risk else ()
     labels: list[tuple[str, float, float]] = []  # Those, and the best-connected that have room
     for bus in [*named, *lines["buses"].explode().value_counts().index[:200]]:
         x, y = buses.loc[bus]

@@ -4,15 +4,21 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from outage_rates.counts import Counts
+from outage_rates.errors import InputError
 from outage_rates.output import csv_text, rounded
 from outage_rates.output.columns import RELEASED, has_released_header
 from outage_rates.output.products import Product
 from outage_rates.report import page
-from outage_rates.report.findings import Findings, find
+from outage_rates.report.findings import find
+from outage_rates.report.since import read_earlier
+from outage_rates.report.tables import TITLES, all_tables
+from outage_rates.report.workbook import workbook
+from outage_rates.support.notes import warnings_among
 
-_TABLES = "rates attention forecast districts changes causes rate_ratios lines pairs substations"
-FILES = ("index.html", *(f"{name}.csv" for name in [*_TABLES.split(), "backtest", "excluded"]))
+FILES = ("index.html", "report.xlsx", *(f"{name}.csv" for name in TITLES))
 REPORT = Product("report", "report", FILES, dict.fromkeys(RELEASED, has_released_header))
 
 
@@ -23,53 +29,46 @@ def write(
     threshold: float | None = None,
     supply: Iterable[str] = (),
     cause_groups: Any = None,
+    since: str | Path | None = None,
     seed: int = 0,
     draws: int = 1000,
     progress: bool = True,
 ) -> list[str]:
-    """Write ``index.html`` and its tables as CSV to a folder, in place of an earlier report.
+    """Write ``index.html``, and its tables as CSV and as ``report.xlsx``, to a folder.
 
     Args:
         counts: From `outage_rates.load`.
         out: The folder.
         threshold: The rate above which a line needs attention. The default is once a year, or
             for exposures in another unit, twice the overall rate.
-        supply: Substations that never lose supply, as for `outage_rates.risk.assess`.
+        supply: Substations that never lose supply, as for `outage_rates.risk.assess`. Without
+            them the page ranks no substations.
         cause_groups: Your own grouping of causes, as for `outage_rates.load`.
+        since: The folder of an earlier report, to say what has changed. It may be `out`.
         seed: Of the random numbers.
         draws: How many to keep from each chain of each fit.
         progress: Show progress bars, if standard error is a terminal.
 
     Returns:
-        The warnings at the top of the page, if any.
+        The page's warnings, if any.
     """
     REPORT.check(out)
+    if not isinstance(counts, Counts):
+        raise InputError("A report takes the counts that outage_rates.load returns.")
+    earlier = None if since is None else read_earlier(since, counts.exposure_unit)
     effort: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
     found = find(counts, threshold=threshold, supply=supply, cause_groups=cause_groups, **effort)
-    texts = _tables(found)
-    texts["index.html"] = page.html(found, list(texts))
-    REPORT.write(out, texts)
-    return page.alerts(found)
+    tables = all_tables(found, earlier)
+    files: dict[str, str | bytes] = {
+        f"{name}.csv": found.fit.rates_csv() if name == "rates" else csv_text(_rounded(name, table))
+        for name, table in tables.items()
+    }
+    files["report.xlsx"] = workbook(found, tables)
+    files["index.html"] = page.html(found, tables, earlier, list(files))
+    REPORT.write(out, files)
+    return warnings_among(counts.audit.notes) + page.alerts(found)
 
 
-def _tables(found: Findings) -> dict[str, str]:
-    tables = {"attention": found.watch.rename_axis("line")}
-    if found.forecasts is not None:
-        tables["forecast"] = found.forecasts["line"]
-        if found.fit.counts.lines["districts"].map(len).any():
-            tables["districts"] = found.forecasts["district"]
-    if found.changes is not None:
-        tables["changes"] = found.changes.sort_values("worse", ascending=False).rename_axis("line")
-    if found.causes is not None:
-        tables["causes"] = found.cause_table()
-    if (ratios := page.rate_ratios(found)) is not None:
-        tables["rate_ratios"] = ratios
-    if (risk := found.risk) is not None:
-        tables["lines"] = risk.lines
-        if len(risk.substations):
-            tables |= {"pairs": risk.pairs, "substations": risk.substations}
-    if found.backtest is not None:
-        tables["backtest"] = found.backtest
-    tables["excluded"] = found.fit.counts.audit.all_excluded()
-    texts = {f"{name}.csv": csv_text(rounded(table)) for name, table in tables.items()}
-    return {"rates.csv": found.fit.rates_csv()} | texts
+def _rounded(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Recorded figures keep more digits than estimates: an availability needs them."""
+    return table.round(8) if name in ("review", "worst_days") else rounded(table)

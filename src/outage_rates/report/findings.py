@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -16,11 +17,14 @@ from outage_rates.display.map_layout import bus_places
 from outage_rates.errors import InputError
 from outage_rates.inference.fitting import fit
 from outage_rates.inference.posterior import Fit
-from outage_rates.network import supplied_links
+from outage_rates.network import bus_graph, supplied_links
 from outage_rates.records import group_causes
 from outage_rates.records.causes import group_lookup
+from outage_rates.report import line_facts
+from outage_rates.review.summary import Review, recorded_causes, review
 from outage_rates.risk import Risk, assess
 from outage_rates.support.background import alongside
+from outage_rates.support.spelling import plural
 from outage_rates.validation.backtesting import year_total
 
 SURE, UNUSUAL = 0.9, 0.95
@@ -45,11 +49,15 @@ class Findings:
         threshold: The rate above which a line needs attention.
         usual_threshold: Whether that is the default.
         supply: The substations that the user named as supplies.
-        watch: The `watch_list` of the lines in service, with ``attention`` and ``unusual``.
+        watch: The `watch_list` of the lines in service, with ``attention``, ``unusual``, and
+            what `line_facts.recorded` gives.
         forecasts: `next_year` by line, by district and for the system.
         earlier: A fit of the years before the recent ones.
         changes: The `deterioration` since then.
-        causes: The cause of each outage, as a group or, if few codes are known, as recorded.
+        causes: The cause of each outage, as a group or, if groups would say little, as recorded.
+        grouped: Whether those are groups.
+        review: The annual review.
+        suggested: A more useful threshold, and how many lines it lists.
         risk: The study of risk.
         before_latest: A fit of all years but the latest.
         latest: How that year's total compares with its forecast.
@@ -67,6 +75,9 @@ class Findings:
     earlier: Part | None = None
     changes: pd.DataFrame | None = None
     causes: pd.Series | None = None
+    grouped: bool = False
+    review: Review | None = None
+    suggested: tuple[float, int] | None = None
     risk: Risk | None = None
     before_latest: Part | None = None
     latest: pd.Series | None = None
@@ -80,18 +91,51 @@ class Findings:
         sizes = self.fit.counts.lines[["voltage_kv", "length_miles"]]
         return len(sizes) > _PEERS + 1 and bool((sizes.nunique() > 1).any())
 
+    @property
+    def placed(self) -> pd.Series:
+        """Whether each line in service has two known ends."""
+        counts = self.fit.counts
+        return counts.lines["buses"][counts.in_service].map(len).gt(1) & counts.scope.of_lines
+
+    @property
+    def has_network(self) -> bool:
+        """Whether the network has most of the lines, and so is worth a map."""
+        return bool(self.placed.mean() > 0.5)
+
+    def ranked_substations(self) -> pd.DataFrame | None:
+        """Those connected to a supply that the user named, if most of the lines are too."""
+        if self.risk is None or not (self.supply and self.has_network):
+            return None
+        buses = self.fit.counts.lines["buses"][self.placed.index]
+        graph = bus_graph(buses.to_frame())
+        named = self.risk.supply[: len(self.supply)]
+        fed = set().union(*(nx.node_connected_component(graph, bus) for bus in named))
+        if buses.map(fed.intersection).map(len).gt(1).mean() <= 0.5:
+            return None
+        return self.risk.substations[self.risk.substations.index.isin(fed)]
+
     def cause_table(self) -> pd.DataFrame:
         """Each cause's outages, their share, their median minutes and their share of hours out."""
         assert self.causes is not None and self.fit.counts.outages is not None
-        minutes = self.fit.counts.outages["duration_minutes"].groupby(self.causes.rename("cause"))
+        log, causes = self.fit.counts.outages, self.causes.rename("cause")
+        minutes = log["duration_minutes"].groupby(causes)
         hours = minutes.sum(min_count=1)
+        if self.review is not None:  # It knows of lines that are still out.
+            hours = self.review.yearly("cause", "hours_out").sum(axis=1, min_count=1)
         table = {
             "outages": minutes.size(),
             "share": minutes.size() / len(self.causes),
             "median_minutes": minutes.median(),
-            "share_of_hours": hours / hours.sum(),
+            "share_of_hours": (hours / hours.sum()).reindex(minutes.size().index),
         }
+        if self.grouped:
+            table["includes"] = recorded_causes(log).groupby(causes).agg(_commonest_three)
         return pd.DataFrame(table).sort_values("outages", ascending=False, kind="stable")
+
+
+def _commonest_three(causes: pd.Series) -> str:
+    names = list(causes.value_counts().index)
+    return "; ".join(names[:3]) + (f"; and {len(names) - 3} more" if names[3:] else "")
 
 
 def find(
@@ -105,8 +149,6 @@ def find(
     progress: bool = True,
 ) -> Findings:
     """Fit the records and put every question to them. See `outage_rates.report.write`."""
-    if not isinstance(counts, Counts):
-        raise InputError("A report takes the counts that outage_rates.load returns.")
     if threshold is not None and not 0 < threshold < np.inf:
         raise InputError(f"The threshold must be a rate above zero, not {threshold}.")
     supply = [supply] if isinstance(supply, str) else list(supply)
@@ -125,24 +167,46 @@ def find(
     with alongside(study, progress) as risk:
         found = _of_rates(whole, threshold, supply, seed)
         _look_back(found, fitted, seed)
-        found.places = bus_places(counts.lines)
+        label = _add_causes(found, cause_groups)
+        if counts.has_years:
+            found.review = review(counts, label)
+        else:
+            found.left_out["review"] = "There is no annual review, which needs calendar years."
+        trips = found.review.trips if found.review else None
+        earlier = found.earlier.counts if found.earlier else None
+        found.watch = found.watch.join(line_facts.recorded(counts, trips, earlier))
+        if found.has_network:
+            found.places = bus_places(counts.lines)
         found.risk = risk()
-
-    if not counts.totals.any():
-        found.left_out |= dict.fromkeys(["causes", "risk"], "Left out, as no outage was counted.")
-        return found
-    if log is None or not log["cause"].fillna("").ne("").any():
-        found.left_out["causes"] = "Causes are left out, as they need a log that names them."
-    else:
-        groups = group_causes(log["cause"], cause_groups)
-        own_words = cause_groups is None and (groups[groups != "unknown"] == "other").mean() > 0.5
-        found.causes = log["cause"].where(groups != "unknown", groups) if own_words else groups
     if not timed:
-        found.left_out["risk"] = (
-            "Repair times, substations and pairs of lines are left out, as they need a log with "
-            "each outage's duration or end."
-        )
+        why = "they need a log with each outage's duration or end"
+        why = why if counts.totals.any() else "no outage was counted"
+        found.left_out["risk"] = f"Repair times and joint outages are left out, as {why}."
     return found
+
+
+def _add_causes(found: Findings, groups: Any) -> Callable[[pd.Series], pd.Series] | None:
+    """Label the outages by cause, and give the function that does it."""
+    counts = found.fit.counts
+    if (log := counts.outages) is None or not log["cause"].fillna("").ne("").any():
+        why = "they need a log that names them" if counts.totals.any() else "no outage was counted"
+        found.left_out["causes"] = f"Causes are left out, as {why}."
+        return None
+    known = (grouped := group_causes(log["cause"], groups))[grouped != "unknown"]
+    found.grouped = counts.scope.cause is None and not (
+        groups is None and (known == "other").mean() > 0.5
+    )
+    every = log if counts.trips is None else pd.concat([log, counts.trips], ignore_index=True)
+    spelling = dict(zip(every["cause"].fillna(""), recorded_causes(every), strict=True))
+
+    def label(causes: pd.Series) -> pd.Series:
+        grouped = group_causes(causes, groups)
+        if found.grouped:
+            return grouped
+        return causes.fillna("").map(spelling).where(grouped != "unknown", "unknown")
+
+    found.causes = label(log["cause"])
+    return label
 
 
 def _of_rates(whole: Fit, threshold: float | None, supply: list[str], seed: int) -> Findings:
@@ -157,10 +221,15 @@ def _of_rates(whole: Fit, threshold: float | None, supply: list[str], seed: int)
     watch["attention"] = watch["above_threshold"] >= SURE
     watch["unusual"] = watch["above_peers"] >= UNUSUAL
     found = Findings(whole, threshold, default, supply, watch)
+    found.suggested = line_facts.better_threshold(whole, threshold, SURE)
     if yearly and len(watch):
         found.forecasts = next_year_at_all_levels(whole, seed)
     else:
-        needs = "lines that are still in service" if yearly else "exposures in years"
+        needs = (
+            f"{plural(counts.scope.noun)} that are still in service"
+            if yearly
+            else "exposures in years"
+        )
         found.left_out["forecasts"] = f"There is no forecast for next year, which needs {needs}."
     return found
 
@@ -171,7 +240,7 @@ def _look_back(found: Findings, fitted: Callable[..., Fit], seed: int) -> None:
     years = [year for year in counts.years if counts.exposure[year].any()]
     if len(years) < 2:
         needs = "needs counts year by year, for two years or more"
-        found.left_out["changes"] = f"We cannot say what has got worse, which {needs}."
+        found.left_out["changes"] = f"We cannot say what has changed, which {needs}."
         found.left_out["backtest"] = f"There is no test on a held-out year, which {needs}."
         return
     before = fitted(counts.select_years(years[:-1]))
@@ -188,6 +257,6 @@ def _look_back(found: Findings, fitted: Callable[..., Fit], seed: int) -> None:
         found.earlier = Part(earlier.counts, earlier.convergence)
     else:
         found.left_out["changes"] = (
-            "We cannot say what has got worse, which needs two lines or more that are in "
-            "service and have earlier records."
+            f"We cannot say what has got worse, which needs two {plural(counts.scope.noun)} or "
+            "more that are in service and have earlier records."
         )

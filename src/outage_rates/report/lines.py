@@ -5,7 +5,12 @@ from typing import Any
 import pandas as pd
 
 from outage_rates.display import tables
+from outage_rates.report import coverage
 from outage_rates.report.findings import Findings
+from outage_rates.review.summary import recorded_causes
+
+_REPAIRS = {"mttr_hours", "mttr_hours_lower", "mttr_hours_upper", "routine_hours", "long_share"}
+_REPAIRS |= {f"recorded_{name}_hours" for name in ("mean", "median", "longest")}
 
 
 def table(found: Findings) -> str:
@@ -13,6 +18,8 @@ def table(found: Findings) -> str:
     marks = {"Needs attention": found.watch["attention"], "Above its peers": found.watch["unusual"]}
     if found.changes is not None:
         marks["Got worse"] = found.changes["flagged"]
+    if "fewer_lately" in found.watch:
+        marks["Fewer lately"] = found.watch["fewer_lately"]
     index = found.fit.counts.lines.index
     marked = pd.DataFrame({name: of.reindex(index, fill_value=False) for name, of in marks.items()})
     marked["Not in service" if found.fit.counts.has_years else "No exposure"] = ~index.isin(
@@ -36,10 +43,10 @@ def details(found: Findings) -> dict[str, Any]:
         facts |= {f"next_{name}": column for name, column in found.forecasts["line"].items()}
     if found.changes is not None:
         facts["worse"] = found.changes["worse"]
-    if found.risk is not None and counts.outages is not None:
-        facts |= {name: found.risk.lines[name] for name in found.risk.lines if "mttr" in name}
-        hours = (counts.outages["duration_minutes"] / 60).groupby(counts.outages["line"])
-        facts |= {"median_hours": hours.median(), "longest_hours": hours.max()}
+    if "recorded_hours_out" in found.watch:
+        facts["hours_out"] = found.watch["recorded_hours_out"]
+    if found.risk is not None:
+        facts |= {name: found.risk.lines[name] for name in found.risk.lines if name in _REPAIRS}
     lists: dict[str, list] = {
         name: [None if pd.isna(x) else float(f"{x:.6g}") for x in values.reindex(index)]
         for name, values in facts.items()
@@ -49,7 +56,9 @@ def details(found: Findings) -> dict[str, Any]:
     lists |= {"exposure": counts.exposure.round(3).to_numpy().tolist()}
     if found.causes is not None and counts.outages is not None:
         causes: dict[Any, list] = {name: [] for name in index}
-        pairs = pd.DataFrame({"line": counts.outages["line"], "cause": found.causes})
+        pairs = pd.DataFrame(
+            {"line": counts.outages["line"], "cause": recorded_causes(counts.outages)}
+        )
         for line, cause, number in pairs.value_counts().reset_index().to_numpy():
             causes[line].append([cause, int(number)])
         lists["causes"] = list(causes.values())
@@ -58,5 +67,8 @@ def details(found: Findings) -> dict[str, Any]:
         "years": counts.years if counts.has_years else None,
         "unit": counts.exposure_unit,
         "threshold": found.threshold,
-        "peers": "Similar lines" if found.has_peers else "Other lines",
+        "peers": f"{'Similar' if found.has_peers else 'Other'} {counts.scope.noun}s",
+        "noun": counts.scope.noun,
+        "event": counts.scope.event,
+        "covers": coverage.choices(counts),
     }

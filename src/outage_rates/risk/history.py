@@ -7,6 +7,7 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError, NotInRecordsError
+from outage_rates.records.outages.time_out import leaders, spells
 
 MINUTES_PER_DAY = 1440
 _LATELY = 30  # Days. A blank duration from longer before the end is unknown, and not still running.
@@ -62,3 +63,23 @@ def history(counts: Counts) -> History:
     line = counts.lines.index.get_indexer(pd.Index(log["line"]))
     timed = bool(np.mean(start % MINUTES_PER_DAY > 0) > 0.5)
     return History(calendar, observed, line, start, np.where(still, so_far, minutes), still, timed)
+
+
+def replayed(counts: Counts, past: History) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The outage, start and minutes of each spell out. One with same-day repeats has several."""
+    whole = np.arange(len(past.start)), past.start, past.minutes
+    if counts.trips is None or counts.outages is None or not counts.trips["repeat"].any():
+        return whole
+    trips = counts.trips[counts.trips["counted"] | counts.trips["repeat"]]
+    leader = leaders(trips, counts.outages)
+    trips = trips[leader.isin(leader[trips["repeat"]]) & (leader >= 0)]
+    leader = leader[trips.index]
+    start, end = spells(trips, trips["duration_minutes"], past.calendar[0], leader)
+    still = past.open[leader] & ~leader.duplicated(keep="last")
+    end = end.mask(still, (past.start + past.minutes)[leader])
+    single = ~np.isin(whole[0], leader)
+    outage, starts, minutes = (
+        np.r_[own[single], theirs]
+        for own, theirs in zip(whole, (leader, start, end - start), strict=True)
+    )
+    return outage.astype(int), starts, minutes

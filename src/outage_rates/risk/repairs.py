@@ -28,6 +28,9 @@ type Durations = Callable[[np.ndarray, np.ndarray], np.ndarray]
 LONGEST = 525_960
 """A year, in minutes. No outage is taken to last longer, which keeps every mean finite."""
 
+ROUTINE = 10_080
+"""A week, in minutes. Longer outages are rare, and yet decide the mean."""
+
 _OWN_CAUSES = 10  # A line's own causes outweigh the grid's once it has had this many outages.
 _POINTS, _NODES = 160, special.roots_hermitenorm(5)
 
@@ -55,18 +58,7 @@ class Repairs:
 
     def hours(self, draws: int = 400, *, seed: int = 0) -> pd.DataFrame:
         """Draws of each line's mean hours to repair, over all causes and years."""
-        rng = np.random.default_rng(seed)
-        chosen = rng.permutation(len(self))[:draws]
-
-        def means(case: tuple[int, np.random.Generator]) -> np.ndarray:
-            centre, width = self._kinds(case[0])
-            floor, top = (self._grid[[0, -1], None] - centre) / width
-            below = special.ndtr(top - width) - special.ndtr(floor - width)
-            mean = np.exp(centre + width**2 / 2) * below + LONGEST * special.ndtr(-top)
-            return self._weights(*case) @ (mean / special.ndtr(-floor)) / 60
-
-        rows = in_threads(means, list(zip(chosen, rng.spawn(len(chosen)), strict=True)))
-        return pd.DataFrame(np.array(rows), columns=self.counts.lines.index)
+        return pd.DataFrame(expectations(self, draws, seed)[0], columns=self.counts.lines.index)
 
     def minutes(
         self, draw: int, line: np.ndarray, score: np.ndarray, rng: np.random.Generator
@@ -140,6 +132,23 @@ class Repairs:
             share = np.einsum("n,cnl->cl", _NODES[1] / _NODES[1].sum(), 1 / odds)
             below.append((mix * share).sum(axis=0) / mix.sum(axis=0))
         return np.column_stack([below[0], below[1] - below[0], 1 - below[1]])
+
+
+def expectations(repairs: Repairs, draws: int, seed: int) -> np.ndarray:
+    """By draw and line: the mean hours, the mean of those up to `ROUTINE`, and the rest's share."""
+    rng = np.random.default_rng(seed)
+    chosen = rng.permutation(len(repairs))[:draws]
+
+    def one(case: tuple[int, np.random.Generator]) -> np.ndarray:
+        centre, width = repairs._kinds(case[0])
+        edges = (np.c_[[repairs._grid[0], np.log(ROUTINE), np.log(LONGEST)]] - centre) / width
+        counted, long, capped = special.ndtr(-edges)
+        up_to = np.exp(centre + width**2 / 2) * special.ndtr(edges - width)
+        parts = [up_to[2] - up_to[0] + LONGEST * capped, up_to[1] - up_to[0], long]
+        minutes, routine, share = (parts / counted) @ repairs._weights(*case).T
+        return np.array([minutes / 60, routine / (1 - share) / 60, share])
+
+    return np.stack(in_threads(one, list(zip(chosen, rng.spawn(len(chosen)), strict=True))), axis=1)
 
 
 def durations(repairs: Repairs, draw: int, rng: np.random.Generator) -> Durations:

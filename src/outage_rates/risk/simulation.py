@@ -7,9 +7,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from outage_rates.counts import Counts
 from outage_rates.decisions.connectivity import Network
 from outage_rates.models import clusters, related_lines
-from outage_rates.risk.history import MINUTES_PER_DAY, History
+from outage_rates.risk.history import MINUTES_PER_DAY, history, replayed
 from outage_rates.risk.overlaps import overlaps
 from outage_rates.risk.repairs import Durations
 
@@ -49,12 +50,17 @@ class Grid:
         a, b = np.divmod(self._pairs, self._size)
         self.pairs = pd.DataFrame({"a": a, "b": b, "parallel": self._parallel})
 
-    def replay(self, past: History) -> Tally:
-        """What the recorded outages did. One of unknown length is taken to end at once."""
+    def replay(self, counts: Counts) -> Tally:
+        """What the recorded outages did. One of unknown length is taken to end at once.
+
+        Same-day repeats add their hours. They add no event that their first outage had caused.
+        """
+        past = history(counts)
         years = past.calendar.year.to_numpy()
         starts = np.flatnonzero(np.diff(years, prepend=0)) * MINUTES_PER_DAY
-        end = past.start + np.nan_to_num(past.minutes).clip(_INSTANT)
-        tally = self._tally(past.line, past.start, end, starts)
+        outage, start, minutes = replayed(counts, past)
+        end = start + np.nan_to_num(minutes).clip(_INSTANT)
+        tally = self._tally(past.line[outage], start, end, starts, outage)
         return replace(tally, yearly=tally.yearly | {"year": np.unique(years)})
 
     def future(
@@ -81,7 +87,12 @@ class Grid:
         return self._tally(line, start, start + minutes, np.arange(YEARS) * _YEAR)
 
     def _tally(
-        self, line: np.ndarray, start: np.ndarray, end: np.ndarray, years: np.ndarray
+        self,
+        line: np.ndarray,
+        start: np.ndarray,
+        end: np.ndarray,
+        years: np.ndarray,
+        outage: np.ndarray | None = None,
     ) -> Tally:
         def by_year(times: np.ndarray) -> np.ndarray:
             return np.bincount(years.searchsorted(times, "right") - 1, minlength=len(years))
@@ -90,19 +101,25 @@ class Grid:
         line, start, end = line[order], start[order], end[order]
         bus, since, until = self.network.cut_offs(line, start, end)
         both = overlaps(self.kin["meeting"], line, start, end)
+        cut, first = np.ones(len(bus), bool), start
+        if outage is not None:
+            outage = outage[order]
+            # Of lines that go out in one instant, the first to have tripped that day is the cause.
+            cause = pd.Series(outage).groupby(start).transform("min").to_numpy()
+            cut = _firsts(bus, cause[start.searchsorted(since)])
+            both, first = both[_firsts(*np.sort(outage[both], axis=1).T)], start[_firsts(outage)]
         pair = self._pairs.searchsorted(np.sort(line[both], axis=1) @ [self._size, 1])
         began, parallel = start[both[:, 1]], self._parallel[pair]
-        outages = np.diff(start.searchsorted(years), append=len(start))
-        year = np.arange(len(years)).repeat(outages)
+        year = np.arange(len(years)).repeat(np.diff(start.searchsorted(years), append=len(start)))
         yearly = {
-            "outages": outages,
+            "outages": np.diff(first.searchsorted(years), append=len(first)),
             "hours_out": np.bincount(year, (end - start) / 60, len(years)),
             "overlaps": by_year(began),
             "parallel_overlaps": by_year(began[parallel]),
-            "firm_cut_offs": by_year(since[self.firm[bus]]),
+            "firm_cut_offs": by_year(since[self.firm[bus] & cut]),
         }
         return Tally(
-            np.bincount(bus, minlength=len(self.firm)),
+            np.bincount(bus[cut], minlength=len(self.firm)),
             np.bincount(bus, (until - since) / 60, len(self.firm)),
             np.bincount(pair, minlength=len(self._pairs)),
             yearly,
@@ -113,3 +130,7 @@ class Grid:
         lines = (sorted(each) for each in np.split(members.indices, members.indptr[1:-1]))
         keys = [int(a) * self._size + int(b) for each in lines for a, b in combinations(each, 2)]
         return np.unique(np.array(keys, int))
+
+
+def _firsts(*keys: np.ndarray) -> np.ndarray:
+    return ~pd.MultiIndex.from_arrays(keys).duplicated()

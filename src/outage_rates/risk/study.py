@@ -11,20 +11,19 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.counts import Counts
-from outage_rates.decisions.reliability import HOURS_PER_YEAR
 from outage_rates.errors import InputError, NotInRecordsError
-from outage_rates.estimates.summaries import column_quantiles
 from outage_rates.inference.fitting import fit
 from outage_rates.inference.posterior import Fit, yearly_noise
 from outage_rates.output import csv_text, rounded
 from outage_rates.output.columns import has_released_header
 from outage_rates.output.products import Product
 from outage_rates.records.causes import group_lookup
+from outage_rates.risk import tables
 from outage_rates.risk.history import history
 from outage_rates.risk.repairs import Repairs, durations, fit_repairs
-from outage_rates.risk.simulation import YEARS, Grid, Tally
+from outage_rates.risk.simulation import Grid, Tally
 from outage_rates.risk.together import Together, fit_together
-from outage_rates.support.cores import in_blocks, in_threads
+from outage_rates.support.cores import in_threads
 from outage_rates.support.progress import progress_bar
 from outage_rates.support.wording import amount
 
@@ -135,7 +134,7 @@ def assess(
             )
         if len(repairs.outages) < _FEW:
             notes.append("There are so few durations that the priors largely decide the results.")
-        together, recorded = fit_together(counts, **effort), grid.replay(past)
+        together, recorded = fit_together(counts, **effort), grid.replay(counts)
     except NotInRecordsError as lack:
         given = "rates, and cut-offs by single outages"
         if repairs is not None:
@@ -147,9 +146,11 @@ def assess(
     )
     runs = {"": joint, "_if_independent": alone}
     span = counts.exposure.max().sum()
-    buses = _summary(runs, recorded, span, {"cut_offs": "cut_offs", "hours": "hours_cut_off"})
+    buses = tables.per_year(
+        runs, recorded, span, {"cut_offs": "cut_offs", "hours": "hours_cut_off"}
+    )
     buses.insert(0, "firm", grid.firm)
-    pairs = _summary(runs, recorded, span, {"together": "together"})
+    pairs = tables.per_year(runs, recorded, span, {"together": "together"})
     names = {f"line_{end}": lines.index[grid.pairs[end]] for end in "ab"}
     pairs = pd.concat([pd.DataFrame(names), grid.pairs["parallel"], pairs], axis=1)
     if repairs is None:
@@ -161,7 +162,7 @@ def assess(
     buses = buses.set_axis(grid.network.buses)
     none = _years(alone[:1]).iloc[:0]
     return Risk(
-        _lines(rates, repairs, seed),
+        tables.of_lines(rates, repairs, counts.outages, seed),
         pairs.set_axis(pd.RangeIndex(1, len(pairs) + 1, name="rank")),
         buses.sort_values(["cut_offs", "cut_offs_if_independent"], **order),
         _years(joint) if joint else none,
@@ -211,50 +212,3 @@ def _futures(
 def _years(tallies: list[Tally]) -> pd.DataFrame:
     names = tallies[0].yearly
     return pd.DataFrame({n: np.concatenate([each.yearly[n] for each in tallies]) for n in names})
-
-
-def _summary(
-    runs: dict[str, list[Tally]], recorded: Tally | None, span: float, names: dict[str, str]
-) -> pd.DataFrame:
-    """Each figure per year: simulated in both ways, and recorded. Then the intervals."""
-    figures = {}
-    intervals: dict[str, np.ndarray] = {}
-    for field, name in names.items():
-        empty = np.full((1, len(getattr(runs["_if_independent"][0], field))), np.nan)
-        for suffix, tallies in runs.items():
-            values = np.array([getattr(each, field) for each in tallies]) if tallies else empty
-            figures[name + suffix] = values.mean(axis=0) / YEARS
-            intervals |= _interval(name + suffix, values / YEARS)
-        figures[f"{name}_recorded"] = getattr(recorded, field) / span if recorded else empty[0]
-    return pd.DataFrame(figures | intervals)
-
-
-def _lines(rates: Fit, repairs: Repairs | None, seed: int) -> pd.DataFrame:
-    def figures(rate: np.ndarray, mttr: np.ndarray) -> dict[str, np.ndarray]:
-        up = HOURS_PER_YEAR / rate.clip(1e-12) - np.nan_to_num(mttr)
-        return {
-            "rate": rate,
-            "mttr_hours": mttr,
-            "mttf_hours": up.clip(0),
-            "hours_out": rate * mttr,
-        }
-
-    rate = rates.rates.to_numpy()  # In single precision, since a large grid's draws are many
-    mttr = np.full_like(rate[:1], np.nan)
-    if repairs is not None:
-        mttr = repairs.hours(seed=seed).to_numpy(rate.dtype)
-
-    def part(some: slice) -> pd.DataFrame:
-        own, hours = rate[:, some], mttr[:, some]
-        table = figures(own.mean(axis=0, dtype=float), hours.mean(axis=0, dtype=float))
-        for name, draws in figures(own, hours[np.arange(len(own)) % len(hours)]).items():
-            table |= _interval(name, draws)
-        return pd.DataFrame(table, dtype=float)
-
-    table = pd.concat(in_blocks(part, rate.shape[1]))
-    return table.set_axis(rates.counts.lines.index.rename("line"))
-
-
-def _interval(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
-    lower, upper = column_quantiles(draws, [0.025, 0.975])
-    return {f"{name}_lower": lower, f"{name}_upper": upper}

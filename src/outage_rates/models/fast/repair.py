@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse, special
 
+from outage_rates.models import repair
 from outage_rates.models.fast.terms import effect, effect_slopes, normal
 from outage_rates.models.outage_model import OutageModel
 from outage_rates.sampler.problem import Problem
@@ -33,6 +34,7 @@ _NARROW = 0.05  # Over so short a span, those three give the normal integral to 
 class Data(NamedTuple):
     """What `density` needs. From `basis` on, it only places the sampler's coordinates."""
 
+    gap: np.ndarray
     middle: np.ndarray  # Each distinct span of log minutes. The first is all that is counted.
     half: np.ndarray
     span: np.ndarray  # With the next two: each outage
@@ -79,6 +81,7 @@ def problem(model: OutageModel) -> Problem:
     voltage[given["line"]] = given["voltage"]
     order = np.argsort(given["line"], kind="stable")
     data = Data(
+        gap=np.array(repair.GAP),
         middle=(low + high) / 2,
         half=(high - low) / 2,
         span=span[order] + 1,
@@ -111,7 +114,8 @@ def density(
 
     total = 0.0
     for kind in range(3):
-        centre, width = _CENTRES[kind] + x[kind], _WIDTHS[kind] * exp(x[3 + kind])
+        centre = _CENTRES[kind] + x[kind] + (x[1] if kind == 2 else 0.0)
+        width = _WIDTHS[kind] * exp(x[3 + kind])
         shift, slope[kind] = normal(x[kind], 0.0, 0.7)
         stretch, slope[3 + kind] = normal(x[3 + kind], 0.0, 0.25)
         sd = exp(x[9 + kind])  # There are three groups of effects, too.
@@ -130,9 +134,9 @@ def density(
     lines = effects[data.edges[2] :]
     _centred(coordinate[data.starts[2] :], lines)
     # The data tell best where the first cut lies among the outages. The shift has Jacobian 1.
-    cut, gap = x[6] + dot(data.weight, effects), 3.5 * exp(x[7])
+    cut, gap = x[6] + dot(data.weight, effects), data.gap[0] * exp(x[7])
     out[6], out[7], out[8] = cut, cut + gap, x[8]
-    (one, d_cut), (two, d_gap_factor) = normal(cut, -0.7, 1.0), normal(x[7], 0.0, 0.3)
+    (one, d_cut), (two, d_gap_factor) = normal(cut, -0.7, 1.0), normal(x[7], 0.0, data.gap[1])
     three, d_slope = normal(x[8], 0.0, 0.5)
     total += one + two + three
 
@@ -179,7 +183,9 @@ def density(
     for kind in range(3):
         d_within = within[kind, :spans]
         d_within[0] = -dot(d_within, kept[kind]) * counted[kind]
-        slope[kind] += dot(d_within, by_centre[kind]) * counted[kind] / out[3 + kind]
+        d_centre = dot(d_within, by_centre[kind]) * counted[kind] / out[3 + kind]
+        slope[kind] += d_centre
+        slope[1] += d_centre if kind == 2 else 0.0
         slope[3 + kind] += dot(d_within, by_width[kind]) * counted[kind]
     slope[6], slope[7] = d_cut, d_gap_factor + gap * d_gap
     slope[8] = d_slope + dot(by_line, data.voltage)

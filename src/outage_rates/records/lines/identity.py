@@ -127,6 +127,11 @@ def part_logged(
             continue
         if not (shared := _shared(events, cells)).any():
             continue
+        given = distinct[distinct != ""]
+        numbers = given.map(lambda cell: bool(FIGURE.fullmatch(cell))).all()
+        named = is_identifier(str(header)) or re.search(_OF_LINES, words(str(header)))
+        if numbers and not (named or given.str.fullmatch(_CIRCUIT_NUMBER).all()):
+            continue  # A quantity, such as the customers who lost supply
         by = f"the column {quoted(str(header))}"
         coded = distinct.str.fullmatch(_CODE).all() and _holds_lines(events, cells, shared)
         # The codes of crews, towers and breakers keep to one line too, so the header must agree.

@@ -5,7 +5,7 @@ import pandas as pd
 from outage_rates.counts import OUTAGE_COLUMNS, Counts
 from outage_rates.errors import InputError
 from outage_rates.records.audit import make_audit, tally
-from outage_rates.records.causes import has_cause
+from outage_rates.records.causes import has_cause, trips_of_cause
 from outage_rates.records.lines.gathering import finish_lines, gather_lines, whole_lines
 from outage_rates.records.lines.identity import part_logged
 from outage_rates.records.lines.inventory import Inventory
@@ -13,6 +13,8 @@ from outage_rates.records.options import Options
 from outage_rates.records.outages import period
 from outage_rates.records.outages.events import read_events
 from outage_rates.records.outages.midnight import ENDING, join_days
+from outage_rates.records.outages.time_out import with_repeats
+from outage_rates.records.scope import are_lines
 from outage_rates.records.tables.table import Table
 from outage_rates.support.notes import warning
 from outage_rates.support.wording import amount, some
@@ -85,12 +87,19 @@ def count_logs(
     exclude("momentary", brief, options.keep_momentary)
     line_days = pd.DataFrame({"key": events["key"], "day": day})[reason.isna()]
     exclude("same-day repeat", line_days.duplicated(), options.keep_repeats)
+    marks = {"counted": reason.isna(), "momentary": brief, "repeat": reason == "same-day repeat"}
+    tripped = reason.isna() | reason.isin(["momentary", "same-day repeat"])
+    trips = _trips(events.assign(line=line["name"], **marks)[tripped])
     if options.cause is not None:
         wanted = has_cause(events["cause"][reason.isna()], options.cause, options.cause_groups)
         exclude("other cause", ~wanted)
+        trips = trips_of_cause(trips, options.cause, options.cause_groups)
 
-    table = finish_lines(lines, inventory.covariates, options, notes)
-    outages = _outages(events.assign(line=line["name"])[reason.isna()], notes)
+    table = finish_lines(lines, inventory.covariates, options, notes if are_lines(tables) else [])
+    _note_durations(events[reason.isna()], notes)
+    outages = with_repeats(
+        trips.loc[trips["counted"], OUTAGE_COLUMNS].reset_index(drop=True), trips
+    )
     service = lines.set_index("name").reindex(table.index)
     exposure = period.exposure(service, spans)
     return Counts(
@@ -100,6 +109,7 @@ def count_logs(
         outages=outages,
         audit=make_audit(events, reason, tables, inventory.audit(dropped)),
         retired=period.retirements(service),
+        trips=trips,
     )
 
 
@@ -126,7 +136,7 @@ def _duplicates(events: pd.DataFrame) -> pd.Series:
     return identity.assign(turn=turn.where(vague, 0)).duplicated() | since_closed
 
 
-def _outages(counted: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _note_durations(counted: pd.DataFrame, notes: list[str]) -> None:
     minutes = counted["duration_minutes"]
     for rows, text in (
         (minutes.isna(), "still out or of unknown duration"),
@@ -138,5 +148,10 @@ def _outages(counted: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
                 f"{amount(int(rows.sum()), 'outage')} {text} counted as sustained, "
                 f"such as {first['file']}, row {first['row']}."
             )
-    outages = counted.assign(duration_minutes=minutes.where(minutes >= 0))[OUTAGE_COLUMNS]
-    return outages.sort_values(["start", "line"], kind="stable", ignore_index=True)
+
+
+def _trips(events: pd.DataFrame) -> pd.DataFrame:
+    minutes = events["duration_minutes"]
+    trips = events.assign(duration_minutes=minutes.where(minutes >= 0))
+    trips = trips[[*OUTAGE_COLUMNS, "counted", "momentary", "repeat"]]
+    return trips.sort_values(["start", "line"], kind="stable", ignore_index=True)

@@ -17,6 +17,7 @@ from outage_rates.records.lines.identity import part_listed
 from outage_rates.records.lines.inventory import Inventory
 from outage_rates.records.options import Options
 from outage_rates.records.outages import period
+from outage_rates.records.scope import are_lines
 from outage_rates.records.tables.faults import Fault, refuse
 from outage_rates.records.tables.headers import year_columns
 from outage_rates.records.tables.table import Column, Table, check
@@ -63,7 +64,7 @@ def count_tables(
     cells = cells[~repeated & chosen & cells["key"].isin(lines.index)].reset_index(drop=True)
     cells["line"] = cells["key"].map(lines["name"])
     extra = inventory.covariates.combine_first(extra.groupby(rows["key"]).last())
-    table = finish_lines(lines, extra, options, notes)
+    table = finish_lines(lines, extra, options, notes if are_lines(tables) else [])
     audit = make_audit(rows, reason, tables, inventory.audit(dropped))
     if dated:
         service = lines.set_index("name").reindex(table.index)

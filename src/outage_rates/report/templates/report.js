@@ -1,5 +1,5 @@
 // Picking a line. Text reaches the page only as text nodes.
-function explore({ lines, years, unit, threshold, peers }) {
+function explore({ lines, years, unit, threshold, peers, noun, event }) {
   const [detail, map, zoom] = ["detail", "map", "zoom"].map((id) => document.getElementById(id));
   const place = new Map(lines.name.map((name, i) => [name, i]));
   const spans = map ? [...map.querySelectorAll("polyline")] : [];
@@ -9,10 +9,10 @@ function explore({ lines, years, unit, threshold, peers }) {
       x ? { minimumSignificantDigits: 2, maximumSignificantDigits: 2 } : {});
   const chance = (p) => (p > 0.99 ? "over 99%" : p < 0.01 ? "under 1%" : `${Math.round(100 * p)}%`);
   const span = (hours) => {
-    const [size, noun] = hours < 1.5 ? [60 * hours, "minute"] : hours < 72 ? [hours, "hour"] : [hours / 24, "day"];
-    return amount(+size.toFixed(size < 10 ? 1 : 0), noun);
+    const [size, word] = hours < 1.5 ? [60 * hours, "minute"] : hours < 72 ? [hours, "hour"] : [hours / 24, "day"];
+    return amount(+size.toFixed(size < 10 ? 1 : 0), word);
   };
-  const amount = (x, noun) => `${x.toLocaleString("en")} ${noun}${x === 1 || noun.endsWith("s") ? "" : "s"}`;
+  const amount = (x, word) => `${x.toLocaleString("en")} ${word}${x === 1 || word.endsWith("s") ? "" : "s"}`;
   const make = (tag, properties, ...children) => {
     const node = Object.assign(document.createElement(tag), properties);
     node.append(...children);
@@ -35,7 +35,7 @@ function explore({ lines, years, unit, threshold, peers }) {
   }
 
   function compared(line, total) {
-    const rows = [["This line", line.rate, "#009e73", line.lower, line.upper]];
+    const rows = [[`This ${noun}`, line.rate, "#009e73", line.lower, line.upper]];
     if (line.peer_rate != null) rows.push([peers, line.peer_rate, "#5c5c5c"]);
     if (line.years) rows.push(["Its record alone", total / line.years, "#d55e00"]);
     const end = 1.03 * Math.max(line.upper, ...rows.map((row) => row[1]));
@@ -55,29 +55,32 @@ function explore({ lines, years, unit, threshold, peers }) {
     const about = [line.kv && `${line.kv} kV`, line.miles && amount(+line.miles.toFixed(1), "mile"), line.districts.join(", ")];
     const parts = [
       make("h3", {}, line.name), say(about.filter(Boolean).join(" · ")),
-      heading(`${amount(total, "outage")} in ${amount(+line.years.toFixed(2), unit)}`),
+      heading(`${amount(total, event)} in ${amount(+line.years.toFixed(2), unit)}`),
       ...(years ? yearly(line) : []),
-      heading(`Outages per ${unit}, in the long run`), compared(line, total),
+      heading(`Its rate per ${unit}, over the whole record`), compared(line, total),
       say(`We are 95% sure of a rate from ${number(line.lower)} to ${number(line.upper)}.`,
         line.above_threshold == null && (years ? "It was not in service in the last year." : "It has no exposure."),
         line.next_expected != null &&
-          `A single year varies more: next year, expect ${line.next_lower} to ${line.next_upper} outages.`),
+          `A single year varies more: next year, expect ${line.next_lower} to ${line.next_upper} ${event}s.`),
       make("dl", {}, ...[
         [`Chance that its rate is above ${threshold}`, line.above_threshold],
         [`Chance that it is above ${peers.toLowerCase()}`, line.above_peers],
         ["Chance that it has doubled lately", line.worse],
-        ["Chance of an outage next year", line.next_at_least_one],
+        ["Chance of one or more next year", line.next_at_least_one],
       ].flatMap(([text, p]) => (p == null ? [] : [make("dt", {}, text), make("dd", {}, chance(p))]))),
     ];
+    if (line.hours_out) parts.push(say(`It was out for ${span(line.hours_out)} in all.`));
     if (line.causes?.length) {
       parts.push(heading("Causes"), say(line.causes.map(([cause, n]) => `${cause} (${n})`).join(", ")));
     }
     if (line.mttr_hours != null) {
-      parts.push(heading("Repair time"), say(
-        line.median_hours != null && `Its median outage took ${span(line.median_hours)}, and its ` +
-          `longest ${span(line.longest_hours)}.`,
-        `Allowing for rare outages of weeks, plan on an average of ${span(line.mttr_hours)} ` +
-        `(${span(line.mttr_hours_lower)} to ${span(line.mttr_hours_upper)}).`));
+      parts.push(heading("Repair time"),
+        line.recorded_mean_hours == null ? "" : say(total === 1 ? `Recorded: ${span(line.recorded_mean_hours)}.` :
+          `Recorded: a median of ${span(line.recorded_median_hours)}, a mean of ${span(line.recorded_mean_hours)}, ` +
+          `and at most ${span(line.recorded_longest_hours)}.`),
+        say(`Modelled: a mean of ${span(line.routine_hours)} for routine outages.`,
+          `Each outage has a ${number(100 * line.long_share)}% chance of lasting over a week, judged mostly from other ${noun}s.`,
+          `With those the mean is ${span(line.mttr_hours)} (${span(line.mttr_hours_lower)} to ${span(line.mttr_hours_upper)}).`));
     }
     detail.replaceChildren(...parts);
   }
@@ -125,21 +128,57 @@ function explore({ lines, years, unit, threshold, peers }) {
     return best;
   }
 
+  // From the keyboard the focus stays on its row, so a record that is out of sight comes to the reader.
+  function float(from) {
+    const slot = detail.parentElement;
+    const { top, bottom } = slot.getBoundingClientRect();
+    const away = from && (top < 0 || bottom > innerHeight);
+    slot.style.minHeight = away ? `${slot.offsetHeight}px` : "";
+    detail.className = !away ? "" : from.getBoundingClientRect().top > innerHeight / 2 ? "floating high" : "floating";
+  }
+
   for (const cell of document.querySelectorAll(".picks:not(.numbered) tbody th, .numbered tbody th + th")) {
-    cell.replaceChildren(make("button", { className: "line" }, cell.textContent));
+    if (place.has(cell.textContent)) cell.replaceChildren(make("button", { className: "line" }, cell.textContent));
   }
   for (const name of document.querySelectorAll("span.line")) {
-    Object.assign(name, { role: "button", tabIndex: 0, onkeydown: (e) => e.key === "Enter" && name.click() });
+    const onkeydown = (e) => ["Enter", " "].includes(e.key) && (e.preventDefault(), name.click());
+    Object.assign(name, { role: "button", tabIndex: 0, onkeydown });
   }
-  document.addEventListener("click", (event) => {
-    const name = event.target.closest(".line");
-    const i = name ? place.get(name.textContent) : map?.contains(event.target) ? nearest(event) : undefined;
+  // On a phone a wide table becomes a list of cards, whose cells need their headings.
+  for (const table of document.querySelectorAll("table:not(#all *)")) {
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+    for (const cell of table.querySelectorAll("td")) cell.dataset.label = headings[cell.cellIndex];
+  }
+  const fit = () => {
+    for (const box of document.querySelectorAll(".result-table:not(#all *)")) {
+      box.classList.remove("cards");
+      box.classList.toggle("cards", box.scrollWidth > box.clientWidth);
+    }
+  };
+  addEventListener("resize", fit);
+  document.addEventListener("toggle", fit, true);
+  for (const cell of document.querySelectorAll("#all thead th")) {
+    const spare = ["kV", "Miles", "District", "Count / years", "Count / exposure"].includes(cell.textContent);
+    if (spare) document.getElementById("all").classList.add(`spare-${cell.cellIndex + 1}`);
+  }
+
+  const first = place.get(document.querySelector(".line").textContent) ?? 0;
+  const remember = keepPlace(() => lines.name[picked], (name) => pick(place.get(name) ?? first));
+  document.addEventListener("click", (click) => {
+    const name = click.target.closest(".line");
+    const i = name ? place.get(name.textContent) : map?.contains(click.target) ? nearest(click) : undefined;
+    const byKeyboard = i !== undefined && !click.detail;
+    if (!detail.contains(click.target)) float(byKeyboard && name);
     if (i === undefined) return;
     pick(i);
-    if (name) detail.scrollIntoView({ block: "nearest" });
-    if (name) detail.focus({ preventScroll: true });
+    remember();
+    if (name && !byKeyboard) detail.scrollIntoView({ block: "nearest" });
+  });
+  document.addEventListener("keydown", (key) => key.key === "Escape" && float());
+  document.addEventListener("focusin", ({ target }) => {
+    if (detail.className && target !== detail) float(target.closest(".line"));
   });
   zoom?.addEventListener("change", mark);
   document.body.classList.add("ready");
-  pick(place.get(document.querySelector(".line").textContent) ?? 0);
+  fit();
 }

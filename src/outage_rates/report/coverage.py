@@ -1,0 +1,49 @@
+"""What a report covers, in words."""
+
+from outage_rates.counts import Counts
+from outage_rates.support.wording import quoted
+
+_KEPT = {
+    "taps": "taps and sections",
+    "hvdc": "DC lines",
+    "planned": "planned outages",
+    "momentary": "momentary outages",
+    "repeats": "same-day repeats",
+}
+
+
+def choices(counts: Counts) -> list[str]:
+    """A phrase for each way in which the user departed from the usual rules."""
+    scope = counts.scope
+    found = [f"only the cause {quoted(scope.cause)}"] if scope.cause is not None else []
+    found += [f"only rows where {condition}" for condition in scope.where]
+    return found + [f"with {_KEPT[name]}" for name in scope.kept]
+
+
+def period(counts: Counts) -> str:
+    """The years, and the days as the user gave them if those cut a year short."""
+    parts = counts.has_years and counts.scope.period and (counts.exposure.max() < 0.999).any()
+    days = (counts.scope.period or "").replace("..", " to ")
+    return f"{counts.period} (observed {days})" if parts else counts.period
+
+
+def title(counts: Counts) -> str:
+    """Such as ``Outage report, 2016-2021: only the cause "weather"``."""
+    text = f"{counts.scope.event.capitalize()} report, {counts.period}"
+    text += f": {', '.join(chosen)}" if (chosen := choices(counts)) else ""
+    return text + (" (simulated data)" if counts.simulated else "")
+
+
+def rules(counts: Counts) -> str:
+    """Which rows were counted, in one sentence."""
+    if counts.outages is None:
+        return "The counts are taken as they were given."
+    kept, noun = counts.scope.kept, counts.scope.noun
+    kind = "automatic and planned" if "planned" in kept else "automatic"
+    text = f"We count {kind} outages"
+    if counts.scope.of_lines:
+        text += f" of {noun}s, taps and sections" if "taps" in kept else f" of whole {noun}s"
+    text += ", however short" if "momentary" in kept else " that last over a minute"
+    if "repeats" in kept:
+        return f"{text}, however many there are in a day."
+    return f"{text}, and at most one for each {noun} on one day."

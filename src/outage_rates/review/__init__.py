@@ -1,0 +1,1 @@
+"""The annual review: what happened in each year, and whether that was out of the ordinary."""
