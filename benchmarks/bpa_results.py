@@ -24,7 +24,7 @@ PARTS = {
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="with the two files of BPA's records")
+    parser.add_argument("folder", type=Path, help="with the three files of BPA's records")
     parser.add_argument(
         "--only",
         nargs="+",
@@ -41,6 +41,7 @@ def main():
             outage_rates.load(arguments.folder / "bpa_1999_lines.csv"),
             outage_rates.load(arguments.folder / "bpa_2016_2021_automatic.csv"),
             arguments.cache or Path(temporary),
+            arguments.folder,
         )
         for name in arguments.only:
             print(f"Making {name}", flush=True)

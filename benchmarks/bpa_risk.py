@@ -7,9 +7,15 @@ import pandas as pd
 from bpa_store import EXTRACT, require, save, write
 from scipy import stats
 
+import outage_rates
 from outage_rates import plots, synthetic, validation
+from outage_rates.decisions.connectivity import Network
 from outage_rates.models import related_lines
-from outage_rates.risk import assess
+from outage_rates.records import group_causes
+from outage_rates.review.summary import review
+from outage_rates.risk import assess, fit_repairs
+from outage_rates.risk.history import history, replayed
+from outage_rates.support.spelling import name_key
 
 PERIODS = {"2016-2018": range(2016, 2019), "2019-2021": range(2019, 2022)}
 FIGURES = {
@@ -35,7 +41,7 @@ def turns(records):
 
 
 def log_minutes(study):
-    return np.log(study.rates.counts.outages["duration_minutes"].to_numpy())
+    return np.log(study.rates.counts.outages["duration_minutes"].dropna().to_numpy())
 
 
 def reflected(x, bandwidth):
@@ -52,7 +58,8 @@ def repairs(records):
         # The rival gets its best bandwidth for the very years that judge it.
         best = max((reflected(x, h)(y) for h in np.arange(0.3, 1.25, 0.05)), key=np.mean)
         lead = judged["log_density"] - best
-        hours = study.repairs.hours() @ study.rates.counts.totals / len(x)
+        totals = study.rates.counts.totals
+        hours = study.repairs.hours() @ totals / totals.sum()
         columns[f"Fitted on {name}"] = {
             "Exponential": stats.gumbel_l.logpdf(y, np.log(np.exp(x).mean())).mean(),
             "Log-normal": stats.norm.logpdf(y, x.mean(), x.std()).mean(),
@@ -133,4 +140,71 @@ def calibration(_, repeats=200):
     write("calibration", table.rename(names), caption, {"Mean rank": ".1f", "p-value": ".3f"})
 
 
-PARTS = [repairs, together, reliability, calibration]
+def customers(records):
+    """The replay of 1999 against BPA's own table of when customers lost supply."""
+    past, network = history(records.old), Network(records.old.lines)
+    outage, start, minutes = replayed(records.old, past)
+    end = start + np.nan_to_num(minutes).clip(1e-4)
+    bus, since, _ = network.cut_offs(past.line[outage], start, end)
+    cuts = pd.DataFrame({"place": network.buses[bus].map(name_key), "at": since})
+    cuts = cuts[~cuts.assign(at=cuts["at"] // 1440).duplicated()]  # One a day, as with outages
+
+    table = pd.read_csv(records.folder / "bpa_1999_customer_service.csv", dtype=str)
+    began = pd.to_datetime(table["Out Datetime"].str.replace("\xa0", " "), format="%m/%d/%Y %H:%M")
+    table["place"] = table["Name"].str.partition(":")[0].map(name_key)
+    table["at"] = (began - past.calendar[0]).dt.total_seconds() / 60
+    real = table[(table["OutageType"] == "Auto") & (began.dt.year == 1999)]
+    long = real[pd.to_numeric(real["Duration(minutes)"], errors="coerce") > 1]
+    long = long.drop_duplicates(["place", "at"])
+
+    def near(these, those):
+        pairs = these[["place", "at"]].reset_index().merge(those[["place", "at"]], on="place")
+        return pairs["index"][(pairs["at_x"] - pairs["at_y"]).abs() <= 15].nunique()
+
+    rows = {
+        "Cut-offs in the replay": len(cuts),
+        "Those with an automatic interruption there within 15 minutes": near(cuts, real),
+        "Those at places that BPA's table never names": (~cuts["place"].isin(table["place"])).sum(),
+        "Sustained automatic interruptions in BPA's table": len(long),
+        "Those that the replay finds": near(long, cuts),
+        "Those at places that our network lacks": (
+            ~long["place"].isin(network.buses.map(name_key))
+        ).sum(),
+    }
+    write("customers", pd.DataFrame({"In 1999": rows}), "The replay against customers", "d")
+
+
+def small_logs(_, repeats=30):
+    """Repair times from simulated logs whose true mean is 10 hours."""
+    rows = {}
+    for size, spread in [(40, 1.0), (40, 1.5), (80, 1.2), (200, 1.5)]:
+        means, held = [], []
+        for seed in range(100, 100 + repeats):  # The priors were chosen on other seeds.
+            rng = np.random.default_rng([seed, size])
+            days = pd.to_timedelta(rng.choice(1460, size, replace=False), "D")
+            minutes = rng.lognormal(np.log(600) - spread**2 / 2, spread, size).round().clip(2)
+            log = {"line": [f"L{i}" for i in rng.integers(20, size=size)], "minutes": minutes}
+            log |= {"start": pd.Timestamp("2019-01-01 10:00") + days}
+            hours = fit_repairs(outage_rates.load(pd.DataFrame(log)), seed=seed).hours()
+            means.append(hours.mean().median())
+            held.append(((hours.quantile(0.025) < 10) & (hours.quantile(0.975) > 10)).mean())
+        rows[size, spread] = {"Typical estimate, in hours": np.median(means)}
+        rows[size, spread]["95% intervals that hold 10"] = f"{np.mean(held):.0%}"
+    index = pd.MultiIndex.from_tuples(rows, names=["Outages", "SD of log minutes"])
+    caption = f"Simulated log-normal repairs with a mean of 10 hours, {repeats} logs of each kind"
+    write("small-logs", pd.DataFrame(rows.values(), index), caption, ".1f")
+
+
+def normal_ranges(records):
+    """Each year of the extract against the ranges that the years before it give."""
+    rows = {}
+    for year in records.recent.years[2:]:
+        judged = review(records.recent.select_years(range(2016, year + 1)), group_causes).judged
+        inside = judged["sustained"].between(judged["normal_lower"], judged["normal_upper"])
+        marked = (judged["verdict"] != "normal").sum()
+        rows[year] = {"Groups": len(judged), "Inside": inside.sum(), "Marked high or low": marked}
+    table = pd.DataFrame(rows).T.rename_axis("Year")
+    write("normal-ranges", table, "Groups inside their 95% normal range", "d")
+
+
+PARTS = [repairs, small_logs, together, reliability, customers, normal_ranges, calibration]

@@ -23,6 +23,7 @@ class Records:
     old: Counts
     recent: Counts
     cache: Path
+    folder: Path
 
     @property
     def both(self):

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import shlex
 from pathlib import Path
 
@@ -86,3 +87,8 @@ def words_of(command):
     split, number = ctypes.windll.shell32.CommandLineToArgvW, ctypes.c_int()
     split.restype = ctypes.POINTER(ctypes.c_wchar_p)
     return split(command.strip(), ctypes.byref(number))[: number.value]
+
+
+def allowed(name):
+    """A file's name, less the characters that this system forbids."""
+    return re.sub('[<>"]', "", name) if os.name == "nt" else name

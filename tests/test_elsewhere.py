@@ -8,12 +8,12 @@ import sys
 import pytest
 from helpers import ROOT
 
-PROBE = """import json, numba, numpy as np
+PROBE = """import json, zlib, numba, numpy as np
 from outage_rates import Counts, fit, synthetic
 def test_probe():
     from numpy._core._multiarray_umath import __cpu_features__ as features
-    grid = synthetic.fictional_grid(20)
-    found = {"own": np.random.default_rng(0).random(), "grid": grid["length_miles"].sum()}
+    grid, log = synthetic.fictional_grid(20), synthetic.demo_records()[0].to_csv()
+    found = {"own": np.random.default_rng(0).random(), "demo": str(zlib.crc32(log.encode()))}
     found["package"] = synthetic.simulate(grid, 1).rate.sum()
     print("\\nFOUND", json.dumps([found, features.get("X86_V3"), numba.config.CPU_NAME]))
 """
@@ -28,8 +28,9 @@ def probed(folder, *options):
     return json.loads(run.stdout.split("FOUND")[1].splitlines()[0])
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="NumPy reads its settings too early there")
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="Imitates an x86")
-def test_another_seed_and_another_processor(tmp_path):
+def test_another_seed_changes_the_draws_and_no_processor_changes_the_demo(tmp_path):
     (usual, *_), (other, *features) = (
         probed(tmp_path),
         probed(tmp_path, "--seed=7", "--processor=sse"),

@@ -76,7 +76,7 @@ def district_factor(lines: pd.DataFrame) -> sparse.csr_array:
         values, vectors = np.linalg.eigh(
             _set_kernel(wide) / math.e - (covered @ covered.T).toarray()
         )
-        rest = sparse.csr_array(vectors * np.sqrt(values.clip(0)))
+        rest = sparse.csr_array((vectors * np.sqrt(values.clip(0))) @ vectors.T)
         above = sparse.csr_array((len(narrow), len(wide)))
         phi = sparse.hstack([phi, sparse.vstack([above, rest])], format="csr")
     row = {crossed: i for i, crossed in enumerate(narrow + wide)}

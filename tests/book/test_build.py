@@ -10,7 +10,7 @@ import papermill
 import pytest
 from book.checks import check_files, check_in_browser
 from book.proof import check_verdicts, copied, with_empty_answers
-from helpers import ROOT
+from helpers import ROOT, allowed
 
 from outage_rates.book import build, reuse
 from outage_rates.cli import main
@@ -99,9 +99,9 @@ def without_repeats(to_dir):
 def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit, monkeypatch):
     sources = without_repeats(tmp_path / "sources")
     monkeypatch.setattr(build, "sources", lambda: sources)
-    folder = tmp_path / 'it\'s a "folder" {x}'
+    folder = tmp_path / allowed('it\'s a "folder" {x}')
     folder.mkdir()
-    log = folder / "<b>$log$.csv"
+    log = folder / allowed("<b>$log$.csv")
     with log.open("w", newline="", encoding="utf-8") as stream:
         rows = [["line", "start", "duration_minutes", "cause", "districts"]]
         for number, name in enumerate(HOSTILE):

@@ -312,7 +312,9 @@ def test_a_plain_build_offers_the_course_and_no_buttons(sources):
     config["sphinx"]["config"]["extensions"].append(course_zip.__name__)
     (sources / "_config.yml").write_text(yaml.safe_dump(config))
     command = "from jupyter_book.cli.main import main; main()"
-    subprocess.run([sys.executable, "-c", command, "build", sources, "-W", "-q"], check=True)
+    subprocess.run(
+        [sys.executable, "-c", command, "build", ".", "-W", "-q"], cwd=sources, check=True
+    )
     assert unzipped(sources / "_build/html").items() > course.course_files(sources).items()
     page = (sources / "_build/html/notebooks/zebras.html").read_text(encoding="utf-8")
     assert not re.search("colab|binder", page, re.IGNORECASE)
@@ -331,6 +333,7 @@ def test_the_buttons_open_a_notebook_that_installs_the_package(site):
     assert "(apples.ipynb#" in notebook.cells[0].source
 
 
+@pytest.mark.skipif(os.name == "nt", reason="That workflow runs on Linux")
 def test_the_workflow_publishes_what_the_buttons_open(site, tmp_path):
     workflow = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text())
     (step,) = [it for it in workflow["jobs"]["publish"]["steps"] if "push" in it.get("run", "")]

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 import openpyxl
 import pandas as pd
 import pytest
+from helpers import allowed
 from records import layouts
 from records.layouts import SAMPLE, assert_same, bpa_table, noted, write_csv, write_workbook
 
@@ -16,11 +17,13 @@ from outage_rates.records.formats import limits
 HEAD = "line,start,duration_minutes\n"
 ROW = "Ash-Bay,2020-03-25 10:00,5\n"
 
+ODD_NAME = allowed('it\'s a "file"')
+
 
 @pytest.mark.parametrize("generation", layouts.HEADERS)
 @pytest.mark.parametrize("write", [write_csv, layouts.write_page, layouts.write_stacked_workbook])
 def test_bpa_layouts(write, generation, tmp_path):
-    counts = read([write(tmp_path / 'it\'s a "file"', bpa_table(SAMPLE, generation))])
+    counts = read([write(tmp_path / ODD_NAME, bpa_table(SAMPLE, generation))])
     assert counts.yearly[1999].to_dict() == {
         "Alder-Birch No 1 230kV line": 2,
         "Cedar-Elm No 1 115kV line": 1,
@@ -29,7 +32,7 @@ def test_bpa_layouts(write, generation, tmp_path):
     assert counts.lines.iloc[0].tolist() == [230, 40.5, ("NTH", "STH"), ("Alder", "Birch")]
     assert counts.outages["cause"].tolist() == ["Ice", "Wind", "Lightning"]
     assert (counts.years, counts.audit.rows) == ([1999], len(SAMPLE))
-    assert counts.source == 'it\'s a "file"'
+    assert counts.source == ODD_NAME
 
 
 @pytest.mark.parametrize(

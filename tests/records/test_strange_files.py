@@ -102,7 +102,7 @@ def test_an_inventory_given_as_records_is_pointed_out(logged):
 
 
 def test_a_likely_field_is_pointed_out_in_a_file_that_can_be_read(listed):
-    assert noted(listed("line,tensão (kV)|A,230"), "--column 'voltage=tensão (kV)'")
+    assert noted(listed("line,tensão (kV)|A,230"), f"--column {shell.quote('voltage=tensão (kV)')}")
 
 
 def test_options_are_saved_and_reach_the_chapters_from_any_folder(

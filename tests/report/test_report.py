@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, assert_share, fit_of, lines_of, real
+from helpers import ROOT, allowed, assert_share, fit_of, lines_of, real
 from scipy import stats
 
 from outage_rates import Counts, InputError, load, report, synthetic
@@ -143,7 +143,7 @@ def test_eight_lines_and_then_totals_in_the_same_folder(tmp_path, visit):
 
 
 def test_hostile_names_stay_text(tmp_path, visit):
-    log, rng = tmp_path / "<b>{{log}}.csv", np.random.default_rng(0)
+    log, rng = tmp_path / allowed("<b>{{log}}.csv"), np.random.default_rng(0)
     with log.open("w", newline="", encoding="utf-8") as stream:
         rows = [["line", "start", "duration_minutes", "cause", "districts", "from bus", "to bus"]]
         for i, name in enumerate(HOSTILE):

@@ -43,9 +43,12 @@ def define(data: dict[str, Any]) -> None:
     """Add the priors and the likelihood to the current PyMC model."""
     import pymc as pm
 
-    # The priors say what the kinds are: about 4 minutes, 3 hours, and 15 times the second.
+    # The priors say what the kinds are: about 4 minutes, 3 hours, and 15 times the second. A large
+    # log could overrule a prior and let chains swap the kinds, so the gaps have smooth floors.
     shift = pm.Normal("centre_shift", 0, 0.7, dims="kind")
-    centre = np.log([4, 200, 3000]) + shift + np.array([0, 0, 1]) * shift[1]
+    below = 1 + pm.math.log1pexp(np.log(50) - 1 + shift[1] - shift[0])
+    above = 2 + pm.math.log1pexp(shift[2])
+    centre = np.log(200) + shift[1] + pm.math.stack([-below, 0, above])
     width = np.array([1, 1.2, 2]) * pm.LogNormal("width_factor", 0, 0.25, dims="kind")
     centre = pm.Deterministic("centre", centre, dims="kind")
     width = pm.Deterministic("width", width, dims="kind")

@@ -41,7 +41,8 @@ _CODES = {
 }
 DEFAULT_GROUPS = {code: group for group, codes in _CODES.items() for code in codes.split("; ")}
 _UNKNOWN = re.compile(
-    r"(cause |reason )?(unknown|undetermined|unidentified|not (known|found|determined|identified))"
+    r"(cause |reason )?(unk|unknown|undetermined|unidentified"
+    r"|not (known|found|determined|identified))"
     r"( cause| reason| origin)?|no (known )?(cause|reason)( found)?|under investigation"
 )
 _HEADERS = {"cause", "causecode", "code", "group", "causegroup", "category"}

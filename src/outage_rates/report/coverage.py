@@ -15,9 +15,9 @@ _KEPT = {
 def choices(counts: Counts) -> list[str]:
     """A phrase for each way in which the user departed from the usual rules."""
     scope = counts.scope
-    found = [f"only the cause {quoted(scope.cause)}"] if scope.cause is not None else []
-    found += [f"only rows where {condition}" for condition in scope.where]
-    return found + [f"with {_KEPT[name]}" for name in scope.kept]
+    found = [f"only of the cause {quoted(scope.cause)}"] if scope.cause is not None else []
+    found += [f"only in rows where {condition}" for condition in scope.where]
+    return found + [f"including {_KEPT[name]}" for name in scope.kept]
 
 
 def period(counts: Counts) -> str:
@@ -28,8 +28,9 @@ def period(counts: Counts) -> str:
 
 
 def title(counts: Counts) -> str:
-    """Such as ``Outage report, 2016-2021: only the cause "weather"``."""
-    text = f"{counts.scope.event.capitalize()} report, {counts.period}"
+    """Such as ``Outage report, 2016-2021: only of the cause "weather"``."""
+    text = f"{counts.scope.event.capitalize()} report"
+    text += f", {counts.period}" if counts.has_years else ""
     text += f": {', '.join(chosen)}" if (chosen := choices(counts)) else ""
     return text + (" (simulated data)" if counts.simulated else "")
 

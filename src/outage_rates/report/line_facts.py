@@ -12,7 +12,7 @@ from outage_rates.review.trips import commonest
 
 _RARE = 0.01
 _ROUND = np.outer(10.0 ** np.arange(-9, 7), [1, 1.5, 2, 3, 5, 7]).ravel()
-_TOO_MANY, _TOO_LARGE_A_SHARE, _HANDY = 20, 0.15, 15
+_NEVER_TOO_MANY, _TOO_MANY, _TOO_LARGE_A_SHARE, _HANDY = 10, 75, 0.15, 15
 
 
 def recorded(counts: Counts, trips: pd.DataFrame | None, earlier: Counts | None) -> pd.DataFrame:
@@ -38,8 +38,8 @@ def better_threshold(fit: Fit, threshold: float, sure: float) -> tuple[float, in
     """Where the threshold lists no line or far too many: a round one, and how many that lists."""
     serving = fit.counts.in_service.to_numpy()
     floors = column_quantiles(fit.rates.to_numpy(), [1 - sure], "higher")[0][serving]
-    listed, handy = (floors > threshold).sum(), min(_HANDY, max(len(floors) // 10, 1))
-    if 0 < listed <= max(_TOO_MANY, _TOO_LARGE_A_SHARE * len(floors)):
+    listed, handy = (floors > threshold).sum(), np.clip(len(floors) // 10, 3, _HANDY)
+    if 0 < listed <= np.clip(_TOO_LARGE_A_SHARE * len(floors), _NEVER_TOO_MANY, _TOO_MANY):
         return None
     usual = fit.counts.totals.sum() / fit.counts.years_observed.sum()
     for value in (float(f"{each:.2g}") for each in _ROUND[usual < _ROUND]):

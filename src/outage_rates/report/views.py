@@ -7,7 +7,7 @@ import pandas as pd
 from outage_rates.counts import Counts
 from outage_rates.display.tables import figure
 from outage_rates.records.columns.quantities import PER_MILE
-from outage_rates.report.findings import Findings
+from outage_rates.report.findings import SURE, Findings
 from outage_rates.review.summary import Review
 from outage_rates.risk.repairs import ROUTINE
 
@@ -18,6 +18,8 @@ def with_record(lines: pd.DataFrame, found: Findings) -> pd.DataFrame:
     """Some lines, with all that `Findings.watch` knows, their last years and their main cause."""
     counts, rates = found.fit.counts, found.fit.table()[["outages", "lower", "upper"]]
     table = lines.join(found.watch.drop(columns=lines.columns, errors="ignore")).join(rates)
+    close = table["above_threshold"].between(SURE - 0.005, SURE, inclusive="left")
+    table.loc[close, "above_threshold"] = SURE - 0.01  # Rounded up, it would seem to have passed.
     if len(counts.years) > 1:
         yearly = counts.yearly.loc[table.index].astype(str).where(counts.exposure > 0, "–")
         table["by_year"] = [" ".join(row) for row in yearly.to_numpy()[:, -YEARS_SHOWN:]]
@@ -61,6 +63,8 @@ def latest(review: Review, counts: Counts, by: str) -> pd.DataFrame:
     """All of each group's figures in the last year."""
     table = review.table.xs(by)
     table = table[table.index.get_level_values("year") == counts.years[-1]].droplevel("year")
+    if by == "cause":
+        table = table[table[["sustained", "momentary", "hours_out"]].sum(axis=1) > 0]
     return _in_users_units(table, counts).rename_axis(by)
 
 

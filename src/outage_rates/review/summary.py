@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from outage_rates.counts import Counts
+from outage_rates.records import group_causes
 from outage_rates.review import unusual
 from outage_rates.review.annual import annual
 from outage_rates.review.trips import classified, commonest, worst_days
+
+_BUSY = 30  # Trips a month
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +37,14 @@ class Review:
         """The rows that have a normal range."""
         return self.table.dropna(subset="verdict").droplevel("year")
 
+    def silent_months(self) -> list[str]:
+        """Months of whole years with no trip at all, in a log so busy that that is no chance."""
+        if self.trips is None or len(self.trips) < _BUSY * 12 * len(self.table.xs("system")):
+            return []
+        seen = set(self.trips["start"].dt.strftime("%Y-%m"))
+        months = (f"{year}-{month:02}" for year in self.whole_years for month in range(1, 13))
+        return [month for month in months if month not in seen]
+
     def yearly(self, by: str, column: str) -> pd.DataFrame:
         """One figure, with a row for each group and a column for each year."""
         part = self.table[column].xs(by)
@@ -57,7 +68,8 @@ def review(counts: Counts, label: Callable[[pd.Series], pd.Series] | None) -> Re
 
 
 def recorded_causes(log: pd.DataFrame) -> pd.Series:
-    """Each cause in the log's own words, and in its usual case."""
-    causes = log["cause"].fillna("").replace("", "none given")
+    """Each cause in the log's own words, and in its usual case. Unknown has one spelling."""
+    causes = log["cause"].fillna("")
+    causes = causes.mask(group_causes(causes, {}) == "unknown", "Unknown")
     usual = commonest(causes, causes.str.casefold())["main_cause"]
     return causes.str.casefold().map(usual)

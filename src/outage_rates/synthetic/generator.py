@@ -58,7 +58,11 @@ def log_means(lines: pd.DataFrame, truth: Truth, rng: np.random.Generator) -> pd
     phi, factor = kernels.district_factor(lines), kernels.network_factor(lines)
     own = truth.w * kernels.OWN_SHARE * factor.identity + (1 - truth.w) * factor.network
     noise = np.sqrt(truth.w) * (phi @ rng.normal(size=phi.shape[1]))
-    noise += factor.columns @ (np.sqrt(own) * rng.normal(size=len(own)))
+    # An eigenvector's sign depends on the processor. Taken there and back, it cancels.
+    eigenvector = (factor.identity > 0) & (factor.network > 0)
+    turned = rng.normal(size=len(lines)) @ factor.columns
+    normal = np.where(eigenvector, turned, rng.normal(size=len(own)))
+    noise += factor.columns @ (np.sqrt(own) * normal)
     return truth.m + truth.beta_L * x["x_L"] + truth.beta_V * x["x_V"] + truth.sigma2**0.5 * noise
 
 

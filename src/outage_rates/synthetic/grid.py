@@ -86,7 +86,8 @@ def _links(places: np.ndarray, wanted: float, rng: np.random.Generator) -> np.nd
     miles = np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1)
     graph = sparse.csr_array((miles, tuple(pairs.T)), shape=(len(places), len(places)))
     in_tree = csgraph.minimum_spanning_tree(graph)[pairs[:, 0], pairs[:, 1]] > 0
-    order = np.argsort(np.where(in_tree, 0, (miles + 30) * rng.exponential(size=len(miles))))
+    rank = np.where(in_tree, 0, (miles + 30) * rng.exponential(size=len(miles)))
+    order = np.argsort(rank, kind="stable")  # Any other sort orders ties as the processor likes.
     return pairs[order[: max(int(wanted), len(places) - 1)]]
 
 

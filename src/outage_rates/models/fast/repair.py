@@ -25,7 +25,7 @@ from outage_rates.support.arithmetic import (
 
 TARGET_ACCEPT = 0.8
 _GROUPS = ("cause", "year", "line")
-_CENTRES, _WIDTHS = tuple(np.log([4, 200, 3000]).tolist()), (1.0, 1.2, 2.0)
+_REPAIR, _WIDTHS = math.log(200), (1.0, 1.2, 2.0)
 _GLOBALS = 12
 _NODES = ((-(0.6**0.5), 5 / 9), (0.0, 8 / 9), (0.6**0.5, 5 / 9))  # Gauss and Legendre's
 _NARROW = 0.05  # Over so short a span, those three give the normal integral to 12 digits.
@@ -112,10 +112,11 @@ def density(
     within, by_centre, by_width, each = work[0:3], work[3:6], work[6:9], work[9:12]
     coordinate, slowness, kept = work[12, :size], work[13, :n], work[16:19]
 
-    total = 0.0
+    total, under, over = 0.0, 50 * exp(x[1] - x[0] - 1), exp(x[2])
+    middle = _REPAIR + x[1]
+    centres = middle - 1 - log(1 + under), middle, middle + 2 + log(1 + over)
     for kind in range(3):
-        centre = _CENTRES[kind] + x[kind] + (x[1] if kind == 2 else 0.0)
-        width = _WIDTHS[kind] * exp(x[3 + kind])
+        centre, width = centres[kind], _WIDTHS[kind] * exp(x[3 + kind])
         shift, slope[kind] = normal(x[kind], 0.0, 0.7)
         stretch, slope[3 + kind] = normal(x[3 + kind], 0.0, 0.25)
         sd = exp(x[9 + kind])  # There are three groups of effects, too.
@@ -184,8 +185,8 @@ def density(
         d_within = within[kind, :spans]
         d_within[0] = -dot(d_within, kept[kind]) * counted[kind]
         d_centre = dot(d_within, by_centre[kind]) * counted[kind] / out[3 + kind]
-        slope[kind] += d_centre
-        slope[1] += d_centre if kind == 2 else 0.0
+        slope[kind] += d_centre * (under / (1 + under), 0.0, over / (1 + over))[kind]
+        slope[1] += d_centre / (1 + under if kind == 0 else 1.0)
         slope[3 + kind] += dot(d_within, by_width[kind]) * counted[kind]
     slope[6], slope[7] = d_cut, d_gap_factor + gap * d_gap
     slope[8] = d_slope + dot(by_line, data.voltage)
