@@ -18,7 +18,7 @@
 #
 # How often will a substation lose every line that feeds it?
 #
-# Customers do not notice a line tripping. They notice when their substation goes dark. We now have
+# One line tripping seldom does harm. It matters when a substation has no other path. We now have
 # three posteriors: of [how often](extended.ipynb) each line trips, of [how long](repairs.ipynb) it
 # stays out, and of [which outages come together](together.ipynb). In this chapter we feed all three
 # into a simulation of the grid, and then check its answer against what the log says really
@@ -28,7 +28,9 @@
 # This is a study of connectivity, on a network deduced from the lines' names. There is no power
 # flow in it, so it knows nothing of overloads or voltages. Nor does it know of transformers,
 # planned outages, or other utilities' lines. "Cut off" means that no path is left in this network,
-# which need not mean that any customer lost supply.
+# which need not mean that any customer lost supply. On BPA's records of 1999, only about one
+# cut-off in ten [was matched by an interruption of
+# customers](../book/bpa-results.md#outages-that-last-and-come-together).
 # ```
 
 # %% tags=["parameters", "hide-input"]
@@ -227,8 +229,8 @@ page.bpa("reliability")
 
 # %% [markdown]
 # Independence misses every year. Our model is far closer, but it leans low. It holds five of the
-# six years in each of the first two panels, and only four in the third. Every miss is a year that
-# was worse than it expected. Real grids have more very large events than it makes. [The page of
+# six years in the middle panel, and only three in each of the others. Every miss is a year that was
+# worse than it expected. Real grids have more very large events than it makes. [The page of
 # real results](../book/bpa-results.md#outages-that-last-and-come-together) has the figures.
 #
 # ## Where to look first

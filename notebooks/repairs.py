@@ -232,8 +232,9 @@ plt.show()
 # A slowness of 2 multiplies the odds by $e^2$, or about 7, and so turns an even chance of a repair
 # into 88%. Each set of effects is a hierarchy, just like the pumps, so a line with two outages is
 # pulled hard towards the others. There are two more changes. A third, rare kind, which we call
-# rebuilding, takes days or months, and the same slowness raises its odds too. And a line that was
-# still out when the records ended is treated as [censored](lifetimes.ipynb), since dropping it
+# rebuilding, takes days or months, and the same slowness raises its odds too. Its prior lets it be
+# all but absent, so that a small log is not given long outages that it never had. And a line that
+# was still out when the records ended is treated as [censored](lifetimes.ipynb), since dropping it
 # would lose just the outages that matter most.
 
 # %%
@@ -326,7 +327,7 @@ print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")
 # That interval is for the mean in the very long run. The average of any few years is noisier still,
 # and can well fall outside it, since one long outage is enough to move it. The interval usually
 # reaches much further above the recorded average than below it, because the longest outages that
-# can happen have probably not happened yet. BPA's outages averaged 15 hours in 2016-2018, and 39 in
+# can happen have probably not happened yet. BPA's outages averaged 16 hours in 2016-2018, and 40 in
 # the next three years.
 #
 # ## What we learnt

@@ -133,7 +133,7 @@ def test_a_table_of_totals(unit, chapter, tmp_path):
             progress_bar=False,
         )
         said[name] = str([cell.get("outputs") for cell in done.cells])
-    assert f"in outages per {unit[:-1]}" in said["pumps"]
+    assert f"in failures per {unit[:-1]}" in said["pumps"]
     assert (LACKING in said[chapter]) == (unit == "hours")
 
 

@@ -5,9 +5,11 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from helpers import ROOT, allowed, assert_share, fit_of, lines_of, real
+from report.reading import made, read, table
 from scipy import stats
 
 from outage_rates import Counts, InputError, load, report, synthetic
@@ -22,40 +24,6 @@ HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "$a^$ {{7*7}} {% x %
 HOSTILE += ["__proto__", "1", "W" * 150]
 
 
-def made(folder, *words):
-    assert main(["report", *map(str, words), "--out", str(folder)]) == 0
-    return folder
-
-
-def table(folder, name):
-    return pd.read_csv(folder / f"{name}.csv", index_col=0)
-
-
-def read(visit, folder):
-    """The page's text, once it has been tried at the width of a desk and of a phone."""
-    for width in (1280, 375):
-        with visit(folder) as (tab, address, problems):
-            fetched = []
-            tab.on("request", lambda request, seen=fetched: seen.append(request.url))
-            tab.set_viewport_size({"width": width, "height": 800})
-            tab.goto(address)
-            tab.wait_for_selector("body.ready")
-            assert tab.evaluate("document.documentElement.scrollWidth") <= width
-            assert tab.evaluate("[...document.images].every((i) => i.naturalWidth && i.alt)")
-            last = tab.locator("#all tbody th button").last
-            last.click()
-            assert tab.text_content("#detail h3") == last.text_content()
-            assert tab.locator("#detail h3").bounding_box()["y"] < 800
-            text = tab.inner_text("body")
-            assert not re.search(r"\b(nan|NaN|None|undefined|null|Infinity)\b", text)
-            assert [url for url in fetched if not url.startswith("data:")] == [address]
-            assert not problems
-    assert sorted(re.findall(r"\w+\.csv", text.split("beside this page")[1])) == sorted(
-        path.name for path in folder.glob("*.csv")
-    )
-    return " ".join(text.split())
-
-
 @pytest.fixture(scope="module")
 def demo_report(tmp_path_factory):
     return made(tmp_path_factory.mktemp("report"))
@@ -66,17 +34,14 @@ def test_the_demos_findings_are_those_of_its_tables_and_of_its_truth(demo_report
     said = re.search(r"Expect about (\d+) outages in 2015", text)[1]
     assert int(said) == pytest.approx(table(demo_report, "forecast")["expected"].sum(), abs=0.6)
     assert f"{watch['attention'].sum()} lines need attention" in text
-    assert (
-        f"{table(demo_report, 'substations').index[0]} is the substation most often cut off" in text
-    )
+    assert "We do not rank substations" in text
     assert f"The records have {demo.yearly[2014].sum()}," in text
     assert table(demo_report, "causes")["outages"].sum() == demo.totals.sum()
     assert len(pd.read_csv(demo_report / "excluded.csv")) == demo.audit.rows - demo.audit.counted
     assert (synthetic.demo_truth()["rate"][watch["attention"]] > 1).mean() > 0.8
     assert "Simulated data" in text[:300]
     assert "Warning" not in text
-    assert "We guessed that the grid is supplied only at" in text
-    assert table(demo_report, "changes").index[0] in text.split("Lines that need attention")[0]
+    assert "ubstation" not in text.split("Lines that need attention")[0]
 
 
 def test_picking_searching_sorting_and_printing(demo_report, visit, demo):
@@ -109,14 +74,14 @@ def test_picking_searching_sorting_and_printing(demo_report, visit, demo):
         shortest = demo.lines["length_miles"].min()
         assert tab.locator("#all tbody td").nth(1).inner_text() == f"{shortest:.1f}"
         tab.emulate_media(media="print")
-        assert tab.locator("#all tbody tr:visible").count() == 25
+        assert tab.locator("#all tbody tr:visible:not(.picked)").count() == 25
         assert not problems
 
 
 @pytest.mark.parametrize("name", ["bpa_1999_lines.csv", "bpa_2016_2021_automatic.csv"])
 def test_real_records(name, tmp_path, visit):
     text = read(visit, made(tmp_path, real(name), "--draws", 200))
-    assert ("We cannot say what has got worse" in text) == ("1999" in name)
+    assert ("We cannot say what has changed" in text) == ("1999" in name)
     assert "most often out together" in text
     assert "imulated data" not in text
 
@@ -135,11 +100,24 @@ def test_eight_lines_and_then_totals_in_the_same_folder(tmp_path, visit):
     totals = tmp_path / "totals.csv"
     totals.write_text("pump,operating hours,failures\nNorth,9400,5\nSouth,15000,1\nEast,6000,27\n")
     text = read(visit, made(out, totals))
-    for said in ["no forecast", "no map", "Causes are left out", "no test on", "per hour"]:
+    for said in [
+        "no forecast",
+        "no annual review",
+        "Causes are left out",
+        "no test on",
+        "per hour",
+    ]:
         assert said in text
-    assert re.search(r"1 line needs attention\..* It is East\.", text)
+    assert re.search(r"1 pump needs attention\..* It is East\.", text)
     left = {path.name for path in out.glob("[!.]*")}
-    assert left == {"index.html", "rates.csv", "attention.csv", "excluded.csv", "mine.txt"}
+    assert left == {
+        "index.html",
+        "rates.csv",
+        "attention.csv",
+        "excluded.csv",
+        "mine.txt",
+        "report.xlsx",
+    }
 
 
 def test_hostile_names_stay_text(tmp_path, visit):
@@ -155,7 +133,10 @@ def test_hostile_names_stay_text(tmp_path, visit):
     text = read(visit, out)
     assert all(name in text for name in [*HOSTILE, log.name])
     assert "NOT converged" in text[:900]
-    assert "most often out together" in text
+    assert "are out together" in text
+    sheets = openpyxl.load_workbook(out / "report.xlsx")
+    assert {row[0].value for row in sheets["rates"]} >= set(HOSTILE)
+    assert not [c for sheet in sheets for row in sheet for c in row if c.data_type == "f"]
     for path in out.glob("*.csv"):
         cells = csv.reader(path.read_text(encoding="utf-8").splitlines())
         assert not [cell for row in cells for cell in row if cell.startswith("=")]
@@ -185,8 +166,8 @@ def test_a_year_with_records_missing_is_called_out(demo, tmp_path):
 
 
 def test_a_line_that_got_worse_is_named(small, tmp_path, visit):
-    yearly, name = small.yearly.copy(), small.totals.sort_values().index[20]
-    yearly.loc[name] = [1, 1, 25, 25]
+    yearly, name = 0 * small.yearly + [5, 4, 4, 5], small.lines.index[20]
+    yearly.loc[name] = [5, 4, 36, 36]
     report.write(replace(small, yearly=yearly), tmp_path)
     assert table(tmp_path, "changes")["flagged"][name]
     assert re.search(rf"got worse in 3-4, [^.]*{re.escape(name)}", read(visit, tmp_path))
@@ -212,7 +193,7 @@ def odd_records():
         "no bar because they have no records": replace(
             counts.select_years([2021, 2023]), outages=None
         ),
-        "taken to be independent": load(log.assign(start=log["start"].str[:10])),
+        "no time of day": load(log.assign(start=log["start"].str[:10])),
         "What your inventory explains": load(
             log[["line", "start"]], lines=lines.assign(age=range(8))
         ),
@@ -261,3 +242,65 @@ def test_another_commands_files_are_not_replaced(tmp_path):
     with pytest.raises(InputError, match=r"rates\.csv was not written"):
         report.write(Counts.from_totals([1, 2], [1, 1]), tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["from fit"]
+
+
+def test_the_address_keeps_the_readers_place(demo_report, visit, demo):
+    def state():
+        rows = tab.locator("#all tbody tr:visible th").all_inner_texts()
+        return tab.inner_text("#detail h3"), tab.input_value("#all input"), rows
+
+    with visit(demo_report) as (tab, address, problems):
+        tab.goto(address)
+        states = [state()]
+        tab.locator("#all input").press_sequentially("500kV")
+        for button in ("thead button:text-is('Miles')",) * 2 + ("tbody tr:visible button",):
+            states.append(state())
+            tab.click(f"#all {button}")
+        final = state()
+        assert len({str(each) for each in [*states, final]}) == 5
+        tab.reload()
+        assert state() == final
+
+        tab.emulate_media(media="print")
+        assert 'searched for "500kV"' in tab.inner_text("#printed")
+        assert "Miles, falling" in tab.inner_text("#printed")
+        assert tab.locator("#detail h3").is_visible()
+        tab.emulate_media(media="screen")
+        for earlier in reversed(states):
+            tab.go_back()
+            assert state() == earlier
+        tab.goto(f"{address}?line=nobody&sort=nothing")
+        assert state() == states[0]
+        assert not problems
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_picking_by_keyboard_keeps_the_row_and_shows_the_record(width, demo_report, visit):
+    with visit(demo_report) as (tab, address, _):
+        tab.set_viewport_size({"width": width, "height": 800})
+        tab.goto(address)
+        rows = tab.locator("#all tbody button")
+        rows.nth(200).focus()
+        for number in (200, 201):
+            tab.keyboard.press("Enter")
+            assert tab.inner_text("#detail h3") == rows.nth(number).inner_text()
+            for part in (rows.nth(number), tab.locator("#detail h3")):
+                seen = """(it) => { const { x, y, height } = it.getBoundingClientRect();
+                    return it.contains(document.elementFromPoint(x + 4, y + height / 2)); }"""
+                assert part.evaluate(seen)
+            tab.keyboard.press("Tab")
+
+
+def test_the_workbook_has_every_table_with_units(demo_report):
+    sheets = pd.read_excel(demo_report / "report.xlsx", sheet_name=None, engine="openpyxl")
+    assert set(sheets) == {"about", *(path.stem for path in demo_report.glob("*.csv"))}
+    assert "simulated data" in sheets.pop("about").columns[0]
+    for name, sheet in sheets.items():
+        plain = pd.read_csv(demo_report / f"{name}.csv", na_values="inf")  # Excel has no infinity.
+        assert sheet.shape == plain.shape
+        for at in np.flatnonzero([kind.kind in "if" for kind in plain.dtypes]):
+            np.testing.assert_allclose(sheet.iloc[:, at], plain.iloc[:, at], rtol=1e-4, atol=1e-7)
+    assert "upper (outages per year)" in sheets["rates"]
+    review = openpyxl.load_workbook(demo_report / "report.xlsx")["review"]
+    formats = {head.value: cell.number_format for head, cell in zip(*review[1:2], strict=True)}
+    assert (formats["year"], formats["availability (share of the time)"]) == ("General", "0.000%")

@@ -29,7 +29,7 @@ def test_the_command_writes_three_tables_that_agree_with_the_log(log, tmp_path, 
     assert "firm substation" in capsys.readouterr().err
     names = ["lines.csv", "pairs.csv", "substations.csv"]
     lines, pairs, buses = (pd.read_csv(tmp_path / "out" / name, index_col=0) for name in names)
-    for table in (lines, pairs, buses):
+    for table in (lines.filter(regex="^(?!recorded)"), pairs, buses):
         assert table.notna().all(axis=None)
     assert lines.index.equals(counts.lines.index)
     assert np.allclose(lines["rate"] * (lines["mttf_hours"] + lines["mttr_hours"]), 8766, rtol=1e-3)

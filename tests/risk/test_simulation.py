@@ -1,5 +1,6 @@
 """The replay against NetworkX, and the simulator against closed forms."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import networkx as nx
@@ -59,8 +60,10 @@ def test_cut_offs_and_overlaps_are_those_of_brute_force(seed):
 
 
 def test_the_replay_of_bpa_gives_the_trials_figures(bpa_recent):
-    grid = Grid(bpa_recent.lines, ())
-    yearly = pd.DataFrame(grid.replay(bpa_recent).yearly).mean()
+    """The trial left out the same-day repeats, so they are left out here."""
+    grid, trips = Grid(bpa_recent.lines, ()), bpa_recent.trips
+    first = replace(bpa_recent, outages=trips[trips["counted"]], trips=None)
+    yearly = pd.DataFrame(grid.replay(first).yearly).mean()
     assert grid.firm.sum() == 158
     assert yearly["firm_cut_offs"] == pytest.approx(10.8, abs=0.05)
     assert yearly[["overlaps", "parallel_overlaps"]].round().tolist() == [90, 18]

@@ -1,0 +1,154 @@
+"""Sentences that the records once refuted."""
+
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, real
+from report.reading import made, read, table
+
+from outage_rates import InputError, fit, load, report, synthetic
+from outage_rates.records import group_causes, select_cause
+
+pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
+INPUTS = ROOT / "tests" / "records" / "inputs"
+QUICK = ["--draws", 100]
+
+
+def findings(text):
+    return text.split("What we found")[1].split("that need attention")[0]
+
+
+def test_bpas_page_says_what_changed(tmp_path, visit):
+    text = read(visit, made(tmp_path, real("bpa_2016_2021_automatic.csv"), "--draws", 300))
+    assert "24 outages in 2016-2018 and 4 in 2019-2021" in findings(text)
+    assert "vegetation rose over 2016-2021: 15, 12, 18, 30, 34 and 42" in findings(text)
+    assert "RAS Initiated (13 of 14)" in text
+    assert "cut off" not in text
+
+
+def test_one_cause_is_named_and_not_found_the_commonest(tmp_path, visit):
+    words = ["--cause", "weather", "--keep-repeats", "--where", "cause!=Snow"]
+    text = read(visit, made(tmp_path, INPUTS / "small_log.csv", *words, *QUICK))
+    for part in (text.split("Records:")[0], findings(text)):
+        assert all(each in part for each in ('cause "weather"', "same-day repeats", "cause!=Snow"))
+    assert not re.search("commonest known .{5} is weather", text)
+
+
+def test_one_causes_forecast_allows_for_its_own_wild_years():
+    rng, names = np.random.default_rng(0), [f"L{i}" for i in range(100)]
+    totals = {2016: 8, 2017: 40, 2018: 13, 2019: 57, 2020: 10, 2021: 30}
+    rows = [
+        (rng.choice(names), pd.Timestamp(year, 1, 1, 9) + pd.Timedelta(days=6 * day), "Lightning")
+        for year, total in totals.items()
+        for day in range(total)
+    ]
+    counts = load(pd.DataFrame(rows, columns=["line", "start", "cause"]), period="2016-2021")
+    narrow, wide = (
+        fit(each, "extended").parameters["year_sd"].mean()
+        for each in (counts, select_cause(counts, "lightning"))
+    )
+    recorded = np.log(list(totals.values())).std(ddof=1)
+    assert abs(wide - recorded) < abs(narrow - recorded) - 0.05
+
+
+def test_substations_are_ranked_only_from_named_supplies_that_reach_most_lines(tmp_path, visit):
+    log = synthetic.demo_records(30)[0].query("`Line Type` == 'L'")
+    island = log[:1].assign(Name="Far-Away No 1 115kV line")
+    counts = load(pd.concat([log, island]), years="2011-2014")
+    for supply, ranked in [(counts.lines["buses"].iloc[0][0], True), ("Far", False)]:
+        report.write(counts, tmp_path, supply=supply, draws=50)
+        text = read(visit, tmp_path)
+        assert ("not a loss of supply to customers" in text) == ranked
+        assert ("We do not rank substations" in text) != ranked
+        assert "ubstation" not in findings(text)
+        assert "Away" in table(tmp_path, "substations").index
+
+
+def test_feeders(tmp_path, visit):
+    text = read(visit, made(tmp_path, INPUTS / "feeders.csv", *QUICK))
+    assert re.search("commonest known (group|cause)s? (is|are) (animals|vegetation)", text)
+    assert "parallel circuits" not in text
+    assert "There is no map and no list of pairs" in text
+    assert "13 circuits" in text
+    causes = pd.Series(["Unknown Cause", "UNK", "n/a", "Cause not found", "Unknown vehicle"])
+    assert group_causes(causes).tolist() == ["unknown"] * 4 + ["other"]
+
+
+def test_a_small_logs_covariates_and_repair_times(tmp_path, visit):
+    text = read(visit, made(tmp_path, INPUTS / "small_log.csv", "--lines", INPUTS / "terrain.csv"))
+    assert all(each in text for each in ("forest against flat", "hill against flat", "10 more"))
+    lines, log = table(tmp_path, "lines"), pd.read_csv(INPUTS / "small_log.csv")
+    hours = (log["duration_minutes"] / 60).groupby(log["line"])
+    for name, own in {"mean": "mean", "median": "median", "longest": "max"}.items():
+        assert np.allclose(lines[f"recorded_{name}_hours"], hours.agg(own), rtol=1e-4)
+    assert 1 / 1.6 < lines["mttr_hours"].mean() / (log["duration_minutes"].mean() / 60) < 1.6
+    assert (lines["routine_hours"] < lines["mttr_hours"]).all()
+
+
+def test_plants_are_not_lines(tmp_path, visit):
+    totals = tmp_path / "totals.csv"
+    rows = [f"North-Bank {i},{3 + 9 * (i < 2)},{900 + 100 * i},{i % 2}" for i in range(12)]
+    totals.write_text("\n".join(["plant,scrams,operating hours,age", *rows]))
+    words = ["--column", "line=plant", "--column", "count=scrams"]
+    text = read(visit, made(tmp_path / "out", totals, *words, *QUICK))
+    assert "12 plants and 54 scrams" in text
+    assert not re.search(
+        r"(?i)(?<!dashed )\blines?\b|kV|\bmiles?\b|\bmap\b|--model|substation", text
+    )
+    assert "voltage kV" not in pd.read_excel(
+        tmp_path / "out" / "report.xlsx", "rates", engine="openpyxl"
+    )
+
+
+@pytest.mark.parametrize("rate", [0.02, 3])
+def test_a_useless_threshold_gets_a_better_one(rate, tmp_path):
+    rates = rate * np.geomspace(0.3, 6, 200)
+    yearly = np.random.default_rng(0).poisson(rates[:, None], (200, 30))
+    frame = pd.DataFrame(yearly, columns=list(map(str, range(1991, 2021))))
+    counts = load(frame.assign(line=[f"L{i}" for i in range(200)]))
+    report.write(counts, tmp_path, draws=100)
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    threshold, number = re.search(r"--threshold (\S+)</code> there would be (\d+)", page).groups()
+    report.write(counts, tmp_path, draws=100, threshold=float(threshold))
+    assert 0 < table(tmp_path, "attention")["attention"].sum() == int(number) <= 15
+
+
+def test_a_missed_year_is_said_at_the_top(demo, tmp_path, visit):
+    yearly = demo.yearly.copy()
+    yearly.iloc[:, -1] *= 2
+    report.write(replace(demo, yearly=yearly, outages=None), tmp_path, draws=200)
+    assert "The same method missed 2014" in findings(read(visit, tmp_path))
+
+
+def test_since_an_earlier_report_in_the_same_folder(tmp_path, visit):
+    names = ["=Rising", "Quiet", "Busy", "Sold", *(f"L{i}" for i in range(20))]
+    counts = pd.DataFrame({"line": names, "2019": 0, "2020": 0, "2021": 0}).set_index("line")
+    counts.loc[["Busy", "Sold"]], counts.loc["=Rising", "2021"] = 9, 30
+    report.write(load(counts[["2019", "2020"]]), tmp_path, draws=200)
+    now = load(counts.rename({"Sold": "Bought"}))
+    report.write(now, tmp_path, since=tmp_path, draws=200, threshold=1.5)
+    moved = table(tmp_path, "since").query("list == 'needs attention'")
+    assert moved["change"].to_dict() == {"'=Rising": "joined", "Bought": "joined", "Sold": "left"}
+    assert "grew by 30 outages, from 0" in moved["why"]["'=Rising"]
+    assert "not in these records" in moved["why"]["Sold"]
+    text = read(visit, tmp_path)
+    assert "2 lines joined the list for attention and 1 left it. Its threshold was 1." in text
+    assert "That report covered 2019-2020" in text
+
+
+def test_since_a_released_report_and_what_is_none(tmp_path):
+    counts = load(ROOT / "book" / "templates" / "outages.csv")
+    earlier = shutil.copytree(ROOT / "tests" / "stored" / "format-2-report", tmp_path / "earlier")
+    report.write(counts, tmp_path / "new", since=earlier, threshold=0.01, draws=50)
+    moved = table(tmp_path / "new", "since").query("list == 'needs attention'")
+    assert len(moved) == 6
+    assert moved["why"].str.startswith("The threshold went from 1 to 0.01. Its own total").all()
+    (earlier / "rates.csv").write_text("line,years,outages,rate\nA,1,many,1\n")
+    for folder, message in [(earlier, 'row 2, column "outages"'), (tmp_path, "no file")]:
+        with pytest.raises(InputError, match=message):
+            report.write(counts, tmp_path / "newer", since=folder)
+    assert not (tmp_path / "newer").exists()
