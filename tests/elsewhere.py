@@ -3,6 +3,7 @@
 It must load before NumPy does, so it imports nothing of ours at the top.
 """
 
+import argparse
 import os
 import sys
 
@@ -30,14 +31,17 @@ def pytest_addoption(parser):
     add("--seed", type=int, default=0, help="give every random stream other numbers, unless 0")
     add("--processor", choices=list(PROCESSORS), help="imitate an older x86 processor")
 
+    # Another plugin imports NumPy before pytest has parsed its options, so we look ahead.
+    early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    early.add_argument("--processor")
+    if settings := PROCESSORS.get(early.parse_known_args()[0].processor):
+        assert "numpy" not in sys.modules
+        os.environ.update(settings)
 
-def pytest_load_initial_conftests(early_config):
-    chosen = early_config.known_args_namespace
-    if chosen.processor:
-        assert "numpy" not in sys.modules or "PYTEST_XDIST_WORKER" in os.environ
-        os.environ.update(PROCESSORS[chosen.processor])
-    if chosen.seed:
-        _reseed(chosen.seed)
+
+def pytest_configure(config):
+    if config.option.seed:
+        _reseed(config.option.seed)
 
 
 def _reseed(salt):

@@ -28,7 +28,6 @@ def probed(folder, *options):
     return json.loads(run.stdout.split("FOUND")[1].splitlines()[0])
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="NumPy reads its settings too early there")
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="Imitates an x86")
 def test_another_seed_changes_the_draws_and_no_processor_changes_the_demo(tmp_path):
     (usual, *_), (other, *features) = (
