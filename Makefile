@@ -10,7 +10,7 @@ STAN := $(CURDIR)/.venv/stan
 .PHONY: book lab test test-elsewhere test-release lint sync results benchmark
 
 book: .venv/installed
-	$(BIN)/outage-rates book --out site
+	$(BIN)/outage-rates book --out site $(OPTIONS)
 
 lab: .venv/lab-installed
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/one_line.ipynb

@@ -38,6 +38,7 @@ parts:
   - caption: Findings
     chapters:
       - file: book/bpa-results
+      - file: book/paper
       - file: notebooks/replication
   - caption: Guides
     chapters:

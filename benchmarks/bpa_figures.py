@@ -2,19 +2,21 @@
 
 import numpy as np
 import seaborn as sns
-from bpa_store import EXTRACT, OLD, checked, save
+from bpa_store import EXTRACT, OLD, REPEATS, checked, save
 from scipy import stats
 
 import outage_rates.kernels
 from outage_rates import estimates, plots, validation
 from outage_rates.regression import regress
 from outage_rates.scaling import covariates
+from outage_rates.synthetic import Truth
 
 BLUE, RED = plots.COLOURS["Paper"], plots.COLOURS["Conventional"]
 PAPER = "The paper's numbers are for 1999-2012."
 ON_OLD = f"Records: BPA, {OLD}. {PAPER}"
 ON_RECENT = f"Records: BPA, {EXTRACT}. {PAPER}"
 ON_BOTH = f"Records: BPA, {OLD} and {EXTRACT}. {PAPER}"
+SIMULATED = f"Simulated on BPA's lines of {OLD}, {REPEATS} seeds. The paper used its own 549 lines."
 
 
 def beside(ax, rows, left=0.3, right=1.0, top=0.97, step=0.085):
@@ -55,6 +57,13 @@ def exploration(records):
         }
         beside(ax, rows, left=0.26)
     save(figure, "exploration", ON_BOTH)
+
+
+def network(records):
+    counts = records.recent
+    figure, ax = plots.panels("Real records: the network, and count over years", height=5.5)
+    plots.network_map(ax, counts.lines, estimates.conventional(counts)["rate"])
+    save(figure, "network", f"Records: BPA, {EXTRACT}")
 
 
 def scaling(records):
@@ -112,19 +121,22 @@ def regression(records):
 
 def model(records):
     figure, axes = plots.panels(
-        "Real records: the posteriors of the two slopes", 2, sharex=True, sharey=True
+        "Real records: the posteriors of the two slopes", 2, 2, height=5.6, sharex="col"
     )
-    for ax, (name, counts) in zip(axes, records.both.items(), strict=True):
+    for (left, right), (name, counts) in zip(axes.reshape(2, 2), records.both.items(), strict=True):
         parameters = records.fit(counts).parameters
         for slope, meaning, dashes in [("beta_L", "Length", "-"), ("beta_V", "Voltage", "--")]:
             draws = parameters[slope]
             label = f"{meaning}, {plots.SYMBOLS[slope]}: mean {draws.mean():.2f}"
-            sns.kdeplot(x=draws, ax=ax, color=BLUE, ls=dashes, bw_adjust=1.3, lw=2, label=label)
-        ax.axvline(0, ymax=0.66, color=plots.GREY, lw=1)
-        ax.axvline(0.1, ymax=0.66, color=plots.INK, ls=":", label="Paper: 0.1 for both")
-        ax.set(title=name, xlabel="Slope")
-        ax.legend(loc="upper left", borderaxespad=0.1, labelspacing=0.2)
-    axes[0].set(xlim=(-0.2, 0.3), ylim=(0, 1.5 * axes[0].get_ylim()[1]))
+            sns.kdeplot(x=draws, ax=left, color=BLUE, ls=dashes, bw_adjust=1.3, lw=2, label=label)
+        left.axvline(0, ymax=0.6, color=plots.GREY, lw=1)
+        left.axvline(0.1, ymax=0.6, color=plots.INK, ls=":", label="Paper: 0.1 for both")
+        left.set(title=name, xlabel="Slope", xlim=(-0.2, 0.3), ylim=(0, 1.7 * left.get_ylim()[1]))
+        left.legend(loc="upper left", borderaxespad=0.1, labelspacing=0.2)
+        right.plot(parameters["beta_L"], parameters["beta_V"], ".", color=BLUE, ms=2, alpha=0.3)
+        correlation = parameters["beta_L"].corr(parameters["beta_V"])
+        right.set(title=f"{name}: correlation {correlation:.2f}", ylim=(-0.2, 0.3))
+        right.set(xlabel="Length slope", ylabel="Voltage slope")
     save(figure, "model", ON_BOTH)
 
 
@@ -145,9 +157,74 @@ def results(records):
     save(figure, "results", ON_BOTH)
 
 
+def sd_ratios(records):
+    figure, ax = plots.panels("Real records: the posterior SD over the conventional SD")
+    spans = [("One year, 1999", "0.66 for one"), ("Six years, 2016-2021", "0.93 for fourteen")]
+    for counts, (name, paper), dashes in zip(records.both.values(), spans, "-:", strict=True):
+        plain = estimates.conventional(counts)["sd"]
+        ratio = estimates.sd_ratios(records.fit(counts).table()["sd"], plain)
+        label = f"{name}: median {ratio.median():.2f}\n(paper: {paper})"
+        sns.kdeplot(x=ratio, ax=ax, color=BLUE, ls=dashes, lw=2, label=label)
+    ax.axvline(1, color=plots.GREY, lw=1)
+    ax.set(xlabel="Ratio of SDs, on the lines with an outage", xlim=(0, 2.2))
+    ax.legend()
+    save(figure, "sd-ratios", ON_BOTH)
+
+
+def diagnostics(records):
+    posterior = records.fit(records.old).posterior
+    names, lags = ["alpha", "sigma2", "w", "beta_L"], np.arange(11)
+    figure, axes = plots.panels(
+        "Real records: traces of two chains, and autocorrelations", 4, 2, height=4.2, sharex="row"
+    )
+    for (trace, memory), name in zip(axes.reshape(2, 4).T, names, strict=True):
+        trace.plot(posterior[name].values[:2].T, lw=0.4, alpha=0.8)
+        trace.set(title=plots.SYMBOLS.get(name, name), xlabel="Draw")
+        chain = posterior[name].sel(chain=0).to_series()
+        memory.bar(lags, [chain.autocorr(lag) for lag in lags], color=BLUE)
+        memory.set(xlabel="Lag (draws)", ylim=(-0.4, 1))
+    axes[0].set_ylabel("Value")
+    axes[4].set_ylabel("Autocorrelation")
+    save(figure, "diagnostics", f"Records: BPA, {OLD}")
+
+
 def synthetic(records):
-    lines = records.old.lines
-    study = checked(validation.synthetic_study(lines, seeds=range(5), cache=records.cache))
+    study = validation.synthetic_study(
+        records.old.lines, seeds=range(REPEATS), truth=Truth(a=1e6), cache=records.cache
+    )
+    for draw in (_errors, _ratios, _intervals):
+        draw(checked(study))
+
+
+def _ratios(study):
+    figure, ax = plots.panels("Simulated outages on the real network: the ratio of SDs")
+    paper = {1: ("0.74", "-"), 5: ("0.90", "--"), 100: ("0.99", ":")}
+    medians = validation.summarise_study(study).groupby("years")["sd_ratio"].mean()
+    for years, rows in study.groupby("years"):
+        theirs, dashes = paper[years]
+        ratio = estimates.sd_ratios(rows["sd"], rows["conventional_sd"])
+        label = f"{years} year{'s' * (years > 1)}: median {medians[years]:.2f} (paper: {theirs})"
+        sns.kdeplot(x=ratio, ax=ax, color=BLUE, ls=dashes, lw=2, gridsize=1000, label=label)
+    ax.axvline(1, color=plots.GREY, lw=1)
+    ax.set(xlabel="Posterior SD over the conventional SD", xlim=(0, 2.4))
+    ax.legend()
+    save(figure, "synthetic-ratios", SIMULATED)
+
+
+def _intervals(study):
+    figure, axes = plots.panels(
+        "Simulated outages on the real network: 95% intervals and true rates", 3, sharey=True
+    )
+    for ax, (years, rows) in zip(axes, study.groupby("years"), strict=True):
+        first = rows[rows["seed"] == 0]
+        plots.ordered_intervals(ax, first, dots="truth")
+        held = first["truth"].between(first["lower"], first["upper"]).mean()
+        ax.set_title(f"{years} year{'s' * (years > 1)}: {held:.0%} held")
+        ax.label_outer()
+    save(figure, "synthetic-intervals", f"Simulated on BPA's lines of {OLD}: the first seed")
+
+
+def _errors(study):
     summary = validation.summarise_study(study).groupby("years").mean()
     paper = {1: ("0.6", "0.9"), 5: ("0.3", "0.4")}
     figure, axes = plots.panels("Simulated outages on the real network: the errors", 3, height=3.6)
@@ -163,8 +240,7 @@ def synthetic(records):
         ax.set(title=f"{years} year{'s' * (years > 1)}", xlabel="Error (outages per year)")
         ax.set(ylabel="Density" if years == 1 else "", ylim=(0, 1.6 * ax.get_ylim()[1]))
         ax.legend(loc="upper left", fontsize=9, borderaxespad=0.1, handlelength=1.5)
-    credit = f"Simulated on BPA's lines of {OLD}, five seeds. The paper used its own 549 lines."
-    save(figure, "synthetic", credit)
+    save(figure, "synthetic", SIMULATED)
 
 
 def rates(records):
@@ -200,4 +276,5 @@ def rates(records):
     save(figure, "rates", f"Records: Bonneville Power Administration (BPA), {OLD}")
 
 
-PARTS = [exploration, scaling, kernels, regression, model, results, synthetic, rates]
+PARTS = [exploration, network, scaling, kernels, regression, model, results, sd_ratios]
+PARTS += [diagnostics, synthetic, rates]

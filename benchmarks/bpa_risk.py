@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from bpa_store import EXTRACT, require, save, write
-from scipy import stats
+from scipy import optimize, stats
 
 import outage_rates
 from outage_rates import plots, synthetic, validation
@@ -50,6 +50,16 @@ def reflected(x, bandwidth):
     return lambda y: np.log(smooth(y) + smooth(2 * edge - y))
 
 
+def truncated(x):
+    """The best log-normal that puts no weight below the shortest duration."""
+
+    def log_density(y, mean, sd):
+        return stats.norm.logpdf(y, mean, sd) - stats.norm.logsf(np.log(1.5), mean, sd)
+
+    best = optimize.minimize(lambda guess: -log_density(x, *guess).mean(), [x.mean(), x.std()]).x
+    return lambda y: log_density(y, *best)
+
+
 def repairs(records):
     columns = {}
     for name, study, _, other in turns(records):
@@ -63,6 +73,7 @@ def repairs(records):
         columns[f"Fitted on {name}"] = {
             "Exponential": stats.gumbel_l.logpdf(y, np.log(np.exp(x).mean())).mean(),
             "Log-normal": stats.norm.logpdf(y, x.mean(), x.std()).mean(),
+            "The same, truncated": truncated(x)(y).mean(),
             "Kernel density": stats.gaussian_kde(x).logpdf(y).mean(),
             "The same, reflected and tuned": best.mean(),
             "Our model": judged["log_density"].mean(),

@@ -16,6 +16,7 @@ BOOK = Path(__file__).parents[1] / "book"
 OUT, PAGE = BOOK / "bpa", BOOK / "bpa-results.md"
 OLD, RECENT = "1999", "2016-2021"
 EXTRACT = f"{RECENT} (model-transcribed extract)"
+REPEATS = 20  # Of each simulation
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from bpa_store import EXTRACT, OUT, checked, save, write
+from bpa_store import EXTRACT, OUT, REPEATS, checked, save, write
 from scipy import stats
 
 import outage_rates
 from outage_rates import decisions, estimates, plots, synthetic, validation
 from outage_rates.models.extended import DEFAULT_TERMS
+from outage_rates.records import select_cause
 from outage_rates.records.audit import tally
+from outage_rates.scaling import covariates
 from outage_rates.validation import replication
 from outage_rates.validation.jobs import run_all
 from outage_rates.validation.studies import planted_history
@@ -36,7 +38,7 @@ def gain(summary, baseline):
 
 
 def paper_numbers(records):
-    numbers = replication.our_numbers(records.old, cache=records.cache).dropna()
+    numbers = replication.our_numbers(records.old, repeats=REPEATS, cache=records.cache).dropna()
     numbers.to_csv(OUT / "paper-numbers-1999.csv", float_format="%.4g")
 
 
@@ -65,11 +67,33 @@ def fits(records):
     )
 
 
+def causes(records):
+    counts, rows = records.recent, {}
+    step = np.log(2) / covariates(counts.lines).scales["x_L"]
+    for cause in ["lightning", "vegetation", "equipment"]:
+        part = select_cause(counts, cause)
+        factor = np.exp(step * records.fit(part).parameters["beta_L"])
+        rows[cause.capitalize()] = {
+            "Outages": f"{part.totals.sum()}",
+            "Factor": f"{factor.median():.2f}",
+            "95% interval": "{:.2f} to {:.2f}".format(*factor.quantile([0.025, 0.975])),
+        }
+    write("causes", pd.DataFrame(rows).T, "What doubling the length does to a rate, in 2016-2021")
+
+
+def jeffreys(past, exposure):
+    """Each line alone, with the first chapter's prior of half an outage."""
+    shape = past.totals + 0.5
+    mean = shape / past.years_observed * exposure
+    return estimates.Forecast(mean.to_frame().T, shape.to_numpy())
+
+
 def backtest(records):
     figure, axes = plots.panels(
         "Forecasts of unseen years: gain over plain shrinkage", 2, height=2.9, sharey=True
     )
-    rivals = validation.ESTIMATORS | {
+    rivals = {"Conventional": None, "Jeffreys": jeffreys} | validation.ESTIMATORS
+    rivals |= {
         name: validation.bayesian(name.lower(), cache=records.cache)
         for name in ["Paper", "Extended"]
     }
@@ -82,7 +106,7 @@ def backtest(records):
         formats = dict.fromkeys(shown, ".3f") | {"Coverage": ".1%", "Caught": ".1%"}
         caption = f"{scheme}, on 2016-2021 ({scores['year'].nunique()} folds)"
         write(f"backtest-{number + 1}", shown, caption, formats)
-        plots.gains(axes[number], summary.iloc[2:], "Shrinkage")
+        plots.gains(axes[number], summary.loc["Shrinkage":], "Shrinkage")
         axes[number].set_title(scheme)
     save(figure, "backtest", f"Records: BPA, {EXTRACT}. Bars: 2 standard errors")
 
@@ -122,18 +146,18 @@ def simulations(records):
     headings = {"error_sd": "Error SD", "conventional_error_sd": "Conventional error SD"}
     headings |= {"sd_ratio": "SD ratio", "coverage": "Coverage"}
     designs = {
+        "Held at 1": (synthetic.Truth(a=1e6), [1, 5, 100], ["paper"]),
         "Once per line": (synthetic.Truth(), [1, 5, 100], ["paper"]),
-        "Never": (synthetic.Truth(a=1e6), [1, 5, 100], ["paper"]),
         "Every year": (synthetic.Truth(yearly_g=True), [5, 14], ["paper", "extended"]),
     }
     parts = {}
     for name, (truth, years, models) in designs.items():
         study = validation.synthetic_study(
-            records.old.lines, years, range(5), truth, models, cache=records.cache
+            records.old.lines, years, range(REPEATS), truth, models, cache=records.cache
         )
         parts[name] = validation.summarise_study(checked(study)).groupby(["years", "model"]).mean()
-    shown = pd.concat(parts, names=["G drawn", "Years", "Model"])[list(headings)]
-    caption = "Simulated counts on the 1999 network, mean of five seeds"
+    shown = pd.concat(parts, names=["G", "Years", "Model"])[list(headings)]
+    caption = f"Simulated counts on the 1999 network, mean of {REPEATS} seeds"
     write("simulations", shown.rename(columns=headings), caption, {"Coverage": ".1%"})
 
 
@@ -174,8 +198,8 @@ def deterioration(records, histories=60, level=0.1):
         "Poisson test": (adjusted <= level, lines["p_value"]),
     }
     changed, planted, columns = lines["seed"] < histories, lines["planted"], {}
-    for name, (flagged, doubt) in rules.items():
-        right = planted[doubt[changed].sort_values().index]
+    for name, (flagged, order) in rules.items():
+        right = planted[order[changed].sort_values().index]
         within = right.expanding().mean() >= 1 - level
         columns[name] = {
             "Worsened lines found": flagged[planted].mean(),
@@ -193,4 +217,5 @@ def deterioration(records, histories=60, level=0.1):
     write("deterioration", shares, caption, ".0%")
 
 
-PARTS = [paper_numbers, fits, backtest, ablation, half_years, simulations, deterioration, borrowing]
+PARTS = [paper_numbers, fits, causes, backtest, ablation, half_years, simulations, deterioration]
+PARTS += [borrowing]

@@ -22,10 +22,11 @@
 # utility has hundreds of lines and only a few crews, and every inspection of a sound line is one
 # that a bad line did not get.
 #
-# Sorting by last year's count picks the unlucky along with the bad. With a posterior we can do
-# better, but first we must say what we mean by "bad". A line may fail too often, or too often for a
-# line of its kind, or more often than it used to. We will turn each of these into a probability.
-# Then we will try our answers on the demo, where we know the truth, and see what they miss.
+# Sorting by last year's count picks the unlucky along with the bad. With a {term}`posterior` we can
+# do better, but first we must say what we mean by "bad". A line may fail too often, or too often
+# for a line of its kind, or more often than it used to. We will turn each of these into a
+# probability. Then we will try our answers on the demo, where we know the truth, and see what they
+# miss.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -50,8 +51,6 @@ from outage_rates.book.page import Page, amount
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 counts = page.using(len(counts.lines) > 10, "more than ten lines")
 
 # %% [markdown]
@@ -181,15 +180,27 @@ ax.set_xlim(left=0)
 plots.whole_ticks(ax.xaxis)
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # The median rank of each line at the top of the watch list, with its 95% credible interval.
 
 # %% [markdown]
 # A short bar belongs to a line whose place is settled. Where two bars overlap widely, the records
-# say little about which line is worse. Look at how far to the right the lowest bars reach, for that
-# is how ordinary those lines might really be. On a large grid the bars tend to lengthen down the
-# list, because more and more lines have nearly the same rate. So do not argue long over who is
-# tenth and who is eleventh.
+# say little about which line is worse.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert spread["upper"].iloc[0] <= 3 and spread["upper"].iloc[-5:].min() > 25
+    return """
+        The demo's worst line is almost surely among the worst three. But any of the
+        last five on this list could really be as far down as twenty-fifth, or further."""
+
+
+# %% [markdown]
+# The bars tend to lengthen down the list, because more and more lines have nearly the same rate. So
+# do not argue long over who is tenth and who is eleventh.
 #
 # ## Getting worse
 #
@@ -197,7 +208,7 @@ plt.show()
 # changed. But we can split the record in two, fit the earlier years, and ask whether the recent
 # years came as a surprise. We take the last four years as recent, or half of a short record.
 
-# %% tags=["remove-input"]
+# %% tags=["hide-input"]
 known = page.counts
 held = min(4, len(known.years) // 2)
 served = known.exposure.to_numpy() > 0
@@ -218,26 +229,28 @@ earlier = outage_rates.fit(
 page.check(earlier)
 
 # %% [markdown]
-# We will work through one line by hand. As our suspect we pick the line whose recent count is
-# furthest above what the earlier fit expects. We measure the excess against the square root of the
-# expected count, which is the standard deviation of a Poisson count.
+# We will work through one line by hand. We sort the lines by how far their recent count is above
+# what the earlier fit expects, measured in Poisson standard deviations. The very top ones often
+# leave little to discuss, so as our suspect we take the fifth.
 
 # %%
 expected = earlier.rates.mean() * recent.years_observed
-suspect = ((recent.totals - expected) / np.sqrt(expected)).idxmax()
+surprise = (recent.totals - expected) / np.sqrt(expected)
+suspect = surprise.dropna().nlargest(5).index[-1]
 seen = recent.totals[suspect]
 print(f"Outages expected: {expected[suspect]:.1f}. Outages seen: {seen}.")
 
+
 # %% [markdown]
 # Consider just two explanations. Either the rate is unchanged, or it has been multiplied by four.
-# We call that multiplier the **ratio**. To weigh the two we need the likelihood of each, which is
-# the probability that it gives to the count we saw.
+# We call that multiplier the **ratio**. To weigh the two we need the {term}`likelihood` of each,
+# which is the probability that it gives to the count we saw.
 #
-# In the extended model a line has good and bad years, so its count over $t$ years is negative
-# binomial: like a Poisson count, but more spread out. Its mean is the ratio times $\lambda t$, and
-# its shape is $kt$: each year brings a shape of $k$, and they add up. SciPy wants the shape and the
-# fraction shape / (shape + mean), as it did for the pumps. We do not know $\lambda$ or $k$ exactly,
-# so we average the probability over their draws.
+# In the extended model a line has good and bad years, so its count over $t$ years is
+# {term}`negative binomial`: like a Poisson count, but more spread out. Its mean is the ratio times
+# $\lambda t$, and its shape is $kt$: each year brings a shape of $k$, and they add up. SciPy wants
+# the shape and the fraction shape / (shape + mean), as it did for the pumps. We do not know
+# $\lambda$ or $k$ exactly, so we average the probability over their draws.
 
 
 # %%
@@ -270,26 +283,40 @@ plt.show()
 # explanations.
 
 # %% [markdown]
-# The two likelihoods are the heights of the curves at the dashed line. Notice that the curves
+# The two likelihoods are the values of the curves at the dashed line. Notice that the curves
 # overlap. Some counts could easily come from either, and no method can sort those out.
 #
-# Bayes' rule needs a prior as well. Most lines do not suddenly get four times worse, so let us say
-# for now that one in twenty does. We multiply each prior by its likelihood, and scale the two
-# products so that they add up to 1.
+# Bayes' rule needs a {term}`prior` as well. Most lines do not suddenly get four times worse, so let
+# us say for now that one in twenty does. We multiply each prior by its likelihood, and scale the
+# two products so that they add up to 1.
 
 # %%
 bayes = pd.DataFrame({"prior": [0.95, 0.05]}, ["unchanged", "four times"])
 bayes["likelihood"] = [likelihood(seen, 1), likelihood(seen, 4)]
 product = bayes["prior"] * bayes["likelihood"]
 bayes["posterior"] = product / product.sum()
-bayes.round(4)
+bayes
+
 
 # %% [markdown]
 # The last column is our answer. The prior gives "unchanged" a head start of 19 to 1, so the count
 # must be 19 times more probable under a change just to draw level. That caution is needed. We
-# picked the most surprising line of all, and on a large grid some line is bound to have had very
+# picked one of the most surprising lines, and on a large grid some lines are bound to have had very
 # bad luck.
-#
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    factor = bayes["likelihood"].iloc[1] / bayes["likelihood"].iloc[0]
+    assert bayes["likelihood"].min() > 1e-4 and 8 < factor < 120
+    return f"""
+        The demo's suspect had a count that is {factor:.0f} times more probable under a
+        change. That sounds decisive, and yet it leaves the probability of a change at
+        only {bayes["posterior"].iloc[1]:.0%}."""
+
+
+# %% [markdown]
 # The function `deterioration` does this sum for every line, with three refinements. It allows
 # ratios of ¼, ½, 1, 2, 4 and 8. It learns from all the lines how common each ratio is, starting
 # from the belief that most do not change. And it first takes out any shift that the whole grid
@@ -311,20 +338,18 @@ leading.round(2)
 # expect among the flagged lines is the **false discovery rate**.
 #
 # Our probabilities give that rate directly. If a line is worse with probability 0.8, then flagging
-# it adds 0.2 of a false alarm, on average. Call that 0.2 its doubt. The false discovery rate of a
-# list is then the mean doubt of the lines on it, and we can watch it grow as the list gets longer.
+# it adds 0.2 of a false alarm, on average. The false discovery rate of a list is then the mean of
+# its lines' chances of being false alarms, and we can watch it grow as the list gets longer.
 
 # %%
-doubt = 1 - leading["worse"]
-running = pd.DataFrame(
-    {"doubt": doubt, "mean so far": doubt.expanding().mean()}
-)
+running = pd.DataFrame({"false alarm": 1 - leading["worse"]})
+running["mean so far"] = running["false alarm"].expanding().mean()
 running.round(2)
 
 # %% [markdown]
 # We asked for a false discovery rate of 10%, so the function flags lines from the top for as long
 # as the last column is at most 0.1. It also leaves off any line that is more likely sound than not.
-# If even the first line's doubt is above 0.1, it flags nothing.
+# If even the first line's chance is above 0.1, it flags nothing.
 
 # %% tags=["remove-input"]
 flags = changes["flagged"].sum()
@@ -340,13 +365,15 @@ page.say(f"""
 # On real records we never find out. So for the rest of the chapter we use the **simulated** demo,
 # whose [truth we know](exploration.ipynb). Each of its lines has a true lasting rate. Each also had
 # a 2% chance of being made to age, which means that it fails six times as often in the last four
-# years. As it fell out, five of the 550 lines age. We fit all fourteen years, and the first ten.
+# years. We fit all fourteen years, and the first ten.
 
-# %% tags=["remove-input"]
-demo = page.using_demo()
+# %% tags=["remove-cell"]
+_ = page.using_demo()
 
 # %%
+demo = outage_rates.load()
 truth = synthetic.demo_truth()
+
 first_ten = demo.select_years(demo.years[:10])
 demo_fit, demo_earlier = (
     outage_rates.fit(part, "extended", seed=seed, draws=draws, cache=cache)
@@ -373,12 +400,28 @@ score = {"among the worst": "sum", "rate": "mean"}
 scores = {name: truth.loc[ten].agg(score) for name, ten in choices.items()}
 pd.DataFrame(scores).T.round(2)
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    last, plain, model, best = (each["rate"] for each in scores.values())
+    hits = scores["The watch list"]["among the worst"]
+    assert (
+        last < 0.8 * model
+        and abs(plain / model - 1) < 0.07
+        and model > 0.85 * best
+    )
+    return f"""
+        Last year's count does worst, since one year is so much a matter of luck. The
+        watch list holds {hits:.0f} of the ten worst lines, and the others on it are bad
+        too, so its true rates average {model / best:.0%} of the best that could be
+        done. But the plain count over fourteen years does about as well. The worst
+        lines have dozens of outages each, so they hardly need a model."""
+
+
 # %% [markdown]
-# Last year's count does worst, since one year is so much a matter of luck. The watch list comes
-# close to the best that could be done, and the lines that it gets wrong are bad lines too. But the
-# plain count over fourteen years does about as well. The worst lines have dozens of outages each,
-# so they hardly need a model. What the model adds is the probabilities, and we can test those too.
-# Of the lines to which it gave about 50%, about half should truly be above the threshold.
+# What the model adds is the probabilities, and we can test those too. Of the lines to which it gave
+# about 50%, about half should truly be above the threshold.
 
 # %%
 said = demo_watch["above_threshold"]
@@ -391,16 +434,24 @@ band = pd.cut(
 test = pd.DataFrame({"expected": said, "truly above": truth["rate"] > 1})
 test.assign(lines=1).groupby(band.rename("probability")).sum().round(1)
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    sums = test.groupby(band).sum()
+    assert (sums["expected"] - sums["truly above"]).abs().max() < 5
+    missed = sums["truly above"].iloc[:2].sum()
+    assert missed > 15
+    return f"""
+        In every band, the number of lines that are truly above the threshold is close
+        to the number that we expected. So the probabilities mean what they say. The
+        table also shows what any list must miss: {missed} bad lines were given less
+        than an even chance, because they happened to have a quiet record."""
+
+
 # %% [markdown]
-# The bands come in the right order, and the top one can be trusted. But in the lower bands more
-# lines are truly above the threshold than we expected. Chance moves such counts by a few each way,
-# and by more in total, since all the lines share the luck of the global parameters. So take the
-# probabilities as a good guide, and not as exact. The table also shows what the list misses: a fair
-# number of bad lines were given less than an even chance, because they happened to have a quiet
-# record.
-#
-# Now for the harder test. Here are the five lines that really age, each with its place in the order
-# of `worse`.
+# Now for the harder test. Here are the lines that really age, each with its place in the order of
+# `worse`.
 
 # %%
 found = decisions.deterioration(demo_earlier, demo)
@@ -410,13 +461,13 @@ found.loc[truth["ageing"], [*columns, "place"]].sort_values("place").round(2)
 # %% tags=["remove-input"]
 flagged = found["flagged"]
 page.say(f"""
-    Of these five lines, the rule flags
+    Of these {truth["ageing"].sum()} lines, the rule flags
     {(flagged & truth["ageing"]).sum() or "none"}. Of the sound lines, it flags
     {(flagged & ~truth["ageing"]).sum() or "none"}.""")
 
 # %% [markdown]
-# That is a poor catch for a sixfold rise, and it is worth understanding. A picture of all the lines
-# shows what the rule was up against.
+# Why does it not catch every sixfold rise? A picture of all the lines shows what the rule was up
+# against.
 
 # %% tags=["hide-input"]
 old, new = first_ten.totals, demo.totals - first_ten.totals
@@ -429,28 +480,44 @@ plt.plot(
 plt.plot(old[ageing], new[ageing], "D", color="#7B3294", label="Ageing")
 plt.plot([0, 25], [0, 10], "k--", lw=1, label="The same count per year")
 plt.xlim(-0.5, 25)
-plt.ylim(-0.7, 20)
+plt.ylim(-0.7, new[ageing].max() + 2)
 plots.whole_ticks(plt.gca().yaxis)
 plt.xlabel("Outages in the first ten years")
 plt.ylabel("Outages in the last four years")
-plt.legend(loc="upper left")
+plt.legend(loc="upper right")
 plt.show()
+
 
 # %% [markdown] tags=["caption"]
 # The demo's lines before and after the split. The grey dots are nudged apart so that they do not
 # hide each other, and the few busiest lines are off the picture.
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    recent = new[ageing].sort_values()
+    assert (old[ageing] < 25).all() and (new > 0.4 * old)[ageing].all()
+    assert set(recent.index[-3:]) == set(flagged.index[flagged])
+    rivals = new[~ageing & (old <= old[ageing].max())]
+    assert recent.iloc[-3] > rivals.max() >= recent.iloc[-4]
+    places = found.loc[ageing, "place"]
+    assert places.max() > 2 * len(places) and np.sum(places <= 10) >= 4
+    return f"""
+        All {len(recent)} diamonds lie above the dashed line. The highest three stand
+        clear of every sound line with a similar past, and they are the three that the
+        rule flags. The others had from {recent.iloc[0]} to {recent.iloc[-4]} recent
+        outages, and if you covered up the colours you could not pick them out. With
+        {len(old) - len(recent)} sound lines, a run of bad luck that comes once in a
+        hundred records happens to about five of them. So the rule is right to be
+        unsure. A list long enough to hold every ageing line would need
+        {places.max():.0f} places, and most of those would be false alarms. Yet the
+        order is useful, since {np.sum(places <= 10)} of its first ten lines do age."""
+
+
 # %% [markdown]
-# All five ageing lines lie above the dashed line, but cover up the colours and you could pick out
-# one at most. They had between 5 and 17 recent outages, and several sound lines with a similar past
-# had as many as most of them. There are 545 sound lines, so a run of bad luck that comes once in a
-# hundred records happens to about five of them. That is as many as there are ageing lines. The
-# ageing lines were also somewhat lucky, and had fewer outages than six times their rates would lead
-# us to expect.
-#
-# So the rule is right to be unsure, and any list long enough to hold all five would be mostly false
-# alarms. Yet the order is useful, since three of the five are near the very top. **An empty list of
-# flags does not mean that all is well.** If inspections are cheap, work down the order anyway.
+# **A line that is not flagged may still be getting worse.** If inspections are cheap, work down the
+# order anyway.
 #
 # ## Would a classical test do better?
 #
@@ -478,9 +545,17 @@ def any_alarm(bad_years):
     return (stats.false_discovery_control(p_values) <= 0.1).any()
 
 
+alarms = {}
 for name, bad_years in [("All years alike", False), ("Bad years too", True)]:
-    share = np.mean([any_alarm(bad_years) for _ in range(1000)])
-    print(f"{name}: a false alarm in {share:.0%} of histories")
+    alarms[name] = np.mean([any_alarm(bad_years) for _ in range(1000)])
+    print(f"{name}: a false alarm in {alarms[name]:.0%} of histories")
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert alarms["All years alike"] < 0.1 and alarms["Bad years too"] > 0.2
+
 
 # %% [markdown]
 # With all years alike the test keeps its promise. With bad years it breaks it by a wide margin,
@@ -495,22 +570,33 @@ for name, bad_years in [("All years alike", False), ("Bad years too", True)]:
 contest = pd.read_csv(sources() / "book/bpa/deterioration.csv", index_col=0)
 page.table(contest, "Our rule against the test", ".0%", simulated=True)
 
+
 # %% [markdown]
-# The first row seems to favour the test, but the second shows how it gets there. It writes a longer
-# list, with more false alarms than we asked for. Held to the same share of false alarms, in the
-# third row, the two find as many. Our rule is as sharp as the test, then, and no sharper. We prefer
-# it because it keeps closer to its promise when lines have bad years, as the last row shows, and
-# because it gives each line a probability to act on. Both miss most of the lines that got four
-# times worse. A few years of counts just do not say very much.
-#
+# The first row seems to favour the test, but only slightly. The second shows that both keep to
+# about 10% false alarms when some lines really have changed, and the third that they then find
+# about as many. Our rule is as sharp as the test, then, and no sharper. We prefer it because it
+# also keeps its promise when nothing has changed, as the last row shows, and because it gives each
+# line a probability to act on. Both miss most of the lines that got four times worse. A few years
+# of counts just do not say very much.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    ours, theirs = contest.to_numpy().T
+    assert ours[0] < theirs[0] < 0.5 and max(theirs[1], ours[1]) < 0.12
+    assert abs(ours[2] - theirs[2]) < 0.03 and ours[3] < 0.1 < theirs[3]
+
+
+# %% [markdown]
 # ## What we learnt
 #
 # - To answer a question about the rates, ask it of every draw. The share of draws that say yes is
 #   the probability.
 # - Failing often, failing more than one's peers and getting worse are different questions, and can
 #   give different lists. The order within a list is uncertain too.
-# - The mean doubt of the flagged lines is the false discovery rate, so we can choose how many false
-#   alarms to put up with.
+# - The mean chance of a false alarm among the flagged lines is the false discovery rate, so we can
+#   choose how many false alarms to put up with.
 # - Counts find lines that have long been bad, but reveal only large changes on busy lines. They do
 #   not replace looking at the equipment.
 #
@@ -534,17 +620,17 @@ page.table(contest, "Our rule against the test", ".0%", simulated=True)
 # ```
 
 # %% tags=["solution"]
-doubts = np.sort(1 - np.array([0.80, 0.99, 0.55, 0.90, 0.96]))
-mean_so_far = doubts.cumsum() / np.arange(1, 6)
+false_alarm = np.sort(1 - np.array([0.80, 0.99, 0.55, 0.90, 0.96]))
+mean_so_far = false_alarm.cumsum() / np.arange(1, 6)
 how_many = (mean_so_far <= 0.1).sum()
-print(f"Mean doubts {mean_so_far.round(3)}, so we flag {how_many}")
+print(f"Running means {mean_so_far.round(3)}, so we flag {how_many}")
 
 # %% tags=["check", "remove-cell"]
-page.answer("how_many", 4, hint="Sort the doubts, then take running means.")
+page.answer("how_many", 4, hint="Sort the lines, then take running means.")
 
 # %% [markdown]
-# The fourth line is flagged although its own doubt is 0.2. The 10% is a promise about the list as a
-# whole, and the three surer lines leave room for it.
+# The fourth line is flagged although its own chance of being a false alarm is 0.2. The 10% is a
+# promise about the list as a whole, and the three surer lines leave room for it.
 #
 # ```{solution-end}
 # ```
@@ -578,11 +664,22 @@ page.answer(
     hint="Rank the lines within each draw, count the hits, and average.",
 )
 
+
 # %% [markdown]
 # Compare this with the true score in the chapter. The posterior told us beforehand that the list
-# would probably not be perfect. It gives an average over many possible grids, and on this one we
-# did somewhat better than that.
-#
+# would probably not be perfect. It gives an average over many possible grids, so on any one of them
+# the true score can be a line or two higher or lower.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert (
+        abs(expected_hits - scores["The watch list"]["among the worst"]) < 2.5
+    )
+
+
+# %% [markdown]
 # ```{solution-end}
 # ```
 
@@ -660,6 +757,13 @@ page.answer(
     tol=0.01,
     hint="Average stats.poisson.pmf over the draws, for each of the ratios.",
 )
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert poisson_worse > with_bad[1] / with_bad.sum()
+
 
 # %% [markdown]
 # The Poisson model is surer that this line has changed, and we know that it has not. A model that

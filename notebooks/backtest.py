@@ -42,8 +42,6 @@ from outage_rates.book.page import Page, listed
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 records = page.using(
     counts.exposure.any().all()
     and len(counts.years) > 1
@@ -81,13 +79,32 @@ came = records.yearly.loc[expected.index, hidden]
 group = past.totals.clip(upper=3).rename("outages the year before (3: or more)")
 expected.assign(came=came).groupby(group).mean().round(2)
 
+
 # %% [markdown]
-# Look at the first row. Count over years said that these lines would have no outages, and they had
-# plenty. In the last row, it expected the worst lines to be just as bad again, and usually they are
-# not. The pooled forecasts lie between those extremes, and are nearer to what came. They often
-# still shrink too little, because from a single year this model takes every bad year for a bad
-# line.
-#
+# In the first row, count over years said that these lines would have no outages at all. In the
+# last, it expected the worst lines to be just as bad again. The pooled forecasts lie between those
+# extremes.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    rows = expected.assign(came=came).groupby(group).mean()
+    misses = rows.sub(rows["came"], axis=0).abs()
+    assert (misses["pooled"] < misses["conventional"]).all()
+    assert (
+        rows["pooled"][0] < rows["came"][0]
+        and rows["pooled"][3] > rows["came"][3]
+    )
+    return f"""
+        On the demo, the pooled forecast is the nearer in every row. The quiet lines
+        went on to have {rows["came"][0]:.2f} outages each, and the worst fell from
+        {rows["conventional"][3]:.1f} to {rows["came"][3]:.1f}. Even the pooled model
+        shrinks too little, because from a single year it takes every bad year for a bad
+        line."""
+
+
+# %% [markdown]
 # ## Scoring a forecast
 #
 # To compare methods we need one number. A natural score is the probability that the forecast gave
@@ -123,8 +140,8 @@ page.simulated = records.simulated
 # %% [markdown]
 # The deviance is zero for an exact hit, and grows with the miss. Notice the top row. Expecting zero
 # is a claim that an outage is impossible, so if one comes the score is infinite. A single such line
-# makes the mean infinite too, and that is the fate of the conventional estimate in nearly every
-# backtest.
+# makes the mean infinite too, and that is the fate of the {term}`conventional estimate` in nearly
+# every backtest.
 
 # %%
 expected.apply(lambda each: deviance(came, each)).mean().rename("mean deviance")
@@ -132,17 +149,37 @@ expected.apply(lambda each: deviance(came, each)).mean().rename("mean deviance")
 # %% [markdown]
 # ## The contestants
 #
-# Beating count over years is too easy. A fair test sets a model against the best simple rivals, so
-# we enter six.
+# Beating a rival that scores infinity is too easy. A fair test sets a model against each simple
+# method at its best, and [the first chapter](one_line.ipynb) showed how to mend count over years
+# without any pooling. With the Jeffreys {term}`prior`, a line's rate is $(N + \tfrac12) / t$, which
+# is never zero. To enter it, we write a function that takes the past counts and the coming year's
+# {term}`exposure`. It returns the mean and the shape of each line's {term}`negative binomial`
+# forecast.
+
+# %%
+from outage_rates.estimates import Forecast
+
+
+def jeffreys(past, exposure):
+    shape = past.totals + 0.5
+    time = past.years_observed.replace(0, 1)  # A new line gets one clean year
+    return Forecast((shape / time * exposure).to_frame().T, shape.to_numpy())
+
+
+# %% [markdown]
+# The package supplies the other rivals.
 #
 # - **Conventional** is the line's count over its years.
 # - **Per mile** is its length times the outages per mile of its voltage class, as many utilities
 #   use.
-# - **Shrinkage** is the pooled model, with its two global parameters fixed at their best values.
+# - **Shrinkage** is the pooled model, with its two {term}`global parameters <Global parameter>`
+#   fixed at their best values.
 # - **NB regression** is a negative binomial regression on length and voltage, which ignores the
 #   line's own record.
 # - **Paper** is [the paper's model](model.ipynb).
 # - **Extended** is [the extended model](extended.ipynb).
+# - **No bad years** is the extended model without its {term}`overdispersion`, so that we can see
+#   what that term earns.
 #
 # Shrinkage is the one to beat. It knows nothing of length, voltage, districts or network, so
 # whatever a model gains over it is what all of those are worth.
@@ -154,17 +191,19 @@ expected.apply(lambda each: deviance(came, each)).mean().rename("mean deviance")
 # %%
 from outage_rates import validation
 
-rivals = dict(validation.ESTIMATORS)
-for name in ["Paper", "Extended"]:
-    rivals[name] = validation.bayesian(
-        name.lower(), seed=seed, draws=draws, cache=cache
-    )
+effort = {"seed": seed, "draws": draws, "cache": cache}
+rivals = {"Jeffreys": jeffreys, **validation.ESTIMATORS}
+rivals["Paper"] = validation.bayesian("paper", **effort)
+rivals["Extended"] = validation.bayesian("extended", **effort)
+terms = ["length", "voltage", "covariates", "years"]
+rivals["No bad years"] = validation.bayesian("extended", terms=terms, **effort)
 
 one_year = validation.backtest(records, rivals, folds=3, window=1)
 all_years = validation.backtest(records, rivals, folds=3)
 
 # %% tags=["remove-input"]
 page.check(one_year, all_years)
+
 
 # %% [markdown]
 # Each result has a row for every rival, line and hidden year. `compare` averages the scores, and
@@ -194,6 +233,22 @@ standings(one_year)
 # %%
 standings(all_years)
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    one, many = (
+        validation.compare(each)["deviance"] for each in (one_year, all_years)
+    )
+    loss = [each["Jeffreys"] / each["Shrinkage"] - 1 for each in (one, many)]
+    assert loss[0] > 0.1 and abs(loss[1]) < 0.01
+    return f"""
+        The row called Jeffreys shows what pooling is really worth. On the demo its
+        deviance is {loss[0]:.0%} above that of shrinkage with one year to learn from. With
+        all the earlier years the two are level, since a line with a long record has
+        little need of the others."""
+
+
 # %% [markdown]
 # The differences among the good methods look tiny. In part that is because even the true rates
 # would score a deviance not far below 1, since counts are random. But the gains are small by any
@@ -206,13 +261,14 @@ summaries = {
 }
 _, axes = plt.subplots(1, 2, figsize=(7.2, 2.6), sharey=True)
 for ax, (name, summary) in zip(axes, summaries.items(), strict=True):
-    plots.gains(ax, summary.iloc[2:], "Shrinkage")
+    plots.gains(ax, summary.loc["Shrinkage":], "Shrinkage")
     ax.set_title(name)
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
-# The deviance that three models save over shrinkage, with two standard errors either way. A bar
-# that crosses the grey line could be chance.
+# The deviance that four models save over shrinkage, with two standard errors either way. A bar that
+# crosses the grey line could be chance.
 
 
 # %% tags=["remove-input"]
@@ -233,11 +289,31 @@ for name, summary in summaries.items():
         From {name.lower()}, the paper's model is {verdict(summary, "Paper")}.
         The extended model is {verdict(summary, "Extended")}.""")
 
+
 # %% [markdown]
 # The two scores can disagree, because they ask different things. The deviance judges only the
 # expected count. The log score judges the whole forecast distribution, so it also rewards a model
 # for knowing how uncertain it is.
-#
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    scores = summaries["All earlier years"]["log_score"]
+    lead = scores["Shrinkage"] - scores[["Extended", "No bad years"]]
+    assert (
+        lead["Extended"] > 0.015
+        and lead["No bad years"] < 0.3 * lead["Extended"]
+    )
+    return f"""
+        We can see that in the table for all earlier years. The extended model's log
+        score is {lead["Extended"]:.3f} better than that of shrinkage, but without its
+        bad years the gain is only {lead["No bad years"]:.3f}. So on the demo its lead
+        comes from allowing for overdispersion, and not from knowing the rates any
+        better."""
+
+
+# %% [markdown]
 # Remember [how the demo was made](exploration.ipynb). Its lasting rates follow the paper's model,
 # but it also has stormy years and bad years, which only the extended model knows about. So on the
 # demo both models have a home advantage over shrinkage, and the extended model has the greater one
@@ -252,8 +328,9 @@ page.bpa("backtest")
 # %% [markdown]
 # There the paper's model cannot be told from plain shrinkage. The extended model is ahead, but its
 # terms were chosen by looking at these same years, and [it is likely to save
-# less](../book/bpa-results.md) on new ones. Nearly all of the benefit of this book's methods comes
-# from the simple step that we took with the pumps.
+# less](../book/bpa-results.md) on new ones. That page also has the Jeffreys rival, which falls far
+# behind shrinkage on these short records. So most of the benefit of this book's methods comes from
+# the simple step that we took with the pumps.
 #
 # ## Is the uncertainty right?
 #
@@ -264,10 +341,10 @@ page.bpa("backtest")
 # 0.6 to 0.9, so we pick a random place within that stretch {cite:p}`czado2009`.
 
 # %% tags=["hide-input"]
-_, axes = plt.subplots(2, 3, figsize=(7.2, 4.4), sharey=True)
+_, axes = plt.subplots(2, 4, figsize=(7.2, 4.4), sharey=True)
 groups = one_year.groupby("estimator", sort=False)
 for ax, (name, rows) in zip(axes.flat, groups, strict=True):
-    plots.uniform_check(ax, rows["pit"], plots.COLOURS[name])
+    plots.uniform_check(ax, rows["pit"], plots.COLOURS.get(name, plots.INK))
     ax.set(title=name, xlabel="PIT", ylabel="Forecasts")
     ax.label_outer()
 plt.show()
@@ -295,7 +372,28 @@ page.say(
     else "Here every bar of every method stays inside the band."
 )
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    def ends(name):
+        pit = groups.get_group(name)["pit"]
+        return np.sum(pit < 0.1), np.sum(pit > 0.9)
+
+    assert min(*ends("Conventional"), *ends("Per mile")) > high
+    assert max(*ends("Paper"), *ends("Extended")) < 1.15 * high
+    return """
+        On the demo, count over years and rates per mile both make a U, with far too
+        many surprises at each end. The paper's model and the extended one are nearly
+        flat."""
+
+
 # %% [markdown]
+# Do not make much of a single bar that only just leaves the band. We have drawn eighty bars, so we
+# should expect about one to do so by chance. The band also takes the counts to be independent,
+# though all the lines share each year's weather. A stormy hidden year tilts every method's
+# histogram to the right, however honest its forecasts were.
+#
 # ## What we learnt
 #
 # - A model earns its complexity only by beating simple rivals on years that it has not seen.
@@ -368,6 +466,7 @@ page.answer(
     hint="Use the function `deviance` on the counts and the true rates.",
 )
 
+
 # %% [markdown]
 # No method can get below this floor. Judge a gain against the distance to the floor, and not
 # against zero.
@@ -379,23 +478,20 @@ page.answer(
 # ```{exercise}
 # :label: backtest-3
 #
-# Enter a rival of your own. A rival is a function `rival(past, exposure)`, of the past counts and
-# of a series with each line's exposure in the coming year. If `expected` is a series of expected
-# counts, it returns `estimates.Forecast(expected.to_frame().T)`. Write one for full pooling, and
-# backtest it with `folds=3, window=1`. Put the mean of the column `deviance` in `full_deviance`.
+# Enter a rival of your own. Follow the pattern of `jeffreys`, and leave out the shape to get a
+# Poisson forecast. Write one for full pooling, and backtest it with `folds=3, window=1`. Put the
+# mean of the column `deviance` in `full_deviance`.
 # ```
 #
 # ```{solution-start} backtest-3
 # :class: dropdown
 # ```
 
+
 # %% tags=["solution"]
-from outage_rates import estimates
-
-
 def full_pooling(past, exposure):
     overall = past.totals.sum() / past.years_observed.sum()
-    return estimates.Forecast((overall * exposure).to_frame().T)
+    return Forecast((overall * exposure).to_frame().T)
 
 
 scores = validation.backtest(records, {"Full": full_pooling}, folds=3, window=1)

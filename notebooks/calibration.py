@@ -20,8 +20,8 @@
 #
 # For [one line](one_line.ipynb) we checked the grid against a formula, and for [the
 # pumps](pumps.ipynb) against a printed answer. For a new model there is no answer to look up.
-# **Simulation-based calibration** {cite:p}`talts2018` is a way to test the prior, the likelihood
-# and the sampler together, without knowing any right answer in advance.
+# **Simulation-based calibration** {cite:p}`talts2018` is a way to test the {term}`prior`, the
+# {term}`likelihood` and the sampler together, without knowing any right answer in advance.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -49,8 +49,8 @@ page = Page(
 #
 # 1. Draw a true rate from the prior.
 # 2. Simulate a record from that rate.
-# 3. Compute the posterior from the record, and note what share of it lies below the true rate. Call
-#    that share the truth's **rank**.
+# 3. Compute the {term}`posterior` from the record, and note what share of it lies below the true
+#    rate. Call that share the truth's **rank**.
 #
 # If the posterior is right, it describes exactly where the truth may be. So the truth should fall
 # in its lowest tenth one time in ten, in its next tenth one time in ten, and so on. Repeat the
@@ -82,6 +82,7 @@ for ax, (name, values) in zip(axes, ranks.items(), strict=True):
 axes[0].set_ylabel("Simulations")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # The ranks of a thousand true rates under three posteriors. If all is well, 99% of the bars end
 # inside the grey band.
@@ -91,7 +92,19 @@ plt.show()
 # panel the posterior is too high, so the truth keeps turning up near its bottom. A slope that is
 # not mere chance means bias. On the right the posterior is too narrow, so the truth keeps falling
 # outside it, at one end or the other. A U means overconfidence.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    right, high, narrow = (
+        np.histogram(each, 10, (0, 1))[0] for each in ranks.values()
+    )
+    assert np.abs(right - 100).max() < 40 and high[0] > 5 * high[-1]
+    assert min(narrow[0], narrow[-1]) > 2 * narrow[3:7].mean()
+
+
+# %% [markdown]
 # ## Testing the two real models
 #
 # Now we do the same for the package's models. Each repeat draws all the parameters from their
@@ -100,8 +113,9 @@ plt.show()
 # test its model with tighter ones.
 #
 # With a sampler, we take 100 draws and count how many of them lie below the truth. The plots divide
-# that by 100, to give a share as before. We get a rank for each global parameter, for one line's
-# rate, and for the total of all the rates. With the usual settings we make a hundred repeats.
+# that by 100, to give a share as before. We get a rank for each {term}`global parameter`, for one
+# line's rate, and for the total of all the rates. With the usual settings we make a hundred
+# repeats.
 
 # %%
 from outage_rates import synthetic, validation
@@ -141,6 +155,7 @@ draw_ranks(paper, plots.COLOURS["Paper"])
 # %%
 p_values = validation.uniformity(paper)
 p_values.to_frame().T.round(2)
+
 
 # %% [markdown]
 # It is customary to worry about a p-value under 0.05. But correct code gives one of those in every
@@ -187,6 +202,7 @@ print(f"Corrected p-value: {corrected(broken):.1g}")
 # %% tags=["hide-input"]
 draw_ranks(broken, plots.COLOURS["Conventional"])
 
+
 # %% [markdown] tags=["caption"]
 # The same ranks when the exposure is doubled by mistake.
 
@@ -194,7 +210,16 @@ draw_ranks(broken, plots.COLOURS["Conventional"])
 # Twenty repeats are enough to catch this. The fit now believes that the rates are half of what they
 # are, so the true total is at the very top of its posterior nearly every time. Some of the other
 # panels hardly notice, which is the reason for looking at several quantities.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert corrected(broken) < 1e-6 and np.mean(broken["total"] >= 90) >= 0.9
+    assert validation.uniformity(broken).max() > 0.01
+
+
+# %% [markdown]
 # ## What we learnt
 #
 # - If the code matches the model, the truth's rank in the posterior is uniform. A slope means bias,

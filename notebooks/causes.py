@@ -21,7 +21,7 @@
 #
 # [A watch list](attention.ipynb) says where to look, and causes say what to do. We need no new
 # model for this. We keep the outages of one cause, and fit as before. But splitting the counts
-# makes them sparser still, and that is just where pooling helps most.
+# makes them sparser still, and that is just where {term}`pooling <Partial pooling>` helps most.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -40,8 +40,6 @@ from outage_rates.book.page import Page, plain
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 from outage_rates.records import group_causes
 
 groups = options.get("cause_groups")
@@ -73,10 +71,10 @@ records.outages[["line", "duration_minutes", "cause"]].head(5)
 # %% [markdown]
 # A log may use dozens of codes, and most of them are too rare to study. So we sort them into a few
 # groups that call for the same remedy. The grouping is a matter of judgement. [The
-# reference](../book/input-reference.md) lists ours, and shows how to give your own. The variable
-# `groups` holds yours, and is `None` until you do. Most of our groups explain themselves. *System*
-# is trouble that comes from elsewhere in the grid, *environment* is such things as fire and
-# landslides, and *people* covers mistakes and damage by others.
+# reference](../book/input-reference.md) lists ours, and shows how to give your own. The folded cell
+# at the top puts yours in `groups`, which is `None` until you do. Most of our groups explain
+# themselves. *System* is trouble that comes from elsewhere in the grid, *environment* is such
+# things as fire and landslides, and *people* covers mistakes and damage by others.
 
 # %%
 from outage_rates.records import group_causes, select_cause
@@ -139,22 +137,43 @@ ax.axvline(1, color="grey")
 ax.set_xlabel("Factor on the rate when the length is doubled")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # What doubling a line's length does to its rate of each cause, with 95% intervals.
 
 # %% [markdown]
 # A factor of 1, at the grey line, means that length does not matter, and a factor of 2 would be a
-# fixed rate per mile. The slope for all outages together is a blend of such causes, which is why it
-# came out so far short of 2. We built that difference between causes into the demo, so there we are
-# only recovering what we planted.
+# fixed rate per mile.
+
 
 # %% tags=["remove-input"]
-one, two = (
-    f"{row.median:.2f} for {plain(row.Index)}" for row in effects.itertuples()
-)
-page.say(f"Here the factor is {one}, and {two}.")
+@page.demo
+def _():
+    assert list(largest) == ["equipment", "lightning"]
+    equipment, lightning = effects.itertuples()
+    assert equipment.median < 1.15 < lightning.lower and lightning.upper < 1.6
+    return f"""
+        On the demo, doubling the length multiplies the rate of lightning outages by
+        {lightning.median:.2f}, and that of equipment outages by only
+        {equipment.median:.2f}. We planted
+        that difference. Even lightning is well short of 2 here, but that says nothing
+        about real lightning: the demo shares out among the causes a total that grows
+        only slowly with length."""
+
+
+# %% tags=["remove-input"]
+if not counts.simulated and records is counts:
+    one, two = (
+        f"{row.median:.2f} for {plain(row.Index)}"
+        for row in effects.itertuples()
+    )
+    page.say(f"Here the factor is {one}, and {two}.")
 
 # %% [markdown]
+# On [BPA's real records of 2016-2021](../book/bpa-results.md#length-cause-by-cause), the physics
+# holds up well. Lightning and trees come out near 2, and equipment near 1. There the small slope
+# for all outages together is a blend of causes that act along the route and causes that do not.
+#
 # ## Where would a remedy pay?
 #
 # Each cause has its own worst lines. Here are the five worst for the largest cause.
@@ -167,10 +186,20 @@ columns = ["outages", "conventional_rate", "rate", "lower", "upper"]
 worst = table.nlargest(5, "rate")
 worst[columns].round(2)
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    kept = worst["rate"].sum() / worst["conventional_rate"].sum()
+    assert (
+        0.5 < kept < 0.8 and (worst["rate"] < worst["conventional_rate"]).all()
+    )
+    return f"""
+        Every one of the five has been pulled down, on average by {1 - kept:.0%}. Even
+        fourteen years hold few outages of one cause, so the shrinkage is strong."""
+
+
 # %% [markdown]
-# Compare the conventional rates with the model's. With so few outages of one cause, the shrinkage
-# is strong.
-#
 # Suppose that a programme of work would halve this cause on those five lines. How many outages
 # should we expect it to prevent in ten years? We answer for each draw, and so get an interval for
 # that expectation. The number in any one decade would vary more, by [the luck of the
@@ -284,9 +313,19 @@ print(f"{after:.2f} on the simulated demo")
 _top = outage_rates.load().yearly.nlargest(10, 2001).sum()
 page.answer("after", _top[2002] / _top[2001], hint="Keep the same ten lines.")
 
+
 # %% [markdown]
-# Nothing was done to these lines, and their outages fell all the same. To judge a real programme,
-# compare what happened with the model's forecast, or leave some of the chosen lines untreated.
-#
+# Nothing was done to these lines, and their outages fell all the same. The safe way to judge a real
+# programme is to leave some of the chosen lines untreated, picked at random. Comparing with the
+# model's forecast is less safe, since real rates wander and the model's do not.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert after < 0.8
+
+
+# %% [markdown]
 # ```{solution-end}
 # ```

@@ -51,8 +51,8 @@ page = Page(
 # P(k \mid p) = \binom{n}{k}\, p^k (1 - p)^{n - k}
 # $$
 #
-# The conventional estimate is $k/n$, and for our breaker that is zero. To see how little the clean
-# record proves, ask how often a poor breaker would produce it.
+# The {term}`conventional estimate` is $k/n$, and for our breaker that is zero. To see how little
+# the clean record proves, ask how often a poor breaker would produce it.
 
 # %%
 import matplotlib.pyplot as plt
@@ -64,22 +64,23 @@ candidates = pd.Index([0.001, 0.01, 0.05, 0.1], name="p")
 clean = stats.binom.pmf(0, 30, candidates)
 pd.Series(clean, candidates, name="chance of 30 clean demands").round(2)
 
+
 # %% [markdown]
 # A breaker that sticks once in twenty demands would be alarming, and yet it would pass thirty in a
 # row about a fifth of the time. The record can hardly tell a superb breaker from a mediocre one.
 #
 # ## The prior and the update
 #
-# A probability lies between 0 and 1, and the handy prior for such a quantity is the **Beta
-# distribution**. Its density is proportional to $p^{a-1} (1-p)^{b-1}$, and its mean is $a / (a +
-# b)$. Multiply that by the likelihood, and the powers simply add:
+# A probability lies between 0 and 1, and the handy {term}`prior` for such a quantity is the **Beta
+# distribution**. Its density is proportional to $p^{a-1} (1-p)^{b-1}$, and its mean is
+# $a / (a + b)$. Multiply that by the {term}`likelihood`, and the powers simply add:
 #
 # $$
 # p^{a-1} (1-p)^{b-1} \times p^{k} (1-p)^{n-k} = p^{(a+k)-1} (1-p)^{(b+n-k)-1}
 # $$
 #
-# So the Beta prior is conjugate. We add the failures to $a$ and the successes to $b$, and the prior
-# acts like $a + b$ earlier demands of which $a$ failed.
+# So the Beta prior is {term}`conjugate <Conjugate prior>`. We add the failures to $a$ and the
+# successes to $b$, and the prior acts like $a + b$ earlier demands of which $a$ failed.
 #
 # We try two priors. The Jeffreys prior for a probability is $a = b = 0.5$. For the second, suppose
 # that breakers of this type are known to stick about once in 200 demands, though some are much
@@ -111,9 +112,9 @@ plt.legend()
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# A made-up breaker after 30 clean demands. These curves are not densities: the height is the
-# posterior probability that $p$ exceeds the value below it. Each curve crosses the grey line at its
-# 95% upper bound.
+# A made-up breaker after 30 clean demands. These curves are not densities: each gives the posterior
+# probability that $p$ exceeds the value below it. Each curve crosses the grey line at its 95% upper
+# bound.
 
 # %% [markdown]
 # With the record alone, all that we can claim is that the breaker sticks less often than about once
@@ -133,7 +134,7 @@ p = informed.rvs(100_000, random_state=rng)
 stuck = rng.binomial(200, p)
 
 # %% [markdown]
-# Just as a Gamma rate turned the Poisson distribution into the negative binomial, a Beta
+# Just as a Gamma rate turned the Poisson distribution into the {term}`negative binomial`, a Beta
 # probability turns the binomial into the **Beta-Binomial**. Let us set our simulation beside that
 # formula, and beside the tempting mistake of treating the posterior mean as if it were the truth.
 
@@ -175,11 +176,27 @@ events = faults * (1 - (1 - p) ** 2)
 print(f"Mean: {1000 * events.mean():.1f} events per thousand years")
 print(f"95% sure it is under {1000 * np.quantile(events, 0.95):.0f}")
 
+
 # %% [markdown]
 # That is rare for one line, but a utility with five hundred such lines should expect an event or
-# two every year. The upper bound is about four times the mean, and nearly all of that doubt comes
-# from the breaker.
-#
+# two every year. The upper bound is about four times the mean, and nearly all of that uncertainty
+# comes from the breaker.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert (
+        round(1 / jeffreys.ppf(0.95)) == 16 and 65 < 1 / informed.ppf(0.95) < 75
+    )
+    right, naive = forecasts["Beta-Binomial"], forecasts["mean as truth"]
+    assert np.allclose(forecasts["simulated"], right, atol=0.01)
+    assert right[0] > naive[0] and right[5] > 10 * naive[5]
+    assert 1 < 500 * events.mean() < 2
+    assert round(np.quantile(events, 0.95) / events.mean()) == 4
+
+
+# %% [markdown]
 # ## What we learnt
 #
 # - Equipment that waits for a call is described by a probability per demand, with a binomial

@@ -19,10 +19,10 @@
 # The sampler always returns numbers. How do we know that those of our main fit describe its
 # posterior?
 #
-# [The chapter on sampling](mcmc.ipynb) introduced traces, R-hat, the effective sample size and
-# divergences on small examples. This appendix applies them to the fit behind [the
-# results](results.ipynb), as the paper does in its own appendix, and says what to do when a fit
-# fails.
+# [The chapter on sampling](mcmc.ipynb) introduced traces, {term}`R-hat`, the
+# {term}`effective sample size <Effective sample size (ESS)>` and {term}`divergences <Divergence>`
+# on small examples. This appendix applies them to the fit behind [the results](results.ipynb), as
+# the paper does in its own appendix, and says what to do when a fit fails.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -51,8 +51,9 @@ fit = outage_rates.fit(counts, "paper", seed=seed, draws=draws, cache=cache)
 print(fit.convergence)
 
 # %% [markdown]
-# That sentence gives the worst value of each check, over the global parameters and every line's
-# rate. The rest of this page looks behind it.
+# That sentence gives the worst value of each check, over the
+# {term}`global parameters <Global parameter>` and every line's rate. The rest of this page looks
+# behind it.
 #
 # ## Traces
 #
@@ -70,16 +71,33 @@ az.plot_trace_dist(
 )
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
-# The density and the trace of each of the four chains, for three global parameters.
+# The density and the trace of each of the four chains, for three global parameters. The paper's
+# Figure 9 shows such traces.
 
 # %% [markdown]
 # We look for four densities that nearly coincide, and for traces with no drift and no flat stretch.
-#
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert fit.convergence.converged
+    means = fit.posterior[slowest].mean("draw").to_dataframe()
+    assert (
+        (means.max() - means.min()) / fit.parameters[slowest].std()
+    ).max() < 0.3
+    return """
+        The demo's fit has both. Its four chains lie on top of each other, and their
+        means differ by a small fraction of an SD."""
+
+
+# %% [markdown]
 # ## Autocorrelation
 #
 # The **autocorrelation** at a lag of $k$ is the correlation between draws that are $k$ steps apart.
-# It shows how quickly a chain forgets where it has been.
+# It shows how quickly a {term}`chain` forgets where it has been.
 
 # %%
 lags = np.arange(1, 11)
@@ -94,12 +112,22 @@ plt.legend()
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# The autocorrelation of the first chain.
+# The autocorrelation of the first chain, as in the paper's Figure 10.
 
 # %% [markdown]
 # In a healthy run the curves reach zero within a few draws, and then wobble around it. The
 # effective sample size comes straight from this picture. With $n$ draws and the autocorrelations
 # $\rho_1, \rho_2, \ldots$, it is $n / (1 + 2\rho_1 + 2\rho_2 + \cdots)$.
+
+# %% tags=["remove-input"]
+page.bpa("diagnostics")
+
+# %% [markdown] tags=["caption"]
+# Traces and autocorrelations of the fit to BPA's real records of 1999.
+
+# %% [markdown]
+# The fit to real records is healthy too. Its two chains overlap, and each has forgotten its past
+# within a few draws.
 #
 # ## All the numbers
 
@@ -109,7 +137,7 @@ summary[["ess_bulk", "ess_tail", "r_hat"]]
 
 # %% [markdown]
 # An ESS can be larger than the number of draws. NUTS tends to jump to the far side of the
-# posterior, and such draws cancel each other's errors better than independent ones would.
+# {term}`posterior`, and such draws cancel each other's errors better than independent ones would.
 #
 # There are too many rates for a table, so we draw histograms of their checks.
 
@@ -149,9 +177,9 @@ plt.show()
 # list.
 #
 # 1. If R-hat is too high or the ESS too low, with no divergences, raise `draws`.
-# 2. If there are very few lines or outages, give tighter priors. Wide ones leave the sampler a
-#    vast, oddly shaped space.
-# 3. In a model of your own, write the effects in the non-centred form, and subtract each
+# 2. If there are very few lines or outages, give tighter {term}`priors <Prior>`. Wide ones leave
+#    the sampler a vast, oddly shaped space.
+# 3. In a model of your own, write the effects in the {term}`non-centred form`, and subtract each
 #    covariate's mean.
 # 4. Look for two parameters that do the same job, and remove one.
 #

@@ -42,8 +42,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 usable = (counts.totals / counts.years_observed)[counts.totals > 0]
 records = page.using(
     len(usable) >= 30 and usable.nunique() > 1,
@@ -55,13 +53,13 @@ records = page.using(
 # ## One matrix
 #
 # A covariance matrix describes a tilted, stretched cloud of points. Its **eigenvectors** are the
-# directions of the cloud's own axes, and its eigenvalues are the variances along them. If we
-# measure along those axes, the quantities become independent, and their covariance matrix is
-# **diagonal**: zero everywhere except on the diagonal. A diagonal matrix is inverted by taking one
-# over each entry.
+# directions of the cloud's own axes, and its {term}`eigenvalues <Eigenvalue>` are the variances
+# along them. If we measure along those axes, the quantities become independent, and their
+# covariance matrix is **diagonal**: zero everywhere except on the diagonal. A diagonal matrix is
+# inverted by taking one over each entry.
 #
-# Our trouble is that the two kernels have different axes, so the axes of their mixture change with
-# $w$.
+# Our trouble is that the two {term}`kernels <Kernel>` have different axes, so the axes of their
+# mixture change with $w$.
 #
 # ## Two matrices
 #
@@ -152,15 +150,25 @@ print(f"Mean {residuals.mean():.2f}, SD {residuals.std():.2f}")
 as_printed = (q.T @ (y - x @ [beta_L, beta_V]) - m) / sd
 print(f"Mean {as_printed.mean():.2f}, SD {as_printed.std():.2f}")
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert np.allclose(q.T @ sigma_2 @ q, np.diag(eigenvalues))
+    assert abs(residuals.mean()) < 0.1 and abs(residuals.std() - 1) < 0.05
+    assert as_printed.mean() > 1
+
+
 # %% [markdown]
 # Every residual is shifted by about $-m$ before it is scaled, so the further $m$ is from zero, the
 # worse it looks.
 #
 # ## Backwards: building correlated effects
 #
-# The hierarchical model goes the other way. It starts from independent standard normal numbers $z$,
-# gives each the right size, and undoes the change of coordinates. Since $Q' \Sigma_1 Q = I$, the
-# matrix that undoes $Q'$ is $B = \Sigma_1 Q$, and its columns are the patterns of that chapter:
+# The {term}`hierarchical model` goes the other way. It starts from independent standard normal
+# numbers $z$, gives each the right size, and undoes the change of coordinates. Since
+# $Q' \Sigma_1 Q = I$, the matrix that undoes $Q'$ is $B = \Sigma_1 Q$, and its columns are the
+# patterns of that chapter:
 #
 # $$
 # \text{effects} = B \left(\sqrt{\sigma^2 [w + (1 - w) \Lambda]}\ z\right)

@@ -69,8 +69,8 @@ counts = page.using()
 #
 # The Bayesian estimate has a head start. [A Gamma posterior](one_line.ipynb) with the shape $a$ has
 # a relative SD of $1 / \sqrt{a}$, and each outage adds 1 to the shape. So we can read any line's
-# posterior as being worth $(\text{mean} / \text{SD})^2$ outages, and compare that with the number
-# that it has really had.
+# {term}`posterior` as being worth $(\text{mean} / \text{SD})^2$ outages, and compare that with the
+# number that it has really had.
 
 # %%
 fit = outage_rates.fit(counts, "extended", seed=seed, draws=draws, cache=cache)
@@ -82,12 +82,24 @@ table.groupby("outages")["worth"].median().head(6).round(1)
 # %% tags=["remove-input"]
 page.check(fit)
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    worth = table.groupby("outages")["worth"].median()
+    step = (worth[5] - worth[0]) / 5
+    assert 2 < worth[0] < 5 and 0.3 < step < 0.9
+    return f"""
+        On the demo, a line with no outages of its own has a posterior that is worth
+        {worth[0]:.1f}. Going down the table, each real outage adds about {step:.1f}."""
+
+
 # %% [markdown]
-# A line with no outages of its own still has a posterior that is worth a few. That is the gift of
-# the other lines. Going down the table, each real outage adds less than one. That is partly because
-# outages come in bunches, and partly because the model's population has a longer tail than a Gamma
-# distribution. It lets a line with many outages stray far from the others, and so helps it less.
-# Our rule of one for each outage is therefore only a rough guide.
+# What a line without outages is worth is the gift of the other lines. Its own outages tend to add
+# less than one each. That is partly because outages come in bunches, and partly because the model's
+# population has a longer tail than a Gamma distribution. It lets a line with many outages stray far
+# from the others, and so helps it less. Our rule of one for each outage is therefore only a rough
+# guide.
 #
 # The function `years_needed` uses that guide. It takes what each line's posterior is worth now, and
 # finds how long the line needs at its estimated rate to collect the rest of the $1/c^2$ outages.
@@ -127,14 +139,15 @@ page.say(f"For the median line, the head start is {lead:.1f} years.")
 # %% [markdown]
 # ## Borrowing
 #
-# The posterior of one study can be the prior of the next. A neighbouring utility's records say
-# nothing about which of our lines is the bad one, but they do say what lines in general are like.
-# In [the paper's model](model.ipynb), that knowledge is the six global parameters.
+# The posterior of one study can be the {term}`prior` of the next. A neighbouring utility's records
+# say nothing about which of our lines is the bad one, but they do say what lines in general are
+# like. In [the paper's model](model.ipynb), that knowledge is the six
+# {term}`global parameters <Global parameter>`.
 #
 # To try it, we play a small utility with twenty lines and one year of records. All the other lines
 # belong to our neighbour.
 
-# %% tags=["remove-input"]
+# %% tags=["hide-input"]
 records = page.using(
     (counts.totals > 0).sum() >= 60
     and (counts.exposure.iloc[:, 0] > 0).mean() > 0.5
@@ -194,10 +207,26 @@ plt.show()
 kappas = {name: each.table()["kappa"].median() for name, each in fits.items()}
 pd.Series(kappas, name="median kappa").round(1)
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    wide, helped = (each.table() for each in fits.values())
+    assert kappas["borrowed"] < 0.95 * kappas["the paper's priors"]
+    assert (
+        wide["lower"].min() < 0.1 * helped["lower"].min()
+        and kappas["borrowed"] > 3
+    )
+    return """
+        The difference is plainest at the left of each panel. On its own, the demo's
+        small utility cannot rule out that its best line almost never trips. With the
+        neighbour's help it can, and the typical interval is somewhat shorter too."""
+
+
 # %% [markdown]
 # With the paper's very wide priors, twenty counts must settle six parameters, and they cannot. The
-# borrowed priors settle those, so the estimates are less wild and the intervals shorter. The
-# intervals are still long, since each line's own effect is as unknown as ever.
+# borrowed priors settle those. The intervals are still long, since each line's own effect is as
+# unknown as ever.
 #
 # A utility with hundreds of lines learns the global parameters from its own first year, and gains
 # next to nothing by borrowing. [A trial on BPA's records](../book/bpa-results.md) shows both cases.

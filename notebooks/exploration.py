@@ -19,10 +19,9 @@
 # What does a utility's outage log tell us before any model does?
 #
 # Until now the counts were handed to us. In practice they must be dug out of a log that was kept
-# for another purpose, and every later result rests on how that is done. In this chapter we go from
-# a raw log to a table of counts, and then take a first look at the rates, at how they vary from
-# year to year, and at the network. The next six chapters follow the paper of {cite:t}`zhou2019`,
-# section by section.
+# for another purpose, and every later result rests on how that is done. This chapter and the next
+# six follow the paper of {cite:t}`zhou2019`, section by section. [A separate
+# page](../book/paper.md) says what came before the paper, and where to find each of its figures.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -41,29 +40,89 @@ from outage_rates.book.page import Page, plain
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
+early = counts.select_years(counts.years[:3])
+records = page.using(
+    (early.totals > 0).sum() >= 20,
+    "twenty lines with outages in the first three years",
+    most=600,
+)
 
 # %% [markdown]
+# ## Where this part leads
+#
+# The pumps all shared one {term}`prior`. The paper gives each line a prior of its own, from what we
+# know about that line. Here is what that does for two lines whose first years of records are
+# exactly alike.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+
+early = records.select_years(records.years[:3])
+fit = outage_rates.fit(early, seed=seed, draws=draws, cache=cache)
+table = fit.table().query("years > 0")
+alike = max((rows for _, rows in table.groupby(["outages", "years"])), key=len)
+pair = alike.sort_values("rate").iloc[[0, -1]]
+
+edges = np.linspace(0, pair["upper"].max(), 40)
+for line, style in zip(pair.itertuples(), ["-", "--"], strict=True):
+    label = f"{line.length_miles:g} miles at {line.voltage_kv:g} kV"
+    look = {"color": plots.COLOURS["Paper"], "ls": style, "label": label}
+    plots.outline(plt.gca(), fit.rates[line.Index], edges, **look)
+shared = pair["conventional_rate"].iloc[0]
+plt.axvline(shared, color="#D55E00", lw=3, label="Count over years, for both")
+plt.xlabel("Rate (outages per year)")
+plt.legend()
+plt.show()
+
+
+# %% [markdown] tags=["caption"]
+# The posteriors of two lines with the same record, under the paper's model.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    low, high = pair.itertuples()
+    assert low.outages == 0 and low.years == 3 and high.rate > 3 * low.rate
+    assert (
+        high.length_miles > low.length_miles
+        and high.voltage_kv > low.voltage_kv
+    )
+    return f"""
+        Neither line tripped in three years. Yet the model expects {high.rate:.2f}
+        outages a year of the long line at a high voltage, and only {low.rate:.2f} of
+        the short one, because it has seen how other lines of each kind behave."""
+
+
+# %% tags=["remove-input"]
+page.check(fit)
+
+# %% [markdown]
+# It takes four chapters to get the ingredients ready. This one gets the counts. The next two say
+# which lines are [alike](scaling.ipynb) and which are [near](kernels.ipynb), and the fourth makes
+# [a rough estimate](regression.ipynb) of how much each matters. Then we [write the
+# model](model.ipynb).
+#
 # ## The demo utility
 #
 # The paper uses the records of the Bonneville Power Administration (BPA). Those are not ours to
-# hand out, so by default the book runs on a **demo utility**, which we simulated. You can [rebuild
-# the book on your own records](../book/your-own-data.md), and the line at the top of each chapter
-# says which records it shows. Wherever we can, we also set BPA's real result beside it.
-#
-# A simulation has one great advantage: we know the truth, and can mark our own work. Here is how
-# the demo was made.
+# hand out, so by default the book runs on a **demo utility**, which we simulated. Wherever we can,
+# we set BPA's real result beside it. You can also [rebuild the book on your own
+# records](../book/your-own-data.md). A simulation has one great advantage, which is that we know
+# the truth and can mark our own work. Here is how the demo was made.
 #
 # 1. We drew a fictional grid of 550 lines in 12 districts.
 # 2. We gave each line a lasting rate. It is higher for long lines and high voltages, is somewhat
 #    alike within a district, and has a large random part.
-# 3. We let each of fourteen years be a little stormier or calmer for the whole grid, and gave each
+# 3. We made each of fourteen years a little stormier or calmer for the whole grid, and gave each
 #    line good and bad years of its own.
 # 4. We gave each line one chance in fifty of ageing, which means that it fails six times as often
 #    in the last four years.
-# 5. We drew the outages, let them bunch in storms and joint trips, and buried them in a log as
-#    untidy as a real one.
+# 5. We drew the outages, let them bunch in storms and joint trips, and buried them in an untidy
+#    log.
 #
-# No model in this book is told any of that. We will open the answers only to score the estimates.
+# No model in this book is told any of that.
 #
 # ## A raw log
 #
@@ -74,8 +133,6 @@ counts = page.counts
 page.simulated = True
 
 # %%
-import matplotlib.pyplot as plt
-import numpy as np
 import seaborn as sns
 
 from outage_rates import synthetic
@@ -101,8 +158,7 @@ counts = page.using()
 # - Several outages of one line on one day count once, since they usually have a single cause.
 #
 # The function `outage_rates.load` reads a log and applies these rules. The folded cell at the top
-# of the chapter has called it, and put the result in `counts`. It keeps an **audit**, which says
-# what became of every row.
+# has called it, and put the result in `counts`. Its **audit** says what became of every row.
 
 # %%
 fate = counts.audit.reasons()
@@ -135,10 +191,10 @@ if not counts.has_years:
     )
 
 # %% [markdown]
-# Outages are rare, so a table like this is mostly zeros and ones. A second table of the same shape,
-# `counts.exposure`, holds the part of each year for which each line was in service. A third
-# describes the lines themselves. A **district** is an area with its own maintenance crew, and a
-# long line can cross several, so each entry of that column is a tuple of names.
+# A second table of the same shape, `counts.exposure`, holds the part of each year for which each
+# line was in service. A third describes the lines themselves. A **district** is an area with its
+# own maintenance crew, and a long line can cross several, so each entry of that column is a tuple
+# of names.
 
 # %%
 counts.lines[["voltage_kv", "length_miles", "districts"]].head(6)
@@ -163,8 +219,21 @@ plt.xlabel("Count over years (outages per year)")
 plt.ylabel("Lines")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # The conventional estimates of all the lines' rates. Each tick along the bottom is one line.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert np.mean(rate < 1) > 0.75 and rate.max() > 5
+    assert len(counts.lines) == 550 and len(counts.years) == 14
+    assert counts.lines["districts"].explode().nunique() == 12
+    return f"""
+        Most lines are crowded at the low end, under one outage a year. A thin tail
+        stretches out to a line that trips {rate.max():.0f} times a year."""
+
 
 # %% tags=["remove-input"]
 page.say(f"""
@@ -173,8 +242,7 @@ page.say(f"""
     exactly zero is {(rate == 0).mean():.0%}.""")
 
 # %% [markdown]
-# Such a histogram usually has most lines crowded at the low end, and a long tail of a few that trip
-# much more often. Be careful in reading its width. Part of it is real differences between lines,
+# Be careful in reading the width of this histogram. Part of it is real differences between lines,
 # and part is only the luck of the counts. BPA's real records show that well.
 #
 # We have two sets of them, and will use both throughout the book. One is BPA's own table for 1999.
@@ -200,11 +268,10 @@ page.bpa("exploration")
 # that easy to test, because its variance equals its mean. So for each line we divide the variance
 # of its yearly counts by their mean. We use only whole years in service.
 #
-# From here on, the chapters' code calls the counts `records`. That is normally just `counts`. But
-# when the book is rebuilt on records that lack what a section needs, the section says so, and
-# `records` is the demo's counts instead.
+# From here on, the code often calls the counts `records`. A folded cell sets that to `counts`,
+# unless they lack what a section needs. It then says so, and takes the demo's.
 
-# %% tags=["remove-input"]
+# %% tags=["hide-input"]
 repeated = ((counts.exposure == 1).sum(axis=1) > 1) & (counts.totals > 0)
 records = page.using(repeated.sum() >= 10, "ten lines with two years or more")
 
@@ -242,16 +309,16 @@ page.say(
 )
 
 # %% [markdown]
-# The paper finds a ratio of 1.2. Keep it in mind, because it will return when we check the paper's
-# model.
+# The paper finds a ratio of 1.2. That will return when we check its model.
 #
 # ## The network
 #
 # Logs seldom come with a map. But a line's name usually holds the two substations that it joins,
 # and engineers call those its **buses**. By joining lines wherever their buses have the same name,
-# we get the network.
+# we get the network. The paper credits this way of deducing a network from a log to
+# {cite:t}`dobson2016`.
 
-# %% tags=["remove-input"]
+# %% tags=["hide-input"]
 records = page.using(
     (counts.lines["buses"].str.len() > 1).sum() >= 10,
     "ten lines with known substations",
@@ -274,28 +341,43 @@ shade = (records.totals / records.years_observed).fillna(0)
 plots.network_map(ax, records.lines, shade)
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # The network deduced from the lines' names, with darker lines for higher conventional rates. The
 # layout is not geographic.
 
-# %% tags=["remove-cell"]
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    darkest = records.lines.loc[shade.nlargest(20).index]
+    assert np.mean(darkest["voltage_kv"] == 500) >= 0.5
+    assert darkest["districts"].explode().nunique() >= 6
+    return """
+        Dark lines turn up all over the demo's map. Half or more of the darkest are at
+        500 kV, and we made those worse for their voltage and not for their place."""
+
+
+# %% tags=["remove-input"]
 counts = page.using()
+page.bpa("network")
+
+# %% [markdown] tags=["caption"]
+# The same map for BPA's real records of 2016-2021. It corresponds to the paper's Figure 1.
 
 # %% [markdown]
-# Do the dark lines gather in patches, or are they scattered? It is hard to say. The paper sees
-# patches in its own map, and concludes that neighbouring lines have similar rates. That is
-# plausible, since neighbours share their weather and their trees. But eyes find patches in pure
-# noise too, so we will let a model decide.
+# The paper sees patches of colour in its own map, and concludes that neighbouring lines have
+# similar rates. That is plausible, since neighbours share their weather and their trees. But eyes
+# find patches in pure noise too, so we will let a model decide.
 #
 # ## What we learnt
 #
 # - Turning a log into counts takes rules, and every row should be accounted for.
-# - The spread of conventional rates mixes real differences between lines with the luck of the
-#   counts.
+# - The spread of {term}`conventional rates <Conventional estimate>` mixes real differences between
+#   lines with the luck of the counts.
 # - The log also gives us each line's length, voltage, districts and neighbours.
 #
-# Those last facts can tell us which lines ought to be alike. [Next](scaling.ipynb) we prepare
-# length and voltage for use in a model.
+# [Next](scaling.ipynb) we prepare length and voltage for use in a model.
 #
 # ## Exercises
 

@@ -41,17 +41,15 @@ from outage_rates.book.page import Page, plain
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
-whole = (counts.exposure.iloc[:, :8] == 1).all(axis=1)
+whole = (counts.exposure.iloc[:, :10] == 1).all(axis=1)
 records = page.using(
     len(counts.years) >= 3 and (counts.totals[whole] > 0).sum() >= 30,
     "three or more whole years of thirty lines with outages",
 )
 
 # %% [markdown]
-# To keep our experiments quick and simple, we take at most eight years, and at most 200 of the
-# lines that were in service throughout them. Every exposure is then exactly one year, and we can
+# To keep our experiments quick and simple, we take at most ten years, and at most 200 of the lines
+# that were in service throughout them. Every {term}`exposure` is then exactly one year, and we can
 # leave it out of the formulas.
 
 # %%
@@ -63,19 +61,21 @@ import pymc as pm
 
 from outage_rates import scaling
 
-sample = records.select_years(records.years[:8])
+sample = records.select_years(records.years[:10])
 throughout = sample.lines[(sample.exposure == 1).all(axis=1)]
 picked = throughout.sample(min(200, len(throughout)), random_state=seed)
 sample = sample.select_lines(picked.index)
 print(sample)
 
+
 # %% [markdown]
 # ## Step 1: a lasting rate
 #
 # We start from a slimmer version of the paper's model. We saw that its Gamma layer and most of its
-# kernels all do one job, which is to let each line differ from the trend. What the kernels share
-# between neighbours [did not improve forecasts](../book/bpa-results.md#what-each-term-earns) of
-# real records. So we keep a single independent effect for each line, in the non-centred form:
+# {term}`kernels <Kernel>` all do one job, which is to let each line differ from the trend. What the
+# kernels share between neighbours [did not improve
+# forecasts](../book/bpa-results.md#what-each-term-earns) of real records. So we keep a single
+# independent effect for each line, in the {term}`non-centred form`:
 #
 # $$
 # \ln \lambda_i = m + \beta_L x_{L,i} + \beta_V x_{V,i} + \sigma z_i
@@ -84,7 +84,7 @@ print(sample)
 #
 # We call $\lambda_i$ the line's **lasting rate**. We also take two lessons from earlier chapters.
 # We subtract each covariate's mean, so that $m$ is the log rate of an ordinary line, and we use
-# priors that exclude the absurd.
+# {term}`priors <Prior>` that exclude the absurd.
 
 
 # %%
@@ -116,6 +116,7 @@ def steady(counts):
 fits = {"steady": outage_rates.fit(sample, steady, seed=seed, draws=draws)}
 print(fits["steady"].convergence)
 
+
 # %% [markdown]
 # ## Step 2: a line's own bad years
 #
@@ -131,8 +132,8 @@ print(fits["steady"].convergence)
 #
 # This $G$ has a mean of 1 and a variance of $1/k$. A small $k$ means wild years, and a very large
 # one brings back the steady model. We know what to do with a Poisson count whose mean is Gamma:
-# integrate it out, and use the negative binomial. An inverse Gamma prior on $k$ is simply a Gamma
-# prior on $1/k$, and ours says that this variance is probably between 0.05 and 1.
+# integrate it out, and use the {term}`negative binomial`. An inverse Gamma prior on $k$ is simply a
+# Gamma prior on $1/k$, and ours says that this variance is probably between 0.05 and 1.
 
 
 # %%
@@ -147,6 +148,7 @@ def bad_years(counts):
 
 fits["bad years"] = outage_rates.fit(sample, bad_years, seed=seed, draws=draws)
 print(fits["bad years"].convergence)
+
 
 # %% [markdown]
 # The paper's model had a negative binomial too. The difference is where the Gamma factor sits.
@@ -188,12 +190,12 @@ print(fits["storms"].convergence)
 # %% [markdown]
 # ## The check again
 #
-# Now we repeat the posterior predictive check on all three models. `to_arviz` returns a tree of
-# named groups of arrays. Its group `yearly` holds the records as `observed`, and the model's copies
-# of them as `replicated`. These are arrays of the library xarray, whose dimensions have names:
-# `mean("year")` averages over the years, whatever other dimensions there are. So one function
-# serves for the records and for thousands of copies at once. We add a second feature, aimed at step
-# 3: how much the grid's yearly totals vary.
+# Now we repeat the {term}`posterior` predictive check on all three models. `to_arviz` returns a
+# tree of named groups of arrays. Its group `yearly` holds the records as `observed`, and the
+# model's {term}`replicates <Replicate>` of them as `replicated`. These are arrays of the library
+# xarray, whose dimensions have names: `mean("year")` averages over the years, whatever other
+# dimensions there are. So one function serves for the records and for thousands of replicates at
+# once. We add a second feature, aimed at step 3: how much the grid's yearly totals vary.
 
 # %%
 trees = {name: fit.to_arviz() for name, fit in fits.items()}
@@ -209,8 +211,7 @@ def swing(yearly):
 
 group = trees["steady"]["yearly"]
 print(f"The records: {dispersion(group['observed']):.2f}")
-print(f"Steady copies: {dispersion(group['replicated']).mean():.2f}")
-
+print(f"Steady replicates: {dispersion(group['replicated']).mean():.2f}")
 
 # %% tags=["hide-input"]
 features = {"Variance over mean": dispersion, "SD of the yearly totals": swing}
@@ -218,27 +219,27 @@ _, axes = plt.subplots(3, 2, figsize=(7.2, 5), sharex="col")
 passed = []
 for row, (name, tree) in zip(axes, trees.items(), strict=True):
     for ax, (label, feature) in zip(row, features.items(), strict=True):
-        copies = feature(tree["yearly"]["replicated"]).values.ravel()
+        replicates = feature(tree["yearly"]["replicated"]).values.ravel()
         actual = feature(tree["yearly"]["observed"]).item()
-        ax.hist(copies, bins=30, color=plots.COLOURS["Extended"], alpha=0.6)
+        ax.hist(replicates, bins=30, color=plots.COLOURS["Extended"], alpha=0.6)
         ax.axvline(actual, color="black", lw=2)
-        ax.set(title=name, xlabel=label, ylabel="Copies")
+        ax.set(title=name, xlabel=label, ylabel="Replicates")
         ax.label_outer()
         if feature is dispersion:
-            passed.append(0.025 < np.mean(copies >= actual) < 0.975)
+            passed.append(0.025 < np.mean(replicates >= actual) < 0.975)
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# Two features of the records, as black lines, among each model's copies.
+# Two features of the records, as black lines, among each model's replicates.
 
 # %% tags=["remove-input"]
 page.check(*fits.values())
 page.say(
     "In the left column, the steady model "
     + (
-        "already holds the records within the middle 95% of its copies. "
+        "already holds the records within the middle 95% of its replicates. "
         if passed[0]
-        else "fails: the records lie outside the middle 95% of its copies. "
+        else "fails: the records lie outside the middle 95% of its replicates. "
     )
     + (
         "With bad years added, the records lie within that range."
@@ -248,10 +249,30 @@ page.say(
     )
 )
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    def replicated(name, feature):
+        return feature(trees[name]["yearly"]["replicated"])
+
+    actual = dispersion(group["observed"])
+    assert passed == [False, True, True]
+    assert abs(replicated("steady", dispersion).mean() - 1) < 0.02
+    assert abs(replicated("bad years", dispersion).mean() - actual) < 0.05
+    swings = [replicated(name, swing) for name in trees]
+    assert swings[0].mean() < swings[1].mean() < swings[2].mean()
+    low, high = swings[0].quantile([0.025, 0.975])
+    assert low < swing(group["observed"]) < high
+    return """
+        Follow the left column from top to bottom. Step 2 moves the replicates from 1 up
+        to the records, and step 3 adds little to that. In the right column each step
+        moves the replicates to the right, but the records fit all three models. The
+        demo does have stormy years, and yet two hundred lines are too few to show them."""
+
+
 # %% [markdown]
-# Follow each column from top to bottom. Step 2 is what moves the copies in the left column away
-# from 1. Step 3 does little there, but it widens the copies in the right column. Each term answers
-# for its own feature, which is why one check is never enough.
+# Each term answers for its own feature, which is why one check is never enough.
 #
 # We can also compare the models by how well they predict a hidden line, [as we did
 # before](model.ipynb).
@@ -279,8 +300,8 @@ page.say(
 # ## Back to our question
 #
 # We can now weigh the two lines that we began with, each with three outages in three years. We give
-# both the same prior, and take $k = 3$. On a grid of lasting rates, the likelihood is the product
-# of the three years' negative binomial probabilities.
+# both the same prior, and take $k = 3$. On a grid of lasting rates, the {term}`likelihood` is the
+# product of the three years' negative binomial probabilities.
 
 # %%
 from scipy import stats
@@ -302,18 +323,65 @@ for record in ([3, 0, 0], [1, 1, 1]):
 #
 # ## The extended model in the package
 #
-# The package's `"extended"` model is our step 3, made fast, and with three refinements.
+# The package's `"extended"` model is our step 3, made fast, and with three refinements. It allows
+# for part years in service, and treats a stormy year like a longer one, so that both multiply the
+# shape $k$ as well as the mean. It takes any further columns of your inventory, such as age or
+# terrain, as [covariates](../book/your-own-model.md). And it replaces the two straight lines in
+# length and voltage by curves. On BPA's records those curves are where nearly all of its gain in
+# the expected counts comes from, so they deserve a closer look.
 #
-# - It allows for part years in service, and for a stormy year to be like a longer one. Both
-#   multiply the shape $k$ as well as the mean.
-# - The effects of length and voltage are gentle curves in place of straight lines, each a sum of a
-#   few fixed shapes with a slope of its own. The effect of voltage may also differ between short
-#   lines and long ones. On BPA's records, length and voltage are where this model's gain comes
-#   from.
-# - Any further columns of your inventory, such as age or terrain, become
-#   [covariates](../book/your-own-model.md).
+# For a line of $L$ miles at $V$ kilovolts, the lasting rate is now
 #
-# We fit it to all the records.
+# $$
+# \ln \lambda = m + f(L) + \frac{L}{L + 15}\, g(V) + \sigma z
+# $$
+#
+# The curve for length is a straight line with some bumps added to bend it. We measure length in
+# doublings from 15 miles, $d = \log_2 (L / 15)$, and put a bell-shaped bump $B_j$ at each whole
+# number $j$ of doublings:
+#
+# $$
+# f(L) = b\, \frac{d}{2} + \sum_j b_j\, B_j(d) \qquad B_j(d) \propto e^{-(d - j)^2 / 2}
+# $$
+#
+# The bumps are fixed, and are called **basis functions**. Only their coefficients $b_j$ are learnt,
+# so to the sampler each bump is just one more {term}`covariate`. Every coefficient has a
+# $\operatorname{Normal}(0, 0.5)$ prior. Let us draw the bumps, and a few of the curves that this
+# prior imagines.
+
+# %% tags=["remove-cell"]
+page.simulated = True
+
+# %%
+from outage_rates.models.features import length_curve
+
+miles = np.geomspace(0.1, 300, 200)
+basis = length_curve(pd.DataFrame({"length_miles": miles}))
+b = np.random.default_rng(seed).normal(0, 0.5, (basis.shape[1], 5))
+
+_, (left, right) = plt.subplots(1, 2)
+left.semilogx(miles, basis.drop(columns="length trend"), color="grey")
+left.set(xlabel="Length (miles)", ylabel="Bump")
+right.semilogx(miles, basis @ b, color="#009E73")
+right.set(xlabel="Length (miles)", ylabel="Effect on the log rate")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# On the left, the bumps. On the right, five curves for length, drawn from the prior.
+
+# %% [markdown]
+# Each curve is smooth, but is free to rise in one place and level off in another. The effect of
+# voltage is a straight line too, with a step $c_{\text{class}}$ for each class of voltage, such as
+# 200 to 299 kV:
+#
+# $$
+# g(V) = c\, \log_2 (V / 200) + c_{\text{class}}
+# $$
+#
+# The fraction in front of $g$ fades this effect out on short lines. Voltage sets the insulation and
+# the clearances along the route, and a line of one mile has hardly any route.
+#
+# Now we fit the model to all the records.
 
 # %% tags=["remove-input"]
 counts = page.using()
@@ -364,7 +432,8 @@ plt.show()
 
 # %% [markdown]
 # Each dot is a line, placed where the model would put it before seeing its own record. Where there
-# are few lines the band is wide, and a small wiggle inside the band means nothing.
+# are few lines the band is wide, and a small wiggle inside the band means nothing. We made the demo
+# with straight lines, so the curves have nothing to find there that the paper's model would miss.
 #
 # ## Did it mend the intervals?
 #
@@ -372,11 +441,12 @@ plt.show()
 # demo's answers once more, and mark both models on all fourteen years.
 
 # %% tags=["remove-cell"]
-demo = page.using_demo()
+_ = page.using_demo()
 
 # %%
 from outage_rates import synthetic
 
+demo = outage_rates.load()
 truth = synthetic.demo_truth()["rate"]
 
 
@@ -389,17 +459,25 @@ def marks(model):
 
 
 models = ["paper", "extended"]
-pd.DataFrame(map(marks, models), models).round(2)
+marked = pd.DataFrame(map(marks, models), models)
+marked.round(2)
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    error, held = marked.to_numpy().T
+    assert abs(error[1] / error[0] - 1) < 0.05 and held[0] < held[1] < 95.5
+
 
 # %% tags=["remove-cell"]
 counts = page.using()
 
 # %% [markdown]
-# The errors are much the same, but the extended model's coverage is nearer to 95. Its main gift is
-# honesty about what it does not know. It is still a little short on this grid. Part of that is the
-# few lines that age, which neither model allows for, and part may be luck: [over forty simulated
-# grids](../book/bpa-results.md#simulations-on-the-real-network) without ageing, it comes very close
-# to 95.
+# The errors are much the same, but the extended model's {term}`coverage` is nearer to 95. Its main
+# gift is honesty about what it does not know. One grid is a small test, and this one has a few
+# lines that age, which neither model allows for. [Over many simulated
+# grids](../book/bpa-results.md#simulations-on-the-real-network) the difference is much clearer.
 #
 # Do not be too impressed, though. We built the demo with bad years and storms in it, so this model
 # is playing at home. On [BPA's real records](../book/bpa-results.md) it forecasts better than

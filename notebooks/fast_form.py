@@ -40,8 +40,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 records = page.using(
     len(counts.lines) >= 20 and counts.lines["districts"].nunique() > 1,
     "twenty lines in more than one district",
@@ -51,12 +49,12 @@ records = page.using(
 # %% [markdown]
 # ## Where the time goes
 #
-# A fit needs about a hundred thousand gradients. Written directly with a multivariate normal, each
-# gradient of the model factors an $n \times n$ covariance matrix, at a cost of $n^3$. [Our
-# version](model.ipynb) integrated the rates out and used [fixed patterns](diagonalisation.ipynb),
-# which costs $n^2$, since every pattern touches every line. To do better, we need patterns that
-# each touch only a few lines. A matrix that is mostly zeros is called **sparse**, and a computer
-# can skip the zeros.
+# A fit needs about a hundred thousand gradients. Written directly with a
+# {term}`multivariate normal`, each gradient of the model factors an $n \times n$ covariance matrix,
+# at a cost of $n^3$. [Our version](model.ipynb) integrated the rates out and used [fixed
+# patterns](diagonalisation.ipynb), which costs $n^2$, since every pattern touches every line. To do
+# better, we need patterns that each touch only a few lines. A matrix that is mostly zeros is called
+# **sparse**, and a computer can skip the zeros.
 #
 # ## The district kernel
 #
@@ -66,7 +64,7 @@ records = page.using(
 #
 # Let $A_i$ be the set of line $i$'s districts, and $|A_i|$ their number. The districts that only
 # one of two lines crosses number $D_{ij} = |A_i| + |A_j| - 2|A_i \cap A_j|$. So for two different
-# lines the kernel $e^{-1 - D_{ij}}$ is
+# lines the {term}`kernel` $e^{-1 - D_{ij}}$ is
 #
 # $$
 # \Sigma_1[i,j] = e^{-1 - |A_i| - |A_j|}\, (e^2)^{|A_i \cap A_j|}
@@ -102,7 +100,7 @@ print(f"Entries per line: {np.sum(phi != 0) / len(grid):.1f}, not {len(grid)}")
 # Beyond seven miles, $e^{-2d}$ is less than one in a million. If we drop such entries, the lines
 # fall into small groups with no correlation between them, and most groups are a single line. We
 # find each group's eigenvectors separately. Put side by side they form a sparse matrix $V$, with
-# $\Sigma_2 = V \operatorname{diag}(l) V'$, where $l$ holds the eigenvalues.
+# $\Sigma_2 = V \operatorname{diag}(l) V'$, where $l$ holds the {term}`eigenvalues <Eigenvalue>`.
 
 # %%
 sigma_2 = kernels.network_kernel(grid).to_numpy()
@@ -140,24 +138,33 @@ print(
     f"Largest error: {np.abs(fast - 0.3 * sigma_1 - 0.7 * sigma_2).max():.6f}"
 )
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert np.allclose(fast, 0.3 * sigma_1 + 0.7 * sigma_2, atol=2e-6)
+    assert np.sum(phi != 0) + np.sum(v != 0) < 5 * len(grid)
+    assert np.mean(np.sum(v != 0, axis=1) == 1) > 0.5
+
+
 # %% [markdown]
 # A gradient now costs a few operations for each line.
 #
 # ## Three smaller savings
 #
-# The formula of the negative binomial holds a factorial of $N_i + \alpha - 1$, extended to numbers
-# that are not whole. That is its costliest part, and it is the same for all lines with the same
-# count. So we compute it once for each distinct count.
+# The formula of the {term}`negative binomial` holds a factorial of $N_i + \alpha - 1$, extended to
+# numbers that are not whole. That is its costliest part, and it is the same for all lines with the
+# same count. So we compute it once for each distinct count.
 
 # %%
 print(f"Lines: {len(grid)}. Distinct counts: {records.totals.nunique()}.")
 
 # %% [markdown]
-# Next, a sampler needs fewer gradients when the posterior is round. The data pin down the total
-# variance of a line's log rate, but hardly how it is split between the Gamma layer and the kernels.
-# So the fast form samples that total and its shares, and computes $\alpha$, $\sigma^2$ and $w$ from
-# them. It also places each effect between the centred and [the non-centred form](mcmc.ipynb),
-# according to how much data the line has.
+# Next, a sampler needs fewer gradients when the {term}`posterior` is round. The data pin down the
+# total variance of a line's log rate, but hardly how it is split between the Gamma layer and the
+# kernels. So the fast form samples that total and its shares, and computes $\alpha$, $\sigma^2$ and
+# $w$ from them. It also places each effect between the centred and [the non-centred
+# form](mcmc.ipynb), according to how much data the line has.
 #
 # Last, the fast form does without PyMC. Its density and its gradient are written out by hand as
 # plain loops, which the library Numba turns into machine code together with the sampler. That

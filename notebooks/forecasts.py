@@ -53,9 +53,9 @@ print(fit.convergence)
 # %% [markdown]
 # ## One line
 #
-# We met the recipe with [the breaker](demands.ipynb). For each posterior draw, run the model
-# forwards through one more year. We follow it by hand for the line with the highest rate, among
-# those still in service.
+# We met the recipe with [the breaker](demands.ipynb). For each {term}`posterior` draw, run the
+# model forwards through one more year. We follow it by hand for the line with the highest rate,
+# among those still in service.
 
 # %%
 in_service = counts.lines.index[counts.in_service]
@@ -78,8 +78,8 @@ next_count = rng.poisson(rate * passing)
 
 # %% tags=["hide-input"]
 numbers = np.arange(np.quantile(next_count, 0.995) + 2)
-heights = [np.mean(next_count == n) for n in numbers]
-plt.bar(numbers, heights, color="#009E73", label="Our forecast")
+chances = [np.mean(next_count == n) for n in numbers]
+plt.bar(numbers, chances, color="#009E73", label="Our forecast")
 plain_poisson = stats.poisson.pmf(numbers, rate.mean())
 plt.plot(numbers, plain_poisson, "ko", ms=4, label="Poisson at the estimate")
 plt.title(plots.label(name, 50))
@@ -88,6 +88,7 @@ plt.ylabel("Probability")
 plots.whole_ticks(plt.gca().xaxis)
 plt.legend()
 plt.show()
+
 
 # %% [markdown] tags=["caption"]
 # The posterior predictive distribution of next year's count on one line, beside a Poisson
@@ -101,7 +102,7 @@ plt.show()
 # Where does the extra width come from? The variance of the count is the sum of three parts. Poisson
 # luck gives $\lambda$. A factor that multiplies the rate adds $\lambda^2$ times its own variance,
 # which is $1/k$ for the line's bad years and $e^{s^2} - 1$ for a severity whose logarithm has the
-# SD $s$. Our doubt about the rate adds its posterior variance.
+# SD $s$. Our uncertainty about the rate adds its posterior variance.
 
 
 # %%
@@ -118,13 +119,29 @@ middling = fit.rates.mean().sort_values().index[len(counts.lines) // 2]
 both = {"this line (%)": rate, "a middling line (%)": fit.rates[middling]}
 pd.DataFrame(both).apply(shares).round()
 
+
 # %% [markdown]
-# The second part grows with the square of the rate, so it matters most for a bad line. For an
-# ordinary one, plain Poisson luck is the largest. Only the last part can be reduced by keeping
-# records for longer. With a long record it is usually the smallest of the three, and then most of
-# what the Poisson formula misses is overdispersion. Next year would be hard to predict even if we
-# knew the rate exactly.
-#
+# The second part grows with the square of the rate, so it matters most for a bad line. Only the
+# last part can be reduced by keeping records for longer.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    bad, ordinary = (shares(each) for each in both.values())
+    assert (
+        bad.idxmax() == "years that differ"
+        and ordinary.idxmax() == "Poisson luck"
+    )
+    assert max(bad.iloc[-1], ordinary.iloc[-1]) < 10
+    return """
+        On the demo's worst line the differences between years are the largest part, and
+        on the middling line it is plain Poisson luck. After fourteen years, not knowing
+        the rate accounts for under a tenth on both. Next year would be hard to predict
+        even if we knew the rate exactly."""
+
+
+# %% [markdown]
 # The function `next_year` makes this forecast for every line. Here are the five that should trip
 # most.
 
@@ -158,13 +175,28 @@ forecast = {"expected": total.mean(), "lower": low, "upper": high}
 plots.yearly_totals(plt.gca(), counts, forecast)
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # The total count of each past year, and the forecast for the next with its 95% interval. A year
 # that was observed only in part is hatched.
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    totals = counts.yearly.sum()
+    outside = (~totals.between(least, most)).sum()
+    assert totals.between(low, high).all() and outside >= 3
+    assert totals.iloc[-4:].mean() > 1.1 * totals.iloc[2:-4].mean()
+    return f"""
+        All fourteen of the demo's totals lie within the forecast's interval, while
+        {outside} of them lie outside the interval of Poisson luck alone. The last four
+        bars stand somewhat above the middle years, and those are the years in which we
+        made some lines age."""
+
+
 # %% [markdown]
-# If there are several past years, the interval should be about as tall as the scatter of their
-# totals. It is wider than Poisson luck alone would make it, because the luck of separate lines
+# The interval is wider than Poisson luck alone would make it, because the luck of separate lines
 # averages out and a stormy year does not. If the bars climb or fall steadily, be careful: the model
 # assumes no trend.
 #
@@ -178,13 +210,14 @@ by_district.nlargest(6, "expected").drop(columns="at_least_one").round(1)
 # %% [markdown]
 # ## A line that does not exist yet
 #
-# To the model, a planned line is just a line with no exposure. It has no record, so its rate comes
-# wholly from what the other lines have taught us. Suppose that the new line has the length and
-# voltage of a middling line that we already have, which we call its twin. The model is told only
-# those two numbers. `planned_line` adds the line to the grid and fits again. That would be slow on
-# a very large grid, so there `records` holds only a part of it, and we fit that part first.
+# To the model, a planned line is just a line with no {term}`exposure`. It has no record, so its
+# rate comes wholly from what the other lines have taught us. Suppose that the new line has the
+# length and voltage of a middling line that we already have, which we call its twin. The model is
+# told only those two numbers. `planned_line` adds the line to the grid and fits again. That would
+# be slow on a very large grid, so there `records` holds only a part of it, and we fit that part
+# first.
 
-# %% tags=["remove-input"]
+# %% tags=["hide-input"]
 records = page.using(most=600)
 
 # %%
@@ -207,8 +240,8 @@ pd.DataFrame([planned, existing], ["planned line", "its twin"]).round(2)
 #
 # ## What we learnt
 #
-# - A forecast of a count must allow for Poisson luck, for years that differ, and for our doubt
-#   about the rate.
+# - A forecast of a count must allow for Poisson luck, for years that differ, and for our
+#   uncertainty about the rate.
 # - To get a total, add within each draw.
 # - A line with no history still gets a rate, with an interval as wide as the differences between
 #   similar lines.
@@ -242,9 +275,9 @@ page.answer(
 )
 
 # %% [markdown]
-# A quiet year is 60% more likely than the Poisson formula says, though we have no doubt at all
-# about the rate. It is all due to overdispersion. Doubt about the rate would add only a little:
-# with an SD of 0.4, about 4%.
+# A quiet year is 60% more likely than the Poisson formula says, though we know the rate exactly. It
+# is all due to overdispersion. Uncertainty about the rate would add only a little: with an SD of
+# 0.4, about 4%.
 #
 # ```{solution-end}
 # ```

@@ -22,8 +22,9 @@
 # [Length and voltage](scaling.ipynb) will explain part of each line's log rate. Call what is left
 # over the line's **effect**. For [the pumps](pumps.ipynb) we took each unit to be an independent
 # draw from the population. Now we want the effects of nearby lines to be correlated, so that bad
-# news about one line is also a little bad news about its neighbours. The paper has two meanings of
-# "near", and we build both.
+# news about one line is also a little bad news about its neighbours. That is the second way in
+# which [the paper's model](model.ipynb) improves on the pumps'. It has two meanings of "near", and
+# we build both.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -41,8 +42,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 records = page.using(
     (counts.lines["buses"].str.len() > 1).sum() >= 20
     and counts.lines["districts"].nunique() > 1,
@@ -91,9 +90,8 @@ page.simulated = records.simulated
 # panel, the second line's effect is then probably between 1 and 2.5. In the right panel we have
 # learnt nothing about the third. That is how a covariance matrix lets lines share their records.
 #
-# For 500 lines the matrix has over a hundred thousand different entries, and we cannot choose them
-# one by one. We need a rule that turns the nearness of two lines into their correlation. Such a
-# rule is called a **kernel**.
+# For 500 lines the matrix has over a hundred thousand different entries, so we need a rule that
+# turns the nearness of two lines into their correlation. Such a rule is called a **kernel**.
 #
 # ## The district kernel
 #
@@ -125,7 +123,7 @@ np.fill_diagonal(sigma_1, 1)
 # The second kernel uses the **network distance** $d_{ij}$: the miles along the shortest route from
 # the middle of one line to the middle of the other. Two lines that meet at a substation are half of
 # their total length apart. NetworkX can find such routes if we add a node at the middle of each
-# line, joined to each of its buses.
+# line, joined to each of its {term}`buses <Bus>`.
 
 # %%
 import networkx as nx
@@ -159,14 +157,25 @@ axes[0].set_ylabel("Line")
 figure.colorbar(image, ax=axes, label="Correlation", shrink=0.8, extend="max")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # The two kernels, with the lines in order of district. A darker point is a more strongly correlated
 # pair. The colours stop at 0.5, so that weak correlations show.
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert grid["districts"].explode().nunique() == 12
+    assert np.mean(sigma_2[~np.eye(len(grid), dtype=bool)] > 0.05) < 0.001
+    return """
+        The twelve dark blocks on the left are the demo's districts, and the paler
+        strips are lines that cross more than one. The panel on the right looks empty
+        apart from its diagonal, and that is no mistake in the plot."""
+
+
 # %% [markdown]
-# In the district kernel, each square block along the diagonal is a group of lines that cross the
-# same districts. If the network kernel looks empty apart from its diagonal, that is no mistake in
-# the plot. BPA's real grid looks the same.
+# Here are the kernels of a real grid.
 
 # %% tags=["remove-input"]
 page.bpa("kernels")
@@ -177,9 +186,9 @@ page.bpa("kernels")
 # %% [markdown]
 # ## How much do they really share?
 #
-# The network kernel is so bare because $e^{-2d}$ falls to 0.05 within a mile and a half, and the
-# middles of most lines are much farther apart than that. Let us count the pairs that it links at
-# all.
+# BPA's network kernel is nearly bare. The reason is that $e^{-2d}$ falls to 0.05 within a mile and
+# a half, and the middles of most lines are much farther apart than that. Let us count the pairs
+# that it links at all.
 
 # %%
 pairs = sigma_2[np.triu_indices(len(grid), 1)]  # Each pair once
@@ -190,10 +199,9 @@ print(f"{np.sum(pairs > 0.05):,} of {len(pairs):,} pairs are above 0.05")
 # describes effects that are wholly independent. Unless a grid is made of very short lines, the
 # network kernel is nearly that.
 #
-# The district kernel shares more, but less than its name suggests. Even lines in the same district
-# have a correlation of only 0.37. You can think of each effect as the sum of two parts: one that
-# the district shares, with a variance of 0.37, and a larger one that is the line's own, with a
-# variance of 0.63.
+# The district kernel shares more, but even lines in the same district have a correlation of only
+# 0.37. It is as if 37% of each effect's variance belonged to the district, and the other 63% to the
+# line alone.
 #
 # The model will use a mixture of the two kernels, multiplied by an overall variance $\sigma^2$. The
 # weight $w$, between 0 and 1, is learnt from the data:
@@ -202,8 +210,8 @@ print(f"{np.sum(pairs > 0.05):,} of {len(pairs):,} pairs are above 0.05")
 # \text{covariance} = \sigma^2 \left[w\, \Sigma_1 + (1 - w)\, \Sigma_2\right]
 # $$
 #
-# It is tempting to read $w$ as "districts against network". After what we have just seen, it is
-# nearer to "districts against nothing".
+# It is tempting to read $w$ as "districts against network", but it is nearer to "districts against
+# nothing".
 #
 # ## Why not a longer range?
 #
@@ -231,10 +239,9 @@ page.say(
 )
 
 # %% [markdown]
-# On a network without loops this kernel always passes. Real grids are full of loops, on purpose,
-# and there a longer range can fail. The package checks, and refuses a range that does. So a range
-# as wide as a storm may be out of reach with this formula, though a few miles is usually safe. The
-# paper's half a mile is a choice, and nothing forces it.
+# On a network without loops this kernel always passes. Real grids are full of loops, and there a
+# range as wide as a storm can fail, though a few miles is usually safe. The package checks, and
+# refuses a range that fails.
 #
 # ## What we learnt
 #
@@ -244,8 +251,8 @@ page.say(
 # - A plausible formula need not be a valid kernel. Check its eigenvalues.
 #
 # From now on we get the two matrices from `kernels.district_kernel` and `kernels.network_kernel` in
-# the package. [Next](regression.ipynb) we make a first estimate of how much each covariate and
-# kernel matters. {cite:t}`rasmussen2006` is the standard book on kernels.
+# the package. [Next](regression.ipynb) we make a first estimate of how much each {term}`covariate`
+# and kernel matters. {cite:t}`rasmussen2006` is the standard book on kernels.
 #
 # ## Exercises
 

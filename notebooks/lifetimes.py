@@ -44,8 +44,10 @@ page = Page(
 # %% [markdown]
 # ## Twelve waits
 #
-# These are the hours of operation between failures of the air conditioning in one aircraft, in
-# order of size. They are a classic of reliability, and small enough to see whole.
+# These are the hours of operation between failures of the air conditioning in one aircraft. They
+# are a classic of reliability, and small enough to see whole. They are usually printed in order of
+# size, as here, and not in the order in which they happened. So do not read the list as a unit that
+# gets better and better.
 
 # %%
 import matplotlib.pyplot as plt
@@ -57,9 +59,16 @@ hours = np.array([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487])
 print(f"{len(hours)} failures in {hours.sum():,} hours")
 print(f"Mean {hours.mean():.0f} hours, median {np.median(hours):.0f}")
 
+
 # %% [markdown]
 # The waits run from 3 hours to nearly 500. It is tempting to think that something must have
 # changed, but a steady rate produces very uneven waits too.
+#
+# We will assume that each repair leaves the unit **as good as new**. Its age then starts again from
+# zero at every repair, and the waits are independent draws from one distribution, which is called a
+# **renewal process**. That is why their order does not matter to us. It is a real assumption. A
+# unit that wears out in spite of its repairs has waits that shorten over its life, and a sorted
+# list could never show that.
 #
 # ## A steady rate: the exponential distribution
 #
@@ -71,10 +80,10 @@ print(f"Mean {hours.mean():.0f} hours, median {np.median(hours):.0f}")
 # $$
 #
 # The waits then have an **exponential distribution**, with the density $\lambda e^{-\lambda t}$.
-# Multiplying that density over $N$ waits that add up to $T$ gives the likelihood $\lambda^N
-# e^{-\lambda T}$. We have seen this before: it is the likelihood of a Poisson count. So if the rate
-# is steady, the individual times add nothing to the count and the total, and [our two
-# additions](one_line.ipynb) still apply. We use the Jeffreys prior.
+# Multiplying that density over $N$ waits that add up to $T$ gives the {term}`likelihood`
+# $\lambda^N e^{-\lambda T}$. We have seen this before: it is the likelihood of a Poisson count. So
+# if the rate is steady, the individual times add nothing to the count and the total, and [our two
+# additions](one_line.ipynb) still apply. We use the Jeffreys {term}`prior`.
 
 
 # %%
@@ -138,9 +147,9 @@ pd.DataFrame(rows, index=["per thousand hours", "5%", "95%"]).T.round(1)
 # ## A changing risk: the Weibull distribution
 #
 # The **hazard** is the failure rate at a given age, among the units that have lasted that long. For
-# the exponential distribution it is constant: a unit is as good as new until the moment it fails.
-# The **Weibull distribution** lets it change, by means of a **shape** $k$. Its scale $s$ is a
-# typical wait, the time by which 63% of units have failed:
+# the exponential distribution it is constant: a unit that has run for a year is no more likely to
+# fail than one just repaired. The **Weibull distribution** lets it change, by means of a **shape**
+# $k$. Its scale $s$ is a typical wait, the time by which 63% of units have failed:
 #
 # $$
 # S(t) = e^{-(t/s)^k} \qquad \text{hazard}(t) = \frac{k}{s} \left(\frac{t}{s}\right)^{k-1}
@@ -164,12 +173,12 @@ plt.show()
 # greatest just after a repair, as when the first visit did not find the true fault. A shape of
 # exactly 1 is the exponential distribution. So our question becomes a question about $k$.
 #
-# There is no conjugate prior here, so we turn to PyMC. Both unknowns are positive, and we give them
-# **log-normal** priors, which means that their logarithms are normal. Half of the shape's prior
-# lies on each side of 1, so it favours neither. `pm.Weibull.dist` makes a bare distribution, which
-# needs no name because it is not a variable of the model. `pm.Censored` wraps it, and treats any
-# value at the limit as "this long or longer". We write the model as a function of that limit, so
-# that we can use it with and without censoring.
+# There is no {term}`conjugate <Conjugate prior>` prior here, so we turn to PyMC. Both unknowns are
+# positive, and we give them **log-normal** priors, which means that their logarithms are normal.
+# Half of the shape's prior lies on each side of 1, so it favours neither. `pm.Weibull.dist` makes a
+# bare distribution, which needs no name because it is not a variable of the model. `pm.Censored`
+# wraps it, and treats any value at the limit as "this long or longer". We write the model as a
+# function of that limit, so that we can use it with and without censoring.
 
 # %%
 import arviz as az
@@ -190,8 +199,8 @@ az.summary(trace, round_to=3)[["mean", "sd", "ess_bulk", "r_hat"]]
 
 # %% [markdown]
 # The last two columns are the checks of [the chapter on sampling](mcmc.ipynb). The shape's
-# posterior mean is about 0.8, which hints at a falling hazard. Before we believe that, we should
-# look at how sure it is.
+# {term}`posterior` mean is about 0.8, which hints at a falling hazard. Before we believe that, we
+# should look at how sure it is.
 
 # %%
 posterior = az.extract(trace)  # The four chains, end to end
@@ -219,6 +228,7 @@ right.set(xlabel="Hours", ylabel="Share still running")
 right.legend()
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # On the left, the posterior of the Weibull shape, with a line at the steady rate's shape of 1. The
 # prior peaks below 1, but its long tail puts half of its area above. On the right, the share of
@@ -228,9 +238,25 @@ plt.show()
 # The data have ruled out strong wear, since hardly any of the posterior lies above 1.3. But a shape
 # of 1 is still quite plausible, and the exponential curve stays inside the Weibull's band. Odds of
 # about nine to one for a falling hazard are a hint, but a steady unit would give so strong a hint
-# in about one record in ten. The honest conclusion is that fixed overhauls would not help this
-# unit, and that twelve waits give no firm reason to give up the steady rate.
-#
+# in about one record in ten. The honest conclusion is that, if its repairs do make it as good as
+# new, fixed overhauls would not help this unit. Twelve waits give no firm reason to give up the
+# steady rate.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert ways["dropped"].mean() > 2 * rate.mean()
+    assert ways["censored, done rightly"].cdf(rate.mean()) > 0.1
+    assert round(shape.mean(), 1) == 0.8 and np.mean(shape > 1.3) < 0.02
+    assert 0.85 < np.mean(shape < 1) < 0.95
+    exponential = np.exp(-age / hours.mean())
+    assert np.all(
+        (band[0] <= exponential + 0.01) & (exponential <= band[1] + 0.01)
+    )
+
+
+# %% [markdown]
 # ## What this means for lines
 #
 # A line that trips once in two years takes a quarter of a century to collect twelve waits. We
@@ -240,7 +266,7 @@ plt.show()
 # the danger in that. Mix units with different steady rates, and the hazard of the mixture falls,
 # because the bad units fail early and the long waits belong to the good ones. Nothing is improving
 # with age. The last exercise lets you see this, and the cure is to give each unit its own rate, as
-# a hierarchical model does.
+# a {term}`hierarchical model` does.
 #
 # ## What we learnt
 #

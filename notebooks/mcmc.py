@@ -20,8 +20,8 @@
 #
 # With a hundred values for each unknown, [the pumps'](pumps.ipynb) two unknowns need ten thousand
 # points, and ten unknowns would need more than any computer can visit. Nearly all of those points
-# would be wasted, too, on places where the posterior is next to zero. The way out is to wander
-# through the posterior, spending time only where it is high. In this chapter we write such a
+# would be wasted, too, on places where the {term}`posterior` is next to zero. The way out is to
+# wander through the posterior, spending time only where it is high. In this chapter we write such a
 # wanderer ourselves, learn the ways in which it fails, and then hand the job to the library PyMC.
 
 # %% tags=["parameters", "hide-input"]
@@ -64,10 +64,12 @@ perfect = exact.rvs(4000, random_state=seed)
 print(f"Mean: {perfect.mean():.3f} from draws, {exact.mean():.3f} exactly")
 print(f"Above 0.5: {np.mean(perfect > 0.5):.3f}, and {exact.sf(0.5):.3f}")
 
+
 # %% [markdown]
 # Four thousand draws give both answers to about two decimal places. But SciPy could make these
 # draws only because the posterior is a Gamma distribution. For most models, all that we can do is
-# to compute prior times likelihood at any one point that we choose. Remarkably, that is enough.
+# to compute {term}`prior` times {term}`likelihood` at any one point that we choose. Remarkably,
+# that is enough.
 #
 # ## The Metropolis sampler
 #
@@ -75,17 +77,17 @@ print(f"Above 0.5: {np.mean(perfect > 0.5):.3f}, and {exact.sf(0.5):.3f}")
 #
 # 1. Propose a small random move from the present place.
 # 2. If the posterior is higher there, go. If it is lower, go only with a probability equal to the
-#    ratio of the two heights. Otherwise stay.
+#    new density divided by the old. Otherwise stay.
 # 3. Write down the present place, whether it changed or not.
 #
 # The walker tends uphill but sometimes goes down, and it can be proved that in the long run it
-# visits each place in proportion to the posterior there. Only a ratio of heights is used, so we
-# never need to scale the posterior to an area of 1. Here is the height for line 29, with the
-# constant factors left out.
+# visits each place in proportion to the posterior there. Only a ratio of densities is used, so we
+# never need to scale the posterior to an area of 1. Prior times likelihood will do, and that is
+# called the **unnormalised** density. Here it is for line 29, with the constant factors left out.
 
 
 # %%
-def height(rate):
+def density(rate):
     if rate <= 0:
         return 0
     prior = rate**0.5 * np.exp(-3 * rate)
@@ -100,17 +102,17 @@ def height(rate):
 rng = np.random.default_rng(seed)
 
 
-def metropolis(height, start, step, length=4000):
+def metropolis(density, start, step, length=4000):
     place, visited = start, []
     for _ in range(length):
         proposal = rng.normal(place, step)
-        if rng.random() < height(proposal) / height(place):
+        if rng.random() < density(proposal) / density(place):
             place = proposal
         visited.append(place)
     return np.array(visited)
 
 
-walk = metropolis(height, start=2.0, step=0.3)
+walk = metropolis(density, start=2.0, step=0.3)
 
 # %% tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2)
@@ -145,7 +147,7 @@ plt.show()
 # %%
 runs = {}
 for step in [0.005, 0.3, 20]:
-    chains = [metropolis(height, start, step) for start in [0.05, 0.4, 1, 1.5]]
+    chains = [metropolis(density, start, step) for start in [0.05, 0.4, 1, 1.5]]
     runs[step] = np.array(chains)[:, 500:1500]  # 1,000 draws, after warm-up
 
 # %% tags=["hide-input"]
@@ -184,11 +186,22 @@ checks = {
 }
 pd.DataFrame(checks, dtype=float).T.rename_axis("step")
 
+
 # %% [markdown]
 # Every row rests on 4,000 draws. With the good step they are worth several hundred independent
 # ones. With the bad steps they are worth only a few dozen or fewer, and R-hat raises the alarm.
 # Chains that pass these checks are said to have **converged**.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert checks[0.3]["R-hat"] < 1.02 and checks[0.3]["ESS"] > 400
+    assert all(checks[step]["ESS"] < 100 for step in (0.005, 20))
+    assert all(checks[step]["R-hat"] > 1.02 for step in (0.005, 20))
+
+
+# %% [markdown]
 # ## Following the slope
 #
 # Blind proposals get worse as the unknowns multiply, because in many dimensions nearly every random
@@ -271,14 +284,14 @@ summary[["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]]
 # %% [markdown]
 # Always read the last three columns first. There are two kinds of ESS: the bulk ESS tells how well
 # we know the middle of a distribution, and the tail ESS how well we know the ends of its intervals.
-# With the usual thousand draws a chain, both are far above 400 here and R-hat is at 1.00. An ESS
-# can even exceed the number of draws, because NUTS tends to jump to the other side of the
+# With the usual thousand draws a chain, both are far above 400 here and R-hat is within our limit.
+# An ESS can even exceed the number of draws, because NUTS tends to jump to the other side of the
 # posterior, and such draws cancel each other's errors.
 #
 # Now read the means. Our grid gave 0.697 for $a$, 0.927 for $b$ and about 1.59 for pump 9, and the
 # sampler agrees up to its **Monte Carlo error**, the small error that comes from having only so
-# many draws. It is still worth a glance at the traces of the global parameters, which are usually
-# the slowest to mix.
+# many draws. It is still worth a glance at the traces of the
+# {term}`global parameters <Global parameter>`, which are usually the slowest to mix.
 
 # %%
 az.plot_trace_dist(
@@ -289,13 +302,26 @@ az.plot_trace_dist(
 )
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # For each global parameter, the density of every chain's draws on the left, and their traces on the
 # right.
 
 # %% [markdown]
 # The four densities lie close together, and the traces form the fuzzy band that we hope for.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert summary[["ess_bulk", "ess_tail"]].min(axis=None) > 600
+    assert summary["r_hat"].max() < 1.015
+    known = summary.loc[["a", "b", "rate[9]"]]
+    error = known["sd"] / np.sqrt(known["ess_bulk"])
+    assert all(abs(known["mean"] - [0.697, 0.927, 1.586]) < 5 * error)
+
+
+# %% [markdown]
 # ## The funnel
 #
 # NUTS has one well-known weakness, and hierarchical models walk straight into it. Suppose that each
@@ -340,6 +366,7 @@ for ax, (name, run) in zip(axes, forms.items(), strict=True):
 axes[0].set(ylabel="Log of the effects' SD", ylim=(-5.5, 5))
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # Draws from the same made-up model, written in two ways. Orange crosses mark the draws at which the
 # sampler reported an accident.
@@ -349,8 +376,8 @@ plt.show()
 # short. A step size that suits the wide mouth is far too coarse for the neck, so the simulated puck
 # cannot get in. When it tries, it may fly off the surface altogether. The sampler notices such an
 # accident, and reports it as a **divergence**. A cross marks where that slide began, so crosses
-# gather above the neck and not in it. In the non-centred form the sampler moves among `z` and
-# `log_sd`, which form a plain round bowl, and the funnel appears only afterwards.
+# gather above the neck and not in it. In the {term}`non-centred form` the sampler moves among `z`
+# and `log_sd`, which form a plain round bowl, and the funnel appears only afterwards.
 
 
 # %%
@@ -365,13 +392,25 @@ def report(run):
 
 pd.DataFrame([report(centred), report(uncentred)], ["centred", "non-centred"])
 
+
 # %% [markdown]
 # The non-centred form recovers the SD of 1.5 with a large ESS. The centred form has a small ESS and
 # tends to miss the low values, which would make lines look more different than they need be. A
 # divergence is a sign that part of the posterior is being missed, so we accept none. When you meet
 # them, try the non-centred form first, and then smaller steps, with `target_accept=0.95` in
 # `pm.sample`.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    bad, good = report(centred), report(uncentred)
+    assert (
+        abs(good["SD of log_sd"] - 1.5) < 0.15 and good["ESS"] > 5 * bad["ESS"]
+    )
+
+
+# %% [markdown]
 # ## What we learnt
 #
 # - MCMC turns a posterior into a list of draws, and then every question is answered by averaging
@@ -400,11 +439,11 @@ pd.DataFrame([report(centred), report(uncentred)], ["centred", "non-centred"])
 # ```
 
 # %% tags=["solution"]
-moves = height(0.6) / height(0.3)
+moves = density(0.6) / density(0.3)
 print(f"{moves:.2f}")
 
 # %% tags=["check", "remove-cell"]
-page.answer("moves", 0.2759, rel=0.02, hint="It is the ratio of two heights.")
+page.answer("moves", 0.2759, rel=0.02, hint="It is the ratio of two densities.")
 
 # %% [markdown]
 # The move from 0.6 back to 0.3 would always be accepted. That imbalance is exactly what makes the
@@ -445,7 +484,7 @@ page.answer("ess_needed", 22_500, hint="Solve 0.15 / sqrt(ESS) = 0.001.")
 # :label: mcmc-3
 #
 # MCMC does not need a conjugate prior. Give line 29 a log-normal prior, under which the logarithm
-# of the rate is normal. Use the density `stats.lognorm(1, scale=0.3).pdf`. Write a new height
+# of the rate is normal. Use the density `stats.lognorm(1, scale=0.3).pdf`. Write a new density
 # function, run `metropolis` for 5,000 steps, and put the posterior mean in `lognormal_mean`.
 # ```
 #
@@ -457,11 +496,11 @@ page.answer("ess_needed", 22_500, hint="Solve 0.15 / sqrt(ESS) = 0.001.")
 lognormal = stats.lognorm(1, scale=0.3)
 
 
-def new_height(rate):
+def new_density(rate):
     return lognormal.pdf(rate) * rate**5 * np.exp(-14 * rate)
 
 
-lognormal_mean = metropolis(new_height, 0.4, 0.3, 5000)[100:].mean()
+lognormal_mean = metropolis(new_density, 0.4, 0.3, 5000)[100:].mean()
 print(f"{lognormal_mean:.3f} outages per year")
 
 # %% tags=["check", "remove-cell"]

@@ -25,8 +25,8 @@
 # work, check it, and add one term at a time, asking of each whether it helps. That routine is worth
 # more than this particular model, because you can use it on any problem.
 #
-# Apart from one stored figure of BPA's records, every result on this page comes from the models in
-# its cells. Change one and run the notebook again, and what follows will change with it.
+# Apart from the figure of BPA's records, every result on this page comes from the models in its
+# cells. Change one and run the notebook again, and what follows will change with it.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -44,8 +44,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 early = counts.select_years(counts.years[:3])
 records = page.using(
     (early.totals > 0).sum() >= 20,
@@ -54,12 +52,61 @@ records = page.using(
 )
 
 # %% [markdown]
+# Here is the model that we are heading for. Read it from the top, as a recipe for making up a
+# grid's outages. To fit it is to run that recipe backwards, from the counts at the bottom to
+# everything above them.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+
+boxes = {  # Each one's place, its text, and the box that it feeds
+    "lines": (0.5, 4, "Length and voltage\n$x_L,\\ x_V$", "mean"),
+    "slopes": (
+        2,
+        4,
+        "Intercept and slopes\n$m,\\ \\beta_L,\\ \\beta_V$",
+        "mean",
+    ),
+    "kernels": (3.2, 5.3, "Kernels\n$\\Sigma_1,\\ \\Sigma_2$", "effect"),
+    "sizes": (4.4, 5.3, "Variance and weight\n$\\sigma^2,\\ w$", "effect"),
+    "effect": (3.7, 4, "The line's effect\n(step 3)", "mean"),
+    "mean": (2, 2.6, "Its prior mean, $\\mu_i$\n(step 2)", "rate"),
+    "shape": (3.7, 2.6, "Gamma shape\n$\\alpha$", "rate"),
+    "rate": (2, 1.3, "Its rate, $\\lambda_i$\n(step 1)", "count"),
+    "years": (0.5, 1.3, "Years in service\n$t_i$", "count"),
+    "count": (2, 0, "Its outages\n$N_i$", None),
+}
+_, ax = plt.subplots(figsize=(7.2, 4.2))
+drawn = {}
+for name, (x, y, text, _) in boxes.items():
+    known = name in ("lines", "kernels", "years", "count")
+    box = {"boxstyle": "round", "fc": "0.85" if known else "white", "ec": "0.2"}
+    drawn[name] = ax.text(
+        x, y, text, ha="center", va="center", bbox=box, size=10
+    )
+for name, (x, y, _, feeds) in boxes.items():
+    if feeds:
+        arrow = {"arrowstyle": "->", "color": "0.2"}
+        arrow["patchA"] = drawn[name].get_bbox_patch()
+        arrow["patchB"] = drawn[feeds].get_bbox_patch()
+        ax.annotate("", boxes[feeds][:2], (x, y), arrowprops=arrow)
+ax.set(xlim=(-0.2, 5.1), ylim=(-0.5, 5.8))
+ax.set_axis_off()
+page.simulated = False
+plt.show()
+page.simulated = records.simulated
+
+# %% [markdown] tags=["caption"]
+# The paper's model for one line. Grey boxes are known, and white ones must be learnt. Each arrow
+# points to something that depends on the box behind it. All the lines share $m$, the slopes,
+# $\sigma^2$, $w$ and $\alpha$.
+
+# %% [markdown]
 # Pooling matters most when records are short, and small models are quick to experiment with. So we
 # keep at most the first three years, and the lines that were in service in them.
 
 # %%
 import arviz as az
-import matplotlib.pyplot as plt
 import numpy as np
 import pymc as pm
 
@@ -68,6 +115,7 @@ from outage_rates import kernels, scaling
 short = records.select_years(records.years[:3])
 short = short.select_lines(short.lines.index[short.years_observed > 0])
 print(short)
+
 
 # %% [markdown]
 # ## Step 1: one population
@@ -86,8 +134,8 @@ print(short)
 # seeing its record. The shape says how closely lines keep to that: they differ from it by a
 # fraction of about $1/\sqrt{\alpha}$.
 #
-# As with the pumps we integrate the rates out, which leaves negative binomial counts. That spares
-# the sampler hundreds of unknowns and a funnel. These two layers will be the same in all our
+# As with the pumps we integrate the rates out, which leaves {term}`negative binomial` counts. That
+# spares the sampler hundreds of unknowns and a funnel. These two layers will be the same in all our
 # models, so we put them in a function. It takes the logarithm of the means.
 
 
@@ -106,7 +154,8 @@ def observe(counts, log_mu):
 
 # %% [markdown]
 # In the first model, every line has the same mean, $\ln \mu_i = m$. Their rates still differ around
-# it, so this is partial pooling. PyMC describes a normal distribution by its mean and its SD.
+# it, so this is {term}`partial pooling`. PyMC describes a normal distribution by its mean and its
+# SD.
 
 
 # %%
@@ -118,11 +167,21 @@ def pooled(counts):
 
 
 # %% [markdown]
-# The priors are the paper's. It centres each on a rough estimate, and makes it wide enough for the
-# data to overrule. The centre of $m$ comes from [the regression](regression.ipynb). That of
-# $\alpha$ comes from the paper's conventional rates, which had a mean of 0.6 and an SD of 0.7: a
-# Gamma's shape is its squared mean over its variance, and that is about 0.7. The prior is cut off
-# at zero, since a shape must be positive.
+# ### Where the paper's priors come from
+#
+# The paper centres each prior on a rough estimate, and makes it wide enough for the data to
+# overrule. Strictly, that uses the data twice, but the priors are so wide that their centres hardly
+# matter.
+#
+# The centres of $m$ and of the two slopes come from [the regression](regression.ipynb). For their
+# width, the paper notes that its scaled {term}`covariates <Covariate>` and log rates all lie
+# between $-10$ and $10$. An SD of 5 puts 95% of a normal prior in a range of that size.
+#
+# A Gamma's shape is its squared mean over its variance. The paper's
+# {term}`conventional rates <Conventional estimate>` had a mean of 0.6 and an SD of 0.7, which gives
+# $\alpha$ a centre of about 0.7. For the width, the paper repeats that sum with a mean that is two
+# SDs higher, $2^2 / 0.7^2$, and gets about 8. The prior is cut off at zero, since a shape must be
+# positive.
 #
 # ### What do the priors claim?
 #
@@ -157,12 +216,22 @@ plt.show()
 # %% tags=["remove-cell"]
 page.simulated = short.simulated
 
+
 # %% [markdown]
 # Only about a third of these grids are believable. In some no line ever trips, and in others every
 # line trips every day. An SD of 5 is enormous inside an exponential. A few hundred lines will
 # overrule such a prior easily, so we keep it and stay with the paper. With only a handful of lines
 # you should choose a tighter one.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert 0.25 < np.mean((mean_rate > 0.05) & (mean_rate < 5)) < 0.45
+    assert mean_rate.min() == 0 and mean_rate.max() > 365
+
+
+# %% [markdown]
 # ### Sample, and check the sampler
 
 # %%
@@ -174,9 +243,9 @@ summary = az.summary(trace, var_names=["m", "alpha"], round_to=3)
 summary[["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]]
 
 # %% [markdown]
-# We want no divergences, an ESS of 400 or more, and an R-hat of at most 1.01. If those hold, we can
-# read the rest. The mean rate is $e^m$. Notice how small the SD of $m$ has become, from the prior's
-# 5.
+# We want no {term}`divergences <Divergence>`, an {term}`ESS <Effective sample size (ESS)>` of 400
+# or more, and an {term}`R-hat` of at most 1.01. If those hold, we can read the rest. The mean rate
+# is $e^m$. Notice how small the SD of $m$ has become, from the prior's 5.
 
 # %% tags=["remove-input"]
 if trace.sample_stats["diverging"].any():
@@ -190,18 +259,18 @@ if trace.sample_stats["diverging"].any():
 #
 # A sampler can work perfectly on a bad model. So now comes a **posterior predictive check**:
 # simulate the records again from the fitted model, many times, and see whether the real ones look
-# like the copies.
+# like these **replicates**.
 
 # %%
 with first:
-    copies = pm.sample_posterior_predictive(
+    replicates = pm.sample_posterior_predictive(
         trace, random_seed=seed, progressbar=False
     )
 
 
-def check_counts(copies):
+def check_counts(replicates):
     az.plot_ppc_rootogram(
-        copies,
+        replicates,
         visuals={"title": False, "observed_markers": {"color": "#D55E00"}},
         figure_kwargs={"figsize": (7.2, 3.2)},
     )
@@ -211,19 +280,35 @@ def check_counts(copies):
     plt.show()
 
 
-check_counts(copies)
+check_counts(replicates)
+
 
 # %% [markdown] tags=["caption"]
 # How many lines had each count. The orange dots are the records. The diamonds and grey bars are the
-# average and the usual range of the model's copies. The vertical axis is stretched at the bottom,
-# so that rare counts can be seen.
+# average and the usual range of the model's replicates. The vertical axis is stretched at the
+# bottom, so that rare counts can be seen.
 
 # %% [markdown]
 # Even under a right model, a dot or two will fall just outside their bars by chance. A wrong model
 # shows itself by a pattern, such as far too few lines without outages, or a tail of high counts
-# that the copies never reach. Passing this check says that the model has the overall spread of the
-# counts right. It does not say that the model knows which lines are the bad ones, and that is what
-# the next terms are for.
+# that the replicates never reach.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    made = replicates.posterior_predictive["outages"]
+    for n in range(5):
+        ends = (made == n).sum("line").quantile([0.002, 0.998])
+        assert ends[0] <= np.sum(short.totals == n) <= ends[1]
+    return """
+        On the demo there is no such pattern. The dots follow the diamonds all the way
+        down, so even this simple model passes."""
+
+
+# %% [markdown]
+# Passing this check says that the model has the overall spread of the counts right. It does not say
+# that the model knows which lines are the bad ones, and that is what the next terms are for.
 #
 # ## Step 2: length and voltage
 #
@@ -253,8 +338,8 @@ def with_covariates(counts):
 
 # %% [markdown]
 # We could call `pm.sample` again. But we will be doing the same chores for every model, and
-# `outage_rates.fit` does them for us. It samples four chains, makes the checks, and tries harder if
-# they fail. It also brings back the rates that we integrated out, by [our two
+# `outage_rates.fit` does them for us. It samples four {term}`chains <Chain>`, makes the checks, and
+# tries harder if they fail. It also brings back the rates that we integrated out, by [our two
 # additions](one_line.ipynb): for each draw of $\alpha$ and $\mu_i$, it draws $\lambda_i$ from
 # $\operatorname{Gamma}(\alpha + N_i,\ \alpha / \mu_i + t_i)$.
 
@@ -279,7 +364,7 @@ page.say(f"Here that holds for {which[rising @ [1, 2]]}.")
 # %% [markdown]
 # ## Step 3: neighbours
 #
-# The last term is an effect for each line, correlated through the two kernels:
+# The last term is an effect for each line, correlated through the two {term}`kernels <Kernel>`:
 #
 # $$
 # \begin{aligned}
@@ -289,22 +374,63 @@ page.say(f"Here that holds for {which[rising @ [1, 2]]}.")
 # \end{aligned}
 # $$
 #
-# PyMC has a multivariate normal, `pm.MvNormal`, but here it would be slow, and it would form [a
-# funnel](mcmc.ipynb) with $\sigma^2$. So we use the non-centred form, and build the effects from
-# independent standard normal numbers $z$.
+# PyMC has a {term}`multivariate normal`, `pm.MvNormal`, but here it would be slow, and it would
+# form [a funnel](mcmc.ipynb) with $\sigma^2$. So we use the {term}`non-centred form`, and build the
+# effects from independent standard normal numbers $z$.
 #
-# To see how, take just two lines. Give the first the effect $0.9 z_1 + 0.4 z_2$, and the second
-# $0.9 z_1 - 0.4 z_2$. The number $z_1$ drives a pattern that raises both lines, and $z_2$ drives
-# one that raises the first and lowers the second. Because the first pattern has the larger size,
-# the two effects tend to move together. Any covariance can be made in this way, with as many
-# patterns as there are lines.
+# To see how, take just two lines. Give the first the effect $0.89 z_1 + 0.45 z_2$, and the second
+# $0.89 z_1 - 0.45 z_2$. The number $z_1$ drives a **pattern** that raises both lines, and $z_2$
+# drives one that raises the first and lowers the second. Let us draw many pairs of effects in this
+# way, and measure their covariance.
+
+# %% tags=["remove-cell"]
+page.simulated = True
+
+# %%
+patterns = np.array([[1, 1], [1, -1]])  # A column for each pattern
+size = np.array([0.89, 0.45])
+
+rng = np.random.default_rng(seed)
+effects = [patterns @ (size * rng.normal(size=2)) for _ in range(50_000)]
+print(np.cov(effects, rowvar=False).round(1))
+
+# %% tags=["remove-cell"]
+page.simulated = short.simulated
+
+# %% [markdown]
+# Each effect has a variance of 1, and their correlation is 0.6. They move together because the
+# pattern that raises both has the larger size. With equal sizes they would be independent. So we
+# can keep the patterns fixed, and change the correlation just by changing the sizes.
 #
-# The function `common_basis` finds one set of patterns that serves both kernels. Give every pattern
-# a size of 1, and you get the district kernel. Give each the square root of its own number in
-# `eigenvalues`, and you get the network kernel. The line that computes `size` mixes those two with
-# the weight $w$. In this formula the normal distribution is described by its covariance, so the
-# square root turns variances into SDs. [An appendix](diagonalisation.ipynb) derives all this, but
-# you can use it without.
+# The same holds for any number of lines, with as many patterns as there are lines. The function
+# `common_basis` finds one set of patterns that serves both of our kernels. If every pattern has a
+# variance of 1, we get the district kernel. If each has its own variance from the list
+# `eigenvalues`, we get the network kernel. To mix the two kernels with the weight $w$, we just mix
+# those two sets of variances. [An appendix](diagonalisation.ipynb) says why that works. Here we
+# only check it, for $w = 0.3$.
+
+# %%
+patterns, eigenvalues = kernels.common_basis(short.lines)
+variances = 0.3 * 1 + 0.7 * eigenvalues
+built = (patterns * variances) @ patterns.T  # The effects' covariance
+
+wanted = 0.3 * kernels.district_kernel(short.lines)
+wanted += 0.7 * kernels.network_kernel(short.lines)
+print(f"The largest gap is {(built - wanted).abs().max(axis=None):.6f}")
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert np.allclose(built, wanted, atol=1e-5)
+    assert np.allclose(
+        np.cov(effects, rowvar=False), [[1, 0.6], [0.6, 1]], atol=0.045
+    )
+
+
+# %% [markdown]
+# Now the model is short. It multiplies those variances by $\sigma^2$, takes their square roots to
+# get the sizes, and builds the effects as we did for two lines.
 
 
 # %%
@@ -326,7 +452,10 @@ third.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 
 # %% [markdown]
 # A **half-normal** prior is the positive half of a normal one, and $\operatorname{Beta}(1, 1)$ is
-# flat from 0 to 1. This is now the whole of the paper's model.
+# flat from 0 to 1. The paper's regression found about 0.5 for each kernel's part of the variance,
+# and an SD of 0.5 puts 95% of this prior under 1. Since $\sigma^2$ is the sum of both parts, which
+# was 0.87, that is the one prior of the six that is not generous. This is now the whole of the
+# paper's model.
 
 # %% tags=["remove-input"]
 low, high = third.parameters["w"].quantile([0.05, 0.95])
@@ -342,7 +471,8 @@ page.say(f"""
 # The model now has two ways to make a line differ from the trend, the Gamma layer and the line's
 # effect, and the data can hardly tell which is at work. So $\alpha$ tends to grow and to become
 # very uncertain. That does no harm, since only their combined size matters for the rates. We check
-# this model against the records, just as we did the first. The method `to_arviz` makes the copies.
+# this model against the records, just as we did the first. The method `to_arviz` makes the
+# replicates.
 
 # %%
 trees = {"neighbours": third.to_arviz()}
@@ -352,9 +482,8 @@ check_counts(trees["neighbours"])
 # The same check for the paper's full model.
 
 # %% [markdown]
-# Read it as before. It is usual for the simple model and the full one to pass this check about
-# equally well, because both can stretch to the overall spread of the counts. To choose between them
-# we need a sharper test.
+# The simple model and the full one usually pass this check about equally well, because both can
+# stretch to the overall spread of the counts. To choose between them we need a sharper test.
 #
 # ```{note}
 # If you read the paper alongside: it calls the prior of $\alpha$ half-normal, but a half-normal is
@@ -390,7 +519,7 @@ comparison[["elpd", "elpd_diff", "dse"]].round(1)
 # could well be chance.
 
 # %% tags=["remove-input"]
-page.check(*fits.values(), comparison)
+page.check(*fits.values())
 behind = comparison.iloc[1:]
 errors = behind["elpd_diff"].abs() / behind["dse"]
 verdicts = [
@@ -413,6 +542,29 @@ page.say(f"""
 # share, and it gave the rates a longer tail than a Gamma distribution has. Either could be the
 # reason. [A later chapter](extended.ipynb) keeps the tail and drops the sharing.
 #
+# ### Can we trust the short cut?
+#
+# To imitate hiding a line, ArviZ gives more weight to the draws that fitted that line badly, since
+# those are the draws that the other lines would have chosen without it. That fails if the line
+# swayed the fit so much that a few draws get nearly all the weight. A number called **Pareto k**
+# measures this for each line. Below 0.7 the estimate is sound. Above it, that line's part of the
+# elpd cannot be trusted, and you should really fit again without the line.
+
+# %%
+for name, tree in trees.items():
+    pareto_k = az.loo(tree, pointwise=True).pareto_k.values
+    over = np.sum(pareto_k > 0.7)
+    print(
+        f"{name}: the largest k is {pareto_k.max():.2f}, and {over} exceed 0.7"
+    )
+
+# %% tags=["remove-input"]
+page.check(comparison)
+
+# %% [markdown]
+# A high $k$ is also worth a look for its own sake, since it points to a line that the model finds
+# very surprising.
+#
 # ## What it does to the rates
 #
 # Finally we look at what we came for. The method `table` sums up the draws of each line's rate.
@@ -432,9 +584,10 @@ plt.show()
 # the two would be equal. Rates above 3 are not shown.
 
 # %% [markdown]
-# In every panel the dots rise more gently than the grey line, and that is shrinkage. In the first,
-# lines with the same record get the same estimate. In the others each column of dots spreads out,
-# because a line is now pulled towards what is usual for its own length, voltage and neighbourhood.
+# In every panel the dots rise more gently than the grey line, and that is {term}`shrinkage`. In the
+# first, lines with the same record get the same estimate. In the others each column of dots spreads
+# out, because a line is now pulled towards what is usual for its own length, voltage and
+# neighbourhood.
 #
 # ## The same model, faster
 #
@@ -449,8 +602,42 @@ gap = (fast.table()["rate"] - third.table()["rate"]) / third.table()["sd"]
 print(f"The largest gap is {gap.abs().max():.2f} posterior SDs")
 
 # %% [markdown]
-# If you have not changed the model, the gap is only the Monte Carlo error of the two fits. Here is
-# what this model says about the two slopes on real records.
+# If you have not changed the model, the gap is only the Monte Carlo error of the two fits.
+#
+# ## The two slopes
+#
+# The paper's Figure 4 shows the posteriors of the two slopes, and then plots their draws against
+# each other. If the two covariates said the same thing, more of one slope could make up for less of
+# the other, and the cloud would be a thin ridge running downhill.
+
+# %%
+slopes = fast.parameters[["beta_L", "beta_V"]]
+correlation = slopes["beta_L"].corr(slopes["beta_V"])
+
+_, (left, right) = plt.subplots(1, 2)
+slopes.plot.kde(ax=left, color="#0072B2", style=["-", "--"])
+left.set(xlabel="Slope")
+right.plot(slopes["beta_L"], slopes["beta_V"], ".", c="#0072B2", ms=2)
+right.set(xlabel="Length slope", ylabel="Voltage slope")
+right.set_title(f"Correlation {correlation:.2f}")
+plt.show()
+
+
+# %% [markdown] tags=["caption"]
+# The posteriors of the two slopes, and their draws against each other.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert gap.abs().max() < 0.25 and abs(correlation) < 0.4
+    assert (slopes > 0).mean().min() > 0.98
+    assert (abs(slopes.mean() - [0.13, 0.12]) < 2 * slopes.std()).all()
+    return """
+        The demo's cloud is nearly round, so each slope has been learnt separately from
+        the other. Both are clear of zero, and both are within two SDs of the values
+        with which we made the demo, 0.13 and 0.12."""
+
 
 # %% tags=["remove-input"]
 page.bpa("model")
@@ -461,7 +648,7 @@ page.bpa("model")
 
 # %% [markdown]
 # In both periods longer lines fail more often, by about as much as the paper found. The effect of
-# voltage is much less clear.
+# voltage is much less clear. The two slopes are only weakly correlated, as they are in the paper.
 #
 # ## What we learnt
 #
@@ -524,6 +711,7 @@ page.answer(
     "believable", 0.979, tol=0.005, hint="Simulate m, and take its exp."
 )
 
+
 # %% [markdown]
 # This prior still allows a hundredfold range, and it wastes nothing on the absurd. Such a prior is
 # called weakly informative.
@@ -584,13 +772,24 @@ page.answer(
     hint="Copy with_covariates, add the term, and fit it to `short`.",
 )
 
+
 # %% [markdown]
-# Only a mean that is more than two SDs above zero would support our idea. On the demo it comes out
-# on the other side, as if crossing a border protected a line. Yet we planted nothing of the kind. A
-# term can look convincing by chance, or because it stands in for something that the model leaves
-# out, as step 2 leaves out the districts. So an interval that is clear of zero shows an
-# association, and not a cause.
-#
+# Only a mean that is more than two SDs above zero would support our idea. Even that would show an
+# association and not a cause, since a term can stand in for something that the model leaves out, as
+# step 2 leaves out the districts.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    low, high = gamma.quantile([0.025, 0.975])
+    assert low < 0 < high
+    return f"""
+        On the demo the 95% interval runs from {low:.2f} to {high:.2f}, so it includes
+        zero. That is the right answer, since we planted no such effect."""
+
+
+# %% [markdown]
 # Whatever you found, you have now written, fitted and judged a model that is in no paper.
 #
 # ```{solution-end}

@@ -75,6 +75,7 @@ plt.ylabel("Outages per year")
 plt.legend()
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # The yearly outages of line 29, and the conventional estimate of its rate from the years up to each
 # point.
@@ -86,7 +87,15 @@ plt.show()
 #
 # We will stand at the end of year 7, when the record is still clean, and ask what we should have
 # believed.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert not conventional[:8].any() and line_29[8:10].sum() == 5
+
+
+# %% [markdown]
 # ## What each rate would predict
 #
 # We start by turning the question round. If we knew the rate, which counts would we expect? When
@@ -207,11 +216,21 @@ area_so_far = posterior.cumsum() / posterior.sum()
 low, high = np.interp([0.05, 0.95], area_so_far, rate)
 print(f"Mean {mean:.2f}; 90% credible interval {low:.2f} to {high:.2f}")
 
+
 # %% [markdown]
 # So after seven clean years we should expect about one outage in seven years, and we should not be
 # astonished by a rate of one in three. For the same line and the same seven years, the paper's far
 # more elaborate model gives 0.17.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert round(1 / mean) == 7 and low < 1 / 3 < high
+    assert round(1 / prior.ppf(0.05)) == 17 and prior.ppf(0.95) > 1
+
+
+# %% [markdown]
 # ## A short cut
 #
 # The grid works for any prior. With a Gamma prior we can skip it, because the multiplication can be
@@ -274,9 +293,9 @@ plt.show()
 # outages come. By the end the two estimates nearly agree, because fourteen real years outweigh the
 # prior's three. Our last mean is $6.5 / 17 = 0.38$, and the paper's is 0.37.
 #
-# Notice also that the burst in years 9 and 10 carries the estimate well above what year 8's
-# interval allowed. Five outages in two years is a lot for a steady rate. [A later
-# chapter](extended.ipynb) lets a line have bad years.
+# Notice also that the burst in years 9 and 10 carries the estimate above what year 8's interval
+# allowed. Five outages in two years is a lot for a steady rate. [A later chapter](extended.ipynb)
+# lets a line have bad years.
 #
 # ## Where do priors come from?
 #
@@ -300,6 +319,7 @@ for name, pair in priors.items():
 
 pd.DataFrame(rows, index=["mean", "5%", "95%"]).T.round(3)
 
+
 # %% [markdown]
 # The handbook's answers, as they are usually quoted, are 0.31 (0.036 to 0.80) and 0.163 (0.038 to
 # 0.36), and ours match them. The two priors give means that differ by a factor of two. That is no
@@ -308,7 +328,17 @@ pd.DataFrame(rows, index=["mean", "5%", "95%"]).T.round(3)
 # It deserves that weight only if this plant really is like the others.
 #
 # When the choice of prior changes your decision, say so, and show both answers.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert yearly.mean()[9] > yearly.ppf(0.95)[7]
+    printed = [[0.31, 0.036, 0.80], [0.163, 0.038, 0.36]]
+    assert np.allclose(list(rows.values()), printed, rtol=0.02)
+
+
+# %% [markdown]
 # ## What we learnt
 #
 # - The likelihood says how well each possible rate explains the record, and the prior says how
@@ -317,9 +347,10 @@ pd.DataFrame(rows, index=["mean", "5%", "95%"]).T.round(3)
 # - With a Gamma prior and Poisson counts, the update is two additions, and the prior acts like some
 #   extra years of records.
 #
-# The best source of a prior is other units of the same kind. In [the next chapter](pumps.ipynb) we
-# let the data supply it. For more practice with grids, read the chapter on Poisson processes in
-# {cite:t}`downey2021`.
+# The best source of a {term}`prior` is other units of the same kind. In [the next
+# chapter](pumps.ipynb) we let the data supply it. Words in bold are collected in [the
+# glossary](../book/glossary.md), and later chapters link to it. For more practice with grids, read
+# the chapter on Poisson processes in {cite:t}`downey2021`.
 #
 # ## Exercises
 

@@ -18,10 +18,10 @@
 #
 # We have short records of several units of one kind. Can each unit learn something from the others?
 #
-# In [the last chapter](one_line.ipynb) we had to make up a prior, or take one from a handbook. With
-# a group of similar units we can do better, because the group itself shows which rates are usual.
-# We will work this out on a famous small data set whose answers are in print. It is about pumps,
-# but nothing in the method cares whether the units are pumps, breakers or lines.
+# In [the last chapter](one_line.ipynb) we had to make up a {term}`prior`, or take one from a
+# handbook. With a group of similar units we can do better, because the group itself shows which
+# rates are usual. We will work this out on a famous small data set whose answers are in print. It
+# is about pumps, but nothing in the method cares whether the units are pumps, breakers or lines.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -120,9 +120,9 @@ pd.DataFrame({"observed": pumps["failures"], "expected": expected.round(1)})
 #
 # ## Learning the population
 #
-# To apply Bayes' rule to $a$ and $b$ we need their likelihood, the probability of the ten counts
-# given $a$ and $b$ alone. That means averaging the Poisson probability over all the rates that a
-# pump might have been given. This is called **integrating out** the rate. We can do it by
+# To apply Bayes' rule to $a$ and $b$ we need their {term}`likelihood`, the probability of the ten
+# counts given $a$ and $b$ alone. That means averaging the Poisson probability over all the rates
+# that a pump might have been given. This is called **integrating out** the rate. We can do it by
 # simulation: draw many rates from one candidate population, and a count for each. The `seed`, which
 # is set in the folded cell at the top, makes the random numbers repeatable.
 
@@ -132,6 +132,7 @@ a, b, time = 0.7, 0.9, 5.24  # A candidate population, and pump 5's exposure
 
 simulated = rng.poisson(rng.gamma(a, 1 / b, size=100_000) * time)
 print(f"Chance of exactly 3 failures: {np.mean(simulated == 3):.3f}")
+
 
 # %% [markdown]
 # There is also a formula. A Poisson count whose rate comes from a Gamma distribution has a
@@ -174,11 +175,12 @@ plt.show()
 # %% [markdown]
 # The dark region slopes upwards, because the data say more about the population's mean, $a/b$, than
 # about $a$ and $b$ separately. It is also wide. Ten pumps cannot tell us very exactly what pumps in
-# general are like. We can sum the picture up by the two posterior means. They lie above the darkest
-# point, because the posterior has a long tail towards large values.
+# general are like. We can sum the picture up by the two {term}`posterior` means. They lie above the
+# darkest point, because the posterior has a long tail towards large values.
 
 # %%
 print(f"a: {np.sum(a * posterior):.3f}   b: {np.sum(b * posterior):.3f}")
+
 
 # %% [markdown]
 # The BUGS manual prints 0.695 and 0.919. It got them by simulation, which is why the last digits
@@ -222,6 +224,7 @@ plt.ylabel("Failures per thousand hours")
 plt.legend(title="Pooling")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # Each pump's estimate without pooling and with partial pooling, against the length of its record.
 # The dotted line is the middle of the population, $a/b$.
@@ -237,7 +240,18 @@ plt.show()
 # estimate unusual. A high count is partly a high rate and partly bad luck, and only the first part
 # will be there next year. Notice that we never chose how hard to pull. The model found that these
 # pumps differ a lot, and so it pulls gently. Had they been much alike, it would have pulled hard.
-#
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert np.allclose(pumps["partial"], printed, rtol=0.02)
+    moved = pumps["conventional"] - pumps["partial"]
+    assert moved.abs().idxmax() == 9 and moved[9] > 2 * moved[10] > 0
+    assert expected[[10, 1]].round().tolist() == [2, 20]
+
+
+# %% [markdown]
 # ## Does shrinkage help?
 #
 # We will never know the pumps' true rates, so we cannot score our estimates. But we can invent a
@@ -260,9 +274,18 @@ np.sqrt((errors**2).mean()).rename("error").round(2)
 # %% tags=["remove-cell"]
 page.simulated = False
 
+
 # %% [markdown]
 # Partial pooling beats both extremes by a clear margin. It will sometimes be unfair to a unit that
 # really is exceptional, but over the whole group it gains more than it loses.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    typical = np.sqrt((errors**2).mean())
+    assert typical.iloc[2] < 0.85 * typical.iloc[:2].min()
+
 
 # %% tags=["remove-input"]
 import outage_rates

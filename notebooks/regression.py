@@ -18,11 +18,9 @@
 #
 # How much do length, voltage, district and network each matter?
 #
-# Before it builds its Bayesian model, the paper gets rough answers from a simpler one, and later
-# uses them to centre its priors. Strictly, that uses the data twice, but its priors are so wide
-# that their centres hardly matter. A quick estimate also gives you something to check the careful
-# one against, so we follow the paper here. The ways in which the simple model falls short will also
-# show us exactly what the Bayesian one has to do.
+# This is our last stop before [the Bayesian model](model.ipynb). The paper first gets rough answers
+# from a simpler one, and later uses them to centre its {term}`priors <Prior>`. The ways in which
+# the simple model falls short will show us exactly what the Bayesian one has to do.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -40,8 +38,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 usable = (counts.totals / counts.years_observed)[counts.totals > 0]
 records = page.using(
     len(usable) >= 30 and usable.nunique() > 1,
@@ -52,9 +48,9 @@ records = page.using(
 # %% [markdown]
 # ## Treating the estimates as data
 #
-# The simple model forgets that we have counts. It takes each line's conventional rate, $N/t$, as if
-# it were the true one, and explains its logarithm by [the covariates](scaling.ipynb) and an effect
-# for each line:
+# The simple model forgets that we have counts. It takes each line's
+# {term}`conventional rate <Conventional estimate>`, $N/t$, as if it were the true one, and explains
+# its logarithm by [the covariates](scaling.ipynb) and an effect for each line:
 #
 # $$
 # \ln (N / t) = m + \beta_L x_L + \beta_V x_V + \text{effect}
@@ -100,18 +96,29 @@ plt.xlabel("Scaled log length, $x_L$")
 plt.ylabel("Log of outages per year")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # Each line's log rate against its scaled length, with the fitted line at the average voltage.
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    explained = 1 - (y - x @ slopes).var() / y.var()
+    assert slopes["x_L"] > 0 and explained < 0.25
+    return f"""
+        The line tilts upwards, but the scatter around it is much larger than the tilt.
+        Length and voltage explain only {explained:.0%} of the variance of the demo's
+        log rates, and leave the rest to the effects."""
+
+
 # %% [markdown]
-# The dots fall in horizontal stripes, because counts are whole numbers. Compare the tilt of the
-# line with the scatter around it. In most grids the scatter is much the larger, so length and
-# voltage leave most of the differences between lines to the effects.
+# The dots fall in horizontal stripes, because counts are whole numbers.
 #
 # ## Allowing for neighbours
 #
-# Now we let the effects be correlated. They are multivariate normal, with the covariance that we
-# built from [the two kernels](kernels.ipynb):
+# Now we let the effects be correlated. They are {term}`multivariate normal`, with the covariance
+# that we built from [the two kernels](kernels.ipynb):
 #
 # $$
 # \text{effects} \sim \operatorname{Normal}\left(0,\ \sigma^2 [w\, \Sigma_1 + (1 - w)\,
@@ -122,10 +129,10 @@ plt.show()
 # set of values at which the likelihood is highest.
 #
 # For a given $w$ there is a formula for the rest. It is least squares again, but with the misses
-# weighted by the inverse of the kernel, so that ten lines that are much alike do not count as ten
-# independent pieces of evidence. The function below does that. You need not follow its matrix
-# algebra, in which `@` multiplies matrices. It returns the estimates, and the logarithm of the
-# likelihood that they reach, which we call the height.
+# weighted by the inverse of the {term}`kernel`, so that ten lines that are much alike do not count
+# as ten independent pieces of evidence. The function below does that. You need not follow its
+# matrix algebra, in which `@` multiplies matrices. It returns the estimates, and the log likelihood
+# that they reach.
 
 # %%
 sigma_1 = kernels.district_kernel(records.lines).loc[tripped, tripped]
@@ -141,20 +148,20 @@ def best_given(w):
     miss = Y - X @ beta
     variance = miss @ weights @ miss / len(Y)  # Their mean is sigma squared.
     # The log of the multivariate normal density, less a constant
-    height = -(len(Y) * np.log(variance) + np.linalg.slogdet(kernel)[1]) / 2
-    return [*beta, variance, height]
+    log_lik = -(len(Y) * np.log(variance) + np.linalg.slogdet(kernel)[1]) / 2
+    return [*beta, variance, log_lik]
 
 
 # %% [markdown]
 # That leaves only $w$, and for one unknown we can use a grid. A rule of classical statistics says
-# that the values whose height is within 1.92 of the top form a 95% **confidence interval**. That is
-# its counterpart of our credible interval, and we draw a line there.
+# that the values whose log likelihood is within 1.92 of the top form a 95% **confidence interval**.
+# That is its counterpart of our {term}`credible interval`, and we draw a line there.
 
 # %%
 w = pd.Index(np.linspace(0, 1, 26), name="w")
-names = ["beta_L", "beta_V", "m", "sigma2", "height"]
+names = ["beta_L", "beta_V", "m", "sigma2", "log_lik"]
 trials = pd.DataFrame(map(best_given, w), w, names)
-drop = trials["height"] - trials["height"].max()
+drop = trials["log_lik"] - trials["log_lik"].max()
 
 plt.plot(drop)
 plt.axhline(-1.92, color="grey", ls="--")
@@ -177,11 +184,11 @@ page.say(f"""
     district are alike.""")
 
 # %% [markdown]
-# The wider that range is, the less the data care about $w$. Here are the estimates at the top of
-# the curve, beside those that the paper found on BPA's fourteen years.
+# Here are the estimates at the top of the curve, beside those that the paper found on BPA's
+# fourteen years.
 
 # %%
-best = trials.loc[drop.idxmax()].drop("height")
+best = trials.loc[drop.idxmax()].drop("log_lik")
 best["w"] = drop.idxmax()
 printed = [0.13, 0.12, -1.5, 0.87, 0.52]
 pd.DataFrame({"here": best, "the paper": printed}).round(2)
@@ -212,15 +219,34 @@ right.axline((0, 0), slope=1, color="grey")
 right.set(xlabel="Normal quantile", ylabel="Residual (SDs)")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # On the left, the residuals against the fitted values. On the right, the residuals in order,
 # against what normal numbers would be.
 
 # %% [markdown]
-# On the left we look for a curve or a fanning out, either of which would mean a wrong formula. The
-# mixing bunches most of the fitted values near zero and throws a few far out, which is harmless.
-# The right panel is called a **QQ plot**. If the residuals are normal, its dots follow the grey
-# line. Here are the same plots for real records.
+# A curve or a fanning out on the left would mean a wrong formula. The right panel is called a **QQ
+# plot**, and if the residuals are normal its dots follow the grey line.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    normal, ordered = stats.probplot(residuals["pearson"], fit=False)
+    assert np.abs(normal - ordered)[np.abs(normal) < 2].max() < 0.25
+    spread = residuals["pearson"].groupby(pd.qcut(residuals["fitted"], 3))
+    assert (
+        spread.mean().abs().max() < 0.3
+        and spread.std().between(0.75, 1.25).all()
+    )
+    return """
+        The demo's residuals form a shapeless cloud, and they hug the grey line except
+        at its very ends. The mixing throws a few fitted values far out, which is
+        harmless."""
+
+
+# %% [markdown]
+# Here are the same plots for real records, as in the paper's Figure 2.
 
 # %% tags=["remove-input"]
 page.bpa("regression")
@@ -231,10 +257,10 @@ page.bpa("regression")
 
 # %% [markdown]
 # The plots look healthy, as the paper's own do. Yet the estimates are not the paper's. The slope of
-# voltage has even vanished. The years are different, and so perhaps is the grid, so we cannot say
-# why. But this model would change its answers with the length of the record alone: with fewer
-# years, more lines are dropped for having no outage, and more of the scatter is mere luck. The last
-# exercise shows that a healthy QQ plot is weaker evidence than it seems, too.
+# voltage has even vanished. The years are different, so we cannot say why. But this model's answers
+# change with the length of the record alone: with fewer years, more lines are dropped for having no
+# outage, and more of the scatter is mere luck. The last exercise shows that a healthy QQ plot is
+# weak evidence, too.
 #
 # ## What we learnt
 #

@@ -19,10 +19,10 @@
 # How often will a substation lose every line that feeds it?
 #
 # One line tripping seldom does harm. It matters when a substation has no other path. We now have
-# three posteriors: of [how often](extended.ipynb) each line trips, of [how long](repairs.ipynb) it
-# stays out, and of [which outages come together](together.ipynb). In this chapter we feed all three
-# into a simulation of the grid, and then check its answer against what the log says really
-# happened.
+# three {term}`posteriors <Posterior>`: of [how often](extended.ipynb) each line trips, of [how
+# long](repairs.ipynb) it stays out, and of [which outages come together](together.ipynb). In this
+# chapter we feed all three into a simulation of the grid, and then check its answer against what
+# the log says really happened.
 #
 # ```{warning}
 # This is a study of connectivity, on a network deduced from the lines' names. There is no power
@@ -49,8 +49,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 starts = []
 if counts.outages is not None:
     recent = counts.select_years(counts.years[-6:]).outages
@@ -73,11 +71,11 @@ records = page.using(
 # supply. Each such run is one **future**.
 #
 # Before we trust a simulator, we try it on a case whose answer we know. Take a substation Z that is
-# fed from A through two independent lines, each with the rate $\lambda$ and the unavailability $q$.
-# If they are in **series**, one after the other, Z is cut off when either fails while both are up.
-# That happens $2 \lambda (1 - q)^2$ times a year. If they are in **parallel**, side by side, Z is
-# cut off when one fails while the other is down, which happens $2 \lambda (1 - q)\, q$ times a
-# year.
+# fed from A through two independent lines, each with the rate $\lambda$ and the
+# {term}`unavailability` $q$. If they are in **series**, one after the other, Z is cut off when
+# either fails while both are up. That happens $2 \lambda (1 - q)^2$ times a year. If they are in
+# **parallel**, side by side, Z is cut off when one fails while the other is down, which happens
+# $2 \lambda (1 - q)\, q$ times a year.
 #
 # We make up two very poor lines, which trip twice a year and stay out for $r$ = two weeks. The
 # simulator lets a fault strike a line that is already out, which just prolongs the outage. So a
@@ -127,7 +125,7 @@ page.simulated = records.simulated
 # The function `simulate_grid` takes outages to be independent, as most planning tools do. The
 # function `assess` goes further. It fits our three models, and then simulates many futures of
 # thirty years. Each future takes a different draw from each posterior, so the futures differ both
-# by their luck and by our doubt. For comparison it simulates each one again with independent
+# by their luck and by our uncertainty. For comparison it simulates each one again with independent
 # outages.
 #
 # The records do not say where the power comes from, so we assume that it comes from the substation
@@ -196,12 +194,13 @@ for ax, (name, label) in zip(axes, features.items(), strict=True):
 ax.legend(["Recorded years", "If independent", "Our model"])
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # Simulated years with independent outages and with our model, and the years of the replayed log.
 
 # %% [markdown]
-# The grey histograms are pressed against zero, and the width of the green ones shows how much one
-# year can differ from the next. Each triangle is a recorded year, and equal years hide each other.
+# The width of the green histograms shows how much one year can differ from the next. Each triangle
+# is a recorded year, and equal years hide each other.
 
 
 # %% tags=["remove-input"]
@@ -215,6 +214,20 @@ page.say(f"""
     Of the {2 * len(study.yearly_recorded)} triangles, our model's 90%
     intervals hold {held(study.yearly) or "none"}, and those of independence
     hold {held(study.yearly_if_independent) or "none"}.""")
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert np.allclose(
+        list(simulated.values()), list(formula.values()), rtol=0.05
+    )
+    assert held(study.yearly) >= 10 and held(study.yearly_if_independent) == 0
+    assert study.yearly_if_independent["overlaps"].quantile(0.95) < 10
+    return """
+        On the demo, the grey histograms are pressed against zero, far from any recorded
+        year. The triangles sit under the green ones."""
+
 
 # %% [markdown]
 # This check is a kind one, since the model has seen these years. On BPA's records we can do better,
@@ -257,12 +270,24 @@ substations.loc[substations["firm"], shown].head(5).round(2)
 pairs = study.pairs.set_index(["line_a", "line_b"])
 pairs[["together", "together_recorded"]].head(5).round(2)
 
+
 # %% [markdown]
 # The figures are times per year. The model knows each line's rate and how the two are related, but
-# not whether they share towers. Its pairs at the top tend to have tripped together more often than
-# it expects, partly because a joint trip raises both lines' counts, which is what put them at the
-# top. So set this list beside what your engineers know.
-#
+# not whether they share towers. So set this list beside what your engineers know.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    expected, recorded = pairs[["together", "together_recorded"]].head(5).sum()
+    assert recorded > 1.3 * expected
+    return f"""
+        The demo's top five pairs were out together {recorded / expected:.1f} times as
+        often as the model expects. That is partly because a joint trip raises both
+        lines' counts, which is what put them at the top."""
+
+
+# %% [markdown]
 # ## What single numbers hide
 #
 # Planning tools usually take one fixed rate for each line. To see what that costs, we go back to
@@ -283,10 +308,17 @@ for name, rates in choices.items():
 
 pd.Series(widths, name="width (cut-offs per year)").round(2)
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert widths["means"] < 0.8 * widths["draws"]
+
+
 # %% [markdown]
 # The fixed rates give the narrower interval, because it holds only the luck of the decade and none
-# of our doubt. The shorter the records, the larger that doubt is. The cure works with any planning
-# tool. Run it many times, each time with one whole row of the rates' draws.
+# of our uncertainty about the rates, which is larger the shorter the records are. The cure works
+# with any planning tool. Run it many times, each time with one whole row of the rates' draws.
 #
 # To make this chapter's tables for your own records, run `outage-rates risk`. [The
 # reference](../book/commands.md#risk) explains its files, and how they enter planners' tools.

@@ -41,8 +41,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 known = []
 if counts.outages is not None:
     known = counts.outages.dropna(subset="duration_minutes")["start"].dt.year
@@ -99,17 +97,30 @@ plt.hist(x, **bars)
 minutes_axis(plt.gca())
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # How long the earlier outages lasted, on a logarithmic axis.
 
-# %% [markdown]
-# Durations run from minutes to weeks. Look for two humps, or a hump and a shoulder. They have a
-# physical reason. If the line is sound, an operator closes its breakers again within minutes, and
-# we call that **switching**. If something is broken, a crew must drive out, find it and mend it,
-# and that **repair** takes hours. We will see both humps plainly in BPA's records.
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    shares = np.histogram(x, np.arange(0.4, 14, 1.5))[0]
+    assert shares.argmax() == 1 and (np.diff(shares[1:]) <= 0).all()
+    assert minutes.min() < 3 and minutes.max() > 10_080
+    return """
+        The demo's durations run from two minutes to over a week. Even on this axis they
+        are lopsided, with a peak at about ten minutes and a long slope down to the
+        right."""
+
 
 # %% [markdown]
-# ## Two simple models
+# There is a physical reason for so wide a range. If the line is sound, an operator closes its
+# breakers again within minutes, and we call that **switching**. If something is broken, a crew must
+# drive out, find it and mend it, and that **repair** takes hours. The two can blur into one slope,
+# or stand apart as two humps, as we will see in BPA's records.
+#
+# ## Simple models
 #
 # Most planning tools assume that repair times are [exponential](lifetimes.ipynb), so that one
 # number, the mean, says everything. The next simplest choice is the log-normal distribution, which
@@ -125,7 +136,6 @@ hidden = np.log(later.outages["duration_minutes"].dropna().clip(lower=1))
 rivals = {
     "exponential": stats.gumbel_l(np.log(minutes.mean())),
     "log-normal": stats.norm(x.mean(), x.std()),
-    "smoothed histogram": stats.gaussian_kde(x),
 }
 scores = {name: each.logpdf(hidden).mean() for name, each in rivals.items()}
 pd.Series(scores, name="score").round(2)
@@ -134,8 +144,43 @@ pd.Series(scores, name="score").round(2)
 # A difference of 0.1 means that a model makes each outage about 10% more probable, so the
 # exponential loses by a mile. It has room neither for so many short outages nor for such long ones.
 #
-# We also entered a third rival, which simply smooths the histogram. It is hard to beat on shape.
-# But it says the same of every line, and nothing about how sure it is.
+# ## Outages that were never counted
+#
+# Both of those models have a handicap that we can remove. Our rules threw away the
+# {term}`momentary outages <Momentary outage>`, so no duration here is under about a minute and a
+# half. Data that cannot appear at all are called **truncated**. That differs from
+# [censoring](lifetimes.ipynb), where we know that an outage happened and only its length is hidden.
+#
+# The log-normal bell wastes some of its probability below that floor. To allow for it, we divide
+# the density by the probability of lasting long enough to be seen. The best mean and SD are then no
+# longer those of the data, so we ask SciPy to search for them. We also enter a rival that simply
+# smooths the histogram, and fold whatever it spills below the floor back up.
+
+# %%
+from scipy import optimize
+
+floor = min(np.log(1.5), x.min() - 0.01, hidden.min() - 0.01)
+
+
+def truncated(x, mu, sigma):
+    return stats.norm.logpdf(x, mu, sigma) - stats.norm.logsf(floor, mu, sigma)
+
+
+best = optimize.minimize(
+    lambda guess: -truncated(x, *guess).mean(),
+    [x.mean(), x.std()],
+    bounds=[(-20, 20), (0.1, 20)],
+).x
+scores["truncated log-normal"] = truncated(hidden, *best).mean()
+
+smooth = stats.gaussian_kde(x)
+folded = smooth(hidden) + smooth(2 * floor - hidden)
+scores["smoothed histogram"] = np.log(folded.clip(1e-12)).mean()
+pd.Series(scores, name="score").round(2)
+
+# %% [markdown]
+# These last two are the ones to beat. The smoothed histogram is hard to better on shape, but it
+# says the same of every line, and nothing about how sure it is.
 #
 # ## A mixture
 #
@@ -151,17 +196,11 @@ pd.Series(scores, name="score").round(2)
 # SD $\sigma$. We never see an outage's kind, and we need not guess it. We add up its density under
 # both, each weighted by its share.
 #
-# One more thing must go into the likelihood. Our rules threw away the momentary outages, so no
-# duration here is under about a minute and a half. Data that cannot appear at all are called
-# **truncated**. That differs from censoring, where we know that an outage happened and only its
-# length is hidden. To allow for it, we divide each kind's density by its probability of lasting
-# long enough to be seen. `pm.TruncatedNormal` does that.
+# Each kind is truncated at the floor, just as our log-normal was. `pm.TruncatedNormal` does that.
 
 # %%
 import arviz as az
 import pymc as pm
-
-floor = min(np.log(1.5), x.min() - 0.01)
 
 with pm.Model(coords={"kind": ["switching", "repair"]}):
     p = pm.Beta("p", 2, 2)
@@ -175,10 +214,10 @@ with pm.Model(coords={"kind": ["switching", "repair"]}):
 az.summary(trace, round_to=2)[["mean", "sd", "ess_bulk", "r_hat"]]
 
 # %% [markdown]
-# The priors on `mu` matter more than usual. They say that switching takes about 4 minutes and
-# repair about 200. Without them the two kinds could swap names, and different chains would choose
-# differently. The data can still move them, and $e^\mu$ turns each row of the table back into
-# minutes.
+# The {term}`priors <Prior>` on `mu` matter more than usual. They say that switching takes about 4
+# minutes and repair about 200. Without them the two kinds could swap names, and different
+# {term}`chains <Chain>` would choose differently. The data can still move them, and $e^\mu$ turns
+# each row of the table back into minutes.
 #
 # Let us draw what the model has learnt. The function `parts` takes a list of log minutes. It
 # returns a row for each, with the two terms of our formula, each divided by its kind's chance of
@@ -255,12 +294,24 @@ plt.axvline(0, color="grey", lw=1)
 plt.xlabel("Effect on the log odds of a slower kind")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # What each group of causes does to an outage's slowness, with 90% intervals.
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    order = spread.sort_values("median")
+    assert set(order.index[:2]) == {"lightning", "animals"}
+    assert set(order.index[-2:]) == {"vegetation", "environment"}
+    return """
+        On the demo, lightning and animals are at the top, since they seldom do damage.
+        Trees, fires and the like are at the bottom, since they need a crew."""
+
+
 # %% [markdown]
-# The causes at the top are usually over quickly, and those at the bottom need a crew. You can read
-# the whole model, and change it, through `repairs.model.pymc()`.
+# You can read the whole model, and change it, through `repairs.model.pymc()`.
 #
 # Now for the test. It would be cheating to tell the model the causes of the hidden outages, because
 # a planner does not know next year's causes either. So the method `score` averages over the causes
@@ -277,17 +328,28 @@ print(
 pd.Series(scores, name="score").round(2)
 
 # %% tags=["remove-input"]
-lead = scores["the full model"] - scores["smoothed histogram"]
+lead = judged["log_density"].mean() - scores["truncated log-normal"]
 page.say(f"""
-    Here the full model is {abs(lead):.2f}
-    {"ahead of" if lead > 0 else "behind"} the smoothed histogram. The steps
-    after the first are all small, because getting the shape roughly right is
-    most of the battle.""")
+    Here the full model is {abs(lead):.3f}
+    {"ahead of" if lead > 0 else "behind"} the truncated log-normal. Scores
+    that differ by 0.02 or less are too close to call.""")
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    good = list(scores.values())[2:]
+    assert max(good) - min(good) < 0.025
+    assert scores["truncated log-normal"] - scores["log-normal"] > 0.04
+    return """
+        So on the demo the last four models are level. What gained on the plain
+        log-normal was allowing for the truncation, and the second kind adds next to
+        nothing. That is fair, since the demo's histogram has only one hump."""
+
 
 # %% [markdown]
-# Scores that differ by 0.02 or less are too close to call. The full model earns its place in other
-# ways too: it gives each line a forecast of its own, and its third kind carries the long outages.
-# Here it is on real records.
+# The full model has other uses: it gives each line a forecast of its own, and its third kind
+# carries the long outages. And its shape does matter on real records, which have two clear humps.
 
 # %% tags=["remove-input"]
 page.bpa("repairs")
@@ -298,18 +360,19 @@ page.bpa("repairs")
 
 # %% [markdown]
 # On the left, the model follows the years that it was fitted to. On the right it has the humps in
-# the right places, but at the wrong heights: the later years had far fewer quick outages. Such
+# the right places, but in the wrong proportions: the later years had far fewer quick outages. Such
 # shifts are why it has an effect for each year, and nothing could have foretold this one. Even so,
 # it [scores better](../book/bpa-results.md#outages-that-last-and-come-together) on those years than
-# the smoothed histogram does.
+# the truncated log-normal and the smoothed histogram do.
 #
 # ## The mean is the hard part
 #
 # Planners want one number for each line, its **mean time to repair**, or MTTR. The mean of a
 # log-normal distribution is $e^{\mu + \sigma^2/2}$, so it depends violently on the width of the
-# slowest kind, which rests on a few outages. The posterior cannot rule out a very wide tail, and a
-# few such draws would swamp the average of all the others. So we cap every outage at one year. A
-# line that is out for longer is being replaced, and the grid will have been rearranged around it.
+# slowest kind, which rests on a few outages. The {term}`posterior` cannot rule out a very wide
+# tail, and a few such draws would swamp the average of all the others. So we cap every outage at
+# one year. A line that is out for longer is being replaced, and the grid will have been rearranged
+# around it.
 #
 # Even so, the mean is uncertain, and the posterior should say so. We average the lines' means, each
 # weighted by its number of outages, and take a 95% interval.
@@ -335,8 +398,8 @@ print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")
 # - Durations are heavy-tailed, so look at their logarithms, and do not assume that they are
 #   exponential.
 # - A mixture describes data that come from a few different processes.
-# - Put into the likelihood how the data were selected. Truncated values are missing altogether, and
-#   censored ones are known to exceed a bound.
+# - Put into the {term}`likelihood` how the data were selected. Truncated values are missing
+#   altogether, and {term}`censored` ones are known to exceed a bound.
 # - A mean that rests on a few large values needs a wide interval.
 #
 # A long outage matters most if a second line fails while it lasts. [Next](together.ipynb) we ask

@@ -21,7 +21,8 @@
 # That is the first test of any piece of research, and of our reading of it. We can only make it in
 # part. The paper uses the records of the Bonneville Power Administration (BPA) for 1999 to 2012,
 # and of those years only 1999 was available to us. So some of its numbers can be checked, and the
-# others must wait for a reader who has all fourteen years. This page goes through them in order.
+# others must wait for a reader who has all fourteen years. This page begins with what we could
+# reproduce.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -45,7 +46,7 @@ counts = page.counts
 records = page.using(most=600)
 
 # %% [markdown]
-# ## Our side of the comparison
+# ## In short
 #
 # One function repeats the paper's steps on any records. It summarises the counts, fits the
 # regression and the Bayesian model, and runs the study on simulated outages with three seeds. It
@@ -76,14 +77,49 @@ page.say(
     These are not the paper's fourteen years, so each verdict below is on the
     column **BPA 1999**. The column **{ours}** is there for interest only."""
 )
-tally = verdicts["verdict"].value_counts()
-page.table(tally.rename("The paper's numbers"), "In all", simulated=False)
+
+
+def show(rows, caption):
+    rows = rows.assign(here=here, on_1999=on_1999).rename_axis(None)
+    headings = {"paper": "Paper", "on_1999": "BPA 1999", "here": ours}
+    if (rows["verdict"] != "needs 1999–2012").any():
+        headings |= {"rival": "Rival", "tolerance": "±", "slack": "Slack"}
+        headings |= {"verdict": "Verdict"}
+    if rows["verdict"].eq("reproduced").all():
+        headings = dict(list(headings.items())[:3])
+    shown = rows[list(headings)].rename(columns=headings)
+    formats = dict.fromkeys(shown, ".3g") | {"±": ".2g", "Slack": ".2g"}
+    page.table(shown, caption, formats, simulated=False)
+
+
+tested = verdicts[verdicts["verdict"] != "needs 1999–2012"]
+tally = tested["verdict"].value_counts()
+page.say(f"""
+    These records can test {len(tested)} of the paper's numbers, and
+    **{tally.get("reproduced", 0)} are reproduced**. Of the rest, we count
+    {tally.get("too close to call", 0)} as too close to call and
+    {tally.get("differs", 0)} as different.""")
+show(tested[tested["verdict"] == "reproduced"], "What we reproduced")
+
 
 # %% [markdown]
-# On 1999 alone, most of the paper's numbers cannot be tested, and few of the rest are reproduced
-# closely. We agree with the paper's main claim, that pooling makes the estimates more precise, and
-# most of all on short records. We differ on sizes, mostly where it leaves a step unstated.
-#
+# On the lines of 1999, the paper's study on simulated outages comes out very nearly as it says.
+# Pooling makes the estimates more accurate, most of all on short records, and the intervals hold
+# the truth as often as they should. What differs is on the real counts, where we have fewer lines
+# than the paper, and where it leaves a step unstated.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    study = verdicts[verdicts["section"].str.startswith("Synthetic")]
+    assert "differs" not in set(study["verdict"])
+    lines = on_1999.filter(like="year 1").filter(like="Line")
+    printed = verdicts["paper"][lines.index]
+    assert (lines > printed).all() and (lines.rank() == printed.rank()).all()
+
+
+# %% [markdown]
 # ## How close is close enough?
 #
 # Two numbers will never agree exactly, because the paper rounds its own and both contain sampling
@@ -107,7 +143,8 @@ page.table(tally.rename("The paper's numbers"), "In all", simulated=False)
 # - It **differs** if ours is further away than that. We then give the likeliest reason.
 # - It **needs 1999–2012** if one year's records cannot test it.
 #
-# In the tables, the tolerance is headed ±, and a dash marks a number that the records cannot give.
+# The sections below go through the numbers that can be tested. In their tables the tolerance is
+# headed ±, and a dash marks a number that the records cannot give.
 #
 # ## The records
 #
@@ -119,16 +156,9 @@ page.table(tally.rename("The paper's numbers"), "In all", simulated=False)
 
 # %% tags=["hide-input"]
 def compare(section):
-    rows = verdicts.assign(here=here, on_1999=on_1999)
-    rows = rows[rows["section"] == section].rename_axis(None)
-    if section == "Table I":
-        rows = rows.dropna(subset=["here", "on_1999"], how="all")
-    headings = {"paper": "Paper", "rival": "Rival", "tolerance": "±"}
-    headings |= {"slack": "Slack"}
-    headings |= {"here": ours, "on_1999": "BPA 1999", "verdict": "Verdict"}
-    shown = rows[list(headings)].rename(columns=headings)
-    formats = dict.fromkeys(shown, ".3g") | {"±": ".2g", "Slack": ".2g"}
-    page.table(shown, section, formats, simulated=False)
+    rows = tested[tested["section"] == section]
+    if len(rows):
+        show(rows, section)
     differing = rows[rows["verdict"] == "differs"]
     for reason, part in differing.groupby("reason", sort=False):
         names = listed(f"“{name}”" for name in part.index)
@@ -137,27 +167,16 @@ def compare(section):
 
 compare("Data and scaling")
 
-# %% [markdown]
-# ## The regression
-#
-# [The regression](regression.ipynb) takes the log of each line's count over years, so it must leave
-# out the lines with no outage. In 1999 that is more than half of them, and most of the rest have a
-# count of exactly one. Do not be alarmed, then, that the column for 1999 looks nothing like the
-# paper's. It shows what becomes of this regression on a short record. The paper reports the
-# variance in two parts, $\sigma_1^2 = \sigma^2 w$ and $\sigma_2^2 = \sigma^2 (1 - w)$.
-
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 compare("Regression")
 
 # %% [markdown]
 # ## The Bayesian rates
 #
-# Next come [the results of the full model](results.ipynb). The paper's mean rate of 0.74 is well
-# above the 0.6 of its own counts, which is odd, since pooling should leave the mean about where it
-# was. The paper also fits its first year alone, and that fit we can repeat. An SD ratio under 1
-# says that the Bayesian estimate is the more precise. The rows on what the years are worth say the
-# same thing in another way: they give the years of records that the conventional estimate would
-# need to be as precise.
+# Next come [the results of the full model](results.ipynb). The paper fits its first year alone, and
+# that fit we can repeat. An SD ratio under 1 says that the Bayesian estimate is the more precise.
+# The rows on what the years are worth say the same thing in another way: they give the years of
+# records that the {term}`conventional estimate` would need to be as precise.
 
 # %% tags=["hide-input"]
 compare("Bayesian rates")
@@ -175,32 +194,44 @@ compare("Table I")
 # higher. That points to one shared cause, and not to noise.
 #
 # ## The study on simulated outages
-#
-# To make its [simulated outages](synthetic.ipynb) realistic, the paper fits a quadratic to the
-# variance of each line's yearly counts against their mean, $\mu$. One year has no variance to fit.
-# The rivals are those of Poisson counts, whose variance is simply $\mu$.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 compare("Variance against mean")
 
 # %% [markdown]
-# The study itself needs only a network, so we can repeat all of it on the lines of 1999. Two kinds
-# of row claim that nothing is wrong, and need rivals of their own. For the bias we take 5% of the
-# mean rate. For the coverage we take 90%, at which the intervals would miss twice as often as they
-# should.
+# [This study](synthetic.ipynb) needs only a network, so we can repeat all of it on the lines
+# of 1999. The stored column is the mean of twenty simulations, with the paper's multiplier $G$ held
+# at 1. Two kinds of row claim that nothing is wrong, and need rivals of their own. For the bias we
+# take 5% of the mean rate. For the {term}`coverage` we take 90%, at which the intervals would miss
+# twice as often as they should.
 
 # %% tags=["hide-input"]
 compare("Synthetic study (simulated counts)")
 
 # %% [markdown]
-# On the lines of 1999 we agree with the paper on the direction. The Bayesian estimate has the
-# smaller error, and its lead is largest when the record is shortest. We do not agree on the size,
-# since our gain is well under the paper's. The paper leaves open how its multiplier $G$ is drawn,
-# and [the results on BPA's records](../book/bpa-results.md#simulations-on-the-real-network) show
-# how much that choice matters.
+# The paper leaves open how $G$ is drawn. We chose the reading that fits its figures best, which
+# makes this agreement less of a test than it looks. [The results on BPA's
+# records](../book/bpa-results.md#simulations-on-the-real-network) show the other readings beside
+# it.
 #
-# ## The full comparison
+# ## What one year cannot test
 #
+# The rest of the paper's numbers rest on all fourteen years. They are folded away below, beside
+# whatever the same steps give on other records. Do not be alarmed that the regression of 1999 looks
+# nothing like the paper's. It must leave out the lines with no outage, which are more than half,
+# and most of the rest have a count of exactly one. One number there is odd in itself: the paper's
+# mean Bayesian rate of 0.74 is well above the 0.6 of its own counts, though pooling should leave
+# the mean about where it was.
+
+# %% tags=["remove-input", "hide-output"]
+untested = verdicts.drop(tested.index)
+
+for section, rows in untested.groupby("section", sort=False):
+    show(rows, section)
+if untested.empty:
+    page.say("These records test every one of the paper's numbers.")
+
+# %% [markdown]
 # If you have BPA's files for all fourteen years in a folder called `bpa`, one command fills in
 # every verdict:
 #

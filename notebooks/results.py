@@ -35,7 +35,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 import outage_rates
 from outage_rates import plots
 from outage_rates.book import interactive
-from outage_rates.book.page import Page, plain
+from outage_rates.book.page import Page, amount, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -45,8 +45,8 @@ counts = page.counts
 # ## The fit
 #
 # One call does it. The name `"paper"` is the default, so later we will leave it out. As before,
-# `seed` fixes the random numbers, `draws` is the length of each chain, and `cache` is where fits
-# are kept. We read the sampler's verdict before anything else.
+# `seed` fixes the random numbers, `draws` is the length of each {term}`chain`, and `cache` is where
+# fits are kept. We read the sampler's verdict before anything else.
 
 # %%
 import matplotlib.pyplot as plt
@@ -72,7 +72,7 @@ fit.rates.iloc[:5, :4].T.round(2)
 # %% [markdown]
 # Reading along one line's row, you can see how much the draws disagree, and that is our uncertainty
 # about its rate. The method `table` sums up each line's draws by their mean, which we take as the
-# estimate, and by a 95% credible interval.
+# estimate, and by a 95% {term}`credible interval`.
 
 # %%
 table = fit.table()
@@ -81,15 +81,29 @@ table = fit.table()
 plots.ordered_intervals(plt.gca(), table)
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # Every line's posterior mean and 95% credible interval, from the lowest estimate to the highest.
 # The vertical axis is logarithmic.
 
 # %% [markdown]
 # Every line has a rate above zero, even if it never tripped. The intervals are wide, and those of
-# neighbouring lines in the plot overlap almost completely. We can hope to tell the best lines from
-# the worst, but not the hundredth from the two-hundredth.
-#
+# neighbouring lines in the plot overlap almost completely. This picture corresponds to the paper's
+# Figure 3.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    ordered = table.sort_values("rate")
+    assert ordered["upper"].iloc[:10].max() < ordered["lower"].iloc[-10:].min()
+    assert ordered["upper"].iloc[99] > ordered["rate"].iloc[199]
+    return """
+        After the demo's fourteen years we can tell the best lines from the worst, but
+        not the hundredth from the two-hundredth."""
+
+
+# %% [markdown]
 # The paper sums up each uncertainty in one number, the factor $\kappa$ (kappa). It is the smallest
 # factor such that 95% of the draws lie between the estimate divided by $\kappa$ and the estimate
 # times $\kappa$. That is a different 95% interval from the one drawn here, which cuts 2.5% off each
@@ -114,13 +128,16 @@ page.line_table(fit)
 
 # %% [markdown]
 # A high rate is a reason to read the log, and not yet a verdict on the line. Of the paper's two
-# worst lines, one tripped mostly through trouble in a neighbouring utility, and the other because a
-# protection scheme switched it out on purpose.
+# worst lines, one was switched out on purpose by a protection scheme, and the other tripped mostly
+# through "foreign trouble". The paper explains that as an outside cause, such as a vehicle hitting
+# a tower. We read it differently, as trouble on another utility's system, because BPA's records
+# have separate codes for vehicles, aircraft and machinery. On either reading, the line itself may
+# be sound.
 #
 # ## The grid, line by line
 #
 # The map below starts with the lines coloured by their estimated rates. Pick a line, by clicking on
-# it or from the list. You will see the posterior of its rate, and how strongly [the
+# it or from the list. You will see the {term}`posterior` of its rate, and how strongly [the
 # kernels](kernels.ipynb) tie each other line to it.
 
 # %% tags=["remove-input"]
@@ -145,8 +162,8 @@ counts = page.using()
 #
 # ## What did we learn about the global parameters?
 #
-# A posterior can look respectable and still be nothing more than its prior. The way to find out is
-# to draw one over the other.
+# A posterior can look respectable and still be nothing more than its {term}`prior`. The way to find
+# out is to draw one over the other.
 
 # %% tags=["hide-input"]
 from scipy import stats
@@ -167,15 +184,32 @@ for ax, (name, (prior, *ends)) in zip(axes.flat, priors.items(), strict=True):
 ax.legend()
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # Prior and posterior of four of the six global parameters.
 
 # %% [markdown]
-# Where the posterior is a narrow peak over a flat prior, as it usually is for the slope, the data
-# have decided. Now look at the right-hand tail of $\alpha$. On the demo, as on BPA's records, it
-# falls away much as the prior does, so the data have mainly ruled out small values. That is
-# natural: once $\alpha$ is large the Gamma layer adds almost no variation, and the counts cannot
-# tell 15 from 150.
+# Where the posterior is a narrow peak over a flat prior, the data have decided. Where it follows
+# the prior, they have not.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    found, alpha = fit.parameters, priors["alpha"][0]
+    assert found["beta_L"].std() < 0.05 and found["sigma2"].std() < 0.15
+    assert found["w"].std() > 0.15 and found["alpha"].min() > 1.5
+    tail = np.mean(found["alpha"] > 15) / np.mean(found["alpha"] > 8)
+    assert abs(tail / (alpha.sf(15) / alpha.sf(8)) - 1) < 0.35
+    return """
+        The demo's records settle the slope, and narrow $\\sigma^2$ down a good deal.
+        They leave $w$ wide open. For $\\alpha$ they only rule out small values, and its
+        right-hand tail falls away much as the prior's does."""
+
+
+# %% [markdown]
+# It is natural for $\alpha$ to be poorly known. Once it is large, the Gamma layer adds almost no
+# variation, and the counts cannot tell 15 from 150.
 #
 # So we should ask whether our answers depend on the priors. The paper tries narrower priors on $m$
 # and the slopes. We do that too, and we also try a prior that lets $\alpha$ be ten times as large.
@@ -225,7 +259,7 @@ page.say(f"""
 #
 # ## Learning year by year
 
-# %% tags=["remove-input"]
+# %% tags=["hide-input"]
 records = page.using(
     counts.exposure.any().sum() >= 3
     and counts.exposure.iloc[:, 0].any()
@@ -246,12 +280,29 @@ interactive.shrinkage(records)
 # added.
 
 # %% [markdown]
-# After one year the conventional estimates jump between whole numbers, while the pooled ones huddle
-# near the overall mean. As years are added the conventional estimates settle down, the pooled ones
-# spread out, and the two meet.
+# After one year the {term}`conventional estimates <Conventional estimate>` jump between whole
+# numbers, while the pooled ones huddle near the overall mean. As years are added the conventional
+# estimates settle down, the pooled ones spread out, and the two meet.
 #
-# The paper's Table I follows four lines in this way under the full model. We do the same for our
-# line with the most outages, the one with the fewest, and one in the middle.
+# The paper's Table I follows four real lines in this way under the full model. These are its
+# numbers, with the rates in outages per year.
+#
+# | Line | kV | Miles | District | Years 1-7 | Years 8-14 | Rate after 1 | After 7 | After 14 |
+# |--:|--:|--:|:-:|:--|:--|--:|--:|--:|
+# | 29 | 230 | 8.3 | P | `0000000` | `0320000` | 0.32 | 0.17 | 0.37 |
+# | 11 | 500 | 22.65 | N | `0010010` | `0100001` | 0.36 | 0.33 | 0.34 |
+# | 2 | 230 | 7.62 | A | `1200000` | `0000000` | 0.73 | 0.48 | 0.28 |
+# | 8 | 500 | 148.86 | E | `1242122` | `2213862` | 0.93 | 1.85 | 2.56 |
+#
+# Each digit is one year's count. Line 29 is our old friend from [the first
+# chapter](one_line.ipynb), and its estimate is never zero. Line 11 trips now and then, and its
+# estimate hardly moves. The paper describes the rate of line 2 as falling, and that of line 8 as
+# rising. That may be so, but the model does not say it. It gives each line one fixed rate, and what
+# moves is only our estimate. Three of these lines can be recognised in BPA's records of 1999, and
+# [we compare their first estimates](replication.ipynb#the-bayesian-rates) with ours.
+#
+# Now we do the same for our own line with the most outages, the one with the fewest, and one in the
+# middle.
 
 # %%
 ordered = records.totals[records.exposure.iloc[:, 0] > 0].sort_values()
@@ -269,13 +320,28 @@ pd.concat(rows, names=["years"]).swaplevel().loc[chosen].round(2)
 # %% tags=["remove-input"]
 page.check(*stages.values())
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    path = {n: each.table().loc[chosen] for n, each in stages.items()}
+    width = np.log(
+        pd.concat([t["upper"] / t["lower"] for t in path.values()], axis=1)
+    )
+    assert (width.diff(axis=1).iloc[:, 1:] < 0).all(axis=None)
+    first, last = path[1].iloc[0], path[14].iloc[0]
+    assert first["outages"] > 1.5 * last["conventional_rate"]
+    assert first["rate"] > last["rate"] and path[14]["outages"].iloc[-1] == 0
+    return f"""
+        The demo's busiest line began with a dreadful year of {first["outages"]}
+        outages. The model took some of that for luck, but not enough, and its estimate
+        has since come down from {first["rate"]:.1f} to {last["rate"]:.1f}. The quietest
+        line never tripped, and its estimate sinks towards zero without getting there."""
+
+
 # %% [markdown]
-# Follow one line down its three rows. Its first estimate leans on the other lines, and its last is
-# close to its own count over years. The first line's early interval may miss its final rate by a
-# long way. We picked that line with hindsight, for being the most extreme of all, and one year
-# cannot reveal such a line if it happens to be a quiet year. The model gives old and new years the
-# same weight, so it is slow to notice a change. [A later chapter](attention.ipynb) looks for
-# changes directly.
+# The model gives old and new years the same weight, so it is slow to notice a real change. [A later
+# chapter](attention.ipynb) looks for changes directly.
 #
 # ## How much precision did we gain?
 #
@@ -287,20 +353,62 @@ page.check(*stages.values())
 # %%
 from outage_rates import estimates
 
-gain = pd.DataFrame(index=pd.Index(stages, name="years"))
+ratios = {}
 for n, each in stages.items():
     plain_sd = estimates.conventional(each.counts)["sd"]
-    ratio = each.table()["sd"] / plain_sd[plain_sd > 0]
-    gain.loc[n, "median ratio"] = ratio.median()
+    ratios[n] = estimates.sd_ratios(each.table()["sd"], plain_sd)
 
+gain = pd.DataFrame({"median ratio": pd.DataFrame(ratios).median()})
 gain["worth, in years"] = gain.index / gain["median ratio"] ** 2
-gain.round(2)
+gain.rename_axis("years").round(2)
+
+# %% tags=["hide-input"]
+for n, style in [(1, "-"), (len(records.years), ":")]:
+    look = {"color": plots.COLOURS["Paper"], "ls": style, "lw": 2}
+    sns.kdeplot(ratios[n], label=amount(n, "year"), warn_singular=False, **look)
+plt.axvline(1, color="grey", lw=1)
+plt.xlim(0, 2.2)
+plt.xlabel("Posterior SD over the conventional SD")
+plt.legend()
+plt.show()
+
+
+# %% [markdown] tags=["caption"]
+# Smoothed histograms of the lines' ratios, as in the paper's Figure 5. To the left of the grey
+# line, the Bayesian estimate is the more precise.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert np.mean(ratios[1] < 1) > 0.95 and ratios[1].median() < 0.7
+    assert (
+        0.8 < ratios[14].median() < 1 and 0.15 < np.mean(ratios[14] > 1) < 0.45
+    )
+    return f"""
+        With one year of the demo's records, nearly every line gains, and the typical SD
+        is little more than half of the conventional one. With fourteen the hump has
+        moved up close to 1, and {np.mean(ratios[14] > 1):.0%} of the lines are beyond
+        it."""
+
 
 # %% [markdown]
-# The paper has 0.66 for one year, which makes it worth 2.3, and 0.93 for fourteen, worth 16.2. So
-# pooling is like a gift of a few years of records. That is a great deal when you have one year, and
-# not much when you have fourteen. Our own table is noisy, and its first row cannot be compared
-# closely with the paper's, for a reason that the note explains.
+# A ratio above 1 is no fault of the model. The conventional SD is itself a noisy estimate, and it
+# comes out too small for a line whose years happened to be alike.
+
+# %% tags=["remove-input"]
+page.bpa("sd-ratios")
+
+
+# %% [markdown] tags=["caption"]
+# The same ratios for BPA's real records, from one year and from six.
+
+# %% [markdown]
+# The real records show the same move towards 1. The paper has medians of 0.66 for one year, which
+# makes it worth 2.3, and 0.93 for fourteen, worth 16.2. So pooling is like a gift of a few years of
+# records. That is a great deal when you have one year, and not much when you have fourteen. Our
+# ratios for one year cannot be compared closely with the paper's, for a reason that the note
+# explains.
 #
 # ```{note}
 # A single year has no $s$, and the paper does not say what it uses. We use the Poisson value,
@@ -316,7 +424,7 @@ gain.round(2)
 # how the outages were spread over the years.
 #
 # So we simulate the yearly counts again, once for each of 400 draws of the rates. For the real
-# records and for each copy, we compute the mean ratio of variance to mean that we met [when
+# records and for each replicate, we compute the mean ratio of variance to mean that we met [when
 # exploring](exploration.ipynb).
 
 
@@ -332,40 +440,44 @@ rates = stages[len(records.years)].rates.sample(
     400, replace=True, random_state=rng
 )
 
-copies = [dispersion(rng.poisson(r[:, None] * exposure)) for r in rates.values]
+replicates = [
+    dispersion(rng.poisson(r[:, None] * exposure)) for r in rates.values
+]
 actual = dispersion(records.yearly.to_numpy())
 
 # %% tags=["hide-input"]
-sns.histplot(copies, color=plots.COLOURS["Paper"], label="The model's copies")
+sns.histplot(
+    replicates, color=plots.COLOURS["Paper"], label="The model's replicates"
+)
 plt.axvline(actual, color="black", lw=2, label="The records")
 plt.xlabel("Mean ratio of variance to mean")
-plt.ylabel("Copies")
+plt.ylabel("Replicates")
 plt.legend(loc="upper center")
 plt.show()
 
 # %% [markdown] tags=["caption"]
 # A posterior predictive check of the paper's model. If the model is right, the black line should
-# fall among the copies.
+# fall among the replicates.
 
 # %% tags=["remove-input"]
-above = np.mean(np.array(copies) >= actual)
+above = np.mean(np.array(replicates) >= actual)
 page.say(
-    f"""The records have a ratio of {actual:.2f}, and the model's copies
-    average {np.mean(copies):.2f}. """
+    f"""The records have a ratio of {actual:.2f}, and the model's replicates
+    average {np.mean(replicates):.2f}. """
     + (
-        "Hardly any copy comes up to the records, so **the model fails this "
+        "Hardly any replicate comes up to the records, so **the model fails this "
         "check**. A line's years differ more than it allows."
         if above < 0.025
-        else "The records do not stand out above the copies, so this check "
+        else "The records do not stand out above the replicates, so this check "
         "finds no fault here. On the demo utility it fails badly."
     )
 )
 
 # %% [markdown]
-# The copies gather around 1, because the model gives each line one fixed rate and Poisson counts.
-# The paper says that its Gamma layer allows for overdispersion, but that layer makes lines differ
-# from each other. It does nothing to make one line's years differ. And the paper's own records have
-# a ratio of 1.2.
+# The {term}`replicates <Replicate>` gather around 1, because the model gives each line one fixed
+# rate and Poisson counts. The paper says that its Gamma layer allows for {term}`overdispersion`,
+# but that layer makes lines differ from each other. It does nothing to make one line's years
+# differ. And the paper's own records have a ratio of 1.2.
 #
 # ## Marking our work
 #
@@ -373,11 +485,12 @@ page.say(
 # [the answers](exploration.ipynb), and compare each estimate with the line's true lasting rate.
 
 # %% tags=["remove-cell"]
-demo = page.using_demo()
+_ = page.using_demo()
 
 # %%
 from outage_rates import synthetic
 
+demo = outage_rates.load()
 truth = synthetic.demo_truth()["rate"]
 
 
@@ -391,7 +504,17 @@ def marks(n):
 
 headings = ["conventional error", "model's error", "intervals right (%)"]
 spans = pd.Index([1, 7, 14], name="years")
-pd.DataFrame(map(marks, spans), spans, headings).round(2)
+marked = pd.DataFrame(map(marks, spans), spans, headings)
+marked.round(2)
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    conventional, model, held = marked.to_numpy().T
+    assert model[0] < 0.7 * conventional[0] and model[2] > 0.9 * conventional[2]
+    assert held[0] > 94 and held[2] < 94
+
 
 # %% tags=["remove-cell"]
 counts = page.using()

@@ -20,8 +20,9 @@
 #
 # Surely not. A long line passes more trees and catches more lightning. Facts about a line that may
 # help to predict its rate are called **covariates**, and [the records](exploration.ipynb) give us
-# two: length and voltage. In this chapter we decide how they should enter a model, and put them on
-# a common scale, as the paper does.
+# two: length and voltage. In this chapter we decide how they should set the mean of a line's
+# {term}`prior`, which is the first of the two ways in which [the paper's model](model.ipynb)
+# improves on the pumps'.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -40,8 +41,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 records = page.using(
     len(counts.lines) >= 20
     and (counts.lines[["length_miles", "voltage_kv"]].nunique() > 1).all(),
@@ -50,8 +49,6 @@ records = page.using(
 
 # %% [markdown]
 # ## What the two look like
-#
-# We begin, as always, by looking.
 
 # %%
 import matplotlib.pyplot as plt
@@ -67,13 +64,23 @@ sns.histplot(length, bins=30, ax=left).set(xlabel="Miles", ylabel="Lines")
 sns.histplot(voltage, bins=30, ax=right).set(xlabel="kV", ylabel="Lines")
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
 # How many lines there are of each length and of each voltage.
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert length.max() > 15 * length.median() and np.mean(length < 50) > 0.75
+    assert voltage.isin([115, 230, 500]).mean() > 0.9
+    return f"""
+        The lengths are very skewed. Half of the lines are under {length.median():.0f}
+        miles, and the longest has {length.max():.0f}. Nearly all the lines are at one
+        of three standard voltages."""
+
+
 # %% [markdown]
-# In most grids the lengths are very skewed, with many short lines and a few that are a hundred
-# times longer. Voltages come in a few standard values.
-#
 # Does length matter? To see through the noise of single lines, we sort the lines into five groups
 # by length, and pool each group's outages and years.
 
@@ -92,6 +99,7 @@ if np.isfinite(growth).all():
     page.say(f"""
         The last group's lines are {growth.iloc[0]:.1f} times as long as the
         first group's, and fail {growth.iloc[1]:.1f} times as often.""")
+
 
 # %% [markdown]
 # Many utilities quote outages per mile, which assumes that the two columns grow in proportion.
@@ -120,9 +128,8 @@ if np.isfinite(growth).all():
 # ## A common scale
 #
 # A slope's size depends on the covariate's unit. A slope of 0.1 per kilovolt would be gigantic,
-# while 0.1 per unit of log length is modest. It is much easier to choose priors, and to compare
-# slopes, if one unit of each covariate is a typical difference between lines. So we divide each
-# covariate by a measure of its own spread.
+# while 0.1 per unit of log length is modest. Priors are easier to choose if one unit of each
+# covariate is a typical difference between lines, so we divide each by a measure of its own spread.
 #
 # The paper's measure is the **median absolute deviation**. Find the median, find every line's
 # distance from it, and take the median of those distances. Unlike the SD, it hardly notices a few
@@ -152,9 +159,8 @@ print(f"Voltage: {spread(voltage):.0f} kV")
 # x_V = \frac{\text{voltage}}{\operatorname{spread}(\text{voltage})}
 # $$
 #
-# There is one snag. If more than half of the lines have the same voltage, the spread is zero, and
-# we cannot divide by it. The package's function `covariates` then uses the SD in its place, and
-# otherwise does just what the formulas say.
+# The package's function `covariates` computes them. If more than half of the lines have the same
+# voltage, the spread is zero, and it uses the SD instead.
 
 # %%
 from outage_rates import scaling
@@ -168,10 +174,10 @@ if scaled.notes:
     page.say(" ".join(scaled.notes))
 
 # %% [markdown]
-# The rows marked 25% and 75% enclose the middle half of the lines. For both covariates that range
-# should now be only a few units wide, so one prior will do for both slopes. Notice that the paper
-# does not subtract the median. The intercept therefore belongs to an imaginary line of one mile and
-# zero volts, and we should not read much into it.
+# The rows marked 25% and 75% enclose the middle half of the lines. That range is now a unit or two
+# wide for both covariates, so one prior will do for both slopes. Notice that the paper does not
+# subtract the median. The intercept therefore belongs to an imaginary line of one mile and zero
+# volts, and we should not read much into it.
 #
 # ## Do they say the same thing?
 #
@@ -194,10 +200,23 @@ plt.show()
 print(f"Correlation of length and voltage: {length.corr(voltage):.2f}")
 print(f"Correlation of x_L and x_V: {x['x_L'].corr(x['x_V']):.2f}")
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert x["x_L"].corr(x["x_V"]) < 0.25
+    for kv in (115, 230, 500):
+        assert (
+            length[voltage == kv].min() < 1 < 50 < length[voltage == kv].max()
+        )
+    return """
+        That is far too weak a correlation to cause trouble. Each of the three common
+        voltages has lines from under a mile to over fifty, and those are what let a
+        model separate the two effects."""
+
+
 # %% [markdown]
-# A correlation near 1 would be trouble, and one below about 0.5 is no trouble. What we hope to see
-# in the picture is that each voltage has lines of many lengths, since those are the lines that let
-# a model separate the two effects. BPA's real lines are like that.
+# BPA's real lines have a weak correlation.
 
 # %% tags=["remove-input"]
 page.bpa("scaling")
@@ -214,8 +233,8 @@ page.bpa("scaling")
 # - We model the logarithm of the rate, so that covariates multiply the rate and it stays positive.
 # - Each covariate is divided by its own spread. A slope is then the effect of a typical difference
 #   between lines.
-# - That scale belongs to these records. A slope must be converted before it is [carried to other
-#   records](evidence.ipynb).
+# - A slope must be converted before it is [carried to other records](evidence.ipynb), as the second
+#   exercise shows.
 #
 # Covariates say which lines are alike. [Next](kernels.ipynb) we say which lines are near.
 #

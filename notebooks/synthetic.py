@@ -41,8 +41,6 @@ from outage_rates.book.page import Page, amount
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 records = page.using(len(counts.lines) >= 50, "fifty lines or more", most=600)
 page.simulated = True
 
@@ -71,12 +69,15 @@ rng = np.random.default_rng(seed)
 log_rate = rng.multivariate_normal(mean, covariance, method="cholesky")
 
 # %% [markdown]
-# Second, multiply each rate by a random factor $G$, to add more variation. It has a Gamma
-# distribution with a mean of 1 and a variance of 1. Third, draw Poisson counts for as many years as
-# we like.
+# Second, multiply the rates by a random factor $G$, which has a Gamma distribution with a mean of 1
+# and a variance of 1. Third, draw Poisson counts for as many years as we like.
+#
+# The paper does not say how often $G$ is drawn. We take it to have drawn one $G$ for the whole
+# grid, and one that came out near 1, since its results fit that reading best. So for now we leave
+# $G$ out. At the end of the chapter we try the other readings, and see why they fit less well.
 
 # %%
-truth = np.exp(log_rate) * rng.gamma(1, 1, size=len(grid))
+truth = np.exp(log_rate)
 yearly = rng.poisson(truth[:, None], size=(len(grid), 5))
 
 glimpse = pd.DataFrame(yearly, grid.index, range(1, 6))
@@ -86,27 +87,21 @@ glimpse.assign(truth=truth.round(2)).head(5)
 # The last column is what no utility ever sees. Try to guess it from the five counts beside it, and
 # you will have a feeling for the task.
 #
-# ```{note}
-# The paper chooses the variance of $G$ by fitting a curve to each real line's variance against its
-# mean, $0.14 + 0.54\mu + 0.53\mu^2$. A Poisson count whose mean is multiplied by $G$ has the
-# variance $\mu + \operatorname{Var}(G)\,\mu^2$, so the last coefficient suggests a variance of
-# 0.53. The paper takes 1, and so do we. It does not say how often $G$ is drawn. That curve would
-# suggest every year, but it scores each line against one true rate, so we draw $G$ once for each
-# line. We try the other readings below and in the last exercise.
-# ```
-#
 # ## The experiment
 #
 # We simulate 1, 5 and 100 years of records, and fit the paper's model to each. One simulation is an
 # anecdote, so we do it all three times with different seeds. The function `synthetic_study` runs
-# that loop, with the recipe above. It returns a row for each line in each of the nine fits.
+# that loop, with the recipe above. `Truth` holds the recipe's numbers, and a huge `a` holds $G$
+# at 1. The study returns a row for each line in each of the nine fits.
 
 # %%
 from outage_rates import validation
+from outage_rates.synthetic import Truth
 
+recipe = Truth(a=1e6)  # The variance of G is 1 / a
 seeds = [seed, seed + 1, seed + 2]
 study = validation.synthetic_study(
-    grid, [1, 5, 100], seeds, draws=draws, cache=cache
+    grid, [1, 5, 100], seeds, recipe, draws=draws, cache=cache
 )
 columns = ["years", "truth", "conventional_rate", "rate", "lower", "upper"]
 study[columns].head(4).round(2)
@@ -137,16 +132,33 @@ axes[0].set(ylabel="Density", ylim=(0, 1.35 * axes[0].get_ylim()[1]))
 axes[0].legend(loc="upper left", fontsize=8, handlelength=1)
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
-# The errors of both methods. Each panel has its own horizontal scale.
+# The errors of both methods, as in the paper's Figure 6. Each panel has its own horizontal scale.
 
 # %% [markdown]
-# Both means are near zero, so neither method is biased over the grid as a whole. Do not be misled
-# by the tall conventional peak on the left. Guessing zero is nearly right for many quiet lines, but
-# the same method makes the large misses in the tails, and those cost most. So read the SDs. The
-# model's lead is largest with one year, narrows with five, and has gone with a hundred. That is how
-# it should be: a line with a century of records needs no help from its neighbours. Here is the same
-# experiment on the real lines of BPA.
+# Do not be misled by a tall conventional peak. Guessing zero is nearly right for many quiet lines,
+# but the same method makes the large misses in the tails, and those cost most. So read the SDs in
+# the table.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    sd = errors.groupby(study["years"]).std()
+    share = sd["Paper"] / sd["Conventional"]
+    assert share[1] < 0.87 < share[5] < 0.99 and abs(share[100] - 1) < 0.03
+    assert errors.groupby(study["years"]).mean().abs().max(axis=None) < 0.06
+    return f"""
+        On the demo's lines both means are near zero, so neither method is biased over
+        the grid as a whole. With one year the model's typical error is
+        {1 - share[1]:.0%} smaller than the conventional one. With five years its lead
+        is {1 - share[5]:.0%}, and with a hundred it has gone."""
+
+
+# %% [markdown]
+# A line with a century of records needs no help from its neighbours. Here is the same experiment on
+# the real lines of BPA.
 
 # %% tags=["remove-input"]
 page.bpa("synthetic")
@@ -155,8 +167,8 @@ page.bpa("synthetic")
 # The same experiment with simulated outages on BPA's real lines of 1999, with the paper's figures.
 
 # %% [markdown]
-# The pattern is the paper's, though our gain is smaller than the one that it reports. We will see
-# why in a moment.
+# The pattern is the paper's. The conventional errors after one year even have its two humps, one
+# for the lines that happened not to trip and one for those that tripped once.
 #
 # ## Are the intervals honest?
 #
@@ -169,8 +181,8 @@ coverage = 100 * study.pivot_table("held", "years", "seed")
 coverage.add_prefix("seed ").round(1)
 
 # %% tags=["hide-input"]
-_, axes = plt.subplots(2, 1, figsize=(7.2, 5), sharey=True)
-for ax, span in zip(axes, [1, 100], strict=True):
+_, axes = plt.subplots(3, 1, figsize=(7.2, 6.5), sharey=True)
+for ax, span in zip(axes, [1, 5, 100], strict=True):
     rows = study[(study["seed"] == seed) & (study["years"] == span)]
     plots.ordered_intervals(ax, rows, dots="truth")
     ordered = rows.sort_values("truth", ignore_index=True)
@@ -180,21 +192,47 @@ for ax, span in zip(axes, [1, 100], strict=True):
     ax.label_outer()
 plt.show()
 
+
 # %% [markdown] tags=["caption"]
-# The 95% intervals of the first simulation, with the lines in order of their true rates, which are
-# the black dots. A cross marks each true rate that its interval missed.
+# The 95% intervals of the first simulation, as in the paper's Figure 8. The lines are in order of
+# their true rates, which are the black dots. A cross marks each true rate that its interval missed.
 
 # %% [markdown]
 # The differences between the columns of the table show how much coverage moves by chance, which is
 # why one seed is not enough. A single seed can be several points from 95, because all its lines
-# share the luck of the global parameters. The figures need not average exactly 95 either, since the
-# recipe makes lines differ more than the model's priors expect.
-#
-# The picture shows where the misses are. With one year of records the intervals are much alike for
-# all the quiet lines, since one zero looks like another. Shrinkage pulls every interval towards the
-# middle, so it is the extreme lines, at the two ends of the plot, whose true rates most often fall
-# outside. The 95% is a promise about lines on average, and not about each kind of line.
-#
+# share the luck of the {term}`global parameters <Global parameter>`.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert coverage.mean(axis=1).between(92.5, 97.5).all()
+    one = study[study["years"] == 1]
+    fifth = pd.qcut(one["truth"].groupby(one["seed"]).rank(), 5, labels=False)
+    misses = (~one["held"]).groupby(fifth).sum()
+    ends = misses[[0, 4]].sum() / misses.sum()
+    assert ends > 0.8
+    return f"""
+        On the demo's lines the coverage averages near 95 for every length of record, so
+        the intervals are honest. They narrow from panel to panel. With one year they
+        are much alike for all the quiet lines, since one zero looks like another. And
+        the misses are not spread evenly: {ends:.0%} of that year's are among the best
+        fifth and the worst fifth of the lines."""
+
+
+# %% [markdown]
+# Shrinkage pulls every interval towards the middle, so it is the extreme lines whose true rates
+# most often fall outside. The 95% is a promise about lines on average, and not about each kind of
+# line.
+
+# %% tags=["remove-input"]
+page.bpa("synthetic-intervals")
+
+
+# %% [markdown] tags=["caption"]
+# The same three panels, with simulated outages on BPA's real lines of 1999.
+
+# %% [markdown]
 # ## How much narrower?
 #
 # In a simulation we can find the conventional estimate's true SD, by simulating each line's history
@@ -203,38 +241,93 @@ plt.show()
 
 
 # %%
-def median_ratio(study):
-    ratio = study["sd"] / study["conventional_sd"].replace(0, np.nan)
-    return ratio.groupby(study["years"]).median()
+def sd_ratio(study):
+    return study["sd"] / study["conventional_sd"].replace(0, np.nan)
 
 
-ratios = pd.DataFrame({"G for each line": median_ratio(study)})
+ratios = sd_ratio(study).groupby(study["years"]).median().to_frame("ours")
 ratios["published"] = [0.74, 0.90, 0.99]
 ratios.round(2)
 
+# %% tags=["hide-input"]
+import seaborn as sns
+
+by_years = sd_ratio(study).groupby(study["years"])
+for (span, ratio), style in zip(by_years, ["-", "--", ":"], strict=True):
+    look = {"color": plots.COLOURS["Paper"], "ls": style, "lw": 2}
+    sns.kdeplot(ratio, gridsize=1000, label=amount(span, "year"), **look)
+plt.axvline(1, color="grey", lw=1)
+plt.xlim(0, 2.4)
+plt.xlabel("Posterior SD over the conventional SD")
+plt.legend()
+plt.show()
+
+
+# %% [markdown] tags=["caption"]
+# Smoothed histograms of the ratio of SDs, as in the paper's Figure 7. The table above has their
+# medians.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert np.allclose(ratios["ours"], ratios["published"], atol=0.07)
+    assert sd_ratio(study).groupby(study["years"]).std().is_monotonic_decreasing
+    return """
+        With one year the hump is wide, and lies well to the left of 1. As the years are
+        added it moves up to 1 and narrows to a spike. The demo's lines are not BPA's,
+        and yet the three medians are close to the published ones."""
+
+
+# %% tags=["remove-input"]
+page.bpa("synthetic-ratios")
+
+# %% [markdown] tags=["caption"]
+# The same ratios, with simulated outages on BPA's real lines of 1999.
+
 # %% [markdown]
-# On the demo's lines and on BPA's, our ratios come out nearer to 1 than the published ones, and the
-# reason lies in $G$. Pooling helps less the more the lines differ, as we saw with the pumps, and a
-# separate $G$ for each line makes them differ a lot. But the paper can also be read as drawing one
-# $G$ for the whole grid, which would only rescale all the rates. We can try that reading by making
-# $G$ a constant.
+# ## The other readings of G
+#
+# The paper brings in $G$ to make the yearly counts overdispersed. It fits a curve to each real
+# line's variance against its mean, $0.14 + 0.54\mu + 0.53\mu^2$, and takes that to call for a $G$
+# with a variance of 1. A Poisson count whose mean is multiplied by $G$ has the variance
+# $\mu + \operatorname{Var}(G)\,\mu^2$, so the curve really suggests about half of that.
+#
+# For that purpose $G$ would have to be drawn afresh for each line in each year. But then the
+# model's intervals hold far fewer than the 95% of true rates that the paper reports, as the last
+# exercise shows.
+#
+# Or $G$ could be drawn once for each line. No length of record could then tell a line's rate from
+# its $G$. The intervals would close in on their product, so the paper's 95% would be possible only
+# if that product counted as the truth. Let us be generous, and count it so.
 
 # %%
-from outage_rates.synthetic import Truth
-
-no_g = Truth(a=1e6)  # The variance of G is 1 / a
 other = validation.synthetic_study(
-    grid, [1, 5], seeds, no_g, draws=draws, cache=cache
+    grid, [1, 5], seeds, Truth(a=1), draws=draws, cache=cache
 )
-ratios["no G"] = median_ratio(other)
+ratios["a G for each line"] = sd_ratio(other).groupby(other["years"]).median()
 ratios.head(2).round(2)
 
 # %% tags=["remove-input"]
 page.check(other)
 
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    gaps = ratios.head(2).sub(ratios["published"].head(2), axis=0)
+    assert (gaps["a G for each line"] > gaps["ours"].abs()).all()
+    return """
+        The last column is nearer to 1 than the published one, and further from it than
+        our first reading was."""
+
+
 # %% [markdown]
-# One unstated detail of the simulation moves the ratio a long way. Remember this whenever a method
-# is praised on simulated data: much of the gain is decided by whoever wrote the simulation.
+# Pooling helps less the more the lines differ, as we saw with the pumps, and a separate $G$ for
+# each line makes them differ a lot. So one unstated detail of a simulation can move its result a
+# long way. Remember this whenever a method is praised on simulated data: much of the gain is
+# decided by whoever wrote the simulation. Remember too that we chose our reading by how well it
+# matched, so the match proves less than it would have otherwise.
 #
 # ## What we learnt
 #
@@ -341,6 +434,13 @@ page.answer(
     tol=0.02,
     hint="Give the Truth as the fourth argument, and compute `held` again.",
 )
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert unfriendly < 0.91
+
 
 # %% [markdown]
 # The intervals are now too narrow. A simulation tells you most when it breaks one of the model's

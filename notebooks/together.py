@@ -40,8 +40,6 @@ from outage_rates.book.page import Page
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
-
-# %% tags=["remove-input"]
 starts = [] if counts.outages is None else counts.outages["start"]
 records = page.using(
     sum(start != start.normalize() for start in starts)
@@ -154,10 +152,23 @@ page.say(f"""
     By chance, {daily.mean() / 720:.2%} of the outages would come within
     two minutes of the one before. In the log, {by_gap(gaps)[0]:.0f}% do.""")
 
+
 # %% [markdown]
 # An excess in the first bar is made of joint trips, in which one fault opens the breakers of
 # several lines. An excess in the second is more likely a storm moving across the grid.
-#
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    real, chance = by_gap(gaps), by_gap(scattered)
+    assert real[0] > 50 * chance[0] and 2 < real[1] / chance[1] < 3.5
+    return """
+        The demo has both. Its first grey bar is too small to see beside the black one,
+        and its second black bar is more than twice the grey."""
+
+
+# %% [markdown]
 # ## Leaders and followers
 #
 # We already have a model of *how many* outages each line has, and we do not want to spoil it. So
@@ -203,17 +214,17 @@ just_before = np.arange(n) - np.searchsorted(time, time - 2)
 
 theta = np.linspace(0.0005, 0.9, 1800)
 density = (1 - theta[:, None]) / span + theta[:, None] * just_before / (2 * n)
-height = np.log(density).sum(axis=1)  # The log likelihood; the prior is flat
-posterior = np.exp(height - height.max())
+log_lik = np.log(density).sum(axis=1)
+posterior = np.exp(log_lik - log_lik.max())  # The prior is flat
 
 area = posterior.cumsum() / posterior.sum()
 low, high = np.interp([0.05, 0.95], area, theta)
 print(f"Share of followers: between {low:.1%} and {high:.1%}")
 
 # %% [markdown]
-# That is close to the height of the first black bar, as it should be. So short a gap is so unlikely
-# by chance that the model has little doubt about those outages. It earns its keep at the longer
-# gaps, where a follower and a coincidence look alike, and only the excess over chance counts.
+# That is close to the share in the first black bar, as it should be. So short a gap is so unlikely
+# by chance that the model is nearly sure of those outages. It earns its keep at the longer gaps,
+# where a follower and a coincidence look alike, and only the excess over chance counts.
 #
 # ## The full model
 #
@@ -290,9 +301,18 @@ print(f"Followers found: {nothing.followers().sum(axis=1).mean():.1%}")
 # %% tags=["remove-input"]
 page.check(nothing)
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert nothing.followers().sum(axis=1).mean() < 0.02
+    assert low < by_gap(gaps)[0] / 100 < high
+    assert round(both_out(0.01) / both_out(0)) == 12
+
+
 # %% [markdown]
-# A share cannot be negative, so its posterior mean is never quite zero. What is left is the little
-# that a record of this length cannot rule out. The model's code has also been through
+# A share cannot be negative, so its {term}`posterior` mean is never quite zero. What is left is the
+# little that a record of this length cannot rule out. The model's code has also been through
 # [simulation-based calibration](../book/bpa-results.md#outages-that-last-and-come-together).
 #
 # ## What we learnt
@@ -384,17 +404,17 @@ page.answer(
 # %% tags=["solution"]
 last_hour = np.arange(n) - np.searchsorted(time, time - 60)
 wider = (1 - theta[:, None]) / span + theta[:, None] * last_hour / (60 * n)
-heights = np.log(wider).sum(axis=1)
-within_hour = np.average(theta, weights=np.exp(heights - heights.max()))
+log_lik = np.log(wider).sum(axis=1)
+within_hour = np.average(theta, weights=np.exp(log_lik - log_lik.max()))
 print(f"{within_hour:.1%}")
 
 # %% tags=["check", "remove-cell"]
 _recent = np.arange(n) - np.searchsorted(time, time - 60)
 _values, _number = np.unique(_recent, return_counts=True)
-_height = np.log(1 + np.outer(theta, _values * span / (60 * n) - 1)) @ _number
+_log_lik = np.log(1 + np.outer(theta, _values * span / (60 * n) - 1)) @ _number
 page.answer(
     "within_hour",
-    np.average(theta, weights=np.exp(_height - _height.max())),
+    np.average(theta, weights=np.exp(_log_lik - _log_lik.max())),
     tol=0.002,
     hint="The 2 appears twice: in the search, and in the density.",
 )

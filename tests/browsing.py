@@ -16,11 +16,14 @@ class Quiet(SimpleHTTPRequestHandler):
         pass
 
 
+def chromium():
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
 @pytest.fixture(scope="session")
 def browser():
-    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, filter(None, names))), None)
-    if path is None:
+    if (path := chromium()) is None:
         pytest.skip("No Chromium on PATH. Install it, or name it in CHROMIUM.")
     with sync_playwright() as playwright:
         # No name resolves, so only the loopback address can be reached.

@@ -25,7 +25,7 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
-      - run: make book
+      - run: make book OPTIONS=--pdf
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site

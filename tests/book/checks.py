@@ -26,6 +26,47 @@ PAGE_FAULTS = """() => {
 }"""
 
 
+# Text whose contrast with what lies behind it is under 3, by the formula of WCAG 2
+FAINT = """() => {
+  const colour = (text) => text.match(/[\\d.]+/g).map(Number);
+  const light = (rgb) => [0.2126, 0.7152, 0.0722].reduce((sum, weight, i) => {
+    const c = rgb[i] / 255;
+    return sum + weight * (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
+  }, 0.05);
+  const known = new Map();
+  const behind = (it) => {
+    if (!it) return [255, 255, 255];
+    if (!known.has(it)) {
+      const [r, g, b, alpha = 1] = colour(getComputedStyle(it).backgroundColor);
+      const under = behind(it.parentElement);
+      known.set(it, [r, g, b].map((c, i) => alpha * c + (1 - alpha) * under[i]));
+    }
+    return known.get(it);
+  };
+  return [...document.querySelectorAll("article :not(script, style, mjx-container *)")]
+    .filter((it) => [...it.childNodes].some((node) => node.nodeType === 3 && node.data.trim()))
+    .filter((it) => it.checkVisibility({ opacityProperty: true, visibilityProperty: true }))
+    .filter((it) => {
+      const ratio = light(colour(getComputedStyle(it).color)) / light(behind(it));
+      return Math.max(ratio, 1 / ratio) < 3;
+    }).slice(0, 3).map((element) => element.outerHTML.slice(0, 200));
+}"""
+# Whatever is cut off at the right. A screen may scroll to it, but paper cannot.
+CLIPPED = """(paper) => [...document.querySelectorAll("article, article *:not(mjx-container *)")]
+  .filter((it) => it.clientWidth > 1 && it.scrollWidth > it.clientWidth + 2)
+  .filter((it) => {
+    const { overflowX } = getComputedStyle(it);
+    return paper || overflowX === "hidden" || overflowX === "clip";
+  }).slice(-3).map((element) => element.outerHTML.slice(0, 200))"""
+OPEN_EVERYTHING = """() => {
+  const still = document.head.appendChild(document.createElement("style"));
+  still.textContent = "* { transition: none !important } .MathJax mjx-assistive-mml";
+  still.textContent += "{ display: none !important }";  // It is for screen readers, and unseen.
+  document.querySelectorAll(".toggle-hidden").forEach((it) => it.classList.remove("toggle-hidden"));
+  document.querySelectorAll("details").forEach((it) => (it.open = true));
+}"""
+
+
 class Links(HTMLParser):
     def __init__(self, path):
         super().__init__()
@@ -72,7 +113,8 @@ def check_files(site):
 
 
 def check_in_browser(visit, site, source):
-    """At both widths, every page names its data, is typeset and fits."""
+    """Every page names its data, is typeset, fits a phone, a desk and paper, and can be read."""
+    faults = {}
     with visit(site) as (tab, address, problems):
         tab.goto(address + "index.html")
         tab.wait_for_url("**/welcome.html")
@@ -84,3 +126,18 @@ def check_in_browser(visit, site, source):
                 tab.set_viewport_size({"width": width, "height": 800})
                 assert tab.evaluate(PAGE_FAULTS) == [], (name, width)
             assert problems == [], (name, problems)
+            faults |= {(name, where): found for where, found in unreadable(tab) if found}
+    assert faults == {}
+
+
+def unreadable(tab):
+    tab.evaluate(OPEN_EVERYTHING)
+    tab.set_viewport_size({"width": 390, "height": 800})
+    yield "phone", tab.evaluate(CLIPPED, False)
+    for theme in ("dark", "light"):
+        tab.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
+        yield theme, tab.evaluate(FAINT)
+    tab.set_viewport_size({"width": 680, "height": 800})
+    tab.emulate_media(media="print")
+    yield "paper", tab.evaluate(CLIPPED, True)
+    tab.emulate_media(media="screen")

@@ -1,14 +1,26 @@
-"""Proof, from one build, that every check fails on the empty cell and passes on the solution."""
+"""Proof, from one build, that the exercises' checks work and that the prose is true."""
 
+import json
+import re
 import shutil
 from pathlib import Path
 
 import nbformat
+import numpy as np
+from nbformat.v4 import new_code_cell
 
-from outage_rates.book import answers, course
+from outage_rates.book import answers, claims, course
 from outage_rates.book.students import answer_names
 
-EMPTY = "check-of-empty"
+EMPTY, SPOILT, VALUES = "check-of-empty", "check-of-spoilt", "values-of-answers"
+TELL_VALUES = """\
+import json as _json, numpy as _np
+def _values(a):
+    return [_np.ravel(x).tolist() for x in (globals()[a.name], a.truth)] + [a.rel, a.tol]
+print(_json.dumps([list(map(_values, each)) for each in page._answers]))
+_kept = {"page", "In", "Out", *(a.name for each in page._answers for a in each)}
+globals().update({name: 0.7 for name in set(globals()) - _kept if not name.startswith("_")})
+"""
 
 
 def tagged(cells, *tags):
@@ -24,37 +36,49 @@ def copied(sources_dir, to_dir):
     return copy
 
 
-def with_empty_answers(sources_dir, to_dir):
-    """Copy the book, with the students' answer cells and checks before each first exercise."""
+def unseen(source, tag="student"):
+    return new_code_cell(source, metadata={"tags": [tag, "remove-cell"]})
+
+
+def with_students(sources_dir, to_dir):
+    """Copy the book, with the students' own cells run unseen in each chapter.
+
+    Their checks run before the solutions, on empty answers. They run again at the end, when every
+    variable but the answers has been overwritten.
+    """
     copy = copied(sources_dir, to_dir)
     for name, theirs in course.notebooks(copy, numbered=False).items():
-        if added := tagged(theirs.cells, "answer", "check"):
-            for cell in added:
-                tags = [EMPTY] if tagged([cell], "check") else []
-                cell.id, cell.metadata = f"empty-{cell.id}", {"tags": [*tags, "remove-cell"]}
+        if checks := tagged(theirs.cells, "check"):
             chapter = nbformat.read(copy / "notebooks" / name, 4)
             first = ["{exercise}" in cell.source for cell in chapter.cells].index(True)
-            chapter.cells[first:first] = added
+            chapter.cells[first:first] = [
+                *(unseen(cell.source) for cell in tagged(theirs.cells, "prepare", "answer")),
+                *(unseen(cell.source, EMPTY) for cell in checks),
+            ]
+            chapter.cells.append(unseen(TELL_VALUES, VALUES))
+            chapter.cells += [unseen(cell.source, SPOILT) for cell in checks]
             nbformat.write(chapter, copy / "notebooks" / name)
     return copy
 
 
-def check_verdicts(site):
-    """In a site built from `with_empty_answers`, each check gave the verdicts that it should."""
+def chapters(site):
     paths = sorted(Path(site).glob("_sources/notebooks/*.ipynb"))
     assert paths, f"No chapters in {site}"
+    return {path.stem: nbformat.read(path, 4).cells for path in paths}
+
+
+def check_verdicts(site):
+    """In a site built from `with_students`, each check gave the verdicts that it should."""
     faults = []
-    for path in paths:
-        cells = nbformat.read(path, 4).cells
-        if not any("{exercise}" in cell.source for cell in cells):
-            continue
-        if not len(tagged(cells, EMPTY)) == len(tagged(cells, "check")) > 0:
-            faults.append(f"{path.stem}: needs checks, each run before and after its solution")
-        for tag, wanted in ((EMPTY, answers.MISSING), ("check", answers.RIGHT)):
-            for cell in tagged(cells, tag):
-                names, said = answer_names(cell.source), verdicts(cell)
-                if not names or said != [wanted] * len(names):
-                    faults.append(f"{path.stem}: {names} should get {wanted} but got {said}")
+    for stem, cells in chapters(site).items():
+        asked = [answer_names(cell.source) for cell in tagged(cells, "check")]
+        if any("{exercise}" in cell.source for cell in cells) and not (asked and all(asked)):
+            faults.append(f"{stem}: needs checks")
+        wanted = {EMPTY: answers.MISSING, "check": answers.RIGHT, SPOILT: answers.RIGHT}
+        for tag, verdict in wanted.items():
+            said = [verdicts(cell) for cell in tagged(cells, tag)]
+            if said != [[verdict] * len(names) for names in asked]:
+                faults.append(f"{stem}, {tag}: {asked} should get {verdict} but got {said}")
     assert not faults, "\n".join(faults)
 
 
@@ -62,3 +86,31 @@ def verdicts(cell):
     texts = [output.get("data", {}).get("text/markdown", "") for output in cell.outputs]
     kinds = (answers.RIGHT, answers.WRONG, answers.MISSING)
     return [kind for text in texts for kind in kinds if text.startswith(kind)]
+
+
+def check_printed_answers(site):
+    """A student who types the number that a solution prints is told that it is right."""
+    faults = []
+    for stem, cells in chapters(site).items():
+        told = [each for cell in tagged(cells, VALUES) for each in json.loads(cell.outputs[0].text)]
+        for solution, exercise in zip(tagged(cells, "solution"), told, strict=True):
+            text = "".join(out.text for out in solution.outputs if out.get("name") == "stdout")
+            found = re.findall(r"(-?\d[\d,]*\.?\d*(?:e-?\d+)?)(%?)", text)
+            printed = np.array([float(n.replace(",", "")) / (100 if p else 1) for n, p in found])
+            for given, truth, rel, tol in exercise:
+                typed = [printed[np.abs(printed - value).argmin()] for value in given]
+                if not answers.matches(typed, truth, rel, tol):
+                    faults.append(f"{stem}: the book prints {typed}, but wants {truth}")
+    assert not faults, "\n".join(faults)
+
+
+def check_claims(site):
+    """Every function under `page.demo` ran, and all that it asserts held."""
+    faults = []
+    for stem, cells in chapters(site).items():
+        for cell in cells:
+            if cell.cell_type == "code" and "@page.demo" in cell.source:
+                said = [out.metadata.get(claims.KEY) for out in cell.outputs if "metadata" in out]
+                if list(filter(None, said)) != [claims.HELD]:
+                    faults.append(f"{stem}: {said or 'not run'}\n{cell.source}")
+    assert not faults, "\n\n".join(faults)

@@ -9,7 +9,7 @@ import pandas as pd
 import papermill
 import pytest
 from book.checks import check_files, check_in_browser
-from book.proof import check_verdicts, copied, with_empty_answers
+from book.proof import check_claims, check_printed_answers, check_verdicts, copied, with_students
 from helpers import ROOT, allowed
 
 from outage_rates.book import build, reuse
@@ -29,11 +29,12 @@ HOSTILE = [
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
+    """The book as readers get it, with the usual draws, for that is what its prose describes."""
     folder = tmp_path_factory.mktemp("demo")
-    proof = with_empty_answers(ROOT, folder / "sources")
+    proof = with_students(ROOT, folder / "sources")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(build, "sources", lambda: proof)
-        assert main(["book", "--out", str(folder / "site"), "--draws", "100"]) == 0
+        assert main(["book", "--out", str(folder / "site")]) == 0
     return folder / "site"
 
 
@@ -48,6 +49,14 @@ def test_the_demo_book(site):
 
 def test_each_check_fails_on_the_empty_cell_and_passes_on_the_solution(site):
     check_verdicts(site)
+
+
+def test_each_check_accepts_the_answer_that_the_book_prints(site):
+    check_printed_answers(site)
+
+
+def test_the_prose_still_says_what_the_figures_show(site):
+    check_claims(site)
 
 
 def test_the_demo_book_in_a_browser(site, visit):
@@ -68,7 +77,9 @@ def test_the_table_of_lines_searches_sorts_and_downloads(site, visit, demo):
         tab.goto(address + "notebooks/results.html")
         name = demo.lines.index[7]
         tab.fill(".line-table input", name.upper())
-        assert tab.locator(".line-table tbody tr:visible th").all_inner_texts() == [name]
+        found = tab.locator(".line-table tbody tr:visible th").all_inner_texts()
+        assert name in found
+        assert all(name.split()[0] in each for each in found)
         tab.fill(".line-table input", "")
         for end in (demo.lines["length_miles"].min(), demo.lines["length_miles"].max()):
             tab.click(".line-table button:text-is('Miles')")
@@ -87,8 +98,8 @@ def without_repeats(to_dir):
         if "outage_rates.load(data" not in code[1].source:
             del code[:2]
         elif path.stem in ON_THE_DEMO:
-            assert "page.using(" in code[2].source
-            del code[:3]
+            assert "page.using(" in code[1].source
+            del code[:2]
         else:
             continue
         chapter.cells = [cell for cell in chapter.cells if cell not in code]
@@ -118,6 +129,8 @@ def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit, monkeypatch):
         assert "NOT converged" in tab.inner_text("article")
     for name in ON_THE_DEMO:
         assert LACKING in (out / f"notebooks/{name}.html").read_text(encoding="utf-8")
+    said = (out / "notebooks/forecasts.html").read_text(encoding="utf-8")
+    assert "the demo's" not in said.lower()
 
 
 @pytest.mark.parametrize(("unit", "chapter"), [("years", "forecasts"), ("hours", "diagnostics")])

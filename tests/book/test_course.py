@@ -6,19 +6,23 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from importlib.util import find_spec
+from pathlib import Path
 
 import jupytext
 import nbformat
 import numpy as np
 import pandas as pd
+import pypdf
 import pytest
 import yaml
 from book.checks import CHAPTERS
-from book.proof import check_verdicts, tagged, with_empty_answers
+from book.proof import check_claims, check_printed_answers, check_verdicts, tagged, with_students
+from browsing import chromium
 from helpers import ROOT
 
 from outage_rates import book
-from outage_rates.book import answers, build, course, course_zip, launch
+from outage_rates.book import answers, build, claims, course, downloads, launch
 from outage_rates.cli import main
 
 ADDRESS = "https://github.com/some-owner/some.name"
@@ -59,6 +63,22 @@ total = sums["all"](page.counts.totals)
 # %% [markdown] tags=["caption"]
 # A picture.
 
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert total > 0
+    return "The stripes are plain to see."
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert total > 1
+
+# %% tags=["remove-input"]
+from outage_rates.book import interactive
+
+interactive.prior_and_count()
+
 # %% [markdown]
 # ```{exercise}
 # :label: zebras-1
@@ -74,9 +94,10 @@ total = sums["all"](page.counts.totals)
 # %% tags=["solution"]
 secret = 2
 two, four = secret, secret**2
+print(two, four)
 
 # %% tags=["check", "remove-cell"]
-truth = 2
+truth = 1 + len(sums)
 page.answer("two", truth)
 page.answer("four", 2 * truth)
 
@@ -107,6 +128,7 @@ def small_book(folder):
         "- file: notebooks/zebras\n- file: notebooks/apples\n"
     )
     link = '<a href="../course.zip" download>The notebooks</a>'
+    link += '\n\n```{only} pdf\n<a href="../book.pdf">On paper</a>\n```'
     (folder / "book/top.md").write_text(f"# Top\n\n{link}\n\n```{{bibliography}}\n```\n")
     write_chapter(folder, "zebras", LESSON)
     write_chapter(folder, "apples", "# %% [markdown]\n# # Apples\n#\n# ## Why not pears?\n")
@@ -132,7 +154,7 @@ def test_a_chapter_as_the_student_gets_it(sources, tmp_path):
     assert run_course(tmp_path / "out") == 0
     notebook = nbformat.read(tmp_path / "out/01_zebras.ipynb", 4)
     nbformat.validate(notebook)
-    opening, _, setup, code, caption, exercise, answer, check, end = notebook.cells
+    opening, _, setup, code, caption, claim, _, key, exercise, answer, check, end = notebook.cells
     assert opening.source == (
         "# Zebras\n\nZhou et al. (2019) agree (Gaver and O’Muircheartaigh, 1987; Downey, 2021). "
         "See [the\nnext](02_apples.ipynb#Why-not-pears?), a word and "
@@ -144,10 +166,12 @@ def test_a_chapter_as_the_student_gets_it(sources, tmp_path):
     assert caption.source == "**Figure 1.** A picture."
     assert exercise.source == "### Exercise 1.1\n\nFind two numbers."
     assert answer.source == "# Your answer\ntwo = ...\nfour = ..."
-    assert check.source.startswith("# Run this cell to check")
+    assert check.source.startswith("page.mark(1)")
+    assert "stripes" in claim.source
+    assert not re.search("truth|secret|total > 1", nbformat.writes(notebook))
     assert end.source == "The end."
-    collapsed = [cell.metadata.get("jupyter") for cell in (setup, code, answer, check)]
-    assert collapsed == [{"source_hidden": True}, None, None, {"source_hidden": True}]
+    collapsed = [cell.metadata.get("jupyter") for cell in (setup, key, code, answer, check)]
+    assert collapsed == [{"source_hidden": True}] * 2 + [None] * 3
     assert "2. [Apples](02_apples.ipynb)" in (tmp_path / "out/README.md").read_text()
 
 
@@ -165,6 +189,8 @@ def test_an_untouched_folder_follows_the_book(sources, tmp_path):
         "README.md",
         "01_zebras.ipynb",
         "notes.txt",
+        "requirements.txt",
+        next(out.glob("*.whl")).name,
     }
     assert contents(out)["01_zebras.ipynb"] != first["01_zebras.ipynb"]
 
@@ -234,6 +260,9 @@ def test_no_student_meets_an_undefined_name(whole_course):
     [
         (2.32, 2.3235, True),
         (2.4, 2.3235, False),
+        (0.42, 0.4248, True),
+        (0.43, 0.4248, False),
+        (0.4, 0.4248, False),
         (-2.3235, 2.3235, False),
         (np.nan, 1, False),
         (np.array([2.0]), 2, True),
@@ -254,6 +283,29 @@ def test_no_student_meets_an_undefined_name(whole_course):
 )
 def test_which_answers_match(given, truth, right):
     assert answers.matches(given, truth, rel=0.01, tol=0) is right
+
+
+def test_an_exact_count_may_not_be_rounded():
+    assert not answers.matches(430, 428, rel=0, tol=0)
+
+
+def test_a_check_that_cannot_run_spoils_no_other():
+    sealed = answers.seal(["page.answer('x', missing)", "page.answer('y', 2)"])
+    assert answers.worked_out(sealed) == [[], [answers.Answer("y", 2)]]
+
+
+def test_a_claim_that_fails_is_left_out_and_named():
+    def claim():
+        assert len("humps") == 2
+        return "There are two humps."
+
+    text, verdict = claims.tried(claim)
+    assert (text, 'len("humps") == 2' in verdict) == ("", True)
+
+
+def test_only_the_whole_demo_is_the_demo(demo, small):
+    others = [small, demo.select_years([2001]), demo.select_lines(demo.lines.index[1:])]
+    assert [claims.is_demo(each) for each in (demo, *others)] == [True, False, False, False]
 
 
 def test_an_absolute_tolerance():
@@ -286,12 +338,12 @@ def test_a_bad_address_is_refused(given, tmp_path, capsys):
 def site(tmp_path_factory):
     """The small book, with empty answers, built as in the Pages workflow."""
     folder = tmp_path_factory.mktemp("small")
-    proof = with_empty_answers(small_book(folder / "sources"), folder / "proof")
+    proof = with_students(small_book(folder / "sources"), folder / "proof")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(build, "sources", lambda: proof)
         for name, value in ACTIONS.items():
             patch.setenv(name, value)
-        assert main(["book", "--out", str(folder / "site")]) == 0
+        assert main(["book", "--out", str(folder / "site"), *["--pdf"] * bool(chromium())]) == 0
     return folder / "site"
 
 
@@ -306,10 +358,70 @@ def test_the_site_offers_the_course(site):
     assert unzipped(site) == contents(site.parent / "course")
 
 
+def test_the_courses_package_installs_and_runs_away_from_ours(site, tmp_path):
+    zipfile.ZipFile(site / "course.zip").extractall(tmp_path)
+    install = ["pip", "install", "-q", "--no-deps", "--no-index", "--target", tmp_path / "theirs"]
+    command = [sys.executable, "-m", "uv", *install, "-r", "requirements.txt"]
+    if not find_spec("uv"):
+        command.remove("uv")
+    subprocess.run(command, cwd=tmp_path / "course", check=True)
+    script = "from outage_rates import book, load; print(book.sources(), len(load().lines))"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "theirs")}
+    said = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    folder, lines = said.rsplit(maxsplit=1)
+    assert (Path(folder).is_relative_to(tmp_path), lines) == (True, "550")
+    assert Path(folder, "notebooks/zebras.ipynb").is_file()
+
+
+def test_a_chapter_is_saved_from_disk_and_obeys_its_first_cell(site, browser, tmp_path):
+    tab = browser.new_page()
+    tab.goto((site / "notebooks/zebras.html").as_uri())
+    tab.hover(".dropdown-download-buttons")
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name="This notebook").click()
+    assert download.value.suggested_filename == "zebras.ipynb"
+    notebook = nbformat.read(download.value.path(), 4)
+    tab.close()
+    text = "\n".join(cell.source for cell in notebook.cells)
+    assert not RAW_MYST.findall(text)
+    assert "secret" not in text
+    assert len(re.findall(r"^data = ", text, re.MULTILINE)) == 1
+
+
+def test_the_book_as_a_pdf(site, browser):
+    pdf = pypdf.PdfReader(site / "book.pdf")
+    texts = [" ".join(page.extract_text().split()) for page in pdf.pages]
+    for title in ("Zebras", "Apples"):
+        number = int(re.search(rf"{title} ?(\d+)", texts[1])[1])
+        assert texts[number - 1].startswith(title)
+        assert texts[number - 1].endswith(str(number))
+    whole = " ".join(texts)
+    assert "A secret discussion" in whole
+    assert "stripes are plain" in whole
+    assert not re.search(r"x_\{i\}|\\\(|Show code", whole)
+    stills = [each.image for page in pdf.pages for each in page.images]
+    assert any((np.asarray(each.convert("RGB")) == (213, 94, 0)).all(-1).any() for each in stills)
+    links = str([each.get_object() for page in pdf.pages for each in page.annotations or []])
+    assert "https://example.org/a.md" in links
+    assert "file:" not in links
+    assert "../book.pdf" in (site / "book/top.html").read_text(encoding="utf-8")
+    assert "../book.pdf" in (site / "notebooks/zebras.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("lacking", ["pypdf", "browser"])
+def test_a_pdf_says_what_it_lacks_before_any_work(lacking, tmp_path, monkeypatch, capsys, browser):
+    if lacking == "pypdf":
+        monkeypatch.setitem(sys.modules, "pypdf", None)
+    monkeypatch.setenv("CHROMIUM", "no-such-browser")
+    assert main(["book", "--pdf", "--out", str(tmp_path / "site")]) == 2
+    assert lacking in capsys.readouterr().err
+    assert not (tmp_path / "site").exists()
+
+
 def test_a_plain_build_offers_the_course_and_no_buttons(sources):
     config = yaml.safe_load((sources / "_config.yml").read_text())
     config["execute"]["execute_notebooks"] = "off"
-    config["sphinx"]["config"]["extensions"].append(course_zip.__name__)
+    config["sphinx"]["config"]["extensions"].append(downloads.__name__)
     (sources / "_config.yml").write_text(yaml.safe_dump(config))
     command = "from jupyter_book.cli.main import main; main()"
     subprocess.run(
@@ -317,7 +429,7 @@ def test_a_plain_build_offers_the_course_and_no_buttons(sources):
     )
     assert unzipped(sources / "_build/html").items() > course.course_files(sources).items()
     page = (sources / "_build/html/notebooks/zebras.html").read_text(encoding="utf-8")
-    assert not re.search("colab|binder", page, re.IGNORECASE)
+    assert not re.search("colab|binder|book.pdf", page, re.IGNORECASE)
 
 
 def test_the_buttons_open_a_notebook_that_installs_the_package(site):
@@ -353,16 +465,24 @@ def test_the_workflow_publishes_what_the_buttons_open(site, tmp_path):
 
 def test_the_proof_of_the_checks(site):
     check_verdicts(site)
+    check_printed_answers(site)
+    check_claims(site)
     assert "Your answer" not in (site / "notebooks/zebras.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
-    ("old", "new"),
-    [(answers.RIGHT, answers.WRONG), (answers.MISSING, answers.RIGHT), ("check-of-empty", "other")],
+    ("check", "old", "new"),
+    [
+        (check_verdicts, answers.RIGHT, answers.WRONG),
+        (check_verdicts, answers.MISSING, answers.RIGHT),
+        (check_verdicts, "check-of-empty", "other"),
+        (check_printed_answers, '"2 4', '"2 4.1'),
+        (check_claims, '"held"', '"AssertionError"'),
+    ],
 )
-def test_the_proof_can_fail(old, new, site, tmp_path):
+def test_the_proof_can_fail(check, old, new, site, tmp_path):
     shutil.copytree(site / "_sources", tmp_path / "_sources")
     chapter = tmp_path / "_sources/notebooks/zebras.ipynb"
     chapter.write_bytes(chapter.read_bytes().replace(old.encode(), new.encode(), 1))
     with pytest.raises(AssertionError, match="zebras"):
-        check_verdicts(tmp_path)
+        check(tmp_path)

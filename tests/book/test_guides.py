@@ -31,6 +31,7 @@ def test_your_own_model(demo, monkeypatch):
 def test_the_projects_log_holds_all_but_the_last_two_years(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = run("teaching.md")
-    counts = outage_rates.load("log-17.csv")
+    counts = outage_rates.load("log.csv")
     assert counts.yearly.to_numpy().tolist() == names["held_back"].iloc[:, :-2].to_numpy().tolist()
     assert list(names["truth"].index) == list(counts.lines.index)
+    assert names["secret"] != run("teaching.md")["secret"]

@@ -1,4 +1,7 @@
+import ast
 import re
+import subprocess
+import sys
 
 import jupytext
 import nbformat
@@ -57,6 +60,36 @@ def test_no_formula_is_broken_by_what_looks_like_a_list(name):
         if cell.cell_type == "markdown":
             for block in re.split(r"\n\n|\n(?=[-+*] |\d+\. )", cell.source):
                 assert block.count("$") % 2 == 0, block
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_holds_its_prose_to_its_figures(name):
+    cells = [
+        cell for cell in jupytext.read(ROOT / f"{name}.py").cells if "@page.demo" in cell.source
+    ]
+    assert cells
+    for cell in cells:
+        (claim,) = ast.parse(cell.source).body
+        assert any(isinstance(node, ast.Assert) for node in ast.walk(claim)), cell.source
+        speaks = isinstance(claim.body[-1], ast.Return)
+        assert tags(cell) == {"remove-input" if speaks else "remove-cell"}, cell.source
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_links_to_the_glossary(name):
+    assert "{term}`" in (ROOT / f"{name}.py").read_text(encoding="utf-8")
+
+
+def test_the_code_on_a_page_needs_none_that_is_left_off_it(tmp_path):
+    for name in CHAPTERS:
+        cells = [
+            cell for cell in jupytext.read(ROOT / f"{name}.py").cells if cell.cell_type == "code"
+        ]
+        shown = [cell.source for cell in cells if not tags(cell) & {"remove-input", "remove-cell"}]
+        (tmp_path / f"{name.partition('/')[2]}.py").write_text("\n".join(shown), encoding="utf-8")
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=F821"]
+    run = subprocess.run([*command, tmp_path], capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
 
 
 def tags(cell):

@@ -40,10 +40,10 @@ def test_bpas_right_values_under_any_rules(options):
 def test_bpas_hours(bpa_recent):
     trips = bpa_recent.trips
     hours = trips["duration_minutes"] / 60
-    # The one that is still out began in the same minute as another, which we count in its place.
-    (open_one,) = trips[trips["still_out"]].itertuples()
-    twins = (trips["line"] == open_one.line) & (trips["start"] == open_one.start)
-    assert round(hours[trips["counted"] & ~twins].sum()) == 35_188
+    # Of a line's two records in one minute, the right value counts the shorter. We keep both.
+    shortest = hours[~trips["momentary"]].groupby([trips["line"], trips["start"]]).transform("min")
+    assert round(shortest[trips["counted"]].sum()) == 35_188
+
     assert round(hours[~trips["momentary"]].sum()) == 37_213
     assert bpa_recent.outages["still_out"].sum() == 1
 

@@ -1,30 +1,78 @@
 """Telling a student whether an answer is right."""
 
+import base64
+import json
+import zlib
+from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from IPython import get_ipython
 
 RIGHT, WRONG, MISSING = "**Right.**", "**Not yet.**", "**No answer yet.**"
+UNPREPARED = """**This check is not ready.** It needs the chapter's own variables, as they were
+before the exercises. Run the notebook from the top, down to this cell."""
 
 
-def verdict(name: str, truth: Any, rel: float, tol: float, hint: str) -> str:
-    """A sentence or two on the notebook's variable `name`."""
-    shell: Any = get_ipython()
-    given = shell.user_ns.get(name) if shell else None
-    if given is None or given is Ellipsis:
-        return f"{MISSING} Put yours in `{name}`, then run that cell and this one."
-    if matches(given, truth, rel, tol):
-        return f"{RIGHT} `{name}` is what we get too."
-    return f"{WRONG} `{name}` is not what we get. {hint}"
+@dataclass(frozen=True)
+class Answer:
+    """The right value of the notebook's variable `name`, to within `rel` of it plus `tol`."""
+
+    name: str
+    truth: Any
+    rel: float = 0.01
+    tol: float = 0.0
+    hint: str = ""
+
+    def verdict(self) -> str:
+        """A sentence or two on what the variable holds now."""
+        given = _variables().get(self.name)
+        if given is None or given is Ellipsis:
+            return f"{MISSING} Put yours in `{self.name}`, then run that cell and this one."
+        if matches(given, self.truth, self.rel, self.tol):
+            return f"{RIGHT} `{self.name}` is what we get too."
+        return f"{WRONG} `{self.name}` is not what we get. {self.hint}"
 
 
 def matches(given: Any, truth: Any, rel: float, tol: float) -> bool:
-    """Whether text is the same but for case, or numbers have the same shape and are close."""
+    """Whether text is the same but for case, or numbers have the same shape and are close.
+
+    Unless `rel` is 0, the truth rounded to two significant figures is close enough.
+    """
     if isinstance(truth, str):
         return isinstance(given, str) and given.strip().casefold() == truth.casefold()
     try:
         ours, theirs = (np.squeeze(np.asarray(each, float)) for each in (truth, given))
     except (TypeError, ValueError):
         return False
-    return ours.shape == theirs.shape and bool(np.allclose(theirs, ours, rtol=rel, atol=tol))
+    if ours.shape != theirs.shape:
+        return False
+    rounded = np.reshape([float(f"{each:.2g}") for each in ours.flat], ours.shape)
+    close = np.isclose(theirs, ours, rtol=rel, atol=tol)
+    return bool(np.all(close | (np.isclose(theirs, rounded, rtol=1e-9, atol=0) & (rel > 0))))
+
+
+def seal(checks: list[str]) -> str:
+    """The code of a chapter's checks, as text that gives nothing away at a glance."""
+    return base64.b64encode(zlib.compress(json.dumps(checks).encode())).decode()
+
+
+def worked_out(sealed: str) -> list[list[Answer]]:
+    """Each check's answers, or none where it failed. The notebook's variables stay as they are."""
+    return [_run(code) for code in json.loads(zlib.decompress(base64.b64decode(sealed)))]
+
+
+def _run(check: str) -> list[Answer]:
+    found: list[Answer] = []
+    page = SimpleNamespace(answer=lambda *given, **named: found.append(Answer(*given, **named)))
+    try:
+        exec(check, _variables() | {"page": page})
+    except Exception:  # The student may have changed anything.
+        return []
+    return found
+
+
+def _variables() -> dict[str, Any]:
+    shell: Any = get_ipython()
+    return shell.user_ns if shell else {}

@@ -10,7 +10,7 @@ from typing import Any
 import nbformat
 import yaml
 
-from outage_rates.book import captions, course_zip, kernel, launch, reuse, sources
+from outage_rates.book import captions, downloads, kernel, launch, pdf, reuse, sources
 from outage_rates.book.processes import Python
 from outage_rates.counts import Counts
 from outage_rates.errors import BuildError
@@ -43,11 +43,13 @@ def build(
     draws: int = 1000,
     cache: str | Path | None = None,
     repository: launch.Repository | None = None,
+    with_pdf: bool = False,
 ) -> None:
     """Build the book on `counts`, which `load(**source)` gives, and put the site in `out`.
 
     A chapter that the site in `out` already has, from the same inputs, is not run again.
-    With a `repository`, the chapters get Colab and Binder buttons.
+    With a `repository`, the chapters get Colab and Binder buttons. `with_pdf` adds the whole book
+    as one PDF, once `pdf.check` has found what that needs.
     """
     parameters = _parameters(source) | {"seed": seed, "draws": draws}
     if cache is not None:
@@ -55,7 +57,7 @@ def build(
         parameters["cache"] = _absolute(cache)
     with working_folder() as copy, progress_bar() as report:
         python = Python(copy, copy / _JUPYTER)
-        chapters = _copy_sources(copy, counts, repository)
+        chapters = _copy_sources(copy, counts, repository, with_pdf)
         (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
         kernel.install(copy / _JUPYTER, counts, parameters)
         given = reuse.inputs(copy, parameters, counts)
@@ -82,6 +84,11 @@ def build(
         site = copy / "_build" / "html"
         if repository:
             launch.write_branch(sources(), repository, site / launch.FOLDER)
+        if with_pdf:
+            report("Printing the book", len(jobs) / (len(jobs) + 1))
+            contents = (copy / "_toc.yml").read_text(encoding="utf-8")
+            pages = re.findall(r"(?:root|file): (\S+)", contents)
+            (site / downloads.PDF).write_bytes(pdf.printed(site, pages))
         SITE.write(out, files_under(site))
 
 
@@ -103,7 +110,9 @@ def _absolute(path: str | Path) -> str:
     return str(Path(path).absolute())
 
 
-def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | None) -> list[Path]:
+def _copy_sources(
+    copy: Path, counts: Counts, repository: launch.Repository | None, with_pdf: bool
+) -> list[Path]:
     """Set up the copy. Returns the chapters, in order."""
     for name in ("book", "notebooks"):
         ignored = shutil.ignore_patterns(".*", "*.py")
@@ -119,8 +128,9 @@ def _copy_sources(copy: Path, counts: Counts, repository: launch.Repository | No
     name = html.escape(f"{counts.source}, {counts.period}{label}")
     config["html"]["announcement"] = f'{_BANNER} <span class="tex2jax_ignore">{name}</span>'
     sphinx = config["sphinx"]["config"]
-    sphinx["extensions"].append(course_zip.__name__)
-    sphinx["course_sources"] = str(sources())  # The copy's chapters will name the user's files.
+    sphinx["extensions"].append(downloads.__name__)
+    sphinx["with_pdf"] = with_pdf
+    sphinx["course_sources"] = str(sources())  # The copy's chapters will have been run.
     if repository:
         config |= launch.buttons(repository)
     (copy / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
@@ -139,9 +149,11 @@ def _run_chapter(python: Python, chapter: Path, given: str) -> None:
         detail = re.sub(r"\x1b\[[0-9;]*m", "", errors[0] if errors else run.stderr[-3000:])
         raise BuildError(f"The chapter {name} failed, so nothing was written.\n{detail}")
     notebook.metadata.pop("papermill", None)
-    for cell in notebook.cells:
-        if "injected-parameters" in cell.metadata.get("tags", []):
-            cell.metadata["tags"].append("remove-cell")
+    notebook.cells = [  # Papermill's own cell names the user's files.
+        cell
+        for cell in notebook.cells
+        if "injected-parameters" not in cell.metadata.get("tags", [])
+    ]
     captions.attach(notebook)
     reuse.stamp(notebook, made_from)
     nbformat.write(notebook, chapter)

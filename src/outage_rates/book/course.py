@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from outage_rates.book import prose
+from outage_rates.book import prose, wheel
 from outage_rates.book.students import for_students
 from outage_rates.output.products import Product
 
@@ -14,15 +14,20 @@ COURSE = Product("course", "course")
 _README = """\
 # Outage rates: the students' notebooks
 
-These are the book's chapters, without the solutions. You need Python 3.12 or later. In a copy of
-the outage-rates repository, run `pip install ".[lab]"`. Then run `jupyter lab` in this folder.
+These are the book's chapters, without the solutions. They need Python 3.12 or later, and the book's
+package, which is in this folder too. Open a terminal here, and run:
+
+```
+python -m pip install -r requirements.txt
+python -m jupyterlab
+```
 
 Each notebook runs alone. Run its cells from the top with Shift+Enter, including the collapsed ones,
 which set things up or draw a figure.
 
 Under each exercise is a cell such as `rate = ...`. Put your working there, and your answer in place
-of the dots. Run it, and then run the collapsed cell below it, which tells you whether you are
-right. The book has the worked solutions.
+of the dots. Run it, and then run the cell below it, which tells you whether you are right. The
+book has the worked solutions.
 
 """
 
@@ -49,7 +54,9 @@ def course_files(sources: Path) -> dict[str, bytes]:
         f"{number}. [{_title(notebook) or name}]({name})\n"
         for number, (name, notebook) in enumerate(found.items(), 1)
     )
-    return {name: text.encode() for name, text in texts.items()}
+    package, content = wheel.packed(sources)
+    texts["requirements.txt"] = f"./{package}[lab]\n"
+    return {name: text.encode() for name, text in texts.items()} | {package: content}
 
 
 def write_course(sources: Path, out_dir: str | Path) -> None:

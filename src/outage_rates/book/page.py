@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from inspect import cleandoc
 from typing import Any
 
@@ -12,7 +12,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from outage_rates import network, plots
-from outage_rates.book import answers, outputs, sources
+from outage_rates.book import answers, claims, outputs, sources
 from outage_rates.counts import Counts
 from outage_rates.display import tables
 from outage_rates.display.tables import chance
@@ -38,6 +38,11 @@ def listed(items: Iterable[object]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def _paragraph(markdown: str) -> dict[str, str]:
+    text = "\n".join(filter(None, map(str.strip, cleandoc(markdown).splitlines())))
+    return {"text/markdown": text, "text/plain": text}
+
+
 class Page:
     """Opens a chapter by naming its data, and shows its results.
 
@@ -54,7 +59,8 @@ class Page:
     def __init__(
         self, counts: Counts | None = None, *, about: str = "", simulated: bool = False
     ) -> None:
-        self._counts = counts
+        self._counts = self._shown = counts
+        self._answers: list[list[answers.Answer]] = []
         self.simulated = simulated if counts is None else counts.simulated
         plots.use_style()
         outputs.take_over(lambda: self.simulated)
@@ -98,14 +104,25 @@ class Page:
                 **simulated** demo utility, and says nothing about your lines.*""")
         elif self.simulated and not self.counts.simulated:
             self.say(f"*From here on we use {plain(self.counts.source)} again.*")
-        counts = self.counts if met else load()
+        counts = self._shown = self.counts if met else load()
         self.simulated = counts.simulated
         return counts if most is None else self._cut(counts, most)
 
     def using_demo(self) -> Counts:
         """The whole demo utility, for cells that need a truth to compare with."""
-        self.simulated = True
-        return load()
+        self.simulated, self._shown = True, load()
+        return self._shown
+
+    def demo(self, claim: Callable[[], str | None]) -> None:
+        """Decorate a function that asserts what a figure shows, and may return a paragraph on it.
+
+        It is run only on the book's own data: the demo, or a chapter's fixed records. If it fails,
+        its paragraph is left out. That never stops a reader, but it fails our tests.
+        """
+        if self._shown is None or claims.is_demo(self._shown):
+            text, verdict = claims.tried(claim)
+            shown = _paragraph(text) if text else {"text/html": ""}
+            display(shown, metadata={claims.KEY: verdict}, raw=True)
 
     def bpa(self, name: str) -> None:
         """Show one of the stored figures of BPA's real records, which `make results` draws."""
@@ -117,12 +134,21 @@ class Page:
         self, name: str, truth: Any, *, rel: float = 0.01, tol: float = 0.0, hint: str = ""
     ) -> None:
         """Tell a student whether the variable `name` is right, to within `rel` of it plus `tol`."""
-        self.say(answers.verdict(name, truth, rel, tol, hint))
+        self.say(answers.Answer(name, truth, rel, tol, hint).verdict())
+
+    def prepare(self, sealed: str) -> None:
+        """Work out every exercise's answer now, before a student's own code changes anything."""
+        self._answers = answers.worked_out(sealed)
+
+    def mark(self, exercise: int) -> None:
+        """Tell a student whether their answer to this exercise, counted from 1, is right."""
+        prepared = self._answers[exercise - 1] if exercise <= len(self._answers) else []
+        for verdict in [each.verdict() for each in prepared] or [answers.UNPREPARED]:
+            self.say(verdict)
 
     def say(self, markdown: str) -> None:
         """Show a paragraph. Pass any user's text in it through `plain`."""
-        text = "\n".join(filter(None, map(str.strip, cleandoc(markdown).splitlines())))
-        display({"text/markdown": text, "text/plain": text}, raw=True)
+        display(_paragraph(markdown), raw=True)
 
     def table(
         self,

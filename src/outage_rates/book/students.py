@@ -1,19 +1,20 @@
 """A chapter as a student gets it: no solutions, a cell for each answer, and plain Markdown."""
 
 import ast
+import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import count
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from outage_rates.book import captions
+from outage_rates.book import answers, captions
 from outage_rates.book.prose import Prose, directive
 
 _PLUMBING = "Run this cell. You need not read it."
-# JupyterLab shows the first line of a collapsed cell, and a check's would give the answer away.
+# JupyterLab shows the first line of a collapsed cell.
 _FIRST_LINES = {
-    "check": "Run this cell to check your answer. Opening it gives the answer away.",
+    "prepare": "Run this cell before you start. It works out the answers, and keeps them hidden.",
     "parameters": "Run this cell. Open it to change the data or the sampler's settings.",
     "hide-input": _PLUMBING,
     "hide-cell": _PLUMBING,
@@ -29,9 +30,11 @@ def for_students(chapter: NotebookNode, number: int, prose: Prose) -> NotebookNo
     captions.attach(chapter)
     exercises = count(1)
     cells = []
-    for cell in _without_solutions(chapter.cells):
+    for cell in _sealed(list(_without_solutions(chapter.cells))):
         if cell.cell_type == "code":
-            cells.append(_code(prose.inline(cell.source), cell.metadata.get("tags", [])))
+            tags = cell.metadata.get("tags", [])
+            if not (cell.source.startswith("@page.demo") and "remove-cell" in tags):
+                cells.append(_code(prose.inline(cell.source), tags))
             continue
         text = _EXERCISE.sub(
             lambda found: (
@@ -78,6 +81,22 @@ def _without_solutions(cells: Iterable[NotebookNode]) -> Iterator[NotebookNode]:
             yield new_markdown_cell(cell.source[start:])
 
 
+def _sealed(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """The cells, with the code of all the checks in one cell before the first exercise."""
+    checks = [cell for cell in cells if "check" in cell.metadata.get("tags", [])]
+    first = next((cell for cell in cells if _EXERCISE.search(cell.source)), None)
+    numbers = count(1)
+    for cell in cells:
+        if cell is first:
+            rows = textwrap.wrap(answers.seal([check.source for check in checks]), 76)
+            source = "\n".join(['page.prepare("""', *rows, '""")'])
+            yield new_code_cell(source, metadata={"tags": ["prepare"]})
+        if cell in checks:
+            source = f"page.mark({next(numbers)})  # Run this cell to check your answer."
+            cell = new_code_cell(source, metadata={"tags": ["check"]})
+        yield cell
+
+
 def _answer_cell(checks: list[NotebookNode]) -> NotebookNode:
     names = dict.fromkeys(name for check in checks for name in answer_names(check.source))
     lines = ["# Your answer", *(f"{name} = ..." for name in names)]
@@ -86,7 +105,7 @@ def _answer_cell(checks: list[NotebookNode]) -> NotebookNode:
 
 def _code(source: str, tags: list[str]) -> NotebookNode:
     cell = new_code_cell(source)
-    if kept := [tag for tag in tags if tag in ("parameters", "answer", "check")]:
+    if kept := [tag for tag in tags if tag in ("parameters", "prepare", "answer", "check")]:
         cell.metadata.tags = kept
     if first := next((line for tag, line in _FIRST_LINES.items() if tag in tags), None):
         cell.source = f"# {first}\n{source}"

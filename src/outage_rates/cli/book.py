@@ -17,6 +17,7 @@ def register(subparsers: Any) -> None:
     )
     reading.add_out_argument(parser)
     parser.add_argument("--cache", metavar="DIR", help="keep the fits here, for later builds")
+    parser.add_argument("--pdf", action="store_true", help="also write the book as DIR/book.pdf")
     parser.add_argument(
         "--repository",
         metavar="URL",
@@ -31,16 +32,18 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import load
-    from outage_rates.book import launch
+    from outage_rates.book import launch, pdf
     from outage_rates.book.build import SITE, build
 
     repository = launch.find_repository(args.repository, os.environ)
     source = reading.load_arguments(args)
     SITE.check(args.out, reading.inputs(args, source))
+    if args.pdf:
+        pdf.check()
     counts = load(**source)
     reading.print_audit(counts)
     effort = {"seed": args.seed, "draws": args.draws, "cache": args.cache}
-    build(counts, source, args.out, repository=repository, **effort)
+    build(counts, source, args.out, repository=repository, with_pdf=args.pdf, **effort)
     if repository:
         say(
             f"The Colab and Binder buttons need the files of {args.out}/{launch.FOLDER} on the "

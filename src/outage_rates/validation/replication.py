@@ -12,6 +12,7 @@ from outage_rates.errors import NotInRecordsError
 from outage_rates.inference.fitting import fit
 from outage_rates.regression import regress
 from outage_rates.scaling import covariates
+from outage_rates.synthetic.generator import Truth
 from outage_rates.validation.studies import summarise_study, synthetic_study
 
 _YEARS = list(range(1999, 2013))
@@ -29,13 +30,12 @@ _LINES = (
     "The paper's first-year fit has the lines of all fourteen years, and those missing from 1999's "
     "file had no outage in it. Spreading the same outages over fewer lines raises every rate."
 )
-_G = (
-    "We draw G for each line, which spreads the rates and leaves less to gain from pooling. "
-    "The chapter on synthetic data shows the reading without it."
+_SEED = (
+    "Our lines are not quite the paper's, and a few lines of very high rate sway this figure from "
+    "seed to seed. The paper seems to report a single simulation."
 )
-_COVER = "Coverage moves by a point or two from seed to seed, and the recipe strains the priors."
+_COVER = "Coverage moves by a point or two from seed to seed."
 _LUCK = "A mean error is mostly the luck of the simulated total, which both methods follow."
-_NOISE = "With three seeds, the few lines of highest rate sway the conventional error."
 
 # By section: the label, the paper's value, the rival value that would undo its claim, the slack
 # that rounding and sampling noise need, whether 1999 alone can check it, and the likeliest reason
@@ -80,16 +80,16 @@ _CLAIMS: dict[str, list[tuple[Any, ...]]] = {
         ("Coefficient of μ²", 0.53, 0, 0.1, False, _RECORDS),
     ],
     "Synthetic study (simulated counts)": [
-        ("Error SD, 1 year", 0.6, 0.9, 0.1, True, _G),
-        ("Conventional error SD, 1 year", 0.9, 0.6, 0.1, True, _NOISE),
-        ("Error SD, 5 years", 0.3, 0.4, 0.07, True, _G),
-        ("Conventional error SD, 5 years", 0.4, 0.3, 0.07, True, _NOISE),
+        ("Error SD, 1 year", 0.6, 0.9, 0.1, True, _SEED),
+        ("Conventional error SD, 1 year", 0.9, 0.6, 0.1, True, _SEED),
+        ("Error SD, 5 years", 0.3, 0.4, 0.07, True, _SEED),
+        ("Conventional error SD, 5 years", 0.4, 0.3, 0.07, True, _SEED),
         # The claim is that there is no bias, so the rival is one of 5% of the mean rate.
         ("Bias, 1 year", -0.007, -0.037, 0.05, True, _LUCK),
         ("Bias, 5 years", 0.003, 0.037, 0.02, True, _LUCK),
-        ("SD ratio, 1 year", 0.74, 1, 0.05, True, _G),
-        ("SD ratio, 5 years", 0.90, 1, 0.03, True, _G),
-        ("SD ratio, 100 years", 0.99, 1, 0.01, True, _G),
+        ("SD ratio, 1 year", 0.74, 1, 0.05, True, _SEED),
+        ("SD ratio, 5 years", 0.90, 1, 0.03, True, _SEED),
+        ("SD ratio, 100 years", 0.99, 1, 0.01, True, _SEED),
         # The rival's intervals miss twice as often as they should.
         ("Coverage, 1 year", 0.95, 0.9, 0.02, True, _COVER),
         ("Coverage, 5 years", 0.95, 0.9, 0.02, True, _COVER),
@@ -128,8 +128,11 @@ def verdicts(ours: pd.Series, complete: bool) -> pd.DataFrame:
     return claims
 
 
-def our_numbers(counts: Counts, *, seed: int = 0, **effort: Any) -> pd.Series:
-    """Our value for each of the paper's numbers that these records can give."""
+def our_numbers(counts: Counts, *, seed: int = 0, repeats: int = 3, **effort: Any) -> pd.Series:
+    """Our value for each of the paper's numbers that these records can give.
+
+    The study on simulated counts is the mean of so many `repeats`, with G held at 1.
+    """
     rate, x = estimates.conventional(counts)["rate"], covariates(counts.lines).values
     moments, span = estimates.yearly_moments(counts), len(counts.years)
     ours = {
@@ -167,7 +170,8 @@ def our_numbers(counts: Counts, *, seed: int = 0, **effort: Any) -> pd.Series:
     for k, each in fits.items():
         ours |= {f"Line {n}, year {k}": each.rates[line].mean() for n, line in recognised.items()}
 
-    study = synthetic_study(counts.lines, seeds=range(seed, seed + 3), **effort)
+    seeds = range(seed, seed + repeats)
+    study = synthetic_study(counts.lines, seeds=seeds, truth=Truth(a=1e6), **effort)
     means = summarise_study(study).groupby("years").mean()
     errors = means.loc[[1, 5], ["error_sd", "conventional_error_sd"]].to_numpy().ravel()
     synthetic = [*errors, *means["bias"][[1, 5]], *means["sd_ratio"], *means["coverage"]]
