@@ -9,6 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from helpers import ROOT, allowed, assert_share, fit_of, lines_of, real
+from PIL import Image
 from report.reading import made, read, table
 from scipy import stats
 
@@ -42,6 +43,21 @@ def test_the_demos_findings_are_those_of_its_tables_and_of_its_truth(demo_report
     assert "Simulated data" in text[:300]
     assert "Warning" not in text
     assert "ubstation" not in text.split("Lines that need attention")[0]
+
+
+def test_the_readmes_picture_shows_todays_report(demo_report, visit):
+    with visit(demo_report) as (tab, address, _):
+        tab.goto(address)
+        today = re.split(r"(\d[\d,.]*\d|\d)", tab.inner_text("#findings"))
+    with Image.open(ROOT / "book/_static/report.png") as picture:
+        shown = re.split(r"(\d[\d,.]*\d|\d)", picture.text["Description"])
+    # Sorted, since lines that are all but tied may change places.
+    ours, theirs = (sorted(re.findall(r"\w+", " ".join(each[::2]))) for each in (shown, today))
+    assert ours == theirs, "Run `make results`."
+    ours, theirs = (
+        sorted(float(n.replace(",", "")) for n in each[1::2]) for each in (shown, today)
+    )
+    assert ours == pytest.approx(theirs, rel=0.15, abs=0.1)
 
 
 def test_picking_searching_sorting_and_printing(demo_report, visit, demo):
