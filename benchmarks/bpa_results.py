@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 import bpa_figures
 import bpa_risk
 import bpa_tables
+import pge
 from bpa_store import Records
 
 import outage_rates
@@ -17,14 +18,14 @@ from outage_rates import plots
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for module in (bpa_figures, bpa_tables, bpa_risk)
+    for module in (bpa_figures, bpa_tables, bpa_risk, pge)
     for part in module.PARTS
 }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="with the three files of BPA's records")
+    parser.add_argument("folder", type=Path, help="with BPA's three files, and PG&E's in other/pge")
     parser.add_argument(
         "--only",
         nargs="+",

@@ -100,6 +100,9 @@ class Counts:
         trips: As ``outages``, but with the momentary ones and the same-day repeats too, and each
             with its own duration. Each is marked as ``counted``, ``momentary`` or ``repeat``.
         scope: What was counted: the ``noun`` for a line, and any ``cause`` or filters.
+        filled: For ``voltage_kv`` and ``length_miles``, the lines whose value in `lines` is not
+            recorded but filled in, for the models' sake. `recorded` leaves those out.
+        split_from: For each line that was split from another, that other's name.
     """
 
     lines: pd.DataFrame
@@ -113,6 +116,8 @@ class Counts:
     retired: Mapping[str, int] = field(default_factory=dict)
     trips: pd.DataFrame | None = None
     scope: Scope = Scope()
+    filled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    split_from: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]
@@ -163,7 +168,8 @@ class Counts:
         period = pd.Index([WHOLE_PERIOD], name="year")
         yearly, time = (table.iloc[:, [i]].set_axis(period, axis=1) for i in (0, 1))
         checked = cls(lines, yearly, time, source=source, exposure_unit=unit)
-        return replace(checked, yearly=yearly.astype("int64"))
+        filled = dict.fromkeys(LINE_COLUMNS[:2], tuple(table.index))
+        return replace(checked, yearly=yearly.astype("int64"), filled=filled)
 
     def __repr__(self) -> str:
         return (
@@ -185,6 +191,13 @@ class Counts:
     def has_lengths(self) -> bool:
         """Whether any length was given. If none was, every line has the stand-in 1."""
         return bool((self.lines["length_miles"] != 1).any())
+
+    @property
+    def recorded(self) -> pd.DataFrame:
+        """Each line's ``voltage_kv`` and ``length_miles``, or NaN where the records gave none."""
+        known = self.lines[LINE_COLUMNS[:2]]
+        gaps = {name: known[name].mask(known.index.isin(of)) for name, of in self.filled.items()}
+        return known.assign(**gaps)
 
     @property
     def period(self) -> str:

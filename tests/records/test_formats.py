@@ -192,7 +192,7 @@ def test_lines_are_named_after_their_ends(file):
         (HEAD + ROW + '"A,2020-03-25,5\n' + ROW, "row 3: a quotation mark"),
         ("line,start,duration\nA,2020-03-25,5", "--duration-unit"),
         ("line,start,type\nA,2020-03-25,F", '"F".*--automatic'),
-        ("line,start,kv\nA,2020-03-25,115000", "voltage in kV"),
+        ("line,start,kv\nA,2020-03-25,115000\nB,2020-03-25,115", "voltage in kV"),
         ("line,start,length\nA,2020-03-25,90000", "--length-unit km, metres or feet"),
         ("line,start,start\nA,2020-03-25,2020-03-26", 'two columns headed "start"'),
     ],

@@ -212,3 +212,16 @@ def test_a_table_of_counts_has_only_what_it_gives():
         [1, 0, 0],
     ]
     assert table[["miles", "momentary", "hours_out", "availability"]].isna().all(axis=None)
+
+
+def test_a_length_that_was_filled_in_adds_no_miles():
+    lines = pd.DataFrame({"line": list("ABC"), "miles": [10, 40, None], "kv": [115, 230, None]})
+    log = pd.DataFrame({"line": list("ACC"), "start": ["2021-01-13", "2021-05-13", "2021-12-13"]})
+    table = review(load(log, lines=lines), None).table.droplevel("year")
+    whole = table.loc["system", "all"]
+    assert (whole["miles"], whole["sustained"], whole["sustained_per_100_miles"]) == (50, 3, 2)
+    assert table.loc["voltage", "sustained"].to_dict() == {
+        "115 kV": 1,
+        "230 kV": 0,
+        "no voltage": 2,
+    }

@@ -8,6 +8,7 @@ from outage_rates.errors import InputError
 from outage_rates.support import shell
 from outage_rates.support.notes import labelled
 from outage_rates.support.progress import say
+from outage_rates.support.spelling import plural
 
 if TYPE_CHECKING:
     from outage_rates.counts import Audit, Counts
@@ -17,6 +18,7 @@ KEEP = {
     "hvdc": "count DC lines and those of 1000 kV or more",
     "planned": "count planned outages",
     "momentary": "count outages of one minute or less",
+    "one-minute": "count outages of exactly one minute, but not shorter ones",
     "repeats": "count every outage of a line in a day, not only the first",
 }
 
@@ -44,6 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="keep only such rows, or with != only the others; * is any text; may be repeated",
     )
     rules.add_argument(
+        "--equipment", metavar="KIND", help="count such things as transformers, in place of lines"
+    )
+    rules.add_argument(
         "--skip-bad-rows",
         action="store_true",
         help="set aside the rows that cannot be used, and count them in the audit",
@@ -65,6 +70,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="an outage type that means automatic; may be repeated",
     )
     add("--period", metavar="FIRST..LAST", help="the days observed: 2019-04-01..2023-06-30")
+    add(
+        "--first-to-last",
+        choices=["doubtful", "all"],
+        help="take these lines to be in service only from their first record to their last",
+    )
+    add(
+        "--covariate",
+        dest="covariates",
+        action="append",
+        metavar="HEADER",
+        help='use only this column as a covariate; may be repeated; "" for none',
+    )
+    add(
+        "--ignore-punctuation",
+        action="store_true",
+        help="take names that differ only in punctuation as one line",
+    )
     add("--date-order", choices=["mdy", "dmy", "ymd"], help="month, day or year first")
     add(
         "--length-unit", metavar="UNIT", help="miles, km, metres or feet, where the header has none"
@@ -137,12 +159,13 @@ def inputs(args: argparse.Namespace, source: dict[str, Any]) -> list[str]:
 def print_audit(counts: "Counts") -> None:
     """Say on standard error what was read and what became of every row."""
     audit = counts.audit
+    noun = "lines" if counts.scope.of_lines else plural(counts.scope.noun)
     report = [
         f"Source: {counts.source}{' (simulated)' if counts.simulated else ''}",
         f"Years: {counts.period} ({len(counts.years)} observed)"
         if counts.has_years
         else f"Exposure: {counts.period}",
-        f"Lines: {len(counts.lines):,}",
+        f"{noun.capitalize()}: {len(counts.lines):,}",
         f"Outages: {counts.totals.sum():,}",
         *_tallies(audit, "rows read", "excluded", "counted"),
     ]

@@ -16,10 +16,11 @@ from outage_rates.counts import Counts
 from outage_rates.errors import ConvergenceWarning, InputError
 from outage_rates.inference.posterior import Fit
 from outage_rates.inference.retries import Sampler, until_converged
-from outage_rates.models import catalogue, options, toolchain
+from outage_rates.models import catalogue, options, splits, toolchain
 from outage_rates.models.outage_model import OutageModel
 from outage_rates.sampler.effort import Effort
 from outage_rates.support.progress import Report, progress_bar
+from outage_rates.support.wording import some
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -82,14 +83,7 @@ def fit(
             result = _own(counts, model, {"model": catalogue.OWN.name} | settings, report)
         else:
             settings = options.settings(counts, model, priors, decay=decay, terms=terms) | settings
-            if cache is None:
-                result = _named(counts, settings, report)
-            else:
-                from outage_rates.inference.fit_cache import kept
-
-                result = kept(
-                    Path(cache), counts, settings, partial(_named, counts, settings, report)
-                )
+            result = _with_splits(counts, settings, cache, report)
     if not result.convergence.converged:
         warnings.warn(str(result.convergence), ConvergenceWarning, stacklevel=2)
     return result
@@ -134,6 +128,23 @@ def refit(earlier: Fit, counts: Counts, cache: str | Path | None = None) -> Fit:
 def is_function(model: object) -> bool:
     """Whether this builds a model from counts. A pm.Model can be called too, but is not one."""
     return callable(model) and not hasattr(model, "free_RVs")
+
+
+def _with_splits(
+    counts: Counts, settings: dict[str, Any], cache: str | Path | None, report: Report
+) -> Fit:
+    whole = splits.joined(counts) if splits.families(counts) else counts
+    if cache is None:
+        result = _named(whole, settings, report)
+    else:
+        from outage_rates.inference.fit_cache import kept
+
+        result = kept(Path(cache), whole, settings, partial(_named, whole, settings, report))
+    if whole is counts:
+        return result
+    posterior = splits.divided(counts, result.posterior, settings["seed"])
+    note = f"The parts of {some(splits.families(counts))} share the rate of the whole line."
+    return replace(result, counts=counts, posterior=posterior, notes=(*result.notes, note))
 
 
 def _named(counts: Counts, settings: dict[str, Any], report: Report) -> Fit:

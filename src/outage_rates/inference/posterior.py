@@ -76,7 +76,8 @@ class Fit:
         """A row per line, with the columns of ``rates.csv``."""
         counts = self.counts
         parts = [
-            counts.lines[["voltage_kv", "length_miles", "districts"]],
+            counts.recorded,
+            counts.lines["districts"],
             counts.years_observed,
             counts.totals,
             estimates.conventional(counts)["rate"].rename("conventional_rate"),

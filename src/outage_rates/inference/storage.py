@@ -47,6 +47,8 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "simulated": int(counts.simulated),
         "exposure_unit": counts.exposure_unit,
         "retired": json.dumps(dict(counts.retired)),
+        "filled": json.dumps(dict(counts.filled)),
+        "split_from": json.dumps(dict(counts.split_from)),
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -109,6 +111,8 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         simulated=bool(tree.attrs["simulated"]),
         exposure_unit=tree.attrs.get("exposure_unit", YEAR),
         retired=json.loads(tree.attrs.get("retired", "{}")),
+        filled={name: tuple(of) for name, of in json.loads(tree.attrs.get("filled", "{}")).items()},
+        split_from=json.loads(tree.attrs.get("split_from", "{}")),
     )
     return (
         counts,

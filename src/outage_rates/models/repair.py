@@ -45,9 +45,10 @@ def define(data: dict[str, Any]) -> None:
 
     # The priors say what the kinds are: about 4 minutes, 3 hours, and 15 times the second. A large
     # log could overrule a prior and let chains swap the kinds, so the gaps have smooth floors.
+    # The third does not follow the second downwards, or it could take over that one's outages.
     shift = pm.Normal("centre_shift", 0, 0.7, dims="kind")
     below = 1 + pm.math.log1pexp(np.log(50) - 1 + shift[1] - shift[0])
-    above = 2 + pm.math.log1pexp(shift[2])
+    above = 2 + pm.math.log1pexp(shift[2] - shift[1])
     centre = np.log(200) + shift[1] + pm.math.stack([-below, 0, above])
     width = np.array([1, 1.2, 2]) * pm.LogNormal("width_factor", 0, 0.25, dims="kind")
     centre = pm.Deterministic("centre", centre, dims="kind")

@@ -10,6 +10,7 @@ REASONS = pd.CategoricalDtype(
         "not a record",
         "not selected",
         "bad row",
+        "cancelled",
         "duplicate record",
         "not a line",
         "tap or section",

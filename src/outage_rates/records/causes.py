@@ -22,17 +22,20 @@ _CODES = {
     "lightning": "Lightning",
     "weather": "Weather; Weather, excluding lightning; Wind; Ice; Snow; Storm; "
     "Galloping Conductors",
-    "vegetation": "Vegetation; Tree; Tree blown; Tree cut; Tree growth",
-    "environment": "Environmental; Fire; Wildfire; Smoke; Contamination; Dust; Agricultural; "
+    "vegetation": "Vegetation; Veg; Tree; Tree blown; Tree cut; Tree growth",
+    "environment": "Environmental; Environmental/External; "
+    "Fire; Wildfire; Smoke; Contamination; Dust; Agricultural; "
     "Industrial; Earthquake; Landslide; Flood",
     "animals": "Animal; Animals; Bird; Wildlife; Bird or Animal; Bird droppings",
-    "equipment": "Equipment; Equipment Failure; Equipment/Miscellaneous; Line Material Failure; "
+    "equipment": "Equipment; Equipment Failure; Equipment Failure/Involved; "
+    "Equipment/Miscellaneous; Line Material Failure; "
     "Terminal Equipment Failure; Improper Relaying; TT Noise; Arc while switching; "
     "Failed AC Substation Equipment; Failed AC Circuit Equipment; Failed DC Circuit Equipment; "
     "Failed AC/DC Terminal Equipment; Failed Protection System Equipment",
     "people": "Human Element; Human Error; Dispatcher; Substation Operations; Maintenance; "
     "Construction; Imp Install/Design/Applica; Switching; Testing; Staged Test; Malicious; "
     "Vandalism; Vandalism, Terrorism, or Malicious Acts; Vehicle; Aircraft; Foreign Object; "
+    "Third Party; 3rd Party; "
     "Foreign Interference; Machinery, Logging; Machinery, Farming; Machinery, Construction",
     "system": "Foreign Trouble; Foreign Utility; Power System Condition; Forced (Configuration); "
     "RAS Initiated; Overload; Sympathetic; Another Line; Out of step; Line or Bank charging; "

@@ -10,12 +10,12 @@ from outage_rates.support.spelling import district_text, plural
 def counts_table(counts: Counts) -> pd.DataFrame:
     """``line``, ``voltage_kv``, ``length_miles``, ``districts`` and a column for each year.
 
-    A year out of service is empty. Columns for part years, for substations that the names do
-    not give, and for covariates follow only where they are needed. Totals have ``outages`` and
-    their exposure in place of the years.
+    A year out of service is empty, and so is what was filled in. Columns for part years, for
+    substations that the names do not give, and for covariates follow only where they are needed.
+    Totals have ``outages`` and their exposure in place of the years.
     """
     lines, exposure = counts.lines, counts.exposure
-    columns = {name: lines[name] for name in ("voltage_kv", "length_miles")}
+    columns = dict(counts.recorded.items())
     columns["districts"] = district_text(lines["districts"])
     if not counts.has_years:
         columns |= {

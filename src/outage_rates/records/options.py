@@ -19,6 +19,7 @@ CHOICES = {
     "date_order": ("mdy", "dmy", "ymd"),
     "length_unit": ("miles", "km", "metres", "feet"),
     "duration_unit": ("seconds", "minutes", "hours", "days"),
+    "first_to_last": ("doubtful", "all"),
 }
 
 
@@ -46,6 +47,12 @@ class Options:
         encoding: The encoding of text files that are not Unicode.
         cause: Count only the outages of this cause group or cause code.
         cause_groups: A group for each cause code: a mapping, or the path of a two-column table.
+        keep_one_minute: Count outages of exactly one minute, but not shorter ones.
+        ignore_punctuation: Take names that differ only in punctuation as one line.
+        equipment: Count this kind of equipment in place of lines, such as ``"transformer"``.
+        first_to_last: Take lines to be in service only from their first record to their last:
+            the ``"doubtful"`` ones of which the audit warns, or ``"all"``.
+        covariates: The headers of the covariates, in place of every usable column. ``[]`` is none.
     """
 
     keep_taps: bool = False
@@ -66,6 +73,11 @@ class Options:
     encoding: str | None = None
     cause: str | None = None
     cause_groups: CauseGroups = None
+    keep_one_minute: bool = False
+    ignore_punctuation: bool = False
+    equipment: str | None = None
+    first_to_last: str | None = None
+    covariates: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -77,7 +89,7 @@ class Options:
                     raise InputError(f"{name} must be one of: {', '.join(allowed)}.")
                 object.__setattr__(self, name, value)
         for name, value in vars(self).items():
-            if name.startswith(("keep_", "skip_")) and value not in (True, False):
+            if name.startswith(("keep_", "skip_", "ignore_")) and value not in (True, False):
                 raise InputError(f"{name} must be True or False, not {value!r}.")
         if not isinstance(self.columns, Mapping):
             raise InputError("columns must map fields to headers, as {'start': 'Tripped at'}.")
@@ -86,6 +98,11 @@ class Options:
         object.__setattr__(self, "where", conditions(self.where))
         for name in ("automatic", "name_pattern"):
             object.__setattr__(self, name, _texts(getattr(self, name)))
+        if self.covariates is not None:
+            object.__setattr__(self, "covariates", list(filter(None, _texts(self.covariates))))
+        if self.equipment is not None:
+            kind = re.sub(r"(?<=ch)es$|(?<![su])s$", "", tidy(str(self.equipment)).lower())
+            object.__setattr__(self, "equipment", None if kind == "line" else kind)
         try:
             "a".encode(str(self.encoding or "utf-8"))
         except (LookupError, ValueError):

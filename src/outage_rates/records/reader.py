@@ -8,24 +8,29 @@ from typing import Any
 
 import pandas as pd
 
-from outage_rates.counts import Counts
+from outage_rates.counts import LINE_COLUMNS, Counts
 from outage_rates.errors import InputError
 from outage_rates.records import settings
 from outage_rates.records.causes import group_lookup
 from outage_rates.records.formats.files import Source
-from outage_rates.records.hints.advice import NoTableError, note_unused
+from outage_rates.records.hints.advice import NoTableError, note_unused, whole_columns
 from outage_rates.records.hints.suggestion import with_command
 from outage_rates.records.inputs import sources
 from outage_rates.records.inputs.mismatches import (
     reject_overruns,
+    with_outage_ids,
+    with_true_durations,
     with_true_ends,
     without_our_ratio,
 )
 from outage_rates.records.inputs.one_file import read_tables
 from outage_rates.records.lines import forms
+from outage_rates.records.lines.aliases import respelt
+from outage_rates.records.lines.covariates import check_covariates
 from outage_rates.records.lines.inventory import read_inventory
 from outage_rates.records.options import Options, parse_years
 from outage_rates.records.outages.rules import count_logs
+from outage_rates.records.outages.status import without_cancelled
 from outage_rates.records.scope import scope_of
 from outage_rates.records.tables import faults
 from outage_rates.records.tables.faults import BadRowsError
@@ -34,7 +39,7 @@ from outage_rates.records.tables.selection import select
 from outage_rates.records.tables.table import Table, check
 from outage_rates.records.tallies.count_tables import count_tables
 from outage_rates.records.tallies.totals import with_names
-from outage_rates.support.notes import warning
+from outage_rates.support.notes import warning, warnings_first
 from outage_rates.support.wording import amount, quoted, some
 
 type Data = str | Path | pd.DataFrame
@@ -91,6 +96,8 @@ def _read(given: list[Source], keywords: dict[str, Any]) -> Counts:
             counts = _count(tables, listed, years, options, said)
             break
         except BadRowsError as error:
+            if misread := whole_columns(error, tables + listed):
+                raise misread from None
             if not options.skip_bad_rows:
                 raise
             tables, listed = (_without_bad(side, error) for side in (tables, listed))
@@ -101,7 +108,8 @@ def _read(given: list[Source], keywords: dict[str, Any]) -> Counts:
         said.append("No outage was counted, so the data can only show that rates are low.")
     if options.exposure_unit and counts.has_years:
         said.append("--exposure-unit has no effect, since these records have calendar years.")
-    audit = replace(counts.audit, notes=tuple(dict.fromkeys(said)))
+    check_covariates(counts.lines.drop(columns=LINE_COLUMNS), options, said)
+    audit = replace(counts.audit, notes=warnings_first(said))
     return replace(counts, audit=audit, source=sources.describe(given))
 
 
@@ -118,7 +126,9 @@ def _count(
     tables, listed, unselected = select(tables, listed, options, notes)
 
     def understood(side: list[Table]) -> list[Table]:
-        side = [without_our_ratio(table, options) for table in side]
+        for mend in (without_our_ratio, with_true_durations, with_outage_ids):
+            side = [mend(table, options) for table in side]
+        side = [without_cancelled(table, options, notes) for table in side]
         side = [with_names(with_true_ends(table, options, notes), notes) for table in side]
         side = forms.with_type_columns(side, options, notes)
         forms.note_types(side, options, notes)
@@ -127,6 +137,8 @@ def _count(
         return side
 
     tables, listed = understood(tables), understood(listed)
+    if options.ignore_punctuation:
+        tables = respelt(tables, listed, notes)
     count = count_logs if tables[0].kind == "log" else count_tables
     inventory = read_inventory(listed, unselected, options, notes)
     counts = count(tables, inventory, years, options, notes)

@@ -25,7 +25,7 @@ def scope_of(tables: list[Table], listed: list[Table], options: Options) -> Scop
     if tables[0].kind != "log":  # The other rules are for single outages.
         kept = [name for name in kept if name in ("keep_taps", "keep_hvdc")]
     return Scope(
-        noun=_among(_THINGS, tables[0].header("line")),
+        noun=_noun(tables, options),
         event=_among(_EVENTS, tables[0].header("count")),
         cause=None if options.cause is None else str(options.cause),
         where=tuple(options.where),
@@ -35,9 +35,13 @@ def scope_of(tables: list[Table], listed: list[Table], options: Options) -> Scop
     )
 
 
-def are_lines(tables: list[Table]) -> bool:
+def are_lines(tables: list[Table], options: Options) -> bool:
     """Whether notes on lengths and substations make sense, as they would not for pumps."""
-    return Scope(_among(_THINGS, tables[0].header("line"))).of_lines
+    return Scope(_noun(tables, options)).of_lines
+
+
+def _noun(tables: list[Table], options: Options) -> str:
+    return options.equipment or _among(_THINGS, tables[0].header("line"))
 
 
 def _among(nouns: list[str], header: str) -> str:

@@ -15,6 +15,7 @@ from outage_rates.records.options import Options, conditions, is_set
 from outage_rates.support import shell
 
 PATHS = ("lines", "cause_groups")
+_REPEATED = ("columns", "covariates")  # Their flags are in the singular.
 _KEYS = ["lines", "years", *(option.name for option in fields(Options))]
 
 
@@ -53,8 +54,7 @@ def _read(path: Path) -> dict[str, Any]:
         ) from None
     found = {name.replace("-", "_"): value for name, value in written.items()}
     found = json.loads(json.dumps(found, default=str))  # TOML's dates become text.
-    if "column" in found:
-        found["columns"] = found.pop("column")
+    found = {f"{name}s" if f"{name}s" in _REPEATED else name: it for name, it in found.items()}
     if unknown := [name for name in found if name not in _KEYS]:
         raise InputError(
             f"{path.name}: there is no option {unknown[0]!r}. Choose from: {', '.join(_KEYS)}."
@@ -94,11 +94,13 @@ def command(files: list[str], keywords: Mapping[str, Any]) -> str:
     """The ``counts`` command with these keywords, quoted for the user's shell."""
     parts = [f"./{file}" if file.startswith("-") else file for file in files]
     for name, value in keywords.items():
-        flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+        flag = f"--{name[:-1] if name in _REPEATED else name.replace('_', '-')}"
         if name == "columns":
             value = [
                 f"{f}={h}" for f, given in Options(columns=value).headers.items() for h in given
             ]
+        elif name == "covariates":
+            value = value or ""
         elif name == "where":
             value = conditions(value)
         elif name == "years" and not isinstance(value, str | int):

@@ -8,6 +8,7 @@ _KEPT = {
     "hvdc": "DC lines",
     "planned": "planned outages",
     "momentary": "momentary outages",
+    "one_minute": "outages of exactly one minute",
     "repeats": "same-day repeats",
 }
 
@@ -44,7 +45,8 @@ def rules(counts: Counts) -> str:
     text = f"We count {kind} outages"
     if counts.scope.of_lines:
         text += f" of {noun}s, taps and sections" if "taps" in kept else f" of whole {noun}s"
-    text += ", however short" if "momentary" in kept else " that last over a minute"
+    shortest = "at least" if "one_minute" in kept else "over"
+    text += ", however short" if "momentary" in kept else f" that last {shortest} a minute"
     if "repeats" in kept:
         return f"{text}, however many there are in a day."
     return f"{text}, and at most one for each {noun} on one day."

@@ -14,6 +14,7 @@ from outage_rates.report import coverage, figures, findings, lines, views
 from outage_rates.report.findings import Findings
 from outage_rates.report.since import Earlier
 from outage_rates.support.notes import warnings_among
+from outage_rates.support.spelling import plural
 from outage_rates.support.wording import amount, some
 
 _FEW = 30  # Outages
@@ -47,7 +48,7 @@ def html(
         lstrip_blocks=True,
     )
     environment.filters |= {"amount": amount, "chance": chance, "number": figure, "series": _series}
-    environment.filters |= {"years": describe_years, "whole": "{:,.0f}".format}
+    environment.filters |= {"years": describe_years, "whole": "{:,.0f}".format, "plural": plural}
     return environment.get_template("page.html").render(
         found=found,
         counts=counts,
@@ -89,15 +90,16 @@ def alerts(found: Findings) -> list[str]:
             f"{latest['upper']:,.0f} that the years before it led us to expect. {why}. Check "
             "that before you rely on this report."
         )
-    if failed := [each for each in _checks(found).values() if not each.converged]:
+    if failed := {name: each for name, each in _checks(found).items() if not each.converged}:
         cure = "Run it again with more --draws."
-        if any(each.divergences for each in failed):
+        if any(each.divergences for each in failed.values()):
             cure = (
                 "Some of its steps went astray, which more --draws will not cure. More years of "
                 "records may, and another --seed will show how far the figures move."
             )
         said.append(
-            f"The calculation has NOT converged, so treat every figure here as rough. {cure}"
+            f"The calculation has NOT converged for {_series(map(str.lower, failed))}, so treat "
+            f"those estimates as rough. The recorded figures are not affected. {cure}"
         )
     return said
 

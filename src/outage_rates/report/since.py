@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from outage_rates.counts import describe_years
 from outage_rates.display.tables import chance, figure
 from outage_rates.errors import InputError
 from outage_rates.records.formats.files import read_grids
-from outage_rates.report.findings import Findings
+from outage_rates.report.findings import SURE, UNUSUAL, Findings
 from outage_rates.support.spelling import name_key
 from outage_rates.support.wording import amount, quoted
 
@@ -22,6 +23,8 @@ _LISTS = {  # Each list's verdict, and the probability behind it
     "unusual for its kind": ("unusual", "above_peers"),
     "got worse": ("flagged", "worse"),
 }
+_MEANINGS = {"above_threshold": "it is above the threshold", "above_peers": "it is above its peers"}
+_MEANINGS["worse"] = "it has got worse"
 _NUMBERS = ["years", "outages", "rate", "above_threshold", "above_peers", "worse"]
 
 
@@ -143,7 +146,14 @@ def _why(old: Any, new: Any, probability: str, event: str) -> str:
         why = f"Its record went from {old['outages']:,.0f} to {amount(new['outages'], event)}."
     if pd.isna(old[probability]) or pd.isna(new[probability]):
         return f"{why} Only one of the reports could judge it."
+    # Near a list's limit, a whole per cent could seem to be on the wrong side of it.
+    before, now = (
+        f"{np.floor(1000 * p) / 1000:.1%}"
+        if min(abs(p - SURE), abs(p - UNUSUAL)) < 0.005
+        else chance(p)
+        for p in (old[probability], new[probability])
+    )
     return (
         f"{why} Its rate went from {figure(old['rate'])} to {figure(new['rate'])}, and the chance "
-        f"from {chance(old[probability])} to {chance(new[probability])}."
+        f"that {_MEANINGS[probability]} from {before} to {now}."
     )

@@ -9,6 +9,7 @@ from outage_rates.display.tables import figure
 from outage_rates.records.columns.quantities import PER_MILE
 from outage_rates.report.findings import SURE, Findings
 from outage_rates.review.summary import Review
+from outage_rates.review.trips import MIXED
 from outage_rates.risk.repairs import ROUTINE
 
 YEARS_SHOWN = 6
@@ -25,7 +26,10 @@ def with_record(lines: pd.DataFrame, found: Findings) -> pd.DataFrame:
         table["by_year"] = [" ".join(row) for row in yearly.to_numpy()[:, -YEARS_SHOWN:]]
     if "main_cause" in table:
         parts = table[["main_cause", "of_that_cause", "outages"]].to_numpy()
-        table["cause"] = [f"{name} ({n} of {of})" if of else "–" for name, n, of in parts]
+        table["cause"] = [
+            "–" if not of else name if name == MIXED else f"{name} ({n} of {of})"
+            for name, n, of in parts
+        ]
     return table.rename_axis("line")
 
 

@@ -12,6 +12,7 @@ from outage_rates.records.columns.quantities import PER_MILE
 SYSTEM = ("system", "all")
 _MOST_VOLTAGES = 15
 _COUNTED = ["sustained", "momentary", "repeats", "sustained_ordinary_days"]
+_MEASURED = ["sustained_measured", "momentary_measured"]  # On the lines of known length
 _HOURS = ["hours_out", "hours_out_ordinary_days"]
 
 
@@ -27,9 +28,10 @@ def annual(
         major: The days that the ``ordinary_days`` columns leave out.
     """
     cells = _exposures(counts)
-    columns = [*cells, *_COUNTED, *_HOURS]
+    columns = [*cells, *_COUNTED, *_MEASURED, *_HOURS]
     if trips is None:
         cells["sustained"] = counts.yearly.rename_axis(index="line", columns="year").stack()
+        cells["sustained_measured"] = cells["sustained"].where(cells["miles"] > 0, 0)
     else:
         cells = cells.join(_events(counts, trips, trips["line"], major)).fillna(0)
     sums = {}
@@ -45,15 +47,15 @@ def annual(
     table = pd.concat(sums, names=["by"]).reindex(columns=columns)
     table = table[table["lines"] > 0]
     if trips is not None and trips["unknown"].all():
-        table[["momentary", *_HOURS]] = np.nan
-    if not counts.has_lengths:
-        table[["miles", "mile_years"]] = np.nan
+        table[["momentary", "momentary_measured", *_HOURS]] = np.nan
+    table.loc[(table["miles"] == 0) | (not counts.has_lengths), ["miles", "mile_years"]] = np.nan
     return _with_rates(table.astype(dict.fromkeys(["lines", *_COUNTED], "Int64")))
 
 
 def _exposures(counts: Counts) -> pd.DataFrame:
     share = counts.exposure.rename_axis(index="line", columns="year")
-    miles, hours = counts.lines["length_miles"], [8760 + 24 * isleap(y) for y in counts.years]
+    miles = counts.recorded["length_miles"].fillna(0)
+    hours = [8760 + 24 * isleap(year) for year in counts.years]
     tables = {"lines": (share > 0) * 1, "miles": (share > 0).mul(miles, axis=0)}
     tables |= {"line_years": share, "mile_years": share.mul(miles, axis=0), "hours": share * hours}
     return pd.DataFrame({name: each.stack() for name, each in tables.items()})
@@ -68,7 +70,9 @@ def _events(counts: Counts, trips: pd.DataFrame, by: pd.Series, major: pd.Index)
     }
     kinds = [trips[name] for name in ("sustained", "momentary", "repeat")]
     year = trips["start"].dt.year.rename("year")
-    for name, kind in zip(_COUNTED, [*kinds, kinds[0] & ordinary], strict=True):
+    measured = trips["line"].map(counts.recorded["length_miles"]).notna()
+    kinds += [kinds[0] & ordinary, kinds[0] & measured, kinds[1] & measured]
+    for name, kind in zip(_COUNTED + _MEASURED, kinds, strict=True):
         found[name] = kind.groupby([by, year]).sum().reindex(found["hours_out"].index, fill_value=0)
     return pd.DataFrame(found)
 
@@ -77,11 +81,14 @@ def _groupings(counts: Counts) -> dict[str, pd.Series]:
     """Each line's groups, as categories in the order of the table."""
     lines = counts.lines.rename_axis("line")
     found = {"system": pd.Series("all", lines.index, "category")}
-    if 1 < lines["voltage_kv"].nunique() <= _MOST_VOLTAGES:
-        kinds = lines["voltage_kv"].astype("category")
+    known = counts.recorded.rename_axis("line")
+    if 1 < known["voltage_kv"].nunique() <= _MOST_VOLTAGES:
+        kinds = known["voltage_kv"].astype("category")
         found["voltage"] = kinds.cat.rename_categories(lambda kv: f"{kv:.10g} kV")
-    elif lines["voltage_kv"].nunique() > 1:
-        found["voltage"] = voltage_class(lines).cat.rename_categories(lambda name: f"{name} kV")
+    elif known["voltage_kv"].nunique() > 1:
+        found["voltage"] = voltage_class(known).cat.rename_categories(lambda name: f"{name} kV")
+    if "voltage" in found and found["voltage"].hasnans:
+        found["voltage"] = found["voltage"].cat.add_categories("no voltage").fillna("no voltage")
     if lines["districts"].map(len).any():
         found["district"] = lines["districts"].explode().fillna("no district").astype("category")
     return found
@@ -92,7 +99,8 @@ def _with_rates(table: pd.DataFrame) -> pd.DataFrame:
     for kind in ("sustained", "momentary"):
         number = table[kind].astype(float)
         rates[f"{kind}_per_line"] = number / table["line_years"]
-        rates[f"{kind}_per_100_miles"] = per_100_miles = 100 * number / table["mile_years"]
+        per_100_miles = 100 * table[f"{kind}_measured"].astype(float) / table["mile_years"]
+        rates[f"{kind}_per_100_miles"] = per_100_miles
         rates[f"{kind}_per_100_km"] = per_100_miles / PER_MILE["km"]
     rates["availability"] = 1 - table["hours_out"] / table["hours"]
     first = ["lines", "miles", "sustained", "momentary", "hours_out"]

@@ -38,10 +38,11 @@ class Review:
         return self.table.dropna(subset="verdict").droplevel("year")
 
     def silent_months(self) -> list[str]:
-        """Months of whole years with no trip at all, in a log so busy that that is no chance."""
+        """Months of whole years with next to no trips, in a log so busy that that is no chance."""
         if self.trips is None or len(self.trips) < _BUSY * 12 * len(self.table.xs("system")):
             return []
-        seen = set(self.trips["start"].dt.strftime("%Y-%m"))
+        trips = self.trips["start"].dt.strftime("%Y-%m").value_counts()
+        seen = trips.index[trips > trips.mean() / 50]
         months = (f"{year}-{month:02}" for year in self.whole_years for month in range(1, 13))
         return [month for month in months if month not in seen]
 
@@ -71,5 +72,5 @@ def recorded_causes(log: pd.DataFrame) -> pd.Series:
     """Each cause in the log's own words, and in its usual case. Unknown has one spelling."""
     causes = log["cause"].fillna("")
     causes = causes.mask(group_causes(causes, {}) == "unknown", "Unknown")
-    usual = commonest(causes, causes.str.casefold())["main_cause"]
+    usual = commonest(causes, causes.str.casefold(), ties=False)["main_cause"]
     return causes.str.casefold().map(usual)

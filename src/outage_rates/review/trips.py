@@ -6,6 +6,7 @@ import pandas as pd
 from outage_rates.counts import Counts
 from outage_rates.records.outages.time_out import spells
 
+MIXED = "Mixed"
 _FEWEST_ON_A_MAJOR_DAY = 4
 
 
@@ -36,6 +37,8 @@ def classified(counts: Counts) -> pd.DataFrame:
     whole = counts.exposure.iloc[:, -1].max() > 0.999
     close = pd.Timestamp(counts.years[-1] + 1, 1, 1) if whole else trips["start"].max()
     still = trips.get("still_out", False) & ~trips["line"].duplicated(keep="last")
+    closed = trips["duration_minutes"].notna().groupby([trips["line"], trips["start"]])
+    still &= ~closed.transform("any")  # An open record beside a closed one is stale.
     so_far = (close - trips["start"]) / pd.Timedelta(minutes=1)
     minutes = trips["duration_minutes"].mask(still, so_far)
     start, end = spells(trips, minutes.mask(momentary, 0), origin, trips["line"])
@@ -65,8 +68,16 @@ def worst_days(trips: pd.DataFrame, causes: pd.Series | None, most: int = 10) ->
     return table
 
 
-def commonest(causes: pd.Series, by: pd.Series) -> pd.DataFrame:
-    """Each group's ``main_cause``, and how many outages were ``of_that_cause``."""
+def commonest(causes: pd.Series, by: pd.Series, *, ties: bool = True) -> pd.DataFrame:
+    """Each group's ``main_cause``, and how many outages were ``of_that_cause``.
+
+    With `ties`, two causes that are level are both named, and more are called mixed.
+    """
     pairs = pd.DataFrame({"by": by, "main_cause": causes}).groupby(["by", "main_cause"]).size()
     pairs = pairs.sort_values(ascending=False, kind="stable").rename("of_that_cause").reset_index()
-    return pairs.drop_duplicates("by").set_index("by")
+    first = pairs.drop_duplicates("by").set_index("by")
+    level = pairs[pairs["of_that_cause"] == pairs["by"].map(first["of_that_cause"])]
+    level = level[level["by"].duplicated(keep=False) & ties]
+    for group, names in level.groupby("by")["main_cause"]:
+        first.loc[group, "main_cause"] = " or ".join(names) if len(names) == 2 else MIXED
+    return first

@@ -42,6 +42,11 @@ def labelled(note: str) -> str:
     return f"{own.level.value}: {own.text}"
 
 
+def warnings_first(notes: Iterable[str]) -> tuple[str, ...]:
+    """Each note once, with those that could change the answer before the rest."""
+    return tuple(sorted(dict.fromkeys(notes), key=lambda note: not warnings_among([note])))
+
+
 def warnings_among(notes: Iterable[str]) -> list[str]:
     """The warnings, each as a sentence. One that opens on a file's name keeps its spelling."""
     texts = [each.text for each in notes if isinstance(each, Note) and each.level is Level.WARNING]

@@ -34,7 +34,7 @@ def words(text: str) -> str:
 
 def plural(unit: str) -> str:
     """Such as ``hours`` for ``hour``, and ``thousand hours`` as it is."""
-    return unit if unit.endswith("s") else f"{unit}s"
+    return unit if unit.endswith("s") else f"{unit}{'es' if unit.endswith('ch') else 's'}"
 
 
 def is_missing(cell: str) -> bool:
@@ -42,10 +42,21 @@ def is_missing(cell: str) -> bool:
     return len(cell) < 14 and word_key(cell) in MISSING
 
 
+def coded_blanks(cells: Iterable[str]) -> set[str]:
+    """Such cells as ``NA``, where they stand among codes of their own length and so are one."""
+    codes = {cell for cell in cells if word_key(cell)}
+    others = {cell for cell in codes if not is_missing(cell)}
+    alike = len(others) > 1 and all(cell.isalpha() and cell.isupper() for cell in others)
+    sizes = set(map(len, others))
+    fitting = {c for c in codes - others if c.isalpha() and c.isupper() and len(c) in sizes}
+    return fitting if alike and max(sizes) <= 4 else set()
+
+
 def split_districts(cells: Iterable[str], *, spaces: bool = False) -> dict[str, list[str]]:
     """The districts in each cell. Spaces separate only short codes, so "North Coast" is one."""
     cells = list(cells)
-    given = [cell for cell in cells if not is_missing(cell)]
+    blank = {cell for cell in cells if is_missing(cell)} - coded_blanks(cells)
+    given = [cell for cell in cells if cell not in blank]
     words = {word for cell in given for word in cell.split()}
     shared = {word for cell in given if " " in cell for word in cell.split()}
     codes = all(re.fullmatch(r"[A-Za-z]\w{1,3}", word) for word in words) and (
@@ -56,9 +67,7 @@ def split_districts(cells: Iterable[str], *, spaces: bool = False) -> dict[str, 
     else:
         separator = "[,| ]" if spaces or codes else "[,|]"
     return {
-        cell: []
-        if is_missing(cell)
-        else [p.strip() for p in re.split(separator, cell) if p.strip()]
+        cell: [] if cell in blank else [p.strip() for p in re.split(separator, cell) if p.strip()]
         for cell in cells
     }
 

@@ -112,7 +112,7 @@ def density(
     within, by_centre, by_width, each = work[0:3], work[3:6], work[6:9], work[9:12]
     coordinate, slowness, kept = work[12, :size], work[13, :n], work[16:19]
 
-    total, under, over = 0.0, 50 * exp(x[1] - x[0] - 1), exp(x[2])
+    total, under, over = 0.0, 50 * exp(x[1] - x[0] - 1), exp(x[2] - x[1])
     middle = _REPAIR + x[1]
     centres = middle - 1 - log(1 + under), middle, middle + 2 + log(1 + over)
     for kind in range(3):
@@ -186,7 +186,7 @@ def density(
         d_within[0] = -dot(d_within, kept[kind]) * counted[kind]
         d_centre = dot(d_within, by_centre[kind]) * counted[kind] / out[3 + kind]
         slope[kind] += d_centre * (under / (1 + under), 0.0, over / (1 + over))[kind]
-        slope[1] += d_centre / (1 + under if kind == 0 else 1.0)
+        slope[1] += d_centre / (1 + (under, 0.0, over)[kind])
         slope[3 + kind] += dot(d_within, by_width[kind]) * counted[kind]
     slope[6], slope[7] = d_cut, d_gap_factor + gap * d_gap
     slope[8] = d_slope + dot(by_line, data.voltage)

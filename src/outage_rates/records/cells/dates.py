@@ -100,6 +100,8 @@ def parse_time(text: str) -> timedelta:
 def parse_day(text: str, order: str | None, name: str, day_zero: datetime = DAY_ZERO) -> datetime:
     """A date in the field `name`. `order` settles 03/04/2020 and 21-03-04."""
     text = text.strip(" ,'")
+    if name == "end" and re.fullmatch(r"2958465(\.\d+)?|000[01]-0[01]-0[01]", text):
+        return datetime(FIRST_YEAR if text[0] == "0" else LAST_YEAR, 1, 1)  # The ends of time
     if match := NUMERIC.fullmatch(text):
         if order is None or len(match[1 if order == "ymd" else 3]) < 2:
             raise ValueError(text)
@@ -126,6 +128,8 @@ def parse_day(text: str, order: str | None, name: str, day_zero: datetime = DAY_
         raise ValueError(text)
     if name == "retired" and day.year > LAST_YEAR:
         return datetime(LAST_YEAR, 12, 31)
+    if name == "end" and day.year in (1753, 2999, 3000, 4712, 9999):  # The same, in databases
+        return datetime(FIRST_YEAR if day.year < FIRST_YEAR else LAST_YEAR, 1, 1)
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise ValueError(text)
     return day

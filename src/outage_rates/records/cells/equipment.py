@@ -31,6 +31,14 @@ _WORDS = {
 _PATTERNS = {form: re.compile(rf"\b(?:{text})\b") for form, text in _WORDS.items()}
 
 
+_KINDS = {
+    "transformer": r"\w*tra(?:nsf|sf|fo)\w*|\w*xfmr|xfrmr|^(?:tr|tx|xfr?|trf|tf|at|gsu|ict)$",
+    "breaker": r"\w*breakers?|brkr?|disj\w+|interruptor\w*|leistungsschalter|^cb$",
+    "generator": r"ge(?:ne)?ra[td]\w*|^gen$",
+    "capacitor": r"\w*capacitors?|cap ?banks?|^cap$",
+}
+
+
 def form_of(cell: str) -> str | None:
     """``line``, ``part`` (a tap or section), ``dc`` or ``equipment``; ``None`` if it is unknown."""
     if form := _FORM_OF_CODE.get(word_key(cell)):
@@ -41,3 +49,9 @@ def form_of(cell: str) -> str | None:
     if forms[:1] == ["equipment"] and re.search(rf"\b{_LINE}$(?<!de linha)(?<!de linea)", text):
         forms = forms[1:]
     return forms[0] if forms else None
+
+
+def is_of_kind(cell: str, kind: str) -> bool:
+    """Whether a type names the equipment that the user wants. An empty one is taken to."""
+    pattern = _KINDS.get(kind.removeprefix("circuit "), rf"{re.escape(words(kind))}(?:e?s)?")
+    return not cell or bool(re.search(rf"\b(?:{pattern})\b", words(cell)))

@@ -4,7 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from outage_rates.support.spelling import name_key
+
 _STATUS = re.compile(r"(?i)\((?:inactive|obsolete|retired|old|new)\)")
+
+
+def unpunctuated(name: str) -> str:
+    """What is left of a name without case, spacing or punctuation. Numbers stay apart."""
+    return name_key(re.sub(r"[\W_]+", " ", name).strip()) or name
 
 
 def near_twins(names: Iterable[str]) -> list[tuple[str, str]]:

@@ -20,12 +20,18 @@ UNITS = {
 FIGURE = re.compile(r"[-+(]?\d[\d\W]*(?:[A-Za-z]{1,3}(?:[\d\W]+|$)){0,2}")
 """What a number, a date or a time looks like, with or without a unit."""
 _STILL_OUT = re.compile(
-    "stillout|(still)?(ongoing|open)|continu(ing|es)|not(yet)?restored|inprogress"
+    "stillout|(still)?(ongoing|open)|continu(ing|es)|not(yet)?restored|inprogress|notyet"
 )
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?[\d ']*(?:,[\d,]+(\.)|\.[\d.]+(,)|([.,]))\d+")
 _WITH_UNIT = re.compile(r"(.*?[\d.]) ?([A-Za-z]*)\.?")
 _CLOCK = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_PART = re.compile(
+    r"(\d+(?:[.,]\d\d?|\.\d+)?) ?"
+    r"(w(?:ee)?ks?|days?|h(?:ou)?rs?|min(?:ute)?s?|sec(?:ond)?s?|[wdhms])"
+    r"(?:\(s\))?(?![a-z])"
+)
+_IN_MINUTES = {"w": 10_080, "d": 1440, "h": 60, "m": 1, "s": 1 / 60}
 
 
 def is_still_out(cell: str) -> bool:
@@ -71,6 +77,15 @@ def split_unit(cell: str, units: list[str]) -> tuple[str, str | None]:
     match = _WITH_UNIT.fullmatch(cell)
     unit = unit_in(match[2], units) if match else None
     return (match[1], unit) if match and unit else (cell, None)
+
+
+def worded_minutes(cell: str) -> float | None:
+    """The minutes in a duration such as ``1 day, 3 hrs and 5 min`` or ``2h05``; else ``None``."""
+    text = re.sub(r"(\d ?h ?\d\d)$", r"\1m", cell.lower())
+    parts = _PART.findall(text)
+    if not parts or not re.fullmatch(r"(?:[ ,.+]|and)*", _PART.sub("", text)):
+        return None
+    return sum(float(n.replace(",", ".")) * _IN_MINUTES[unit[0]] for n, unit in parts)
 
 
 def clock_minutes(cell: str, *, minutes_first: bool) -> float | None:

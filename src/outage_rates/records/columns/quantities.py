@@ -17,17 +17,22 @@ from outage_rates.records.cells.numbers import (
     shown_mark,
     split_unit,
     unit_in,
+    worded_minutes,
 )
 from outage_rates.records.options import Options
+from outage_rates.records.tables.faults import row_numbers
 from outage_rates.records.tables.headers import year_columns
 from outage_rates.records.tables.table import Column, Table
 from outage_rates.support.notes import warning
 from outage_rates.support.spelling import DASHES, is_missing, words
-from outage_rates.support.wording import quoted
+from outage_rates.support.wording import quoted, some
 
 PER_MILE = {"miles": 1, "km": 1.609344, "metres": 1609.344, "feet": 5280}
 MINUTES = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
 
+_MOST_KV = 2000
+_LONGEST = 20 * 365 * 1440
+_NOT_YET = re.compile(r"(?:9(?:,?9){3,}(?:[.:][059]+)?|32767|65535|2147483647)")
 _NO_DATA = re.compile(r"-9{3,}(\.0+)?")  # As map layers write a missing number
 _CLASS = re.compile(r"(\d+) ?(?:kv)? ?(?:-|to) ?(\d*99)|(?:<|less than|below) ?(\d+)")
 
@@ -70,10 +75,29 @@ def bounded(
     return values.mask(wrong)
 
 
+def are_codes(voltages: pd.Series) -> bool:
+    """Whether these are several whole numbers under ten, as levels are and kilovolts are not."""
+    return voltages.nunique() > 1 and bool(voltages.isin(range(10)).all())
+
+
 def voltages(table: Table, notes: list[str]) -> pd.Series:
     """Kilovolts; NaN where missing or zero. A class such as 200-299 kV gives its middle."""
     number = number_parser(table, "voltage", notes)
-    in_volts = re.search(r"(?<!\bk) (v|volts)$", words(table.header("voltage")))
+    in_volts: object = re.search(r"(?<!\bk) (v|volts)$", words(table.header("voltage")))
+    plain = pd.to_numeric(
+        table.text("voltage").str.replace(r"[, ](?=\d{3})", "", regex=True), "coerce"
+    )
+    plain, header = plain[plain > 0], quoted(table.header("voltage"))
+    if not in_volts and (plain > _MOST_KV).mean() > 0.5:
+        in_volts = True
+        notes.append(f"{header} in {table.name} is too high for kV, so it was read as volts.")
+    elif are_codes(plain):
+        notes.append(
+            warning(
+                f"{header} in {table.name} was read as kV, but runs only to {plain.max():g}. If "
+                "those are codes, give --column voltage= to ignore them."
+            )
+        )
 
     def parse(cell: str) -> float:
         cell = re.sub(r" ?kv( ?[ad]c)?$", "", DASHES.sub("-", cell).lower())
@@ -82,8 +106,9 @@ def voltages(table: Table, notes: list[str]) -> pd.Series:
             return int(match[3]) / 2 if match[3] else (int(match[1]) + int(match[2]) + 1) / 2
         if _NO_DATA.fullmatch(cell):
             return math.nan
-        value = number(cell) / (1000 if in_volts else 1)
-        if value < 0 or value > 2000:
+        figure = re.sub(r" ?v(olts)?$", "", cell)
+        value = number(figure) / (1000 if in_volts or figure != cell else 1)
+        if value < 0 or value > _MOST_KV:
             raise ValueError(cell)
         return value or math.nan
 
@@ -132,6 +157,8 @@ def durations(table: Table, options: Options, notes: list[str]) -> pd.Series:
         if (minutes := clock_minutes(cell, minutes_first=bool(minutes_first))) is not None:
             return minutes
         figure, unit = split_unit(cell, list(MINUTES))
+        if re.search("[A-Za-z]", figure) and (minutes := worded_minutes(cell)) is not None:
+            return minutes
         value, unit = number(figure), unit or stated
         if unit is None and value != 0:
             if "end" not in table:
@@ -143,4 +170,14 @@ def durations(table: Table, options: Options, notes: list[str]) -> pd.Series:
         # One minute is often written as 0.02 hours, which must not pass for more than a minute.
         return round(value * scale) if scale > 1 else value * scale
 
-    return table.parse("duration", parse, "Write a number or h:mm, or leave it empty.")
+    minutes = table.parse("duration", parse, "Write a number or h:mm, or leave it empty.")
+    cells = table.text("duration")
+    if (
+        unreal := minutes.notna() & (cells.str.fullmatch(_NOT_YET.pattern) | (minutes > _LONGEST))
+    ).any():
+        text = (
+            f"{table.name}, {row_numbers(cells.index[unreal], 10)}: the duration "
+            f"{some(cells[unreal].unique())} was taken as a stand-in for an unknown one."
+        )
+        notes.append(f"{text} Any end was used instead." if "end" in table else warning(text))
+    return minutes.mask(unreal)

@@ -1,6 +1,7 @@
 """Columns of dates and times: as the wall clock showed them, and how far ahead of UTC that was."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache, partial
@@ -18,6 +19,7 @@ from outage_rates.records.cells.dates import (
 )
 from outage_rates.records.cells.numbers import is_still_out
 from outage_rates.records.cells.text import each
+from outage_rates.records.columns.zones import column_offsets
 from outage_rates.records.tables.table import Table
 from outage_rates.support.spelling import is_missing
 
@@ -52,17 +54,15 @@ def timestamps(table: Table, name: str, order: str | None) -> tuple[pd.Series, p
     if name != "start":
         cure += f" If the column means something else, give --column {name}= to ignore it."
     parsed = table.parse(name, parse, cure, "datetime64[us]")
-    return parsed, _offsets(table, name, offsets)
+    return parsed, _offsets(table, name, offsets, parsed)
 
 
-def _offsets(table: Table, name: str, by_cell: dict[str, float | None]) -> pd.Series:
+def _offsets(
+    table: Table, name: str, by_cell: dict[str, float | None], times: pd.Series
+) -> pd.Series:
     """The offsets written with the times, or else in a column of their own."""
-    apart = each(table.text(f"{name}_offset"), _offset_alone, float)
+    apart = column_offsets(table, name, times)
     return each(table.text(name), by_cell.get, float).fillna(apart) if by_cell else apart
-
-
-def _offset_alone(cell: str) -> float | None:
-    return utc_offset(f"+{cell}" if cell[:1].isdigit() else cell)
 
 
 def _is_blank(cell: str) -> bool:
@@ -76,11 +76,21 @@ def _clock(table: Table, name: str) -> Callable[[str], str]:
     return partial(as_clock, day_zero=table.day_zero, parts_of_days=parts_of_days)
 
 
+def _is_time(cell: str) -> bool:
+    if match := TIME.search(cell):
+        with suppress(ValueError):
+            return parse_time(match[1]) is not None
+    return _is_blank(cell)
+
+
 def _with_times(table: Table, name: str) -> Table:
     """The same table, with the time of day written after the date."""
     days = table.text(name).str.replace(r"[ T]0?0:00(:00)?$", "", regex=True)
     times = each(table.text(f"{name}_time"), _clock(table, f"{name}_time"), "str")
     whole = times.str.contains(r"\d[-/.]\d+[-/.]\d") | each(times, is_still_out, bool)
+    wrong = ~whole & ~each(times, _is_time, bool)
+    table.reject(wrong, f"{name}_time", "Write a time of day, such as 14:30.")
+    times = times.mask(wrong, "")
     joined = (days + " " + times).mask(whole, times).mask(each(days, is_still_out, bool), days)
     cells = table.cells.copy()
     cells[table.fields[name]] = joined
@@ -111,7 +121,7 @@ def end_times(
     notes.append("End times have no date, so each row was taken to last a day at most.")
     cure = "Write every end as a time such as 14:30, or every end with its date."
     end = start.dt.normalize() + table.parse("end", parse, cure, "timedelta64[us]")
-    offsets = _offsets(table, "end", by_cell)
+    offsets = _offsets(table, "end", by_cell, end)
     shift = pd.to_timedelta((offset - offsets).fillna(0), unit="min")
     return end.mask(end + shift < start.dt.floor("min"), end + DAY), offsets
 

@@ -69,10 +69,11 @@ def read_grids(
     before, last = (row.count(separator.encode()) for row in ending)
     if 0 < last < before and not data.endswith((b"\n", b"\r")):
         notes.append(warning(f"{name} ends within a row, so it may have been cut short."))
+    marks = separator, _quotation_mark(head, separator)
     try:
-        cells = pack(name, _text_rows(text(), name, separator, strict=True))
+        cells = pack(name, _text_rows(text(), name, *marks, strict=True))
     except csv.Error:
-        cells = pack(name, _text_rows(text(), name, separator, strict=False))
+        cells = pack(name, _text_rows(text(), name, *marks, strict=False))
     return [Grid(name, cells, separator)]
 
 
@@ -98,11 +99,25 @@ def _fitness(head: str, separator: str, is_header: Callable[[str], bool]) -> tup
     return headers, sum(len(row) > 1 for row in rows)
 
 
+def _quotation_mark(head: str, separator: str) -> str:
+    """Single, if those enclose whole cells and no double ones do."""
+    edge = re.escape(separator)
+    single, double = (
+        re.search(
+            rf"(?m)(?:^|{edge}) *{mark}[^{mark}\n=+@-][^{mark}\n]*{mark}(?:{edge}|\r?$)", head
+        )
+        for mark in "'\""
+    )
+    return "'" if single and not double else '"'
+
+
 def _text_rows(
-    lines: Iterable[str], name: str, separator: str, *, strict: bool
+    lines: Iterable[str], name: str, separator: str, quote: str, *, strict: bool
 ) -> Iterator[tuple[int, list[str]]]:
     """Rows with their line numbers. Loose quoting is accepted only if it swallows no line."""
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    reader = csv.reader(
+        lines, delimiter=separator, quotechar=quote, skipinitialspace=True, strict=strict
+    )
     number = 1
     try:
         for row in reader:

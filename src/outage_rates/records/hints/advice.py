@@ -8,6 +8,7 @@ from outage_rates.records.cells.numbers import unit_in
 from outage_rates.records.hints import guesses
 from outage_rates.records.hints.guesses import Sample
 from outage_rates.records.options import CHOICES, Options
+from outage_rates.records.tables.faults import BadRowsError, Fault
 from outage_rates.records.tables.headers import FIELDS, match_fields, names_lines
 from outage_rates.records.tables.layout import Layout
 from outage_rates.records.tables.table import Table
@@ -17,6 +18,7 @@ from outage_rates.support.spelling import words
 from outage_rates.support.wording import quoted, some
 
 _MOST_COLUMNS = 60
+_MANY_ROWS = 20  # Fewer may each have a slip of their own.
 _FORCED = re.compile(
     "for[zc]|autom|stor|intempest|fortuit|fal[lh]|(no|nao) program|un(ge)?plan|guast"
 )
@@ -47,7 +49,7 @@ def why_no_table(
     if other:
         return NoTableError(
             f"{name} lists customer service or transformer interruptions, not lines. "
-            'Use the table "Transmission Line Interruptions".'
+            'Use the table "Transmission Line Interruptions", or give --equipment transformer.'
         )
     if not (filled := [layout for layout in layouts if len(layout.cells)]):
         return NoTableError(
@@ -153,6 +155,47 @@ def _options(
         types = sorted(set(samples[guessed["outage_type"]].values))
         guess["automatic"] = [kind for kind in types if _FORCED.match(words(kind))]
     return guess
+
+
+def whole_columns(error: BadRowsError, tables: list[Table]) -> InputError | None:
+    """Where most of a table fails, the fault is in our reading of it, so offer other readings."""
+    report = []
+    for fault in error.faults:
+        for table in (each for each in tables if each.name == fault.file):
+            rows = {row for file, row in error.rows if file == table.name}
+            failed = len(table.cells.index.intersection(list(rows)))
+            failed = max(
+                failed * (failed >= _MANY_ROWS),
+                len(table.cells.index.intersection(list(fault.cells))),
+            )
+            if 2 * failed > max(len(table.cells), 2):
+                report += [str(fault), *_other_readings(table, fault)]
+    if not report:
+        return None
+    opening = "Most rows cannot be read, so we have probably misunderstood the file."
+    return InputError("\n".join([*list(dict.fromkeys(report))[:40], opening]))
+
+
+def _other_readings(table: Table, fault: Fault) -> list[str]:
+    names = [name for name in table.fields if table.header(name) == fault.column]
+    if not names or 2 * len(fault.cells) <= len(table.cells):
+        return []
+    name, header = names[0], table.header(names[0])
+    own = Sample.of(header, table.cells[table.fields[name]])
+    spare = (Sample.of(table.headers[at], table.cells[at]) for at in table.spare())
+    readings = {
+        f"{name}={s.header}": f"that is the {name}" for s in spare if guesses.suits(s, name)
+    }
+    readings = dict(list(readings.items())[:3])
+    for other in ("duration", "start_time", "end_time"):
+        if other in FIELDS[table.kind] and other not in table and guesses.suits(own, other):
+            readings[f"{other}={header}"] = f"it is the {other}"
+    if name not in ("line", "start"):
+        readings[f"{name}="] = "it should be ignored"
+    found = [f"  If {case}: --column {shell.quote(flag)}" for flag, case in readings.items()]
+    if own.kind == "date" and guesses.suits(own, name):
+        found.append("  If the dates are in another order: --date-order dmy, mdy or ymd")
+    return found
 
 
 def note_unused(table: Table, options: Options, notes: list[str]) -> None:

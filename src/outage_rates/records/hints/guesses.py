@@ -57,7 +57,8 @@ _CLUES = {
     "districts": (r"estado|\bstate\b|regi[oa]|provin|\bzon|departam|distri[ct]|bezirk", "text"),
     "year": (r"\b(ano|anno|annee|jahr)\b", "number"),
     "count": (
-        r"fail|fall[ao]s|falhas|outages|anzahl|ausfalle|pannes|defaill|ocorr|\bcount",
+        r"fail|fall[ao]s|falhas|outages|anzahl|ausfalle|pannes|defaill|ocorr|\bcount"
+        r"|\b(scram|trip|fault|event|incident|leak|breakdown|stoppage)s\b",
         "number",
     ),
     "exposure": (r"expos|\banos\b|jahre|annees|horas|heures|stunden|hours|years", "number"),
@@ -105,10 +106,22 @@ def by_header(samples: Mapping[int, Sample], fields: list[str]) -> dict[str, int
         fitting = [
             at for at, (text, kind) in free.items() if kind in kinds and re.search(clue, text)
         ]
+        if name == "voltage":
+            fitting = [at for at in fitting if not _is_coded(samples[at])]
         if name in fields and fitting:
             found[name] = max(fitting, key=lambda at: _merit(samples[at], name))
             del free[found[name]]
     return found
+
+
+def suits(sample: Sample, name: str) -> bool:
+    """Whether a column's values are of a kind that this field takes."""
+    return name in _CLUES and sample.kind in _CLUES[name][1]
+
+
+def _is_coded(sample: Sample) -> bool:
+    small = all(re.fullmatch(r"\d(\.0)?", value) for value in sample.values)
+    return small or bool(re.search(r"\b(code?|id|key|index)\b", words(sample.header)))
 
 
 def _merit(sample: Sample, name: str) -> tuple[float, ...]:
@@ -123,6 +136,15 @@ def by_values(samples: Mapping[int, Sample], fields: list[str]) -> dict[str, int
         places = [at for at, sample in samples.items() if sample.kind == kind]
         if names[0] in fields:
             found |= dict(zip([name for name in names if name in fields], places, strict=False))
+    numbers = [at for at, sample in samples.items() if sample.kind == "number"]
+    if wanted := [
+        name for name in ("count", "exposure") if name in fields and "year" not in fields
+    ]:
+        # Totals have little else, and their counts are whole numbers.
+        numbers.sort(key=lambda at: not all(map(str.isdigit, samples[at].values)))
+        whole = numbers and all(map(str.isdigit, samples[numbers[0]].values))
+        if len(numbers) == len(wanted) and (whole or "count" not in wanted):
+            found |= dict(zip(wanted, numbers, strict=True))
     texts = [at for at in samples if samples[at].kind == "text"]
     if "line" in fields and texts:
         found["line"] = max(texts, key=lambda at: _merit(samples[at], "line"))

@@ -22,7 +22,7 @@ def read_tables(
     """The outage logs, counts and totals in a file, or its inventories of lines."""
     known = partial(is_header, mapping=options.headers)
     grids = read_grids(source, name, options.encoding, known, notes)
-    layouts = [Layout(grid, options.headers) for grid in grids]
+    layouts = [Layout(grid, options.headers, options.equipment) for grid in grids]
     found = [list(layout.tables(inventory)) for layout in layouts]
     every = [table for sheet in found for table, _ in sheet]
     tables = [table for table in every if table.kind not in ("other", "title")]
@@ -33,11 +33,12 @@ def read_tables(
         # One workbook may hold both the log and the inventory.
         tables = [table for table in tables if not _is_log(table, options)] or tables
     wanted = "an inventory" if inventory else "line outages"
+    unread = []
     for layout, sheet in zip(layouts, found, strict=True):
         label, rest = layout.grid.name, layout.cells.index
         if not any(table.name == label for table in tables):
             if len(rest):
-                notes.append(f"Not read as {wanted}: {label}, with {amount(len(rest), 'row')}.")
+                unread.append(f"{label}, with {amount(len(rest), 'row')}")
             continue
         if layout.grid.hidden:
             notes.append(
@@ -55,6 +56,8 @@ def read_tables(
             what = "outages" if inventory else "customer service or transformer interruptions"
             notes.append(f"Tables of {what} were passed over: {label}, {row_numbers(passed)}.")
         _note_outside(layout, rest[rest >= 0], notes)
+    if unread:
+        notes.append(f"Not read as {wanted}: {'; '.join(unread)}.")
     return tables
 
 

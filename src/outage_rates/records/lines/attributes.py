@@ -7,8 +7,14 @@ from outage_rates.records.columns.quantities import lengths, voltages
 from outage_rates.records.lines.forms import row_forms
 from outage_rates.records.options import Options
 from outage_rates.records.tables.table import Table
-from outage_rates.support.spelling import is_missing, name_key, split_districts, word_key
-from outage_rates.support.wording import some
+from outage_rates.support.spelling import (
+    coded_blanks,
+    is_missing,
+    name_key,
+    split_districts,
+    word_key,
+)
+from outage_rates.support.wording import quoted, some
 
 ATTRIBUTES = ["voltage_kv", "length_miles", "districts", "buses"]
 SERVICE = ["in_service", "retired"]
@@ -42,23 +48,39 @@ def _attributes(table: Table, options: Options, notes: list[str]) -> pd.DataFram
             "row": names.index,
             **names,
             "key": each(names["name"], name_key, "str"),
-            "form": row_forms(table, notes),
+            "form": row_forms(table, options, notes),
             "voltage_kv": voltage,
             "length_miles": lengths(table, options, notes),
             "districts": each(districts, lambda c: JOIN.join(sorted(lists[c])) or None, "str"),
-            "buses": _buses(table),
+            "buses": _buses(table, notes),
         }
     )
 
 
-def _buses(table: Table) -> pd.Series:
+def _buses(table: Table, notes: list[str]) -> pd.Series:
     listed = table.text("buses").str.replace(";", JOIN)
-    for name in ("from_bus", "to_bus", "third_bus"):
+    for name in ("from_bus", "to_bus"):
         if name in table:
             listed = listed + JOIN + _codes(table, name)
+    every = {bus.strip() for cell in listed.unique() for bus in cell.split(JOIN)}
+    # A substation may be called NA or Nan. Then it is one of its line's names, or a code.
+    real, blank = coded_blanks(every), {bus for bus in every if is_missing(bus)}
+    for word in filter(str.isalpha, sorted(blank)):
+        own = table.text("line")[listed.str.contains(rf"(?:^|{JOIN}) ?{word} ?(?:{JOIN}|$)")]
+        if own.str.contains(rf"\b{word}\b").any():
+            real.add(word)
+        elif len(word) < 4:
+            notes.append(
+                f"{quoted(word)} in {table.name} was taken as "
+                f"{'a' if word in real else 'an unknown'} substation."
+            )
+    if "third_bus" in table:
+        third = _codes(table, "third_bus")
+        listed = listed + JOIN + third.mask(each(third, is_missing, bool), "")
 
     def clean(cell: str) -> str | None:
-        return JOIN.join(bus.strip() for bus in cell.split(JOIN) if not is_missing(bus)) or None
+        buses = (bus.strip() for bus in cell.split(JOIN))
+        return JOIN.join(bus for bus in buses if bus in real or bus not in blank) or None
 
     return each(listed, clean, "str")
 

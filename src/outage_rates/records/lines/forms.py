@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 
 import pandas as pd
 
-from outage_rates.records.cells.equipment import form_of
+from outage_rates.records.cells.equipment import form_of, is_of_kind
 from outage_rates.records.cells.text import each
 from outage_rates.records.columns.quantities import number_parser
 from outage_rates.records.options import Options
 from outage_rates.records.tables.table import Table
 from outage_rates.support.notes import warning
-from outage_rates.support.spelling import is_missing, words
+from outage_rates.support.spelling import is_missing, plural, words
 from outage_rates.support.wording import amount, quoted
 
 _TYPE_HEADER = re.compile(r"typ|tipo|kind|class|categ|^(?:equipment|element|asset|device)$")
@@ -25,7 +25,11 @@ def with_type_columns(tables: list[Table], options: Options, notes: list[str]) -
     Counts of nothing but other equipment, such as breakers, are meant as they stand. Their types
     are left to serve as a covariate.
     """
-    tables = [table if "line_type" in options.headers else _by_values(table) for table in tables]
+    tables = [
+        table if "line_type" in options.headers else _by_values(table, options) for table in tables
+    ]
+    if options.equipment:
+        return tables
     typed = [t for t in tables if t.kind in ("counts", "totals") and "line_type" in t]
     types = {cell for table in typed for cell in table.text("line_type").unique()}
     if typed and "equipment" in map(form_of, types) and "line" not in map(form_of, types):
@@ -35,7 +39,7 @@ def with_type_columns(tables: list[Table], options: Options, notes: list[str]) -
     return tables
 
 
-def _by_values(table: Table) -> Table:
+def _by_values(table: Table, options: Options) -> Table:
     if "line_type" in table:
         return table
     for at in table.spare() + [at for name, at in table.fields.items() if name == "outage_type"]:
@@ -45,15 +49,23 @@ def _by_values(table: Table) -> Table:
             forms = [form_of(cell) for cell in cells[:_MOST_TYPES] if len(cell) > 1]
             plain = any(words(cell) in ("line", "transmission line") for cell in cells)
             mixed = "line" in forms and bool(set(forms) - {"line", None})
+            if options.equipment and any(is_of_kind(cell, options.equipment) for cell in cells):
+                return table.with_fields(line_type=at)
             if (mixed or plain) and 2 * forms.count(None) <= len(forms):
                 return table.with_fields(line_type=at)
     return table
 
 
-def row_forms(table: Table, notes: list[str]) -> pd.Series:
-    """``line``, ``part`` (a tap or section), ``dc`` or ``equipment``."""
-    forms = each(table.text("line_type"), lambda cell: form_of(cell) or "line", "str")
-    if "ratio" in table:
+def _form(cell: str, options: Options) -> str | None:
+    if options.equipment:
+        return "line" if is_of_kind(cell, options.equipment) else "equipment"
+    return form_of(cell) if cell else "line"
+
+
+def row_forms(table: Table, options: Options, notes: list[str]) -> pd.Series:
+    """``part`` (a tap or section), ``dc``, ``equipment``, or ``line`` for what is to be counted."""
+    forms = each(table.text("line_type"), lambda cell: _form(cell, options) or "line", "str")
+    if "ratio" in table and options.equipment in (None, "transformer"):
         cure = "Write a number, or give --column ratio= to ignore the column."
         ratio = table.parse("ratio", number_parser(table, "ratio", notes), cure).fillna(0)
         # Models of grids give a line the ratio 0 or, if no branch has that, 1.
@@ -63,7 +75,7 @@ def row_forms(table: Table, notes: list[str]) -> pd.Series:
                 f"{table.name}: {amount(transformers.sum(), 'row')} with a "
                 f"{quoted(table.header('ratio'))} other than {of_lines} were taken as transformers."
             )
-            forms = forms.mask(transformers, "equipment")
+            forms = forms.mask(transformers != bool(options.equipment), "equipment")
     return forms
 
 
@@ -77,15 +89,15 @@ def note_types(tables: list[Table], options: Options, notes: list[str]) -> None:
         return
     met = defaultdict(list)
     for cell, rows in sorted(tally.items(), key=lambda item: (-item[1], item[0])):
-        met[form_of(cell) if cell else "line"].append(
-            f"{quoted(cell) if cell else 'empty'} ({rows:,})"
-        )
+        met[_form(cell, options)].append(f"{quoted(cell) if cell else 'empty'} ({rows:,})")
     fates = {
         "line": "Whole lines",
         "part": f"Taps or sections, {'kept' if options.keep_taps else 'left out'}",
         "dc": f"HVDC, {'kept' if options.keep_hvdc else 'left out'}",
         "equipment": "Not lines, left out",
     }
+    if options.equipment:
+        fates = {"line": plural(options.equipment).capitalize(), "equipment": "Others, left out"}
     where = "the inventory" if tables[0].kind == "inventory" else "the records"
     if known := [f"{fate}: {_joined(met[form])}." for form, fate in fates.items() if met[form]]:
         notes.append(f"Types in {where}, with their rows. {' '.join(known)}")

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records.cells.names import near_twins
+from outage_rates.records.cells.names import near_twins, unpunctuated
 from outage_rates.records.cells.routes import turned, voltage_in
 from outage_rates.records.cells.text import each, unified, usual_spellings
 from outage_rates.records.formats import limits
@@ -90,21 +90,39 @@ def _comparable(value: object) -> object:
     return frozenset(map(name_key, value.split(JOIN))) if isinstance(value, str) else value
 
 
+def filled_in(lines: pd.DataFrame) -> dict[str, tuple[str, ...]]:
+    """The names of the lines whose voltage, and whose length, `finish_lines` must make up."""
+    gaps = {column: lines["name"][lines[column].isna()] for column in ATTRIBUTES[:2]}
+    return {column: tuple(sorted(names)) for column, names in gaps.items() if len(names)}
+
+
 def finish_lines(
-    lines: pd.DataFrame, covariates: pd.DataFrame, options: Options, notes: list[str]
+    lines: pd.DataFrame,
+    covariates: pd.DataFrame,
+    options: Options,
+    notes: list[str],
+    are_lines: bool,
 ) -> pd.DataFrame:
     """The table of lines that ``Counts`` holds, sorted by name."""
+    if lines.empty and options.equipment:
+        raise InputError(f"No row's type is that of a {options.equipment}. Correct --equipment.")
     if lines.empty:
         raise InputError(
-            "No line is left. List the lines with --lines, or, if the records hold only taps, "
-            "sections or HVDC lines, give --keep-taps or --keep-hvdc."
+            "No line is left. If the records are of other things, name them, as in --equipment "
+            "transformer. If they hold only taps, sections or HVDC lines, give --keep-taps or "
+            "--keep-hvdc. Or list the lines with --lines."
         )
+    _note_twins(lines, notes)
+    if not are_lines:
+        notes = []  # The rest are about lengths, districts and substations.
     extra = covariates.reindex(lines.index).set_axis(lines["name"])
     lines = lines.set_index("name").sort_index().rename_axis("line")
     voltage = _filled(lines["voltage_kv"], None, "voltage", "kV", notes)
     length = _filled(lines["length_miles"], lines["voltage_kv"], "length", "mile", notes)
     districts = unified(each(lines["districts"], _split)).map(lambda names: tuple(sorted(names)))
-    if len(bare := lines.index[districts.map(len) == 0]):
+    if len(bare := lines.index[districts.map(len) == 0]) == len(lines):
+        notes.append("No line has a district; --lines can supply them.")
+    elif len(bare):
         notes.append(f"{amount(len(bare), 'line')} had no district, and got none: {some(bare)}.")
     buses = find_buses(each(lines["buses"], _split), options.patterns)
     note_network(buses, lines["buses"].isna(), options.patterns, notes)
@@ -116,15 +134,25 @@ def finish_lines(
             f"With only {amount(len(lines), 'line')}, there is little to pool "
             "and the priors will matter."
         )
-    listed = set(lines.index[lines["listed"]])
-    twins = [pair for pair in near_twins(lines.index) if not set(pair) <= listed]
-    if twins := [(one, other) for one, other in twins if turned(one) != other]:
+    table = pd.DataFrame(dict(zip(ATTRIBUTES, (voltage, length, districts, buses), strict=True)))
+    return table.join(extra).rename_axis("line")
+
+
+def _note_twins(lines: pd.DataFrame, notes: list[str]) -> None:
+    listed = set(lines["name"][lines["listed"]])
+    twins = [(a, b) for a, b in near_twins(lines["name"]) if {a, b} - listed and turned(a) != b]
+    if marked := [pair for pair in twins if len(set(map(unpunctuated, pair))) == 1]:
+        notes.append(
+            warning(
+                f"{amount(len(marked), 'pair')} of similar names differ only in punctuation, and "
+                f"stayed apart (--ignore-punctuation joins them): {some_pairs(marked, 10)}."
+            )
+        )
+    if twins := sorted(set(twins) - set(marked)):
         notes.append(
             f"{amount(len(twins), 'pair')} of similar names stayed separate lines (former_names "
             f"in --lines joins them): {some_pairs(twins, 10)}."
         )
-    table = pd.DataFrame(dict(zip(ATTRIBUTES, (voltage, length, districts, buses), strict=True)))
-    return table.join(extra).rename_axis("line")
 
 
 def _split(cell: object) -> tuple[str, ...]:

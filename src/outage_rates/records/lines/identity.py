@@ -20,9 +20,12 @@ _ID = (
 _IDENTIFIER = re.compile(f"(?:.* )?{_ID}|(?:id|cod|codigo|num) .*")
 _CIRCUIT_NUMBER = r"(?i)[1-9]|[a-d]|i{2,3}|c[- ]?\d"
 _CODE = r"\S{0,40}\d\S{0,40}"
-_OF_LINES = r"line|circuit|branch|asset|equip|elem|\buid"
+_OF_LINES = r"\bline|circuit|branch|asset|equip|elem|\buid"
 _LINE_CODE = re.compile(rf"(?:(?:{_OF_LINES})\w* ?|{_ID} ?)+")
 _OF_OUTAGES = "outage|event|incident|ticket|order|report|record|cause"
+_QUANTITY = (
+    r"custom|client|consumer|affected|interrupted|\b(count|number of|no of|mw)\b|(?<![su])s$"
+)
 _WEEK = pd.Timedelta(days=7)
 
 
@@ -130,7 +133,8 @@ def part_logged(
         given = distinct[distinct != ""]
         numbers = given.map(lambda cell: bool(FIGURE.fullmatch(cell))).all()
         named = is_identifier(str(header)) or re.search(_OF_LINES, words(str(header)))
-        if numbers and not (named or given.str.fullmatch(_CIRCUIT_NUMBER).all()):
+        counted = re.search(_QUANTITY, words(str(header)))
+        if numbers and (counted or not (named or given.str.fullmatch(_CIRCUIT_NUMBER).all())):
             continue  # A quantity, such as the customers who lost supply
         by = f"the column {quoted(str(header))}"
         coded = distinct.str.fullmatch(_CODE).all() and _holds_lines(events, cells, shared)

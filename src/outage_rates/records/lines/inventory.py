@@ -46,6 +46,19 @@ class Inventory:
     def _aliases(self) -> dict[str, set[str]]:
         return aliases(self.rows, self.tables)
 
+    @property
+    def parents(self) -> pd.Series:
+        """By key, the name of the line that each was split from, where it was."""
+        if not self.tables:
+            return pd.Series(dtype="str")
+        named = self.rows[self.rows["split_from"].map(_names).map(len) > 0]
+        parents = named.groupby("key")["split_from"].first()
+        return parents.map(self._present_name)
+
+    def _present_name(self, name: str) -> str:
+        keys = self._meanings(name_key(name))
+        return self.lines["name"][min(keys)] if len(keys) == 1 else name
+
     def _meanings(self, key: str) -> set[str]:
         if key in self.lines.index or key in self.renames:
             return {self.renames.get(key, key)}
@@ -117,7 +130,7 @@ def read_inventory(
     rows = rows.join(pd.concat(service, ignore_index=True))
     check(tables)
     rows = part_listed(rows.assign(listed_as=rows["name"]), tables, None, notes)
-    extra = covariates(tables, rows["key"], notes)
+    extra = covariates(tables, rows["key"], options, notes)
     refuse(_conflicts(rows, pd.concat([rows[["form", *ATTRIBUTES, *SERVICE]], extra], axis=1)))
     _note_merged(rows, tables, notes)
     lines = rows.groupby("key")[["name", "form", *ATTRIBUTES, *SERVICE]].first()
@@ -130,8 +143,8 @@ def read_inventory(
 def _service(table: Table, order: str | None) -> pd.DataFrame:
     first, last = (timestamps(table, name, order)[0].dt.normalize() for name in SERVICE)
     table.reject(last < first, "retired", "It must not precede the in-service date.")
-    former = table.text("former_names")
-    return pd.DataFrame({"in_service": first, "retired": last, "former_names": former})
+    names = {name: table.text(name) for name in ("former_names", "split_from")}
+    return pd.DataFrame({"in_service": first, "retired": last, **names})
 
 
 def _unwanted(tables: list[Table], kept: pd.DataFrame, options: Options) -> frozenset[str]:

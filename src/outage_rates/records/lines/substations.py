@@ -16,6 +16,7 @@ from outage_rates.support.spelling import name_key
 from outage_rates.support.wording import amount, quoted, some
 
 _SAMPLES = 4
+_PLACE = re.compile(r"(?i)\b(?:bay|farms?|solar|station)\b(?= [a-z]| \d{3})")  # As in Bay Meadows
 _EQUIPMENT_NAME = re.compile(r"(?i).*\b(?:T|TR|TX|XF|AT|G|GT|SVC|CB)[ -]?\d\d?")
 
 
@@ -70,7 +71,11 @@ def note_names(buses: pd.Series, notes: list[str]) -> None:
     """Point out names that read like other equipment, or like another line from its other end."""
     ends = buses.map(len)
     unrouted = [name for name in buses.index[ends == 0] if " " in name]
-    odd = [n for n in unrouted if form_of(n) == "equipment" or _EQUIPMENT_NAME.fullmatch(n)]
+    odd = [
+        n
+        for n in unrouted
+        if form_of(_PLACE.sub("", n)) == "equipment" or _EQUIPMENT_NAME.fullmatch(n)
+    ]
     if odd and len(odd) < len(buses) and (ends > 1).any():
         notes.append(
             f"{amount(len(odd), 'name')} counted as lines may be other equipment: {some(odd)}. "

@@ -4,6 +4,7 @@ import pandas as pd
 
 from outage_rates.records.cells.numbers import is_still_out
 from outage_rates.records.cells.text import each, usual_spellings
+from outage_rates.records.columns import zones
 from outage_rates.records.columns.date_order import date_orders
 from outage_rates.records.columns.quantities import durations
 from outage_rates.records.columns.times import end_times, has_times, timestamps
@@ -18,6 +19,7 @@ from outage_rates.support.wording import quoted, some
 AUTOMATIC = "auto, automatic, forced, unplanned, unscheduled, fault, trip, momentary, sustained"
 PLANNED = "plan, planned, scheduled, maintenance, manual, operational, non-automatic, emergency"
 _YES, _NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0", ""}
+_DECADE = pd.Timedelta(days=3653)
 _CENTURIES = 300 * 366 * 1440
 
 
@@ -27,6 +29,7 @@ def read_events(tables: list[Table], options: Options, notes: list[str]) -> pd.D
     frames = [_events(t, order, options, notes) for t, order in zip(tables, orders, strict=True)]
     events = attributes(tables, options, notes).join(pd.concat(frames, ignore_index=True))
     check(tables)
+    events = zones.on_one_clock(events, notes)
     spelling = usual_spellings(events["cause"])
     return events.assign(cause=each(events["cause"], lambda c: spelling[name_key(c)], "str"))
 
@@ -35,14 +38,24 @@ def _events(table: Table, order: str | None, options: Options, notes: list[str])
     start, offset = timestamps(table, "start", order)
     table.reject(start.isna(), "start", "Give the outage's start, or delete the row.")
     end, end_offset = end_times(table, start, offset, order, notes)
-    if offset.notna().any():
-        notes.append("Durations allow for offsets from UTC. Days and years are those written.")
+    zones.note_unknown(table, offset, notes)
+    not_yet = end > start.max() + _DECADE
+    if (unreal := not_yet | (end < start.min() - _DECADE)).any():
+        notes.append(
+            warning(
+                f"{table.name}, {row_numbers(start.index[unreal], 10)}: the end "
+                f"{some(table.text('end')[unreal].unique())} was taken as a stand-in. Such a date "
+                "in the future means still out, and one in the past an unknown end."
+            )
+        )
+        end = end.mask(unreal)
     if (lopsided := end.notna() & (offset.isna() != end_offset.isna())).any():
         notes.append(
             f"{table.name}, {row_numbers(start.index[lopsided], 5)}: only one of start and end has "
             "an offset from UTC, so both were taken to be on one clock."
         )
     stated = durations(table, options, notes)
+    stated = stated.mask(not_yet & ((stated <= 0) | (stated > _DECADE.days * 1440)))
     between = (end - start).dt.total_seconds() / 60 - (end_offset - offset).fillna(0)
     timed = has_times(table, "start", start) or has_times(table, "end", end)
     # Dates without times cannot show that an outage was momentary.
@@ -63,7 +76,7 @@ def _events(table: Table, order: str | None, options: Options, notes: list[str])
         timed=timed,
         stated=stated.notna(),
         duration_minutes=minutes,
-        still_out=said[0] | said[1] | said[2],
+        still_out=said[0] | said[1] | said[2] | (not_yet & stated.isna()),
         automatic=_automatic(table, options, notes),
         cause=cause.where(cause != "", table.text("second_cause")),
         outage_id=table.text("outage_id").str.replace(r"\.0$", "", regex=True).str.lower(),

@@ -1,16 +1,19 @@
 """The paper's exclusions, applied to outage logs."""
 
+from typing import Any
+
 import pandas as pd
 
 from outage_rates.counts import OUTAGE_COLUMNS, Counts
 from outage_rates.errors import InputError
 from outage_rates.records.audit import make_audit, tally
 from outage_rates.records.causes import has_cause, trips_of_cause
-from outage_rates.records.lines.gathering import finish_lines, gather_lines, whole_lines
+from outage_rates.records.lines import history
+from outage_rates.records.lines.gathering import filled_in, finish_lines, gather_lines, whole_lines
 from outage_rates.records.lines.identity import part_logged
 from outage_rates.records.lines.inventory import Inventory
 from outage_rates.records.options import Options
-from outage_rates.records.outages import period
+from outage_rates.records.outages import duplicates, period
 from outage_rates.records.outages.events import read_events
 from outage_rates.records.outages.midnight import ENDING, join_days
 from outage_rates.records.outages.time_out import with_repeats
@@ -46,10 +49,12 @@ def count_logs(
         if not unless:
             reason[rows.reindex(reason.index, fill_value=False) & reason.isna()] = name
 
-    exclude("duplicate record", _duplicates(events))
+    exclude("duplicate record", duplicates.same_start(events))
     joined = join_days(events[reason.isna()])
     events.loc[joined.index, ENDING] = joined[ENDING]
     goes_on = joined["goes_on"].reindex(events.index, fill_value=False)
+    left = reason.isna() & ~goes_on & ~events["continued"]
+    exclude("duplicate record", duplicates.same_id(events, left, notes))
     if options.period:
         observed = period.parse_period(options.period)
     elif events.empty:
@@ -73,6 +78,9 @@ def count_logs(
     )
     for name in dropped.unique():
         exclude(name, events["key"].isin(dropped.index[dropped == name]))
+    lines, family = history.with_splits(lines, inventory.parents, of_lines, notes)
+    seen = sorted({first.year for first, _ in observed})
+    lines = history.with_sightings(lines, of_lines, seen, options, notes)
     line = lines[["name", "in_service", "retired"]].reindex(events["key"]).set_axis(events.index)
     day = events["start"].dt.normalize()
 
@@ -83,7 +91,8 @@ def count_logs(
     exclude("line not in service", (day < line["in_service"]) | (day > line["retired"]))
     if early := sorted(set(line["name"][reason == "line not in service"])):
         notes.append(warning(f"outages fall outside the service dates of {some(early)}."))
-    brief = events["duration_minutes"].between(0, MOMENTARY_MINUTES) & ~events["still_out"]
+    ends: Any = "left" if options.keep_one_minute else "both"
+    brief = events["duration_minutes"].between(0, MOMENTARY_MINUTES, ends) & ~events["still_out"]
     exclude("momentary", brief, options.keep_momentary)
     line_days = pd.DataFrame({"key": events["key"], "day": day})[reason.isna()]
     exclude("same-day repeat", line_days.duplicated(), options.keep_repeats)
@@ -95,7 +104,8 @@ def count_logs(
         exclude("other cause", ~wanted)
         trips = trips_of_cause(trips, options.cause, options.cause_groups)
 
-    table = finish_lines(lines, inventory.covariates, options, notes if are_lines(tables) else [])
+    table = finish_lines(lines, inventory.covariates, options, notes, are_lines(tables, options))
+    duplicates.note_shared_ids(events[reason.isna()], notes)
     _note_durations(events[reason.isna()], notes)
     outages = with_repeats(
         trips.loc[trips["counted"], OUTAGE_COLUMNS].reset_index(drop=True), trips
@@ -110,30 +120,9 @@ def count_logs(
         audit=make_audit(events, reason, tables, inventory.audit(dropped)),
         retired=period.retirements(service),
         trips=trips,
+        filled=filled_in(lines),
+        split_from=family,
     )
-
-
-def _duplicates(events: pd.DataFrame) -> pd.Series:
-    """Rows that repeat another: the same line, start and ID, or with no ID the same duration."""
-    same = ["key", "start", "form", "automatic"]
-    if events["offset"].notna().all():
-        events = events.assign(
-            start=events["start"] - pd.to_timedelta(events["offset"], unit="min")
-        )
-    suspects = events[events.duplicated(same, keep=False)]
-    if suspects.empty:
-        return pd.Series(False, index=events.index)
-    named = suspects["outage_id"] != ""
-    minutes = suspects["duration_minutes"]
-    identity = suspects[[*same, "outage_id"]].assign(minutes=minutes.where(~named))
-    # With neither an ID nor a time of day, like rows in one table may be separate outages.
-    has_clock = suspects["timed"] & minutes.notna() & ~suspects["stated"]
-    vague = ~named & ~has_clock & (suspects["start"] == suspects["start"].dt.normalize())
-    turn = suspects.groupby([*same, "duration_minutes", "table"], dropna=False).cumcount()
-    elsewhere = suspects["table"] != suspects.groupby(same)["table"].transform("first")
-    since_closed = ~named & ~suspects["closed"] & suspects.duplicated(same)
-    since_closed &= ~vague | (suspects["still_out"] & elsewhere)
-    return identity.assign(turn=turn.where(vague, 0)).duplicated() | since_closed
 
 
 def _note_durations(counted: pd.DataFrame, notes: list[str]) -> None:

@@ -40,9 +40,11 @@ _SPELLINGS = {
     "circuit": "circuit number, circuit no, ckt, ckt id, ckt no, cct, cct no, circuit id, circuit",
     "voltage": "voltage, nominal voltage, rated voltage, line voltage, operating voltage, kv, "
     "kilovolt, kilovolts, base kv, nominal kv, rated kv, capacity kv, v nom, voltage level, "
-    "voltage class",
+    "voltage class, circuit voltage",
     "length": "length, line length, circuit length, route length, circuit miles, circuit mileage, "
-    "line miles, miles, mileage, km, circuit km, kilometres, kilometers, metres, meters, feet",
+    "line miles, miles, mileage, km, circuit km, kilometres, kilometers, metres, meters, feet, "
+    "total length, total line length, total circuit length, total circuit miles, total line miles, "
+    "total miles, total mileage, total circuit km, total km",
     "districts": "districts, district, o&m district, maintenance district, region, area, zone, "
     "division",
     "line_type": "line type, circuit type, element type, equipment type, asset type, "
@@ -61,13 +63,17 @@ _SPELLINGS = {
     "end_time": "outage end time, end time, time in, in time, restore time, restoration time",
     "start_offset": "start utc offset, start time zone, start tz, out time zone",
     "end_offset": "end utc offset, end time zone, end tz, in time zone",
+    "time_zone": "time zone, outage time zone, event time zone, time zone code, tz, utc offset",
+    "status": "outage status, record status, event status, status",
     "duration": "duration, outage duration, minutes, hours, minutes out, hours out, downtime",
     "outage_type": "outage type, non-automatic outage type, event type, planned, scheduled, "
     "automatic, forced, unplanned, type",
     "cause": "field cause, cause field, cause, initiating cause code, initiating cause, "
     "cause code, outage cause, root cause, reason",
     "second_cause": "dispatcher cause, cause dispatch, sustained cause code, sustained cause",
-    "outage_id": "outage id, oars outage id, outage id code, outage number, event id",
+    "outage_id": "outage id, oars outage id, outage id code, outage number, event id, "
+    "outage no, outage ref, outage reference, event number, event no, incident id, "
+    "incident number, incident no, ticket id, ticket number, ticket no, fault id, fault number",
     "continuation": "outage continuation code, outage continuation flag",
     "year": "year, calendar year",
     "count": f"{_counted('outage')}, count, {_counted('failure fault trip event')}, n, "
@@ -79,6 +85,7 @@ _SPELLINGS = {
     "time observed, observation time, demands, operations, cycles, years, months, days, hours, "
     "time",
     "former_names": "former names, former name, old names, old name, previous name, aliases, alias",
+    "split_from": "split from, parent line",
     "in_service": "in service, in service date, in service from, in service year, commissioned, "
     "commissioning date, energized, energised, change/reconfiguration date, start date",
     "retired": "retired, retirement date, retired date, retirement, retirement year, "
@@ -92,17 +99,18 @@ _LINE = ["line", "from_bus", "to_bus", "third_bus", "buses", "circuit"]
 _LINE += ["voltage", "length", "districts", "line_type", "ratio"]
 _EVENT = ["start", "start_time", "end", "end_time", "duration", "outage_type"]
 _EVENT += ["start_offset", "end_offset", "cause", "second_cause", "outage_id", "continuation"]
+_EVENT += ["time_zone", "status"]
 FIELDS = {
     "log": [*_LINE, *_EVENT],
     "counts": [*_LINE, "year", "count", "exposure"],
     "totals": [*_LINE, "count", "exposure"],
-    "inventory": [*_LINE, "former_names", "in_service", "retired"],
+    "inventory": [*_LINE, "former_names", "split_from", "in_service", "retired"],
 }
 
 _SUFFIX = re.compile(
     f"(?:in)?(?:{'|'.join(UNITS.values())}|kv|volts|v|h+mm(?:ss)?|utc|gmt|local|[pmce][psd]t)"
 )
-_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
+_ASIDES = re.compile(r"(?i)\(.*\)|\[.*\]|\b(?:[dmyh]{1,4}[-/.:])+[dmys]{1,4}\b")  # Or dd/mm/yyyy
 _YEAR = re.compile(r"(outages|count|year|cy|fy|y|x|exposure)?((?:19|20|21)\d\d)(?:outages|0)?")
 
 
@@ -117,7 +125,7 @@ def check_mapping(mapping: Mapped) -> None:
 @lru_cache(maxsize=10_000)
 def _key(header: str) -> str:
     """The known spelling that a header amounts to, or an empty string."""
-    for key in (word_key(header), word_key(_BRACKETS.sub("", header))):
+    for key in (word_key(header), word_key(_ASIDES.sub("", header))):
         for end in range(len(key), max(len(key) - 13, 0), -1):
             if key[:end] in _ALL_KEYS and (end == len(key) or _has_unit(key, end)):
                 return key[:end]
@@ -148,6 +156,18 @@ def is_given(cell: str, mapping: Mapped) -> bool:
 
 def _same(cell: str, header: str) -> bool:
     return (word_key(cell) or cell.strip()) == (word_key(header) or header)
+
+
+def stacked(upper: Sequence[str], lower: Sequence[str], mapping: Mapped) -> list[str]:
+    """One header from two rows. An upper cell may span the empty ones to its right."""
+    found, span = [], ""
+    for above, below in zip(upper, lower, strict=True):
+        span = above or span
+        alone = [below] if lower.count(below) == 1 else []
+        known = [f"{span} {below}"] * bool(below) + [*alone, f"{above} {below}", above, below]
+        plain = below if alone and not is_unit(below, "length") else f"{above} {below}"
+        found.append(next((c for c in known if is_header(c, mapping)), plain or above).strip())
+    return found
 
 
 def match_fields(headers: Sequence[str], kind: str, mapping: Mapped) -> dict[str, int]:

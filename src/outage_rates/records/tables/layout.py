@@ -19,6 +19,7 @@ from outage_rates.records.tables.headers import (
     is_given,
     is_header,
     is_unit,
+    stacked,
     year_columns,
 )
 from outage_rates.records.tables.table import Table
@@ -37,8 +38,8 @@ _LONGEST_PREAMBLE = 8
 class Layout:
     """The rows of a grid that are not blank. ``at`` is a position among them."""
 
-    def __init__(self, grid: Grid, mapping: Mapped) -> None:
-        self.grid, self.mapping = grid, mapping
+    def __init__(self, grid: Grid, mapping: Mapped, equipment: str | None = None) -> None:
+        self.grid, self.mapping, self.wanted = grid, mapping, equipment or "line"
         filled = grid.cells.apply(lambda cells: cells.str.strip(BLANK) != "")
         self.cells = grid.cells[filled.any(axis=1)] if filled.size else pd.DataFrame()
         self.sizes = filled.sum(axis=1)[self.cells.index].to_numpy()
@@ -56,10 +57,11 @@ class Layout:
 
     def tables(self, inventory: bool) -> Iterator[tuple[Table, pd.Index]]:
         """Each table and all the rows that it takes up, its title and header among them."""
+        self._join_header_rows(inventory)
         titles = {}
         for at in np.flatnonzero(self.sizes <= 2)[:_NEAR_THE_TOP].tolist():
             if re.search(TITLE, title := " ".join(self.row(at))):
-                titles[at] = "line" not in title.lower()
+                titles[at] = self.wanted not in title.lower()
         heads = dict(self._heads(inventory))
         starts = sorted({*titles, *heads})
         foreign = False
@@ -79,6 +81,24 @@ class Layout:
         wide = [at for at in top if self.sizes[at] >= 0.75 * usual] or [0]
         wordy = [at for at in wide if not self._shares_figures(at)] or wide
         return next((at for at in wordy if self._stands_out(at)), wordy[0])
+
+    def _join_header_rows(self, inventory: bool) -> None:
+        """Where a header takes two rows, and they say more together, write it in both."""
+        for at in range(min(len(self.cells) - 2, _LONGEST_PREAMBLE)):
+            rows = self.row(at), self.row(at + 1)
+            if self.sizes[at : at + 2].min() < 2 or any(map(FIGURE.fullmatch, rows[0] + rows[1])):
+                continue
+            joined = stacked(*rows, self.mapping)
+            both, *each = (len(classify(r, self.mapping, inventory)[1]) for r in (joined, *rows))
+            named = self.known[at + 1] > 1 or (each[0] == 0 and both > each[1])
+            if (both > max(each) or (each[0] > each[1] and named)) and self._stands_out(at + 1):
+                self.cells = self.cells.copy()
+                self.cells.iloc[at : at + 2] = [joined, joined]
+                self.sizes = self.sizes.copy()
+                self.sizes[at : at + 2] = sum(map(bool, joined))
+                self.row.cache_clear()
+                del self.known
+                return
 
     def _heads(self, inventory: bool) -> Iterator[tuple[int, tuple[str, dict[str, int]]]]:
         many = self.known >= np.clip(self.sizes / 4, 2, 3)
@@ -160,8 +180,8 @@ class Layout:
             pairs = list(zip(headers, below, strict=True))
             if all(is_unit(cell, header) for header, cell in pairs if cell):
                 at, headers = at + 1, [tidy(" ".join(pair)) for pair in pairs]
-        if kind != "totals" and any(OTHER_EQUIPMENT.match(word_key(h)) for h in headers):
-            foreign = True
+        if kind != "totals" and self.wanted == "line":
+            foreign |= any(OTHER_EQUIPMENT.match(word_key(h)) for h in headers)
         grid, cells = self.grid, self.cells.iloc[at + 1 : end]
         table = Table(grid.name, kind, headers, fields, cells, grid.separator, grid.day_zero)
         if foreign:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
@@ -10,9 +11,10 @@ from outage_rates.errors import InputError
 from outage_rates.records.audit import make_audit
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
 from outage_rates.records.columns.quantities import bounded
+from outage_rates.records.lines import history
 from outage_rates.records.lines.attributes import attributes
 from outage_rates.records.lines.covariates import covariates
-from outage_rates.records.lines.gathering import finish_lines, gather_lines, whole_lines
+from outage_rates.records.lines.gathering import filled_in, finish_lines, gather_lines, whole_lines
 from outage_rates.records.lines.identity import part_listed
 from outage_rates.records.lines.inventory import Inventory
 from outage_rates.records.options import Options
@@ -48,7 +50,7 @@ def count_tables(
     cells = cells.join(rows[["file", "row", "name", "key"]])
     repeated = cells.duplicated(["key", "year", "count", "exposure"])
     refuse(_clashes(cells[~repeated & cells["count"].notna()]))
-    extra = covariates(tables, rows["key"], notes)
+    extra = covariates(tables, rows["key"], options, notes)
     rows = inventory.match(rows, tables, notes)
     cells["key"] = rows["key"]
     spans = _spans(cells, years, options, notes) if dated else []
@@ -64,17 +66,22 @@ def count_tables(
     cells = cells[~repeated & chosen & cells["key"].isin(lines.index)].reset_index(drop=True)
     cells["line"] = cells["key"].map(lines["name"])
     extra = inventory.covariates.combine_first(extra.groupby(rows["key"]).last())
-    table = finish_lines(lines, extra, options, notes if are_lines(tables) else [])
+    table = finish_lines(lines, extra, options, notes, are_lines(tables, options))
+    filled = filled_in(lines)
     audit = make_audit(rows, reason, tables, inventory.audit(dropped))
     if dated:
+        lines, family = history.with_splits(lines, inventory.parents, None, notes)
         service = lines.set_index("name").reindex(table.index)
         yearly, exposure = _spread(cells, period.exposure(service, spans), notes)
-        return Counts(table, yearly, exposure, audit=audit, retired=period.retirements(service))
+        known: Any = {"retired": period.retirements(service), "split_from": family}
+        return Counts(table, yearly, exposure, audit=audit, filled=filled, **known)
     summed = cells.groupby(["line", "year"])[["count", "exposure"]].sum()
     count, exposure = (summed[c].unstack().reindex(table.index, fill_value=0) for c in summed)
     unit = totals.exposure_unit(tables, options, notes)
     notes.append(f"These are totals with no calendar years, so rates are per {unit}.")
-    return Counts(table, count.astype("int64"), exposure, audit=audit, exposure_unit=unit)
+    return Counts(
+        table, count.astype("int64"), exposure, audit=audit, exposure_unit=unit, filled=filled
+    )
 
 
 def _check_options(
@@ -84,7 +91,13 @@ def _check_options(
         raise InputError("A table of counts has no causes. Give the outage log, or drop --cause.")
     if not dated and (years or options.period):
         raise InputError("A table of totals has no years to choose. Drop --years and --period.")
-    if options.keep_planned or options.keep_momentary or options.keep_repeats:
+    if options.first_to_last:
+        raise InputError(
+            "--first-to-last needs a log. In counts, leave a year out of service empty."
+        )
+    if any(
+        getattr(options, f"keep_{k}") for k in ("planned", "momentary", "one_minute", "repeats")
+    ):
         notes.append("The --keep options for outages have no effect on a table of counts.")
 
 
