@@ -1,4 +1,4 @@
-"""The test on a second utility's records: PG&E's feeders, fitted on 2021-2022 and judged on 2023."""
+"""The test on a second utility: PG&E's feeders, fitted on 2021-2022 and judged on 2023."""
 
 from dataclasses import replace
 

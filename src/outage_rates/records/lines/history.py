@@ -74,7 +74,8 @@ def with_splits(
 
     `parents` has the text of ``split_from``, by key. `rows` are the records, if they have dates.
     """
-    lines, family = lines.copy(), {}
+    lines = lines.copy()
+    family: dict[str, str] = {}
     parents = parents[parents.index.isin(lines.index)]
     for key, texts in parents.groupby(parents.map(name_key)):
         parts, name = texts.index, quoted(texts.iloc[0])
