@@ -46,7 +46,7 @@ from scipy import stats
 import outage_rates
 from outage_rates import decisions, plots, synthetic
 from outage_rates.book import sources
-from outage_rates.book.page import Page, amount
+from outage_rates.book.page import Page, amount, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -109,7 +109,7 @@ plt.show()
 # %%
 watch = decisions.watch_list(fit, threshold=1.0)
 top = watch.head(10)
-top[["rate", "above_threshold"]].round(2)
+top[["rate", "above_threshold"]].round({"rate": 2, "above_threshold": 4})
 
 # %% [markdown]
 # The probabilities can also be added up. A line with a probability of 0.3 counts as 0.3 of a bad
@@ -198,6 +198,14 @@ def _():
         last five on this list could really be as far down as twenty-fifth, or further."""
 
 
+# %% tags=["remove-input"]
+if not counts.simulated:
+    last = spread.iloc[-1]
+    page.say(f"""
+        Here the last line in the figure could really be anywhere from place
+        {last["lower"]:.0f} to place {last["upper"]:.0f}.""")
+
+
 # %% [markdown]
 # The bars tend to lengthen down the list, because more and more lines have nearly the same rate. So
 # do not argue long over who is tenth and who is eleventh.
@@ -238,6 +246,7 @@ expected = earlier.rates.mean() * recent.years_observed
 surprise = (recent.totals - expected) / np.sqrt(expected)
 suspect = surprise.dropna().nlargest(5).index[-1]
 seen = recent.totals[suspect]
+print("Our suspect:", suspect)
 print(f"Outages expected: {expected[suspect]:.1f}. Outages seen: {seen}.")
 
 
@@ -320,15 +329,21 @@ def _():
 # The function `deterioration` does this sum for every line, with three refinements. It allows
 # ratios of ¼, ½, 1, 2, 4 and 8. It learns from all the lines how common each ratio is, starting
 # from the belief that most do not change. And it first takes out any shift that the whole grid
-# shares, such as a run of stormy years. So its answer for our suspect will not be quite ours. Its
-# column `worse` is the probability of a ratio above 1, and the two rates beside it are plain counts
-# over years.
+# shares, such as a run of stormy years. So its answer for our suspect can be well away from ours.
+# Its column `worse` is the probability of a ratio above 1, and the two rates beside it are plain
+# counts over years.
 
 # %%
 changes = decisions.deterioration(earlier, records, false_discovery=0.1)
 columns = ["earlier_rate", "recent_rate", "worse"]
 leading = changes.nlargest(8, "worse")[columns]
 leading.round(2)
+
+# %% tags=["remove-input"]
+page.say(f"""
+    For our suspect, {plain(suspect)}, it gives {changes["worse"][suspect]:.2f},
+    where our two explanations gave {bayes["posterior"].iloc[1]:.2f}. The
+    difference is a reminder of how much such a probability owes to the prior.""")
 
 # %% [markdown]
 # ## Where to stop
@@ -484,7 +499,7 @@ plt.ylim(-0.7, new[ageing].max() + 2)
 plots.whole_ticks(plt.gca().yaxis)
 plt.xlabel("Outages in the first ten years")
 plt.ylabel("Outages in the last four years")
-plt.legend(loc="upper right")
+plt.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
 plt.show()
 
 
@@ -564,7 +579,8 @@ def _():
 # A fair contest with our rule needs over a hundred fits, so its result is stored with the book.
 # [That study](../book/bpa-results.md#finding-lines-that-got-worse) simulated histories in which one
 # line in twenty fails four times as often in the last four years, and others in which nothing
-# changes. Both rules were asked for 10% false discoveries.
+# changes. Both rules were asked for 10% false discoveries. Its lines are BPA's and not the demo's,
+# so the test's share of false alarms is not the one that we have just found.
 
 # %% tags=["remove-input"]
 contest = pd.read_csv(sources() / "book/bpa/deterioration.csv", index_col=0)

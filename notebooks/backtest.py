@@ -323,14 +323,14 @@ def _():
 page.bpa("backtest")
 
 # %% [markdown] tags=["caption"]
-# The same comparison on BPA's real records.
+# The same comparison on BPA's real records of 2016-2021.
 
 # %% [markdown]
 # There the paper's model cannot be told from plain shrinkage. The extended model is ahead, but its
-# terms were chosen by looking at these same years, and [it is likely to save
-# less](../book/bpa-results.md) on new ones. That page also has the Jeffreys rival, which falls far
-# behind shrinkage on these short records. So most of the benefit of this book's methods comes from
-# the simple step that we took with the pumps.
+# terms were chosen by looking at these same years, and it may save less on new ones. [The page of
+# real results](../book/bpa-results.md) tries it on a second utility. It also has the Jeffreys
+# rival, which falls far behind shrinkage on BPA's short records. So most of the benefit of this
+# book's methods comes from the simple step that we took with the pumps.
 #
 # ## Is the uncertainty right?
 #
@@ -357,7 +357,9 @@ plt.show()
 # The grey band shows how far chance alone moves a bar. A bar that stands above it at the right-hand
 # end means too many counts that were higher than the forecast thought possible, and one at the
 # left-hand end means too many that were lower. Methods that put a single number into a Poisson
-# formula tend to have both. A flat histogram means that a model knows how much it does not know.
+# formula tend to have both. A histogram that slopes down to the right means forecasts that are too
+# high, as Jeffreys' can be when it adds half an outage to a single year of a quiet line. A flat
+# histogram means that a model knows how much it does not know.
 
 # %% tags=["remove-input"]
 low, high = stats.binom.interval(0.99, len(one_year) // len(rivals), 0.1)

@@ -73,8 +73,8 @@ records.outages[["line", "duration_minutes", "cause"]].head(5)
 # groups that call for the same remedy. The grouping is a matter of judgement. [The
 # reference](../book/input-reference.md) lists ours, and shows how to give your own. The folded cell
 # at the top puts yours in `groups`, which is `None` until you do. Most of our groups explain
-# themselves. *System* is trouble that comes from elsewhere in the grid, *environment* is such
-# things as fire and landslides, and *people* covers mistakes and damage by others.
+# themselves. *System* is a line tripping because of trouble elsewhere in the grid, *environment* is
+# such things as fire and landslides, and *people* covers mistakes and damage by others.
 
 # %%
 from outage_rates.records import group_causes, select_cause
@@ -96,9 +96,9 @@ overview.round()
 #
 # ## A model for each cause
 #
-# We fit the two largest groups that name a cause. Any other, such as the trees, is fitted in the
-# same way. We use the paper's model here, because it has one plain slope for length, which we want
-# to compare between causes.
+# We fit the two largest groups that name a cause. Any other group can be fitted in the same way. We
+# use the paper's model here, because it has one plain slope for length, which we want to compare
+# between causes.
 
 # %%
 largest = overview.index.drop(["unknown", "other"], errors="ignore")[:2]
@@ -198,6 +198,15 @@ def _():
         Every one of the five has been pulled down, on average by {1 - kept:.0%}. Even
         fourteen years hold few outages of one cause, so the shrinkage is strong."""
 
+
+# %% tags=["remove-input"]
+excess = table["rate"].mul(table["years"]).sum() / table["outages"].sum()
+if excess > 1.1:
+    page.say(f"""
+        A word of caution. Over all the lines, these rates add up to {excess:.1f}
+        times the outages that were recorded. With so few outages the paper's
+        wide priors have a say, and they pull the rates up. For a real plan, fit
+        the cause with the extended model.""")
 
 # %% [markdown]
 # Suppose that a programme of work would halve this cause on those five lines. How many outages

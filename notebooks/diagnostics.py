@@ -139,7 +139,9 @@ summary[["ess_bulk", "ess_tail", "r_hat"]]
 # An ESS can be larger than the number of draws. NUTS tends to jump to the far side of the
 # {term}`posterior`, and such draws cancel each other's errors better than independent ones would.
 #
-# There are too many rates for a table, so we draw histograms of their checks.
+# There are too many rates for a table, so we draw histograms of their checks. These come from the
+# package, as the sentence at the top did. Its tail ESS can differ a little from ArviZ's summary,
+# which looks at other quantiles.
 
 # %% tags=["hide-input"]
 from outage_rates.diagnostics import diagnose
@@ -157,7 +159,8 @@ right.set_xlabel("The smaller of bulk and tail ESS")
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# R-hat and the effective sample size of every line's rate. The dashed lines are our limits.
+# R-hat and the effective sample size of every line's rate. The dashed lines are our limits, an
+# R-hat of 1.01 and an ESS of 400.
 
 # %% [markdown]
 # Every line should lie to the left of the limit in the first panel, and to the right of it in the

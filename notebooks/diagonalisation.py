@@ -168,7 +168,7 @@ def _():
 # The {term}`hierarchical model` goes the other way. It starts from independent standard normal
 # numbers $z$, gives each the right size, and undoes the change of coordinates. Since
 # $Q' \Sigma_1 Q = I$, the matrix that undoes $Q'$ is $B = \Sigma_1 Q$, and its columns are the
-# patterns of that chapter:
+# patterns that we met in [the chapter on the model](model.ipynb):
 #
 # $$
 # \text{effects} = B \left(\sqrt{\sigma^2 [w + (1 - w) \Lambda]}\ z\right)

@@ -95,11 +95,11 @@ def _():
 
 
 # %% [markdown]
-# What a line without outages is worth is the gift of the other lines. Its own outages tend to add
-# less than one each. That is partly because outages come in bunches, and partly because the model's
-# population has a longer tail than a Gamma distribution. It lets a line with many outages stray far
-# from the others, and so helps it less. Our rule of one for each outage is therefore only a rough
-# guide.
+# What a line without outages is worth is the gift of the other lines. Its own outages need not add
+# one each, and over a long record they tend to add less. That is partly because outages come in
+# bunches, and partly because the model's population has a longer tail than a Gamma distribution. It
+# lets a line with many outages stray far from the others, and so helps it less. Our rule of one for
+# each outage is therefore only a rough guide.
 #
 # The function `years_needed` uses that guide. It takes what each line's posterior is worth now, and
 # finds how long the line needs at its estimated rate to collect the rest of the $1/c^2$ outages.
@@ -128,9 +128,10 @@ plt.show()
 
 # %% [markdown]
 # Where a curve crosses the dashed line is the precision that we have today. To the left, both
-# curves climb steeply, and the gap between them stays about the same. The head start is a fixed
-# number of years, so it matters for rough answers and hardly at all for fine ones. Lines are also
-# rebuilt over the decades, so some precision is out of reach altogether.
+# curves climb steeply, and the gap between them stays about the same. That gap is the head start,
+# measured in the years that the line would take to collect as many outages as the other lines gave
+# it. It is a fixed number of years, so it matters for rough answers and hardly at all for fine
+# ones. Lines are also rebuilt over the decades, so some precision is out of reach altogether.
 
 # %% tags=["remove-input"]
 lead = (needed["conventional"] - needed["bayesian"]).iloc[0]
@@ -206,6 +207,13 @@ plt.show()
 # %%
 kappas = {name: each.table()["kappa"].median() for name, each in fits.items()}
 pd.Series(kappas, name="median kappa").round(1)
+
+# %% tags=["remove-input"]
+if not records.simulated:
+    alone, helped = kappas.values()
+    page.say(f"""
+        On its own, this small utility knows a typical rate to within a factor of
+        {alone:.1f}. With the neighbour's help the factor is {helped:.1f}.""")
 
 
 # %% tags=["remove-input"]

@@ -66,7 +66,9 @@ pair = alike.sort_values("rate").iloc[[0, -1]]
 
 edges = np.linspace(0, pair["upper"].max(), 40)
 for line, style in zip(pair.itertuples(), ["-", "--"], strict=True):
-    label = f"{line.length_miles:g} miles at {line.voltage_kv:g} kV"
+    size = [f"{line.length_miles:g} miles", f"{line.voltage_kv:g} kV"]
+    known = [each for each in size if not each.startswith("nan")]
+    label = " at ".join(known) or plots.label(line.Index)
     look = {"color": plots.COLOURS["Paper"], "ls": style, "label": label}
     plots.outline(plt.gca(), fit.rates[line.Index], edges, **look)
 shared = pair["conventional_rate"].iloc[0]
@@ -97,6 +99,11 @@ def _():
 
 # %% tags=["remove-input"]
 page.check(fit)
+if not records.simulated:
+    page.say(f"""
+        The orange line is the one estimate that counting would give to both. The
+        model expects {pair["rate"].iloc[0]:.2f} outages a year of the first, and
+        {pair["rate"].iloc[1]:.2f} of the second.""")
 
 # %% [markdown]
 # It takes four chapters to get the ingredients ready. This one gets the counts. The next two say
@@ -106,11 +113,12 @@ page.check(fit)
 #
 # ## The demo utility
 #
-# The paper uses the records of the Bonneville Power Administration (BPA). Those are not ours to
-# hand out, so by default the book runs on a **demo utility**, which we simulated. Wherever we can,
-# we set BPA's real result beside it. You can also [rebuild the book on your own
-# records](../book/your-own-data.md). A simulation has one great advantage, which is that we know
-# the truth and can mark our own work. Here is how the demo was made.
+# The paper uses the records of the Bonneville Power Administration (BPA). We have studied some of
+# them, but may not pass them on, so by default the book runs on a **demo utility**, which we
+# simulated. Wherever we can, we set a stored picture of BPA's real result beside it. You can also
+# [rebuild the book on your own records](../book/your-own-data.md). A simulation has one great
+# advantage, which is that we know the truth and can mark our own work. Here is how the demo was
+# made.
 #
 # 1. We drew a fictional grid of 550 lines in 12 districts.
 # 2. We gave each line a lasting rate. It is higher for long lines and high voltages, is somewhat
@@ -141,7 +149,7 @@ log, _ = synthetic.demo_records()
 columns = ["Name", "Line Type", "Outage Type", "Duration (minutes)", "Cause"]
 log.loc[100:107, columns]
 
-# %% tags=["remove-cell"]
+# %% tags=["remove-input"]
 counts = page.using()
 
 # %% [markdown]
@@ -165,12 +173,13 @@ fate = counts.audit.reasons()
 fate["counted"] = counts.audit.counted
 fate
 
-# %% tags=["remove-input"]
-if counts.audit.notes:
-    notes = "\n".join(f"- {plain(note)}" for note in counts.audit.notes)
-    page.say(f"""
-        The audit also notes whatever `load` had to assume. A word that begins
-        with two dashes is an option that would change it.\n{notes}""")
+# %% [markdown]
+# The audit also notes whatever `load` had to assume. Its notes are folded away below. A word in
+# them that begins with two dashes is an option that would change the assumption.
+
+# %% tags=["remove-input", "hide-output"]
+notes = "\n".join(f"- {plain(note)}" for note in counts.audit.notes)
+page.say(notes or "There was nothing to assume.")
 
 # %% [markdown]
 # Always read the audit. If a rule has thrown away far more or fewer rows than you expected, no
@@ -221,7 +230,8 @@ plt.show()
 
 
 # %% [markdown] tags=["caption"]
-# The conventional estimates of all the lines' rates. Each tick along the bottom is one line.
+# The conventional estimates of all the lines' rates. Each tick along the bottom is a line, and
+# lines with the same estimate share a tick.
 
 
 # %% tags=["remove-input"]
@@ -248,7 +258,8 @@ page.say(f"""
 # We have two sets of them, and will use both throughout the book. One is BPA's own table for 1999.
 # The other covers 2016 to 2021, and is labelled *model-transcribed*, because a language model
 # copied its rows out of a third party's file. It could hold slips, and it lacks the lines that
-# never tripped. [The page of real results](../book/bpa-results.md) says how it was checked.
+# never tripped at all. Those that you will see at zero did trip, but only for a moment each time.
+# [The page of real results](../book/bpa-results.md) says how it was checked.
 
 # %% tags=["remove-input"]
 page.bpa("exploration")
@@ -268,8 +279,9 @@ page.bpa("exploration")
 # that easy to test, because its variance equals its mean. So for each line we divide the variance
 # of its yearly counts by their mean. We use only whole years in service.
 #
-# From here on, the code often calls the counts `records`. A folded cell sets that to `counts`,
-# unless they lack what a section needs. It then says so, and takes the demo's.
+# Not every log can support such a test, since it may cover only one year. So here, as in many later
+# sections, a folded cell makes a variable called `records`. Usually that is just another name for
+# `counts`. If those will not do, it holds the demo's counts instead, and the page tells you so.
 
 # %% tags=["hide-input"]
 repeated = ((counts.exposure == 1).sum(axis=1) > 1) & (counts.totals > 0)
@@ -291,7 +303,7 @@ plt.show()
 
 # %%
 print(
-    f"Mean ratio {ratio.mean():.2f}, with a standard error of {ratio.sem():.2f}"
+    f"Mean ratio {ratio.mean():.3f}, with a standard error of {ratio.sem():.3f}"
 )
 
 # %% [markdown]
@@ -344,7 +356,7 @@ plt.show()
 
 # %% [markdown] tags=["caption"]
 # The network deduced from the lines' names, with darker lines for higher conventional rates. The
-# layout is not geographic.
+# layout is not geographic, and any pieces that do not join the rest are set apart from it.
 
 
 # %% tags=["remove-input"]
@@ -363,7 +375,8 @@ counts = page.using()
 page.bpa("network")
 
 # %% [markdown] tags=["caption"]
-# The same map for BPA's real records of 2016-2021. It corresponds to the paper's Figure 1.
+# The same map for BPA's real records of 2016-2021, which corresponds to the paper's Figure 1. The
+# loose pieces are lines whose names do not tie them to the rest.
 
 # %% [markdown]
 # The paper sees patches of colour in its own map, and concludes that neighbouring lines have
@@ -469,8 +482,8 @@ page.answer(
 )
 
 # %% [markdown]
-# One rule moves the rates by far more than any choice of model will. Before you compare two
-# utilities' rates, make sure that they count the same things.
+# One rule moves the grid's average rate by far more than any choice of model will. Before you
+# compare two utilities' rates, make sure that they count the same things.
 #
 # ```{solution-end}
 # ```

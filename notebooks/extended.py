@@ -71,9 +71,9 @@ print(sample)
 # %% [markdown]
 # ## Step 1: a lasting rate
 #
-# We start from a slimmer version of the paper's model. We saw that its Gamma layer and most of its
-# {term}`kernels <Kernel>` all do one job, which is to let each line differ from the trend. What the
-# kernels share between neighbours [did not improve
+# We start from a slimmer version of the paper's model. Its Gamma layer lets each line differ from
+# the trend, and we saw that its {term}`kernels <Kernel>` do little more than that same job. What
+# the kernels share between neighbours [did not improve
 # forecasts](../book/bpa-results.md#what-each-term-earns) of real records. So we keep a single
 # independent effect for each line, in the {term}`non-centred form`:
 #
@@ -290,6 +290,11 @@ page.say(
     else f"The steady model is {gap / error:.1f} standard errors behind, which "
     + ("by itself could be chance." if gap < 2 * error else "is good evidence.")
 )
+apart = abs(comparison["elpd"]["storms"] - comparison["elpd"]["bad years"])
+if apart < 4:
+    page.say(f"""
+        The other two differ by only {apart:.1f}. A gap under about 4 is too
+        small to matter, however small its standard error.""")
 
 # %% [markdown]
 # A comparison like this averages over everything, so it can miss a fault that a check aimed at one
@@ -395,17 +400,23 @@ fit.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 # %% tags=["remove-input"]
 if fit.notes:
     page.say(plain(" ".join(fit.notes)))
-if len(counts.years) == 1:
-    page.say("""
-        One year cannot tell lasting differences from passing ones, so here the
-        priors decide how the variation is split between `sigma` and `k`.""")
-if counts.lines.iloc[:, 4:].nunique().gt(1).any():
-    page.table(fit.rate_ratios(), "What your covariates multiply the rate by")
 
 # %% [markdown]
 # The three rows are three kinds of variation. `sigma` is the SD of the lasting differences between
 # lines' log rates, `k` measures a line's own good and bad years, and `year_sd` is the SD of the log
-# severity. The curves are easiest to read in a picture.
+# severity.
+
+# %% tags=["remove-input"]
+if len(counts.years) == 1:
+    page.say("""
+        One year cannot tell lasting differences from passing ones, so here the
+        priors decide how the variation is split between `sigma` and `k`. Nor can
+        it say how much years differ, so `year_sd` is only its prior.""")
+if counts.lines.iloc[:, 4:].nunique().gt(1).any():
+    page.table(fit.rate_ratios(), "What your covariates multiply the rate by")
+
+# %% [markdown]
+# The curves are easiest to read in a picture.
 
 # %% tags=["hide-input"]
 from outage_rates.models.extended import design
@@ -432,9 +443,22 @@ plt.show()
 
 # %% [markdown]
 # Each dot is a line, placed where the model would put it before seeing its own record. Where there
-# are few lines the band is wide, and a small wiggle inside the band means nothing. We made the demo
-# with straight lines, so the curves have nothing to find there that the paper's model would miss.
-#
+# are few lines the band is wide, and a small wiggle inside the band means nothing.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert list(common) == [115, 230, 500]
+    assert middle[-1] > middle[0]
+    return """
+        We made the demo's log rates rise in a straight line with log length. That looks
+        like a gentle upward bend here, because only the horizontal axis is logarithmic.
+        The curves have nothing more to find, so any sharper turn at an end is the luck
+        of the few lines there."""
+
+
+# %% [markdown]
 # ## Did it mend the intervals?
 #
 # The fault that we set out to mend was that the paper's intervals were too narrow. So we open the
@@ -574,7 +598,8 @@ regional = outage_rates.fit(
     sample, "extended", terms=terms, seed=seed, draws=draws, cache=cache
 )
 district_sd = regional.posterior["region_sd"].mean().item()
-print(f"{district_sd:.2f}")
+its_sd = regional.posterior["region_sd"].std().item()
+print(f"{district_sd:.2f}, with a posterior SD of {its_sd:.2f}")
 
 # %% tags=["check", "remove-cell"]
 _terms = ["districts", "length", "overdispersion", "voltage", "years"]
@@ -589,9 +614,9 @@ page.answer(
 )
 
 # %% [markdown]
-# Its prior has a mean of 0.1, so only a value well above that would mean that the data see
-# districts. A couple of hundred lines seldom say much. On BPA's records the term did not improve
-# the forecasts, which is why it is off.
+# Its prior has a mean of 0.1, so the data see districts only if the answer is above that by more
+# than twice its SD. A couple of hundred lines seldom say much. On BPA's records the term did not
+# improve the forecasts, which is why it is off.
 #
 # ```{solution-end}
 # ```

@@ -128,8 +128,8 @@ print(f"Entries per line: {np.sum(v != 0) / len(grid):.1f}, not {len(grid)}")
 # $$
 #
 # where $\odot$ multiplies entry by entry. Here is the check, for $\sigma^2 = 1$ and $w = 0.3$. In
-# the code, `factor.network` is $l$, and `factor.identity` stands for the 1 that multiplies
-# $w (1 - 1/e)$.
+# the code, `factor.network` is $l$. `factor.identity` is the matching list for the identity matrix,
+# which is what $w (1 - 1/e)$ multiplies.
 
 # %%
 s2 = 0.3 * (1 - 1 / np.e) * factor.identity + 0.7 * factor.network

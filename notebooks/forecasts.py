@@ -96,8 +96,8 @@ plt.show()
 
 # %% [markdown]
 # The dots are what we would get by putting the estimated rate into the Poisson formula. The bars
-# are flatter and wider, so that the single number makes both a quiet year and a dreadful one look
-# too unlikely.
+# are flatter and wider than the dots. So a forecast made from the single number would make both a
+# quiet year and a dreadful one look less likely than they are.
 #
 # Where does the extra width come from? The variance of the count is the sum of three parts. Poisson
 # luck gives $\lambda$. A factor that multiplies the rate adds $\lambda^2$ times its own variance,
@@ -191,8 +191,16 @@ def _():
     return f"""
         All fourteen of the demo's totals lie within the forecast's interval, while
         {outside} of them lie outside the interval of Poisson luck alone. The last four
-        bars stand somewhat above the middle years, and those are the years in which we
-        made some lines age."""
+        bars stand somewhat above the middle years. We made a few lines age in those
+        years, but that explains only part of the step, and the rest is the luck of the
+        years."""
+
+
+# %% tags=["remove-input"]
+if len(counts.years) < 3:
+    page.say("""
+        So short a record says next to nothing about how much years differ. Here
+        the width of the interval comes mostly from our prior on `year_sd`.""")
 
 
 # %% [markdown]
@@ -214,8 +222,8 @@ by_district.nlargest(6, "expected").drop(columns="at_least_one").round(1)
 # rate comes wholly from what the other lines have taught us. Suppose that the new line has the
 # length and voltage of a middling line that we already have, which we call its twin. The model is
 # told only those two numbers. `planned_line` adds the line to the grid and fits again. That would
-# be slow on a very large grid, so there `records` holds only a part of it, and we fit that part
-# first.
+# be slow on a very large grid, so the folded cell puts at most 600 lines in `records`. We fit those
+# first, to have something to compare with.
 
 # %% tags=["hide-input"]
 records = page.using(most=600)

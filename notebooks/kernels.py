@@ -187,8 +187,8 @@ page.bpa("kernels")
 # ## How much do they really share?
 #
 # BPA's network kernel is nearly bare. The reason is that $e^{-2d}$ falls to 0.05 within a mile and
-# a half, and the middles of most lines are much farther apart than that. Let us count the pairs
-# that it links at all.
+# a half, and the middles of most lines are much farther apart than that. Let us go back to the grid
+# that this page is built on, and count the pairs that the kernel links at all.
 
 # %%
 pairs = sigma_2[np.triu_indices(len(grid), 1)]  # Each pair once
@@ -210,8 +210,9 @@ print(f"{np.sum(pairs > 0.05):,} of {len(pairs):,} pairs are above 0.05")
 # \text{covariance} = \sigma^2 \left[w\, \Sigma_1 + (1 - w)\, \Sigma_2\right]
 # $$
 #
-# It is tempting to read $w$ as "districts against network", but it is nearer to "districts against
-# nothing".
+# It is tempting to read $w$ as saying whether districts or the network matter more. But the network
+# kernel shares next to nothing, so $w$ really says how much the districts matter. At $w = 0$ the
+# lines' effects are all but independent.
 #
 # ## Why not a longer range?
 #

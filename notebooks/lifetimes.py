@@ -339,7 +339,7 @@ page.answer(
 )
 
 # %% [markdown]
-# The shape hardly moves, since the short waits decide it. The scale becomes much less certain,
+# The shape hardly moves, since the short waits decide it. The scale becomes somewhat less certain,
 # because we no longer know how long the long waits were.
 #
 # ```{solution-end}

@@ -375,9 +375,10 @@ plt.show()
 # The right panel shows the true shape, a funnel with a long thin neck. On the left the neck is cut
 # short. A step size that suits the wide mouth is far too coarse for the neck, so the simulated puck
 # cannot get in. When it tries, it may fly off the surface altogether. The sampler notices such an
-# accident, and reports it as a **divergence**. A cross marks where that slide began, so crosses
-# gather above the neck and not in it. In the {term}`non-centred form` the sampler moves among `z`
-# and `log_sd`, which form a plain round bowl, and the funnel appears only afterwards.
+# accident, and reports it as a **divergence**. A cross marks the draw that the sampler kept from
+# such a slide, which can lie some way from the accident itself. In the {term}`non-centred form` the
+# sampler moves among `z` and `log_sd`, which form a plain round bowl, and the funnel appears only
+# afterwards.
 
 
 # %%

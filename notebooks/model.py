@@ -286,7 +286,7 @@ check_counts(replicates)
 # %% [markdown] tags=["caption"]
 # How many lines had each count. The orange dots are the records. The diamonds and grey bars are the
 # average and the usual range of the model's replicates. The vertical axis is stretched at the
-# bottom, so that rare counts can be seen.
+# bottom, so that rare counts can be seen. Any line with more than 12 outages is off the picture.
 
 # %% [markdown]
 # Even under a right model, a dot or two will fall just outside their bars by chance. A wrong model
@@ -643,8 +643,8 @@ def _():
 page.bpa("model")
 
 # %% [markdown] tags=["caption"]
-# The posteriors of the two slopes on BPA's real records, with the paper's estimate from this model.
-# That is 0.1 for both, a little under the values from its regression.
+# The posteriors of the two slopes on all of BPA's real lines, with the paper's estimate from this
+# model. That is 0.1 for both, a little under the values from its regression.
 
 # %% [markdown]
 # In both periods longer lines fail more often, by about as much as the paper found. The effect of

@@ -189,8 +189,8 @@ print(f"a: {np.sum(a * posterior):.3f}   b: {np.sum(b * posterior):.3f}")
 #
 # ## Back to each pump
 #
-# For any one pair of $a$ and $b$, a pump's posterior mean is $(a + N) / (b + t)$. We are unsure of
-# the pair, so we average over all pairs, weighting each by its posterior probability.
+# For a given $a$ and $b$, a pump's posterior mean is $(a + N) / (b + t)$. We are unsure of that
+# pair, so we average over all pairs, weighting each by its posterior probability.
 
 
 # %%

@@ -74,10 +74,18 @@ x = scaling.covariates(records.lines).values[tripped].assign(m=1.0)
 print(f"Lines kept: {tripped.sum()} of {len(tripped)}")
 
 # %% [markdown]
-# Any lines that we lose are the best ones, so the rest will look worse, and more alike, than lines
-# really are. The column of ones that we added to `x` is a standard trick: the intercept $m$ is then
-# just one more slope.
-#
+# Any lines that we lose are the best or the luckiest, so the rest will look worse, and more alike,
+# than lines really are. The column of ones that we added to `x` is a standard trick: the intercept
+# $m$ is then just one more slope.
+
+# %% tags=["remove-input"]
+if tripped.mean() < 0.75:
+    page.say(f"""
+        Here we have lost {1 - tripped.mean():.0%} of the lines. That is so many
+        that you should read the rest of this chapter for its method, and put
+        little trust in its estimates.""")
+
+# %% [markdown]
 # ## Ordinary least squares
 #
 # If the effects were independent, we could fit the formula by **least squares**, which picks the
@@ -130,11 +138,11 @@ def _():
 #
 # For a given $w$ there is a formula for the rest. It is least squares again, but with the misses
 # weighted by the inverse of the {term}`kernel`, so that ten lines that are much alike do not count
-# as ten independent pieces of evidence. The function below does that. You need not follow its
-# matrix algebra, in which `@` multiplies matrices. It returns the estimates, and the log likelihood
-# that they reach.
+# as ten independent pieces of evidence. The function `best_given` does that. It returns the
+# estimates for one value of $w$, and the log likelihood that they reach. You need not follow its
+# matrix algebra, so we have folded it away.
 
-# %%
+# %% tags=["hide-input"]
 sigma_1 = kernels.district_kernel(records.lines).loc[tripped, tripped]
 sigma_2 = kernels.network_kernel(records.lines).loc[tripped, tripped]
 X, Y = x.to_numpy(), y.to_numpy()
@@ -153,12 +161,13 @@ def best_given(w):
 
 
 # %% [markdown]
-# That leaves only $w$, and for one unknown we can use a grid. A rule of classical statistics says
-# that the values whose log likelihood is within 1.92 of the top form a 95% **confidence interval**.
-# That is its counterpart of our {term}`credible interval`, and we draw a line there.
+# That leaves only $w$, and for one unknown we can simply try many values, with finer steps near
+# zero. A rule of classical statistics says that the values whose log likelihood is within 1.92 of
+# the top form a 95% **confidence interval**. That is its counterpart of our
+# {term}`credible interval`, and we draw a line there.
 
 # %%
-w = pd.Index(np.linspace(0, 1, 26), name="w")
+w = pd.Index([0, 0.01, 0.02, *np.linspace(0.04, 1, 25)], name="w")
 names = ["beta_L", "beta_V", "m", "sigma2", "log_lik"]
 trials = pd.DataFrame(map(best_given, w), w, names)
 drop = trials["log_lik"] - trials["log_lik"].max()
@@ -200,11 +209,12 @@ pd.DataFrame({"here": best, "the paper": printed}).round(2)
 #
 # ## Looking at what is left
 #
-# After any fit, we should look at the misses, which are called **residuals**. Ours are correlated
-# on purpose, which makes them hard to read. So the paper first mixes them into combinations that
-# should be independent, each with an SD of 1. [An appendix](diagonalisation.ipynb) shows how, and
-# the package's `regress` does both the fit and this step. It calls the result `pearson`, the usual
-# name for a residual that has been divided by its SD.
+# A line's **fitted value** is what the formula predicts for it, and the miss is called its
+# **residual**. After any fit, we should look at the residuals. Ours are correlated on purpose,
+# which makes them hard to read. So the paper first mixes them into combinations that should be
+# independent, each with an SD of 1. [An appendix](diagonalisation.ipynb) shows how, and the
+# package's `regress` does both the fit and this step. It calls the result `pearson`, the usual name
+# for a residual that has been divided by its SD.
 
 # %%
 from outage_rates.regression import regress
@@ -257,10 +267,10 @@ page.bpa("regression")
 
 # %% [markdown]
 # The plots look healthy, as the paper's own do. Yet the estimates are not the paper's. The slope of
-# voltage has even vanished. The years are different, so we cannot say why. But this model's answers
-# change with the length of the record alone: with fewer years, more lines are dropped for having no
-# outage, and more of the scatter is mere luck. The last exercise shows that a healthy QQ plot is
-# weak evidence, too.
+# voltage has even vanished. The grid may really have changed between the paper's years and ours.
+# But this model's answers also change with the length of the record alone: with fewer years, more
+# lines are dropped for having no outage, and more of the scatter is mere luck. The last exercise
+# shows that a healthy QQ plot is weak evidence, too.
 #
 # ## What we learnt
 #
@@ -363,8 +373,9 @@ page.answer(
 )
 
 # %% [markdown]
-# The skewness has vanished. Sums of many things look normal whatever went into them, so this QQ
-# plot could hardly have failed. We will want checks on the counts themselves.
+# The skewness has vanished. Sums of many things look normal whatever went into them, so the more
+# the residuals have been mixed, the less their QQ plot can reveal. We will want checks on the
+# counts themselves.
 #
 # ```{solution-end}
 # ```

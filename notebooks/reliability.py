@@ -164,6 +164,13 @@ page.say(
     else "This network has none, apart from its supplies."
 )
 
+# %% tags=["remove-input"]
+if firm.iloc[2] > 0 and not 0.75 < firm.iloc[0] / firm.iloc[2] < 1.33:
+    page.say(f"""
+        So our simulation leans {"high" if firm.iloc[0] > firm.iloc[2] else "low"}
+        here. The next section asks whether that is more than the luck of a few
+        years.""")
+
 # %% [markdown]
 # ## Is the simulation believable?
 #

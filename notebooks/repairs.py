@@ -329,10 +329,11 @@ pd.Series(scores, name="score").round(2)
 
 # %% tags=["remove-input"]
 lead = judged["log_density"].mean() - scores["truncated log-normal"]
+side = f"{abs(lead):.2f} {'ahead of' if lead > 0 else 'behind'}"
 page.say(f"""
-    Here the full model is {abs(lead):.3f}
-    {"ahead of" if lead > 0 else "behind"} the truncated log-normal. Scores
-    that differ by 0.02 or less are too close to call.""")
+    Scores that differ by 0.02 or less are too close to call. Here the full
+    model is {side if abs(lead) > 0.02 else "that close to"} the truncated
+    log-normal.""")
 
 
 # %% tags=["remove-input"]
@@ -388,10 +389,10 @@ print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")
 
 # %% [markdown]
 # That interval is for the mean in the very long run. The average of any few years is noisier still,
-# and can well fall outside it, since one long outage is enough to move it. The interval usually
-# reaches much further above the recorded average than below it, because the longest outages that
-# can happen have probably not happened yet. BPA's outages averaged 16 hours in 2016-2018, and 40 in
-# the next three years.
+# and can well fall outside it, since one long outage is enough to move it. The interval can reach
+# much further above the recorded average than below it, because the longest outages that can happen
+# may not have happened yet. BPA's outages averaged 16 hours in 2016-2018, and 40 in the next three
+# years.
 #
 # ## What we learnt
 #

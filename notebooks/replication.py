@@ -49,8 +49,8 @@ records = page.using(most=600)
 # ## In short
 #
 # One function repeats the paper's steps on any records. It summarises the counts, fits the
-# regression and the Bayesian model, and runs the study on simulated outages with three seeds. It
-# returns our counterpart of each number that the paper reports.
+# regression and the Bayesian model, and runs the study on simulated outages, here with three seeds.
+# It returns our counterpart of each number that the paper reports.
 
 # %%
 from outage_rates.validation import replication
@@ -95,7 +95,8 @@ def show(rows, caption):
 tested = verdicts[verdicts["verdict"] != "needs 1999–2012"]
 tally = tested["verdict"].value_counts()
 page.say(f"""
-    These records can test {len(tested)} of the paper's numbers, and
+    {"These records" if complete else "BPA's 1999"} can test {len(tested)}
+    of the paper's numbers, and
     **{tally.get("reproduced", 0)} are reproduced**. Of the rest, we count
     {tally.get("too close to call", 0)} as too close to call and
     {tally.get("differs", 0)} as different.""")
@@ -131,15 +132,15 @@ def _():
 # most of the gain.
 #
 # So for each number we name a **rival**: the value that would undo the paper's claim. For a ratio
-# that is 1, and for a slope it is 0. For one method's error it is the other method's error. The
-# tolerance is never more than a third of the way from the paper's value to its rival. There are
-# four verdicts.
+# that is 1, and for a slope it is 0. For one method's error it is the other method's error. We also
+# judge, for each number, how far rounding and noise alone could move it, and call that the
+# **slack**. The tolerance is the slack, or a third of the way from the paper's value to its rival,
+# whichever is smaller. There are four verdicts.
 #
 # - A number is **reproduced** if ours is within the tolerance. It is then at least twice as near to
 #   the paper's value as to the rival.
-# - It is **too close to call** if ours is outside the tolerance, but by so little that rounding and
-#   noise could be the cause. This happens when the effect is hardly larger than the noise, whose
-#   size we judged for each number and show as the slack.
+# - It is **too close to call** if ours is outside the tolerance but within the slack. This happens
+#   when the effect is hardly larger than the noise.
 # - It **differs** if ours is further away than that. We then give the likeliest reason.
 # - It **needs 1999–2012** if one year's records cannot test it.
 #
@@ -200,10 +201,10 @@ compare("Variance against mean")
 
 # %% [markdown]
 # [This study](synthetic.ipynb) needs only a network, so we can repeat all of it on the lines
-# of 1999. The stored column is the mean of twenty simulations, with the paper's multiplier $G$ held
-# at 1. Two kinds of row claim that nothing is wrong, and need rivals of their own. For the bias we
-# take 5% of the mean rate. For the {term}`coverage` we take 90%, at which the intervals would miss
-# twice as often as they should.
+# of 1999. The column for BPA is stored, so we could afford twenty seeds for it. It has the paper's
+# multiplier $G$ held at 1. Two kinds of row claim that nothing is wrong, and need rivals of their
+# own. For the bias we take 5% of the mean rate. For the {term}`coverage` we take 90%, at which the
+# intervals would miss twice as often as they should.
 
 # %% tags=["hide-input"]
 compare("Synthetic study (simulated counts)")

@@ -107,7 +107,8 @@ def _():
 # The paper sums up each uncertainty in one number, the factor $\kappa$ (kappa). It is the smallest
 # factor such that 95% of the draws lie between the estimate divided by $\kappa$ and the estimate
 # times $\kappa$. That is a different 95% interval from the one drawn here, which cuts 2.5% off each
-# end. For a line with few outages, the drawn one reaches further down than up.
+# end. For a line with few outages, the drawn one reaches further down than up on this logarithmic
+# axis.
 
 # %% tags=["remove-input"]
 page.say(f"""
@@ -117,7 +118,7 @@ page.say(f"""
 page.bpa("results")
 
 # %% [markdown] tags=["caption"]
-# The same picture for BPA's real records, from one year and from six.
+# The same picture for BPA's real records, of 1999 and of 2016-2021.
 
 # %% [markdown]
 # The real intervals are wide too, even after six years. The next table has every line of our own
@@ -157,7 +158,7 @@ counts = page.using()
 # %% [markdown]
 # Try a few. The lines that light up are those of the same district, and sharing a substation adds
 # next to nothing unless both lines are very short. Compare a line with many outages to one with
-# few, too. The first has a nearly symmetrical posterior, and the second a lopsided one with a long
+# few, too. The first has the more symmetrical posterior, and the second a lopsided one with a long
 # tail to the right.
 #
 # ## What did we learn about the global parameters?
@@ -203,7 +204,7 @@ def _():
     assert abs(tail / (alpha.sf(15) / alpha.sf(8)) - 1) < 0.35
     return """
         The demo's records settle the slope, and narrow $\\sigma^2$ down a good deal.
-        They leave $w$ wide open. For $\\alpha$ they only rule out small values, and its
+        They leave $w$ far less certain. For $\\alpha$ they only rule out small values, and its
         right-hand tail falls away much as the prior's does."""
 
 
@@ -301,8 +302,8 @@ interactive.shrinkage(records)
 # moves is only our estimate. Three of these lines can be recognised in BPA's records of 1999, and
 # [we compare their first estimates](replication.ipynb#the-bayesian-rates) with ours.
 #
-# Now we do the same for our own line with the most outages, the one with the fewest, and one in the
-# middle.
+# Now let us make such a table from this page's records. We follow the line with the most outages,
+# the one with the fewest, and one in the middle, and fit again after three lengths of record.
 
 # %%
 ordered = records.totals[records.exposure.iloc[:, 0] > 0].sort_values()
@@ -401,7 +402,7 @@ page.bpa("sd-ratios")
 
 
 # %% [markdown] tags=["caption"]
-# The same ratios for BPA's real records, from one year and from six.
+# The same ratios for BPA's real records, of 1999 and of 2016-2021.
 
 # %% [markdown]
 # The real records show the same move towards 1. The paper has medians of 0.66 for one year, which
@@ -465,8 +466,9 @@ page.say(
     f"""The records have a ratio of {actual:.2f}, and the model's replicates
     average {np.mean(replicates):.2f}. """
     + (
-        "Hardly any replicate comes up to the records, so **the model fails this "
-        "check**. A line's years differ more than it allows."
+        f"Of the 400 replicates, {round(400 * above) or 'none'} came up to the "
+        "records, so **the model fails this check**. A line's years differ more "
+        "than it allows."
         if above < 0.025
         else "The records do not stand out above the replicates, so this check "
         "finds no fault here. On the demo utility it fails badly."
@@ -516,18 +518,22 @@ def _():
     assert held[0] > 94 and held[2] < 94
 
 
-# %% tags=["remove-cell"]
-counts = page.using()
-
 # %% [markdown]
 # The first two columns are root-mean-square errors, in outages per year. With one year of records
 # the model's error is far smaller than the conventional one, and with fourteen there is little to
 # choose between them.
 #
-# The last column should be 95. It slips as the years go by, because the model takes every bad year
-# for evidence of a bad line, and grows too sure of itself. The estimates are good, but the
-# intervals are somewhat too narrow. [The extended model](extended.ipynb) sets out to mend that.
-#
+# The last column should be 95. It slips as the years go by. One grid can only hint at a fault,
+# since this share moves by a point or two through luck alone. But [over twenty simulated
+# grids](../book/bpa-results.md#simulations-on-the-real-network) with wilder years than the demo's,
+# it averages under 90. The model takes every bad year for evidence of a bad line, and grows too
+# sure of itself. Its estimates are good, but its intervals are too narrow. [The extended
+# model](extended.ipynb) sets out to mend that.
+
+# %% tags=["remove-input"]
+counts = page.using()
+
+# %% [markdown]
 # ## What we learnt
 #
 # - Every line gets a positive rate and an interval, and the intervals are wide.

@@ -80,6 +80,13 @@ def _():
         of three standard voltages."""
 
 
+# %% tags=["remove-input"]
+if not records.simulated:
+    page.say(f"""
+        Half of these lines are under {length.median():.0f} miles, and the longest
+        has {length.max():.0f}. The commonest voltage is {voltage.mode()[0]:g} kV.""")
+
+
 # %% [markdown]
 # Does length matter? To see through the noise of single lines, we sort the lines into five groups
 # by length, and pool each group's outages and years.

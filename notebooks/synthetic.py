@@ -72,9 +72,10 @@ log_rate = rng.multivariate_normal(mean, covariance, method="cholesky")
 # Second, multiply the rates by a random factor $G$, which has a Gamma distribution with a mean of 1
 # and a variance of 1. Third, draw Poisson counts for as many years as we like.
 #
-# The paper does not say how often $G$ is drawn. We take it to have drawn one $G$ for the whole
-# grid, and one that came out near 1, since its results fit that reading best. So for now we leave
-# $G$ out. At the end of the chapter we try the other readings, and see why they fit less well.
+# The paper lists the draw of $G$ as a single step, and does not say whether it is repeated for each
+# line or each year. We take it to have drawn one $G$ for the whole grid, and one that came out near
+# 1, since its results fit that reading best. So for now we leave $G$ out. At the end of the chapter
+# we try the other readings, and see why they fit less well.
 
 # %%
 truth = np.exp(log_rate)
@@ -119,7 +120,7 @@ page.check(study)
 errors = study[["conventional_rate", "rate"]].sub(study["truth"], axis=0)
 errors.columns = ["Conventional", "Paper"]
 summary = errors.groupby(study["years"]).agg(["mean", "std"])
-summary.set_axis(map(", ".join, summary.columns), axis=1).round(2)
+summary.set_axis(map(", ".join, summary.columns), axis=1).round(3)
 
 # %% tags=["hide-input"]
 _, axes = plt.subplots(1, 3)
@@ -137,9 +138,9 @@ plt.show()
 # The errors of both methods, as in the paper's Figure 6. Each panel has its own horizontal scale.
 
 # %% [markdown]
-# Do not be misled by a tall conventional peak. Guessing zero is nearly right for many quiet lines,
-# but the same method makes the large misses in the tails, and those cost most. So read the SDs in
-# the table.
+# Do not judge the methods by the heights of their peaks. Guessing zero is nearly right for many
+# quiet lines, which can give the conventional method a tall one. But the same method makes the
+# large misses in the tails, and those cost most. So read the SDs in the table.
 
 
 # %% tags=["remove-input"]
@@ -154,6 +155,16 @@ def _():
         the grid as a whole. With one year the model's typical error is
         {1 - share[1]:.0%} smaller than the conventional one. With five years its lead
         is {1 - share[5]:.0%}, and with a hundred it has gone."""
+
+
+# %% tags=["remove-input"]
+if not records.simulated:
+    sds = errors.groupby(study["years"]).std()
+    shares = sds["Paper"] / sds["Conventional"]
+    page.say(f"""
+        On these lines the model's typical error is {shares[1]:.0%} of the
+        conventional one with one year, {shares[5]:.0%} with five, and
+        {shares[100]:.0%} with a hundred.""")
 
 
 # %% [markdown]
@@ -213,8 +224,10 @@ def _():
     ends = misses[[0, 4]].sum() / misses.sum()
     assert ends > 0.8
     return f"""
-        On the demo's lines the coverage averages near 95 for every length of record, so
-        the intervals are honest. They narrow from panel to panel. With one year they
+        On the demo's lines the rows of the table average between
+        {coverage.mean(axis=1).min():.1f} and {coverage.mean(axis=1).max():.1f}, which is
+        as near to 95 as three seeds can tell. The intervals narrow from panel to
+        panel. With one year they
         are much alike for all the quiet lines, since one zero looks like another. And
         the misses are not spread evenly: {ends:.0%} of that year's are among the best
         fifth and the worst fifth of the lines."""
@@ -318,8 +331,8 @@ def _():
     gaps = ratios.head(2).sub(ratios["published"].head(2), axis=0)
     assert (gaps["a G for each line"] > gaps["ours"].abs()).all()
     return """
-        The last column is nearer to 1 than the published one, and further from it than
-        our first reading was."""
+        The last column is nearer to 1 than the published ratios are, so it shows less
+        gain than the paper found. Our first reading, in the first column, is closer."""
 
 
 # %% [markdown]

@@ -265,8 +265,8 @@ page.say(f"""
 # That correlation matters too. Two lines that trip together and come back together leave a
 # substation dark for the whole time.
 #
-# We built the demo's bunching with this very model, so its success there proves little. Here is
-# what it finds in real records.
+# A good fit to the demo proves little, since we built the demo's bunching with this very model. So
+# here is what it finds in BPA's real records of 2016-2021.
 
 # %% tags=["remove-input"]
 page.bpa("together")

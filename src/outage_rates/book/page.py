@@ -100,8 +100,9 @@ class Page:
         """
         if not met:
             self.say(f"""
-                *This part needs {needs}, which these records lack. So it is shown on the
-                **simulated** demo utility, and says nothing about your lines.*""")
+                *What follows needs {needs}, which these records lack. So until the page says
+                otherwise, "the records" are those of the **simulated** demo utility, and the
+                results say nothing about your lines.*""")
         elif self.simulated and not self.counts.simulated:
             self.say(f"*From here on we use {plain(self.counts.source)} again.*")
         counts = self._shown = self.counts if met else load()
