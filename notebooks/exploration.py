@@ -439,7 +439,7 @@ page.answer(
 time = counts.years_observed[rate.index]
 overall = counts.totals.sum() / time.sum()
 zeros_expected = np.exp(-overall * time).mean()
-print(f"Expected {zeros_expected:.2%}, observed {(rate == 0).mean():.2%}")
+print(f"Expected {zeros_expected:.3g}, observed {(rate == 0).mean():.3g}")
 
 # %% tags=["check", "remove-cell"]
 _time = counts.exposure.sum(axis=1).loc[lambda t: t > 0]

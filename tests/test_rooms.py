@@ -67,8 +67,6 @@ def test_what_is_required_is_what_is_used():
     run_or_loaded = {"h5py", "jupyter-book", "jupytext", "nutpie", "papermill", "pyarrow"}
     run_or_loaded |= {"sphinx-exercise", "sphinx-mathjax-offline"}
     assert required - imported == run_or_loaded
-    assert imported - required == {
-        "ipython",
-        "nbformat",
-        "pytensor",
-    }  # Others bring and bound these.
+    for_pdf = {re.match(r"[\w-]+", each)[0] for each in project["optional-dependencies"]["pdf"]}
+    brought_by_others = {"ipython", "nbformat", "pytensor"}
+    assert imported - required == brought_by_others | for_pdf

@@ -41,7 +41,7 @@ def test_bpas_two_periods(bpa_1999, bpa_recent):
     assert noted(load(files), "Warning", "--first-to-last")
     counts = load(files, first_to_last="doubtful")
     only_then = counts.years_observed[counts.exposure[1999].eq(1) & counts.exposure[2016].eq(0)]
-    assert only_then.tolist() == [1] * 168
+    assert only_then.tolist() == [1] * (602 - len(bpa_recent.lines))
     assert counts.totals.sum() == bpa_1999.totals.sum() + bpa_recent.totals.sum()
 
 

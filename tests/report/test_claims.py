@@ -112,7 +112,8 @@ def test_a_useless_threshold_gets_a_better_one(rate, tmp_path):
     counts = load(frame.assign(line=[f"L{i}" for i in range(200)]))
     report.write(counts, tmp_path, draws=100)
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
-    threshold, number = re.search(r"--threshold (\S+)</code> there would be (\d+)", page).groups()
+    advice = re.search(r"--threshold (\S+)</code> the list would have (\d+)", page)
+    threshold, number = advice.groups()
     report.write(counts, tmp_path, draws=100, threshold=float(threshold))
     assert 0 < table(tmp_path, "attention")["attention"].sum() == int(number) <= 15
 

@@ -158,6 +158,7 @@ def test_hostile_names_stay_text(tmp_path, visit):
         assert not [cell for row in cells for cell in row if cell.startswith("=")]
 
 
+@pytest.mark.release
 def test_five_thousand_lines(tmp_path, visit):
     counts = synthetic.simulate(synthetic.fictional_grid(5000), 2).counts
     report.write(counts, tmp_path, draws=50)

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
 import warnings
 import numpy as np, pandas as pd
@@ -39,6 +41,7 @@ def run(script, **settings):
     return done.stdout.strip()
 
 
+@pytest.mark.release
 def test_no_index_is_out_of_bounds():
     assert run(EVERYTHING, NUMBA_BOUNDSCHECK="1") == "checked"
 
