@@ -149,10 +149,10 @@ print(f"Probability of being worse: {(rates[first] > peer_rate).mean():.2f}")
 # We compared draw by draw because the peers' rates are uncertain too, and this carries their
 # uncertainty into the answer. The watch list holds the same comparison for every line. The very
 # worst lines tend to be bad by any measure, so the news lies elsewhere. Here are the lines that are
-# most surely worse than their peers, among those that did not make our top ten.
+# most surely worse than their peers, among those that are probably under the threshold.
 
 # %%
-others = watch.drop(top.index).nlargest(5, "above_peers")
+others = watch.query("above_threshold < 0.5").nlargest(5, "above_peers")
 others[["rate", "peer_rate", "above_threshold", "above_peers"]].round(2)
 
 # %% [markdown]

@@ -181,8 +181,8 @@ def jeffreys(past, exposure):
 # - **No bad years** is the extended model without its {term}`overdispersion`, so that we can see
 #   what that term earns.
 #
-# Shrinkage is the one to beat. It knows nothing of length, voltage, districts or network, so
-# whatever a model gains over it is what all of those are worth.
+# Shrinkage is the one to beat. It knows nothing of length, voltage, districts, network or bad
+# years, so whatever a model gains over it is what all of those are worth.
 #
 # One hidden year could be a fluke, so we hide each of the last three in turn, or as many as there
 # are. Each turn is called a **fold**. We do it all twice: with only the year before to learn from,

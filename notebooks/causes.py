@@ -200,13 +200,12 @@ def _():
 
 
 # %% tags=["remove-input"]
-excess = table["rate"].mul(table["years"]).sum() / table["outages"].sum()
-if excess > 1.1:
-    page.say(f"""
-        A word of caution. Over all the lines, these rates add up to {excess:.1f}
-        times the outages that were recorded. With so few outages the paper's
-        wide priors have a say, and they pull the rates up. For a real plan, fit
-        the cause with the extended model.""")
+if len(records.years) < 3:
+    page.say("""
+        On so short a record, take these rates as too high. The paper's model
+        takes a bad year for a bad line. Each cause is also fitted apart from the
+        others, so a line's rate for one can even come out above its rate for
+        all. For a real plan, fit the cause with the extended model.""")
 
 # %% [markdown]
 # Suppose that a programme of work would halve this cause on those five lines. How many outages

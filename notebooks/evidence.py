@@ -95,11 +95,12 @@ def _():
 
 
 # %% [markdown]
-# What a line without outages is worth is the gift of the other lines. Its own outages need not add
-# one each, and over a long record they tend to add less. That is partly because outages come in
-# bunches, and partly because the model's population has a longer tail than a Gamma distribution. It
-# lets a line with many outages stray far from the others, and so helps it less. Our rule of one for
-# each outage is therefore only a rough guide.
+# What a line without outages is worth is the gift of the other lines. Its own outages tend to add
+# less than one each, and on a record of a year or two they add next to nothing. That is partly
+# because outages come in bunches, and partly because the model's population has a longer tail than
+# a Gamma distribution. It lets a line with many outages stray far from the others, and so helps it
+# less. Our rule of one for each outage is therefore only a rough guide, and one for outages that
+# are gathered over many years.
 #
 # The function `years_needed` uses that guide. It takes what each line's posterior is worth now, and
 # finds how long the line needs at its estimated rate to collect the rest of the $1/c^2$ outages.
@@ -127,10 +128,11 @@ plt.show()
 # The years of records that the median line needs, for each precision.
 
 # %% [markdown]
-# Where a curve crosses the dashed line is the precision that we have today. To the left, both
-# curves climb steeply, and the gap between them stays about the same. That gap is the head start,
-# measured in the years that the line would take to collect as many outages as the other lines gave
-# it. It is a fixed number of years, so it matters for rough answers and hardly at all for fine
+# Where a curve crosses the dashed line is the precision that we have today. A curve that stays
+# above it has not yet reached even the roughest precision shown. To the left, both curves climb
+# steeply, and the gap between them stays about the same. That gap is the head start. It is the
+# years that counting alone would take to match today's posterior, less the years that we already
+# have. It is a fixed number of years, so it matters for rough answers and hardly at all for fine
 # ones. Lines are also rebuilt over the decades, so some precision is out of reach altogether.
 
 # %% tags=["remove-input"]
@@ -233,8 +235,8 @@ def _():
 
 # %% [markdown]
 # With the paper's very wide priors, twenty counts must settle six parameters, and they cannot. The
-# borrowed priors settle those. The intervals are still long, since each line's own effect is as
-# unknown as ever.
+# borrowed priors settle the ones that matter most, which are the intercept and the slopes. The
+# intervals are still long, since each line's own effect is as unknown as ever.
 #
 # A utility with hundreds of lines learns the global parameters from its own first year, and gains
 # next to nothing by borrowing. [A trial on BPA's records](../book/bpa-results.md) shows both cases.

@@ -293,7 +293,7 @@ page.say(
 apart = abs(comparison["elpd"]["storms"] - comparison["elpd"]["bad years"])
 if apart < 4:
     page.say(f"""
-        The other two differ by only {apart:.1f}. A gap under about 4 is too
+        The other two differ by only {apart:.1f} in elpd. A gap under about 4 is too
         small to matter, however small its standard error.""")
 
 # %% [markdown]
@@ -452,10 +452,10 @@ def _():
     assert list(common) == [115, 230, 500]
     assert middle[-1] > middle[0]
     return """
-        We made the demo's log rates rise in a straight line with log length. That looks
-        like a gentle upward bend here, because only the horizontal axis is logarithmic.
-        The curves have nothing more to find, so any sharper turn at an end is the luck
-        of the few lines there."""
+        We made the demo's log rates rise in a straight line with log length. On these axes
+        the true curves would bend gently upwards all the way. So the plateaus and the
+        sharp turns of the fitted ones are only luck, and a leap at the far end rests on
+        a handful of lines. A flexible curve pays for its freedom in this way."""
 
 
 # %% [markdown]
@@ -517,6 +517,10 @@ counts = page.using()
 # model, though, is [a year that it has not seen](backtest.ipynb).
 #
 # ## Exercises
+
+# %% tags=["remove-input"]
+if records.simulated and not counts.simulated:
+    page.say("*These use `sample` again, which here is the simulated demo.*")
 
 # %% [markdown]
 # ```{exercise}

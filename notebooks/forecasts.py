@@ -153,7 +153,9 @@ by_line.nlargest(5, "expected").round(2)
 
 # %% [markdown]
 # The columns `lower` and `upper` are the ends of a 95% interval for the count, and the last column
-# is the probability of at least one outage.
+# is the probability of at least one outage. The worst lines' expected counts can be well under the
+# rates that the paper's model gave them, since this model puts part of a high count down to a bad
+# year.
 #
 # ## The whole grid
 #

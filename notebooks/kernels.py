@@ -175,7 +175,7 @@ def _():
 
 
 # %% [markdown]
-# Here are the kernels of a real grid.
+# For comparison, here are the kernels of BPA's real grid.
 
 # %% tags=["remove-input"]
 page.bpa("kernels")
@@ -187,8 +187,8 @@ page.bpa("kernels")
 # ## How much do they really share?
 #
 # BPA's network kernel is nearly bare. The reason is that $e^{-2d}$ falls to 0.05 within a mile and
-# a half, and the middles of most lines are much farther apart than that. Let us go back to the grid
-# that this page is built on, and count the pairs that the kernel links at all.
+# a half, and the middles of most lines are much farther apart than that. Let us count the pairs
+# that our own `sigma_2` links at all.
 
 # %%
 pairs = sigma_2[np.triu_indices(len(grid), 1)]  # Each pair once

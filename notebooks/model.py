@@ -454,8 +454,8 @@ third.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 # A **half-normal** prior is the positive half of a normal one, and $\operatorname{Beta}(1, 1)$ is
 # flat from 0 to 1. The paper's regression found about 0.5 for each kernel's part of the variance,
 # and an SD of 0.5 puts 95% of this prior under 1. Since $\sigma^2$ is the sum of both parts, which
-# was 0.87, that is the one prior of the six that is not generous. This is now the whole of the
-# paper's model.
+# was 0.87, this prior is not a generous one. [The next chapter](results.ipynb) asks how much the
+# priors matter. This is now the whole of the paper's model.
 
 # %% tags=["remove-input"]
 low, high = third.parameters["w"].quantile([0.05, 0.95])
@@ -576,7 +576,7 @@ for ax, (name, fit) in zip(axes, fits.items(), strict=True):
     ax.plot(table["conventional_rate"], table["rate"], ".", alpha=0.4)
     ax.axline((0, 0), slope=1, color="grey")
     ax.set(title=name, xlabel="Count over years")
-axes[0].set(xlim=(-0.1, 3), ylim=(0, 3), ylabel="Posterior mean (per year)")
+axes[0].set(xlim=(-0.1, 3.1), ylim=(0, 3), ylabel="Posterior mean (per year)")
 plt.show()
 
 # %% [markdown] tags=["caption"]
@@ -649,6 +649,8 @@ page.bpa("model")
 # %% [markdown]
 # In both periods longer lines fail more often, by about as much as the paper found. The effect of
 # voltage is much less clear. The two slopes are only weakly correlated, as they are in the paper.
+# Our own fit above used at most 250 lines, and slopes from a part of a grid can differ a good deal
+# from those of the whole.
 #
 # ## What we learnt
 #

@@ -236,7 +236,8 @@ plt.show()
 
 # %% [markdown]
 # A curve or a fanning out on the left would mean a wrong formula. The right panel is called a **QQ
-# plot**, and if the residuals are normal its dots follow the grey line.
+# plot**, and if the residuals are normal its dots follow the grey line. Dots that bend away from it
+# at the ends, as they do on a very short record, mean that they are not.
 
 
 # %% tags=["remove-input"]
@@ -256,7 +257,7 @@ def _():
 
 
 # %% [markdown]
-# Here are the same plots for real records, as in the paper's Figure 2.
+# Here are the same plots for BPA's real records of 2016-2021, as in the paper's Figure 2.
 
 # %% tags=["remove-input"]
 page.bpa("regression")
@@ -266,11 +267,11 @@ page.bpa("regression")
 # the paper's.
 
 # %% [markdown]
-# The plots look healthy, as the paper's own do. Yet the estimates are not the paper's. The slope of
-# voltage has even vanished. The grid may really have changed between the paper's years and ours.
-# But this model's answers also change with the length of the record alone: with fewer years, more
-# lines are dropped for having no outage, and more of the scatter is mere luck. The last exercise
-# shows that a healthy QQ plot is weak evidence, too.
+# Those two plots look healthy, as the paper's own do. Yet the estimates are not the paper's. The
+# slope of voltage has even vanished. The grid may really have changed between the paper's years and
+# ours. But this model's answers also change with the length of the record alone: with fewer years,
+# more lines are dropped for having no outage, and more of the scatter is mere luck. The last
+# exercise shows that a healthy QQ plot is weak evidence, too.
 #
 # ## What we learnt
 #

@@ -168,8 +168,8 @@ page.say(
 if firm.iloc[2] > 0 and not 0.75 < firm.iloc[0] / firm.iloc[2] < 1.33:
     page.say(f"""
         So our simulation leans {"high" if firm.iloc[0] > firm.iloc[2] else "low"}
-        here. The next section asks whether that is more than the luck of a few
-        years.""")
+        here. So few years could do that by luck, but it may be a fault of the
+        model.""")
 
 # %% [markdown]
 # ## Is the simulation believable?
@@ -178,7 +178,8 @@ if firm.iloc[2] > 0 and not 0.75 < firm.iloc[0] / firm.iloc[2] < 1.33:
 # predictive check](results.ipynb). The study keeps the totals of every simulated year in
 # `study.yearly`, and we can see whether the recorded years look like them. We check the firm
 # cut-offs, and the **overlaps**, which are occasions on which two lines that meet at a substation
-# are out at once.
+# are out at once. Here are the first three simulated years. They belong to one future, so they can
+# all run low or high together.
 
 # %%
 study.yearly.head(3).round()
@@ -206,8 +207,8 @@ plt.show()
 # Simulated years with independent outages and with our model, and the years of the replayed log.
 
 # %% [markdown]
-# The width of the green histograms shows how much one year can differ from the next. Each triangle
-# is a recorded year, and equal years hide each other.
+# The width of the green histograms shows how much one year can differ from the next. Each recorded
+# year has a triangle in each panel, and equal years hide each other.
 
 
 # %% tags=["remove-input"]
@@ -231,14 +232,16 @@ def _():
     )
     assert held(study.yearly) >= 10 and held(study.yearly_if_independent) == 0
     assert study.yearly_if_independent["overlaps"].quantile(0.95) < 10
+    assert (study.yearly_recorded["firm_cut_offs"] < firm.iloc[0]).sum() >= 5
     return """
         On the demo, the grey histograms are pressed against zero, far from any recorded
-        year. The triangles sit under the green ones."""
+        year. The triangles lie within the green ones. But on the left they crowd below
+        the model's mean, so it probably does overstate the demo's firm cut-offs."""
 
 
 # %% [markdown]
-# This check is a kind one, since the model has seen these years. On BPA's records we can do better,
-# by fitting three years and forecasting the other three.
+# This check is a kind one, since the model has seen these years. On BPA's records of 2016-2021 we
+# can do better, by fitting three years and forecasting the other three.
 
 # %% tags=["remove-input"]
 page.bpa("reliability")
@@ -290,8 +293,9 @@ def _():
     assert recorded > 1.3 * expected
     return f"""
         The demo's top five pairs were out together {recorded / expected:.1f} times as
-        often as the model expects. That is partly because a joint trip raises both
-        lines' counts, which is what put them at the top."""
+        often as the model expects. Pairs that happened to trip together often got high
+        rates, and so reached the top. But the model gives them only the grid's usual
+        chance of tripping together."""
 
 
 # %% [markdown]

@@ -21,8 +21,8 @@
 #
 # Plainly the second, and yet nothing in the book so far can tell them apart. To get from rates to
 # risk we need to know how long outages last. That turns out to be a harder thing to estimate than a
-# rate, because nearly all of the time out comes from a handful of outages. In this chapter we build
-# a model of durations one step at a time, and test it on years that it has not seen.
+# rate, because so much of the time out comes from a handful of outages. In this chapter we build a
+# model of durations one step at a time, and test it on years that it has not seen.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -147,9 +147,10 @@ pd.Series(scores, name="score").round(2)
 # ## Outages that were never counted
 #
 # Both of those models have a handicap that we can remove. Our rules threw away the
-# {term}`momentary outages <Momentary outage>`, so no duration here is under about a minute and a
-# half. Data that cannot appear at all are called **truncated**. That differs from
-# [censoring](lifetimes.ipynb), where we know that an outage happened and only its length is hidden.
+# {term}`momentary outages <Momentary outage>`, which a log in whole minutes shows as 0 or 1. So no
+# duration here is under about a minute and a half. Data that cannot appear at all are called
+# **truncated**. That differs from [censoring](lifetimes.ipynb), where we know that an outage
+# happened and only its length is hidden.
 #
 # The log-normal bell wastes some of its probability below that floor. To allow for it, we divide
 # the density by the probability of lasting long enough to be seen. The best mean and SD are then no
@@ -217,7 +218,7 @@ az.summary(trace, round_to=2)[["mean", "sd", "ess_bulk", "r_hat"]]
 # The {term}`priors <Prior>` on `mu` matter more than usual. They say that switching takes about 4
 # minutes and repair about 200. Without them the two kinds could swap names, and different
 # {term}`chains <Chain>` would choose differently. The data can still move them, and $e^\mu$ turns
-# each row of the table back into minutes.
+# the table's two rows of `mu` back into minutes.
 #
 # Let us draw what the model has learnt. The function `parts` takes a list of log minutes. It
 # returns a row for each, with the two terms of our formula, each divided by its kind's chance of
@@ -375,14 +376,16 @@ page.bpa("repairs")
 # one year. A line that is out for longer is being replaced, and the grid will have been rearranged
 # around it.
 #
-# Even so, the mean is uncertain, and the posterior should say so. We average the lines' means, each
-# weighted by its number of outages, and take a 95% interval.
+# Even so, the mean is uncertain, and the posterior should say so. We go back from BPA's outages to
+# those of our own fit. We average the lines' means, each weighted by its number of outages, and
+# take a 95% interval.
 
 # %%
 hours = repairs.hours(seed=seed)  # A row for each draw, a column for each line
 overall = hours @ past.totals / past.totals.sum()
 low, high = overall.quantile([0.025, 0.975])
 
+print("Records:", records.source)
 print(f"Mean hours to repair: between {low:.1f} and {high:.1f}")
 print(f"The earlier outages averaged {minutes.mean() / 60:.1f}")
 print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")

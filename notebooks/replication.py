@@ -75,7 +75,8 @@ page.say(
     if complete
     else f"""
     These are not the paper's fourteen years, so each verdict below is on the
-    column **BPA 1999**. The column **{ours}** is there for interest only."""
+    column **BPA 1999**. The column **{ours}** is there for interest only. Its
+    simulated rows rest on three seeds, and BPA's on twenty."""
 )
 
 
@@ -106,8 +107,8 @@ show(tested[tested["verdict"] == "reproduced"], "What we reproduced")
 # %% [markdown]
 # On the lines of 1999, the paper's study on simulated outages comes out very nearly as it says.
 # Pooling makes the estimates more accurate, most of all on short records, and the intervals hold
-# the truth as often as they should. What differs is on the real counts, where we have fewer lines
-# than the paper, and where it leaves a step unstated.
+# the truth as often as they should. What differs is on the real lines and their counts, where we
+# have fewer lines than the paper, and where it leaves a step unstated.
 
 
 # %% tags=["remove-cell"]

@@ -121,8 +121,8 @@ page.bpa("results")
 # The same picture for BPA's real records, of 1999 and of 2016-2021.
 
 # %% [markdown]
-# The real intervals are wide too, even after six years. The next table has every line of our own
-# fit. You can search it by name or district, and click on a heading to sort it.
+# BPA's intervals are wide, even after six years. The next table has every line of our own fit. You
+# can search it by name or district, and click on a heading to sort it.
 
 # %% tags=["remove-input"]
 page.line_table(fit)
@@ -302,8 +302,8 @@ interactive.shrinkage(records)
 # moves is only our estimate. Three of these lines can be recognised in BPA's records of 1999, and
 # [we compare their first estimates](replication.ipynb#the-bayesian-rates) with ours.
 #
-# Now let us make such a table from this page's records. We follow the line with the most outages,
-# the one with the fewest, and one in the middle, and fit again after three lengths of record.
+# Now let us make such a table of our own. We follow the line with the most outages, the one with
+# the fewest, and one in the middle, and fit again after three lengths of record.
 
 # %%
 ordered = records.totals[records.exposure.iloc[:, 0] > 0].sort_values()
@@ -387,8 +387,9 @@ def _():
         0.8 < ratios[14].median() < 1 and 0.15 < np.mean(ratios[14] > 1) < 0.45
     )
     return f"""
-        With one year of the demo's records, nearly every line gains, and the typical SD
-        is little more than half of the conventional one. With fourteen the hump has
+        With one year of the demo's records, only the lines that tripped have a ratio.
+        Nearly all of those gain, and their typical SD is little more than half of the
+        conventional one. With fourteen the hump has
         moved up close to 1, and {np.mean(ratios[14] > 1):.0%} of the lines are beyond
         it."""
 
@@ -405,7 +406,7 @@ page.bpa("sd-ratios")
 # The same ratios for BPA's real records, of 1999 and of 2016-2021.
 
 # %% [markdown]
-# The real records show the same move towards 1. The paper has medians of 0.66 for one year, which
+# BPA's records show the same move towards 1. The paper has medians of 0.66 for one year, which
 # makes it worth 2.3, and 0.93 for fourteen, worth 16.2. So pooling is like a gift of a few years of
 # records. That is a great deal when you have one year, and not much when you have fourteen. Our
 # ratios for one year cannot be compared closely with the paper's, for a reason that the note
@@ -424,8 +425,8 @@ page.bpa("sd-ratios")
 # reproduces what it was fitted to. A good check looks at something else, and this model never saw
 # how the outages were spread over the years.
 #
-# So we simulate the yearly counts again, once for each of 400 draws of the rates. For the real
-# records and for each replicate, we compute the mean ratio of variance to mean that we met [when
+# So we simulate the yearly counts again, once for each of 400 draws of the rates. For the records
+# themselves and for each replicate, we compute the mean ratio of variance to mean that we met [when
 # exploring](exploration.ipynb).
 
 
@@ -463,7 +464,8 @@ plt.show()
 # %% tags=["remove-input"]
 above = np.mean(np.array(replicates) >= actual)
 page.say(
-    f"""The records have a ratio of {actual:.2f}, and the model's replicates
+    f"""The {"simulated " * records.simulated}records have a ratio of
+    {actual:.2f}, and the model's replicates
     average {np.mean(replicates):.2f}. """
     + (
         f"Of the 400 replicates, {round(400 * above) or 'none'} came up to the "
@@ -515,7 +517,7 @@ marked.round(2)
 def _():
     conventional, model, held = marked.to_numpy().T
     assert model[0] < 0.7 * conventional[0] and model[2] > 0.9 * conventional[2]
-    assert held[0] > 94 and held[2] < 94
+    assert held[0] > 94 and held[1:].max() < 94
 
 
 # %% [markdown]
@@ -523,8 +525,9 @@ def _():
 # the model's error is far smaller than the conventional one, and with fourteen there is little to
 # choose between them.
 #
-# The last column should be 95. It slips as the years go by. One grid can only hint at a fault,
-# since this share moves by a point or two through luck alone. But [over twenty simulated
+# The last column should be 95. With one year it is about right, and with seven or fourteen it is a
+# few points short. One grid can only hint at a fault, since this share moves by a point or two
+# through luck alone. But [over twenty simulated
 # grids](../book/bpa-results.md#simulations-on-the-real-network) with wilder years than the demo's,
 # it averages under 90. The model takes every bad year for evidence of a bad line, and grows too
 # sure of itself. Its estimates are good, but its intervals are too narrow. [The extended

@@ -66,7 +66,8 @@ plt.show()
 
 
 # %% [markdown] tags=["caption"]
-# How many lines there are of each length and of each voltage.
+# How many lines there are of each length and of each voltage. A bar for a single line can be too
+# low to see.
 
 
 # %% tags=["remove-input"]

@@ -138,9 +138,8 @@ plt.show()
 # The errors of both methods, as in the paper's Figure 6. Each panel has its own horizontal scale.
 
 # %% [markdown]
-# Do not judge the methods by the heights of their peaks. Guessing zero is nearly right for many
-# quiet lines, which can give the conventional method a tall one. But the same method makes the
-# large misses in the tails, and those cost most. So read the SDs in the table.
+# Do not judge the methods by the heights of their peaks. It is the large misses in the tails that
+# cost most, so read the SDs in the table.
 
 
 # %% tags=["remove-input"]
@@ -169,7 +168,7 @@ if not records.simulated:
 
 # %% [markdown]
 # A line with a century of records needs no help from its neighbours. Here is the same experiment on
-# the real lines of BPA.
+# BPA's real lines of 1999, with twenty seeds in place of our three.
 
 # %% tags=["remove-input"]
 page.bpa("synthetic")
@@ -225,8 +224,9 @@ def _():
     assert ends > 0.8
     return f"""
         On the demo's lines the rows of the table average between
-        {coverage.mean(axis=1).min():.1f} and {coverage.mean(axis=1).max():.1f}, which is
-        as near to 95 as three seeds can tell. The intervals narrow from panel to
+        {coverage.mean(axis=1).min():.1f} and {coverage.mean(axis=1).max():.1f}. A row that
+        is a point or two low may still be luck: with twenty seeds on BPA's lines, every
+        length of record averages within half a point of 95. The intervals narrow from panel to
         panel. With one year they
         are much alike for all the quiet lines, since one zero looks like another. And
         the misses are not spread evenly: {ends:.0%} of that year's are among the best

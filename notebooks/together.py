@@ -265,8 +265,8 @@ page.say(f"""
 # That correlation matters too. Two lines that trip together and come back together leave a
 # substation dark for the whole time.
 #
-# A good fit to the demo proves little, since we built the demo's bunching with this very model. So
-# here is what it finds in BPA's real records of 2016-2021.
+# For comparison, here is what the model finds in BPA's real records of 2016-2021. Real records are
+# the test that counts, since the demo's bunching was built with this very model.
 
 # %% tags=["remove-input"]
 page.bpa("together")

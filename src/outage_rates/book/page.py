@@ -127,6 +127,10 @@ class Page:
 
     def bpa(self, name: str) -> None:
         """Show one of the stored figures of BPA's real records, which `make results` draws."""
+        if self._counts is not None and not self._counts.simulated:
+            self.say("""
+                *The next figure is stored with the book, and is the same in every build. If
+                this build is on the same records, it may repeat what you have seen.*""")
         picture = (sources() / "book" / "bpa" / f"{name}.png").read_bytes()
         data, metadata = outputs.picture(picture)
         display({"image/png": data}, metadata={"image/png": metadata}, raw=True)
