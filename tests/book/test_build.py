@@ -107,6 +107,7 @@ def without_repeats(to_dir):
     return copy
 
 
+@pytest.mark.release
 def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit, monkeypatch):
     sources = without_repeats(tmp_path / "sources")
     monkeypatch.setattr(build, "sources", lambda: sources)
