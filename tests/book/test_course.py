@@ -361,6 +361,7 @@ def test_the_site_offers_the_course(site):
     assert unzipped(site) == contents(site.parent / "course")
 
 
+@pytest.mark.skipif(not (find_spec("uv") or find_spec("pip")), reason="Needs uv or pip")
 def test_the_courses_package_installs_and_runs_away_from_ours(site, tmp_path):
     zipfile.ZipFile(site / "course.zip").extractall(tmp_path)
     install = ["pip", "install", "-q", "--no-deps", "--no-index", "--target", tmp_path / "theirs"]
