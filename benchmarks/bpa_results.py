@@ -11,6 +11,8 @@ import bpa_figures
 import bpa_risk
 import bpa_tables
 import pge
+import treatments
+import storms
 from bpa_store import Records
 
 import outage_rates
@@ -18,7 +20,7 @@ from outage_rates import plots
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for module in (bpa_figures, bpa_tables, bpa_risk, pge)
+    for module in (bpa_figures, bpa_tables, bpa_risk, treatments, storms, pge)
     for part in module.PARTS
 }
 

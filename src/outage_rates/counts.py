@@ -103,6 +103,8 @@ class Counts:
         filled: For ``voltage_kv`` and ``length_miles``, the lines whose value in `lines` is not
             recorded but filled in, for the models' sake. `recorded` leaves those out.
         split_from: For each line that was split from another, that other's name.
+        treatments: For each line that was worked on, the name of the work and the first day after
+            it, as ``2019-06-01`` or as a bare year.
     """
 
     lines: pd.DataFrame
@@ -118,6 +120,7 @@ class Counts:
     scope: Scope = Scope()
     filled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     split_from: Mapping[str, str] = field(default_factory=dict)
+    treatments: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]

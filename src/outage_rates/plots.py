@@ -151,6 +151,21 @@ def yearly_totals(ax: Axes, counts: Counts, forecast: Any) -> None:
         ax.set_xticks([coming - 1, coming], ["An average year so far", "Next year"])
 
 
+def fragility(ax: Axes, curve: pd.DataFrame, recorded: pd.DataFrame, measure: str) -> None:
+    """A day's expected outages against a measure, and the mean of the recorded days in bands."""
+    green = COLOURS["Extended"]
+    ax.fill_between(curve.index, curve["lower"], curve["upper"], color=green, alpha=0.25, lw=0)
+    ax.plot(curve.index, curve["expected"], color=green, lw=2, label="Model")
+    daily, many = recorded["outages"] / recorded["days"], recorded["days"] >= 10
+    ax.plot(recorded["value"][many], daily[many], "o", color=INK, label="Recorded")
+    if not many.all():
+        few = {"color": INK, "mfc": "none", "label": "Under 10 days"}
+        ax.plot(recorded["value"][~many], daily[~many], "o", **few)
+    ax.set(xlabel=label(measure), ylabel="Outages a day")
+    ax.set_ylim(bottom=0)
+    ax.legend(loc="best")
+
+
 def top_of_scale(rate: pd.Series) -> float:
     """Where a map's colours end, so that a few lines do not wash out the rest."""
     return rate.quantile(0.97) or rate.max() or 1

@@ -5,11 +5,14 @@ from outage_rates.decisions.deterioration import deterioration
 from outage_rates.decisions.evidence import borrow_priors, years_needed
 from outage_rates.decisions.forecasts import next_year, planned_line
 from outage_rates.decisions.reliability import Futures, simulate_grid
+from outage_rates.decisions.treatments import Treatments, judge_treatments
 
 __all__ = [
     "Futures",
+    "Treatments",
     "borrow_priors",
     "deterioration",
+    "judge_treatments",
     "next_year",
     "planned_line",
     "simulate_grid",

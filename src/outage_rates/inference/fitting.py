@@ -74,7 +74,7 @@ def fit(
         raise InputError("fit takes the counts that outage_rates.load returns.")
     if not counts.years_observed.any():
         raise InputError("No line was in service in these years, so there is nothing to fit.")
-    _check_effort(seed, draws)
+    check_effort(seed, draws)
     settings: dict[str, Any] = {"seed": int(seed), "draws": int(draws)}
     with progress_bar(progress) as report:
         if not isinstance(model, str):
@@ -93,7 +93,7 @@ def sample_outage_model(
     model: OutageModel, seed: int, draws: int, report: Report
 ) -> tuple[xr.Dataset, diagnostics.Convergence]:
     """Checked draws of a model that is not one of rates."""
-    _check_effort(seed, draws)
+    check_effort(seed, draws)
     from outage_rates.sampler import sampling
 
     twin = import_module(f"outage_rates.models.fast.{model.name}")
@@ -108,7 +108,8 @@ def sample_outage_model(
     return posterior, checks
 
 
-def _check_effort(seed: int, draws: int) -> None:
+def check_effort(seed: int, draws: int) -> None:
+    """Refuse a seed or a number of draws that cannot be used."""
     for name, value, least in [("seed", seed, 0), ("draws", draws, _FEWEST_DRAWS)]:
         if not isinstance(value, Integral) or value < least:
             raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

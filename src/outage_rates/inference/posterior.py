@@ -20,6 +20,7 @@ from outage_rates.output.columns import has_released_header
 from outage_rates.output.folders import Content
 from outage_rates.output.products import Product
 
+_MOST_YEARS = 200
 _TABLES = ("rates.csv", "excluded.csv", "rate_ratios.csv")
 FIT = Product(
     "fit",
@@ -114,26 +115,32 @@ class Fit:
         return set(wanted) <= set(draws["feature"].to_numpy())
 
     def forecast(self, exposure: pd.Series | float = 1.0, *, seed: int = 0) -> estimates.Forecast:
-        """Each line's count in a coming year, or in the part of it given by `exposure`.
+        """Each line's count in the coming year, or in as many years as `exposure` gives.
 
-        Where the model takes all years as alike, the exposure may be any length of time.
+        The rates are held steady. Real ones wander, so over several years the worst lines tend to
+        do better than this says, and the best ones worse.
         """
         noise = yearly_noise(self)
         time = pd.Series(exposure, index=self.counts.lines.index).to_numpy(float)
-        if not ((time >= 0) & np.isfinite(time)).all() or (noise and (time > 1).any()):
-            span = "from 0 to 1 year" if noise else "of zero or more"
-            raise InputError(f"A forecast needs an exposure {span} for every line.")
+        if not ((time >= 0) & np.isfinite(time)).all():
+            raise InputError("A forecast needs an exposure of zero or more for every line.")
+        if noise and (time > _MOST_YEARS).any():
+            raise InputError(f"This model forecasts {_MOST_YEARS} years ahead at most.")
         mean, shape = self.rates.to_numpy() * time.astype(np.float32), None
         weathered = np.where(time > 0, time, 1).astype(np.float32)
         if np.ptp(weathered) == 0:
             weathered = weathered[:1]  # One shape then serves all the lines of a draw.
+        several = np.maximum(weathered, 1)
         if "year_sd" in noise:
-            spread = noise["year_sd"][:, None]
-            severity = np.random.default_rng(seed).lognormal(-(spread**2) / 2, spread)
+            spread, ahead = noise["year_sd"], np.arange(np.ceil(several.max()))[:, None]
+            rng, size = np.random.default_rng(seed), (len(ahead), len(spread))
+            each_year = rng.lognormal(-(spread**2) / 2, spread, size)
+            severity = each_year.T @ ((several - ahead).clip(0, 1) / several)
             mean *= severity
             weathered = severity.astype(np.float32) * weathered
         if "k" in noise:
-            weathered **= self.settings.get("forecast_k_power", 1)
+            if not self.settings.get("forecast_k_power", 1):  # Each year, or part, has one shape.
+                weathered = several**2 / (several // 1 + (several % 1) ** 2)
             shape = noise["k"][:, None].astype(np.float32) * weathered
             shape = np.broadcast_to(shape, mean.shape)
         table = pd.DataFrame(mean, columns=self.counts.lines.index, copy=False)

@@ -49,6 +49,7 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "retired": json.dumps(dict(counts.retired)),
         "filled": json.dumps(dict(counts.filled)),
         "split_from": json.dumps(dict(counts.split_from)),
+        "treatments": json.dumps(dict(counts.treatments)),
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -113,6 +114,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         retired=json.loads(tree.attrs.get("retired", "{}")),
         filled={name: tuple(of) for name, of in json.loads(tree.attrs.get("filled", "{}")).items()},
         split_from=json.loads(tree.attrs.get("split_from", "{}")),
+        treatments={k: tuple(v) for k, v in json.loads(tree.attrs.get("treatments", "{}")).items()},
     )
     return (
         counts,

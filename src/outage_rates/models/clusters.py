@@ -75,15 +75,19 @@ class Pattern:
         month: np.ndarray,
         rng: np.random.Generator,
         severity: np.ndarray | float = 1.0,
+        levels: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Give times to outages on these lines, within days of these months (from 0 to 11).
+
+        Each day's level is drawn by chance, unless `levels` gives it.
 
         Returns:
             Each outage's time, its standard normal score of duration, and the outage that leads
             its cluster. No line is in a cluster twice. An outage that finds none to follow leads.
         """
         n = len(line)
-        weight = severity * self.season[month] * rng.choice(LEVELS, len(month), p=self.days)
+        levels = rng.choice(LEVELS, len(month), p=self.days) if levels is None else levels
+        weight = severity * self.season[month] * levels
         day = np.repeat(np.arange(len(month)), rng.multinomial(n, weight / weight.sum()))
         time = rng.permutation(day) + rng.random(n)
         score, leader = rng.standard_normal(n), np.arange(n)

@@ -142,7 +142,8 @@ def _count(
     count = count_logs if tables[0].kind == "log" else count_tables
     inventory = read_inventory(listed, unselected, options, notes)
     counts = count(tables, inventory, years, options, notes)
-    return replace(counts, scope=scope_of(tables, listed, options))
+    treated = {a: b for a, b in inventory.treatments.items() if a in counts.lines.index}
+    return replace(counts, scope=scope_of(tables, listed, options), treatments=treated)
 
 
 def _without_bad(tables: list[Table], error: BadRowsError) -> list[Table]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.models import clusters
+from outage_rates.models.related_lines import LEVELS
 from outage_rates.synthetic.generator import Truth, log_means
 from outage_rates.synthetic.grid import fictional_grid
 
@@ -49,13 +50,19 @@ def demo_records(size: int = 550, *, seed: int = 1) -> tuple[pd.DataFrame, pd.Da
     has good and bad years, and one line in fifty fails six times as often in the last four.
     Within a year, outages come in seasons and storms, and related lines trip together.
     """
+    return demo_history(size, seed)[:2]
+
+
+def demo_history(size: int, seed: int) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
+    """`demo_records`, and by how much each day's weather multiplied its rate."""
     rng = np.random.default_rng(seed)
     lines = fictional_grid(size, seed=seed)
     _, expected = _truth(lines, rng)
 
     forced = _events(rng.poisson(expected), rng)
     forced = forced.loc[~forced.assign(start=forced["start"].dt.normalize()).duplicated()]
-    forced = _together(_with_causes(forced, lines, rng), lines, np.random.default_rng([seed, 1]))
+    forced = _with_causes(forced, lines, rng)
+    forced, levels = _together(forced, lines, np.random.default_rng([seed, 1]))
     repeats = forced.sample(frac=0.1, random_state=rng)
     repeats["start"] += (
         repeats["start"].dt.normalize() + pd.Timedelta("23:59:00") - repeats["start"]
@@ -72,7 +79,7 @@ def demo_records(size: int = 550, *, seed: int = 1) -> tuple[pd.DataFrame, pd.Da
 
     counted = pd.crosstab(lines.index[forced["row"]], forced["start"].dt.year.to_numpy())
     counted = counted.reindex(index=lines.index, columns=list(YEARS), fill_value=0)
-    return _as_log(events.sort_values("start", kind="stable"), lines, rng), counted
+    return _as_log(events.sort_values("start", kind="stable"), lines, rng), counted, levels
 
 
 def demo_truth(size: int = 550, *, seed: int = 1) -> pd.DataFrame:
@@ -112,12 +119,16 @@ def _with_causes(
     return events.assign(kind="Auto", cause=np.array(list(_CAUSES))[cause], minutes=minutes)
 
 
-def _together(events: pd.DataFrame, lines: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+def _together(
+    events: pd.DataFrame, lines: pd.DataFrame, rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.Series]:
     """Move outages within their years, so that they bunch. Joint trips share a cause."""
-    relatives, parts = clusters.Relatives(lines), []
+    relatives, parts, levels = clusters.Relatives(lines), [], []
     for year, part in events.groupby(events["start"].dt.year):
         days, line = pd.date_range(f"{year}", f"{year}-12-31"), part["row"].to_numpy()
-        time, score, leader = PATTERN.arrange(relatives, line, days.month.to_numpy() - 1, rng)
+        level, month = rng.choice(LEVELS, len(days), p=PATTERN.days), days.month.to_numpy() - 1
+        levels.append(pd.Series(level, days))
+        time, score, leader = PATTERN.arrange(relatives, line, month, rng, levels=level)
         cause = part["cause"].to_numpy()[leader]
         # A second outage of a line on one day would not be counted, so it moves to the next.
         while (again := pd.DataFrame({"line": line, "day": time // 1}).duplicated()).any():
@@ -126,7 +137,7 @@ def _together(events: pd.DataFrame, lines: pd.DataFrame, rng: np.random.Generato
         median = np.array([_CAUSES[each][2] for each in cause])
         minutes = 2 + (median * np.exp(_DURATION_SD * score)).astype(int)
         parts.append(part.assign(start=start, cause=cause, minutes=minutes))
-    return pd.concat(parts).sort_index()
+    return pd.concat(parts).sort_index(), pd.concat(levels)
 
 
 def _as_log(events: pd.DataFrame, lines: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:

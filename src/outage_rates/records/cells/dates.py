@@ -110,7 +110,7 @@ def parse_day(text: str, order: str | None, name: str, day_zero: datetime = DAY_
     elif match := _YEAR_FIRST.fullmatch(text):
         year, month, number = (int(part) for part in match.groups() if part)
         day = datetime(year, month, number)
-    elif re.fullmatch(r"\d{4}(\.0)?", text) and name in ("in_service", "retired"):
+    elif re.fullmatch(r"\d{4}(\.0)?", text) and name in ("in_service", "retired", "treated_on"):
         day = datetime(int(text[:4]), *((12, 31) if name == "retired" else (1, 1)))
     elif _SERIAL.fullmatch(text):
         # Spreadsheets count days; five decimals of a day resolve the minute, not the second.

@@ -11,7 +11,7 @@ from outage_rates.records.cells.text import each
 from outage_rates.records.tables.table import Table
 from outage_rates.support.notes import warning
 
-DATE_FIELDS = ("start", "end", "in_service", "retired")
+DATE_FIELDS = ("start", "end", "in_service", "retired", "treated_on")
 _ORDERS = ("mdy", "dmy", "ymd")
 _ODDS = 20
 

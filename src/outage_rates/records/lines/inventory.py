@@ -9,7 +9,7 @@ import pandas as pd
 
 from outage_rates.counts import Audit
 from outage_rates.records.audit import make_audit
-from outage_rates.records.cells.text import each
+from outage_rates.records.cells.text import each, usual_spellings
 from outage_rates.records.columns.date_order import date_orders
 from outage_rates.records.columns.times import timestamps
 from outage_rates.records.lines.aliases import aliases
@@ -20,8 +20,15 @@ from outage_rates.records.options import Options
 from outage_rates.records.tables.faults import Fault, refuse, row_numbers
 from outage_rates.records.tables.table import Table, check, spare_cells
 from outage_rates.support.notes import warning
-from outage_rates.support.spelling import name_key
+from outage_rates.support.spelling import is_missing, name_key
 from outage_rates.support.wording import amount, quoted, some
+
+_ONE_ROW = (
+    'List each line once, or give the column that tells them apart: --column "circuit=HEADER".'
+)
+_ONE_TREATMENT = (
+    "A line can have one treatment. Give the later date, and one name for all the work."
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,17 @@ class Inventory:
         named = self.rows[self.rows["split_from"].map(_names).map(len) > 0]
         parents = named.groupby("key")["split_from"].first()
         return parents.map(self._present_name)
+
+    @property
+    def treatments(self) -> dict[str, tuple[str, str]]:
+        """By the name of each line that was worked on, the work and its date."""
+        if not self.tables:
+            return {}
+        treated = self.rows.dropna(subset="treated_on").groupby("key").first()
+        given = treated["treatment"].fillna("treated")
+        spelling = usual_spellings(given)
+        work = zip(given.map(name_key).map(spelling), treated["treated_on"], strict=True)
+        return dict(zip(self.lines["name"][treated.index], work, strict=True))
 
     def _present_name(self, name: str) -> str:
         keys = self._meanings(name_key(name))
@@ -131,7 +149,12 @@ def read_inventory(
     check(tables)
     rows = part_listed(rows.assign(listed_as=rows["name"]), tables, None, notes)
     extra = covariates(tables, rows["key"], options, notes)
-    refuse(_conflicts(rows, pd.concat([rows[["form", *ATTRIBUTES, *SERVICE]], extra], axis=1)))
+    stated = rows[["form", *ATTRIBUTES, *SERVICE, "treated_on", "treatment"]]
+    refuse(
+        _conflicts(rows, pd.concat([stated, extra.drop(columns=stated, errors="ignore")], axis=1))
+    )
+    if len(undated := rows["name"][rows["treatment"].notna() & rows["treated_on"].isna()]):
+        notes.append(warning(f"a treatment has no date, and so was ignored, for {some(undated)}."))
     _note_merged(rows, tables, notes)
     lines = rows.groupby("key")[["name", "form", *ATTRIBUTES, *SERVICE]].first()
     extra = extra.groupby(rows["key"]).first()
@@ -144,7 +167,18 @@ def _service(table: Table, order: str | None) -> pd.DataFrame:
     first, last = (timestamps(table, name, order)[0].dt.normalize() for name in SERVICE)
     table.reject(last < first, "retired", "It must not precede the in-service date.")
     names = {name: table.text(name) for name in ("former_names", "split_from")}
-    return pd.DataFrame({"in_service": first, "retired": last, **names})
+    return pd.DataFrame({"in_service": first, "retired": last, **names, **_work(table, order)})
+
+
+def _work(table: Table, order: str | None) -> dict[str, pd.Series]:
+    """A bare year stays one, as the work may have been done at any time in it."""
+    day = timestamps(table, "treated_on", order)[0].dt.strftime("%Y-%m-%d").astype("str")
+    bare, name = table.text("treated_on").str.fullmatch(r"\d{4}(\.0)?"), table.text("treatment")
+    nothing = each(name, is_missing, bool) | name.str.lower().isin(["no", "untreated", "control"])
+    return {
+        "treated_on": day.mask(bare, day.str[:4]),
+        "treatment": name.mask(nothing & day.isna() | (name == "")),
+    }
 
 
 def _unwanted(tables: list[Table], kept: pd.DataFrame, options: Options) -> frozenset[str]:
@@ -174,9 +208,8 @@ def _conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> Iterator[Fault]:
             yield Fault(
                 row.file,
                 {row.row: ""},
-                f"{quoted(row.name)} has another {column} in row {earlier[row.Index]:.0f}. List "
-                "each line once, or give the column that tells them apart: "
-                '--column "circuit=HEADER".',
+                f"{quoted(row.name)} has another {column} in row {earlier[row.Index]:.0f}. "
+                + (_ONE_TREATMENT if column in ("treated_on", "treatment") else _ONE_ROW),
             )
         reported |= differs
 

@@ -86,6 +86,8 @@ _SPELLINGS = {
     "time",
     "former_names": "former names, former name, old names, old name, previous name, aliases, alias",
     "split_from": "split from, parent line",
+    "treated_on": "treated on, treatment date, date treated",
+    "treatment": "treatment, treatment type",
     "in_service": "in service, in service date, in service from, in service year, commissioned, "
     "commissioning date, energized, energised, change/reconfiguration date, start date",
     "retired": "retired, retirement date, retired date, retirement, retirement year, "
@@ -106,6 +108,7 @@ FIELDS = {
     "totals": [*_LINE, "count", "exposure"],
     "inventory": [*_LINE, "former_names", "split_from", "in_service", "retired"],
 }
+FIELDS["inventory"] += ["treated_on", "treatment"]
 
 _SUFFIX = re.compile(
     f"(?:in)?(?:{'|'.join(UNITS.values())}|kv|volts|v|h+mm(?:ss)?|utc|gmt|local|[pmce][psd]t)"
@@ -204,6 +207,8 @@ def classify(
     """The kind of table that a row would be the header of, if any, and its fields."""
     if inventory:
         fields = match_fields(headers, "inventory", mapping)
+        if "treated_on" not in fields:
+            fields.pop("treatment", None)  # With no date it is a covariate like any other.
         return ("inventory", fields) if names_lines(fields) else ("", {})
     log, counts, totals = (match_fields(headers, k, mapping) for k in ("log", "counts", "totals"))
     years = len(year_columns(headers))

@@ -1,0 +1,143 @@
+"""The tests of `judge_treatments`: on simulated grids, and on work that BPA never did."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import nutpie
+import numpy as np
+import pandas as pd
+from bpa_store import EXTRACT, require, write
+from scipy import stats
+
+from outage_rates import records, synthetic
+from outage_rates.decisions import treatments
+from outage_rates.inference import plain
+from outage_rates.models import wandering
+from outage_rates.synthetic.generator import simulated_counts
+
+LINES, YEARS, CHOSEN = 435, 6, 10
+WORLDS = ["Steady", "Drifting", "Spells", "Regional storms"]
+
+
+@cache
+def _compiled(features):
+    """One compiled model serves every case, as they have the same shapes."""
+    nothing, x = pd.DataFrame(np.zeros((LINES, YEARS))), pd.DataFrame(np.zeros((LINES, features)))
+    return plain.compiled(
+        partial(wandering.model, x, nothing, nothing, np.arange(CHOSEN)), treatments.NAMES
+    )
+
+
+def verdict(counts, last, rng, *, quick):
+    """On the ten worst lines up to the year `last`: the verdict as it is, and after a halving."""
+    worst = counts.yearly.loc[:, :last].sum(axis=1).nlargest(CHOSEN).index
+    shift = max(0, 2000 - counts.years[0])  # Simulated years count from 1.
+    dated = {
+        name: getattr(counts, name).rename(columns=lambda year: year + shift)
+        for name in ("yearly", "exposure")
+    }
+    work = dict.fromkeys(worst, ("placebo", f"{last + shift + 1}-01-01"))
+    before, after, work = treatments.periods(replace(counts, treatments=work, **dated), [])
+    x = wandering.features(counts.lines)
+    model = _compiled(x.shape[1]).with_data(
+        outages=before.yearly.to_numpy(float),
+        time=before.exposure.to_numpy(float),
+        features=x.to_numpy(float),
+        rows=counts.lines.index.get_indexer(work.index),
+    )
+    seed, checks = int(rng.integers(2**31)), None
+    if quick:
+        options = {"draws": 250, "tune": 200, "chains": 2, "cores": 2, "progress_bar": False}
+        posterior = nutpie.sample(model, seed=seed, **options)["posterior"]
+    else:
+        posterior, checks = plain.sample_plain(
+            model, treatments.NAMES, ["own", "spread"], seed, 1000, lambda *_: None
+        )
+    row = treatments.judged(before, after, work, posterior, checks, rng, []).table.iloc[0]
+
+    typical, own, _, _, spread = (plain.flat(posterior[name]) for name in treatments.NAMES)
+    rate = typical * np.exp(own - spread[:, None, None] ** 2 / 2)
+    expected = (rate * after.exposure.to_numpy()).sum(axis=(1, 2))
+    # A halving keeps each outage with a chance of one half, so its outcomes can be added up.
+    kept = np.arange(row["after"] + 1)
+    shown = [treatments.helped(each, expected) > 0.95 for each in kept]
+    naive = after.totals.sum() / after.years_observed.sum()
+    naive /= before.totals[worst].sum() / before.years_observed[worst].sum()
+    return {
+        "holds": row["lower"] < 1 < row["upper"],
+        "below": row["upper"] < 1,
+        "found": stats.binom.pmf(kept, row["after"], 0.5) @ shown,
+        "naive": naive,
+        "converged": quick or checks.converged,
+        **row[["ratio", "lower", "upper", "power", "after", "expected_without"]],
+    }
+
+
+def world(kind, mean, lines, rng):
+    """Counts whose rates change in ways that the model does and does not describe."""
+    size, wide = (LINES, YEARS), 1 if mean > 0.3 else 1.6  # Single causes vary more.
+    rate = lines[["length_miles"]].to_numpy() ** 0.3 * rng.lognormal(0, 0.5 * wide, (LINES, 1))
+    rate = rate * rng.lognormal(0, 0.1 if mean > 0.3 else 0.4, YEARS)
+    if kind == "Drifting":
+        apart = np.abs(np.subtract.outer(range(YEARS), range(YEARS)))
+        steps = rng.normal(size=size) @ np.linalg.cholesky(0.6**apart).T
+        rate *= np.exp(0.6 * wide * steps)
+    if kind == "Spells":  # One line in 25 has a defect, which lasts two years on average.
+        bad = [rng.random(LINES) < 0.04]
+        for _ in range(1, YEARS):
+            bad.append(rng.random(LINES) < np.where(bad[-1], 0.5, 0.021))
+        rate *= np.where(np.transpose(bad), rng.lognormal(np.log(6 * wide), 0.4, (LINES, 1)), 1)
+    if kind == "Regional storms":
+        district, names = pd.factorize(lines["districts"].str[0])
+        rate *= rng.lognormal(0, 0.45 * wide, (len(names), YEARS))[district]
+        rate *= rng.gamma(2, 0.5, size)
+    return simulated_counts(lines, rng.poisson(rate * mean / rate.mean()))
+
+
+def _summary(cases):
+    return pd.Series(
+        {
+            "Cases": len(cases),
+            "90% interval holds 1": cases["holds"].sum(),
+            "Wholly below 1": cases["below"].sum(),
+            "Median ratio": cases["ratio"].median(),
+            "Median after over before": cases["naive"].median(),
+            "Halvings found": cases["found"].sum(),
+            "Foretold by the power": cases["power"].sum(),
+        }
+    )
+
+
+def _write(name, cases, by, caption):
+    table = cases.groupby(by, sort=False).apply(_summary)
+    table.loc["All"] = _summary(cases)
+    formats = dict.fromkeys(table.columns[:3], ".0f") | dict.fromkeys(table.columns[5:], ".1f")
+    write(name, table.rename_axis(""), caption, formats)
+
+
+def simulated_placebo(_):
+    rng, lines = np.random.default_rng(0), synthetic.fictional_grid(LINES)
+    cases = [
+        {"world": kind}
+        | verdict(world(kind, [0.5, 0.1, 0.03][n % 3], lines, rng), 2 + n // 3 % 3, rng, quick=True)
+        for kind in WORLDS
+        for n in range(30)
+    ]
+    _write("simulated-placebo", pd.DataFrame(cases), "world", "Work never done, on simulated grids")
+
+
+def placebo(found):
+    rng, counts = np.random.default_rng(0), found.recent
+    groups = sorted(set(records.group_causes(counts.outages["cause"])))
+    cases = pd.DataFrame(
+        {"kind": "One group of causes" if cause else "All causes", "cause": cause, "last": last}
+        | verdict(records.select_cause(counts, cause) if cause else counts, last, rng, quick=False)
+        for cause in [None, *groups]
+        for last in (2017, 2018, 2019)
+    )
+    print(cases.round(2).to_string())
+    require(cases["converged"])
+    _write("placebo", cases, "kind", f"Work never done, on BPA's {EXTRACT}")
+
+
+PARTS = [simulated_placebo, placebo]

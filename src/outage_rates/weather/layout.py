@@ -1,0 +1,69 @@
+"""Lines, districts and days as the arrays that the model of fragility takes."""
+
+import numpy as np
+import pandas as pd
+
+from outage_rates.inference.posterior import Fit
+from outage_rates.models import fragility
+from outage_rates.weather.days import EVERYWHERE, Days, crossed
+
+
+class Layout:
+    """A patch is the lines that cross the same districts. It lies in each of them equally.
+
+    Attributes:
+        patch: Each line's number.
+        member: Each patch's share in each of the `districts`.
+        site: Whose weather each district has.
+        presence: By line and period, what to multiply its rate by for one day. The periods are the
+            log's years and then the present.
+        period: Each date's. A date outside the log has the present lines.
+        used: Which dates the curves are fitted to.
+        weight: For those, shares that give each month of the year its due.
+    """
+
+    def __init__(self, fit: Fit, days: Days) -> None:
+        self.fit, self.days, counts = fit, days, fit.counts
+        self.patch, patches = pd.factorize(crossed(counts), sort=True)
+        self.districts = pd.Index(sorted(set().union(*patches)), name="district")
+        self.member = np.array([self.districts.isin(each) / len(each) for each in patches])
+        sites = list(days.readings)
+        self.site = np.array([sites.index(d if d in sites else EVERYWHERE) for d in self.districts])
+
+        observed = days.log_days.year.value_counts().reindex(counts.years, fill_value=1)
+        self.presence = np.column_stack([counts.exposure / observed, counts.in_service / 365.25])
+        year = pd.Index(counts.years).get_indexer(days.dates.year)
+        self.period = np.where(days.fitted, year, len(counts.years))
+        self.used = days.fitted & days.worst.notna().any(axis=1).to_numpy()
+        dates = days.dates[self.used]
+        weight = (dates.days_in_month / np.bincount(dates.month)[dates.month]).to_numpy()
+        self.weight = weight / weight.sum()
+
+    def by_patch(self, values: np.ndarray) -> np.ndarray:
+        """Sums over each patch's lines, which are along the first axis."""
+        return pd.DataFrame(values).groupby(self.patch).sum().to_numpy(float)
+
+    def model_data(self) -> dict[str, np.ndarray]:
+        """What `fragility.model` takes."""
+        counts, dates, period = self.fit.counts, self.days.dates[self.used], self.period[self.used]
+        assert counts.outages is not None
+        base = self.by_patch(self.fit.rates.mean().to_numpy()[:, None] * self.presence)
+        line = counts.lines.index.get_indexer(pd.Index(counts.outages["line"]))
+        day = dates.get_indexer(pd.Index(counts.outages["start"].dt.normalize()))
+        log = pd.DataFrame({"day": day, "patch": self.patch[line]})[day >= 0]
+        day, patch = log["day"].to_numpy(), log["patch"].to_numpy()
+        return {
+            "total": np.bincount(day, minlength=len(dates)),
+            "year": period,
+            "waves": fragility.waves(dates),
+            "weight": self.weight,
+            "stress": self.days.stress(self.days.harm[self.used]),
+            "site": self.site,
+            "base": base.T @ self.member,
+            "member": self.member,
+            "day": day,
+            "patch": patch,
+            "patch_base": base[patch, period[day]],
+            "earlier_that_day": log.groupby("day").cumcount().to_numpy(float),
+            "earlier_there": log.groupby(["day", "patch"]).cumcount().to_numpy(float),
+        }
