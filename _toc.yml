@@ -31,6 +31,15 @@ parts:
       - file: notebooks/forecasts
       - file: notebooks/attention
       - file: notebooks/causes
+  - caption: Rates that change
+    numbered: 1
+    chapters:
+      - file: notebooks/trends
+      - file: notebooks/treatments
+      - file: notebooks/weather
+  - caption: From lines to the grid
+    numbered: 1
+    chapters:
       - file: notebooks/repairs
       - file: notebooks/together
       - file: notebooks/reliability

@@ -11,8 +11,8 @@ import bpa_figures
 import bpa_risk
 import bpa_tables
 import pge
-import treatments
 import storms
+import treatments
 from bpa_store import Records
 
 import outage_rates

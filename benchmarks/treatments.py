@@ -3,13 +3,14 @@
 from dataclasses import replace
 from functools import cache, partial
 
-import nutpie
 import numpy as np
+import nutpie
 import pandas as pd
-from bpa_store import EXTRACT, require, write
-from scipy import stats
+from bpa_store import EXTRACT, OUT, require, save, write
+from scipy import optimize, stats
 
-from outage_rates import records, synthetic
+import outage_rates
+from outage_rates import plots, records, synthetic
 from outage_rates.decisions import treatments
 from outage_rates.inference import plain
 from outage_rates.models import wandering
@@ -61,10 +62,18 @@ def verdict(counts, last, rng, *, quick):
     # A halving keeps each outage with a chance of one half, so its outcomes can be added up.
     kept = np.arange(row["after"] + 1)
     shown = [treatments.helped(each, expected) > 0.95 for each in kept]
+    steady = outage_rates.fit(
+        before, "extended", seed=seed, draws=250 if quick else 1000, progress=False
+    )
+    steady = steady.forecast(
+        after.years_observed.reindex(counts.lines.index, fill_value=0), seed=seed
+    ).select(work.index)
+    steady = rng.gamma(steady.shape, steady.mean / steady.shape).sum(axis=1)
     naive = after.totals.sum() / after.years_observed.sum()
     naive /= before.totals[worst].sum() / before.years_observed[worst].sum()
     return {
         "holds": row["lower"] < 1 < row["upper"],
+        "steady": 0.05 < treatments.helped(row["after"], steady) < 0.95,
         "below": row["upper"] < 1,
         "found": stats.binom.pmf(kept, row["after"], 0.5) @ shown,
         "naive": naive,
@@ -100,6 +109,7 @@ def _summary(cases):
             "Cases": len(cases),
             "90% interval holds 1": cases["holds"].sum(),
             "Wholly below 1": cases["below"].sum(),
+            "With steady rates": cases["steady"].sum(),
             "Median ratio": cases["ratio"].median(),
             "Median after over before": cases["naive"].median(),
             "Halvings found": cases["found"].sum(),
@@ -111,8 +121,24 @@ def _summary(cases):
 def _write(name, cases, by, caption):
     table = cases.groupby(by, sort=False).apply(_summary)
     table.loc["All"] = _summary(cases)
-    formats = dict.fromkeys(table.columns[:3], ".0f") | dict.fromkeys(table.columns[5:], ".1f")
+    formats = dict.fromkeys(table.columns[:4], ".0f") | dict.fromkeys(table.columns[6:], ".1f")
     write(name, table.rename_axis(""), caption, formats)
+    return table
+
+
+def _draw(cases):
+    figure, axes = plots.panels("Work that was never done", 3, height=3.9, sharex=True, sharey=True)
+    for ax, (last, part) in zip(axes, cases.groupby("last"), strict=True):
+        part = part.set_index(part["cause"].fillna("all causes"))
+        plots.named_intervals(ax, part, "ratio", plots.COLOURS["Extended"], label="The model")
+        cross = {"color": plots.COLOURS["Conventional"], "label": "After over before"}
+        ax.plot(part["naive"].clip(0.03), range(len(part)), "x", **cross)
+        ax.axvline(1, color=plots.INK, lw=1, ls="--")
+        ax.set(title=f"Picked up to {last}", xlabel="Ratio", xscale="log")
+        ax.set_xticks([0.03, 0.2, 1, 5], ["≤0.03", "0.2", "1", "5"])
+        ax.minorticks_off()
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower left", ncols=2)
+    save(figure, "placebo", "Data: BPA")
 
 
 def simulated_placebo(_):
@@ -135,9 +161,38 @@ def placebo(found):
         for cause in [None, *groups]
         for last in (2017, 2018, 2019)
     )
-    print(cases.round(2).to_string())
     require(cases["converged"])
-    _write("placebo", cases, "kind", f"Work never done, on BPA's {EXTRACT}")
+    table = _write("placebo", cases, "kind", f"Work never done, on BPA's {EXTRACT}")
+    table.round(3).to_csv(OUT / "placebo.csv")
+    _draw(cases)
 
 
-PARTS = [simulated_placebo, placebo]
+def trends(found):
+    """Each group of causes' trend over four years, carried on for two."""
+    log = found.recent.outages
+    yearly = pd.crosstab(records.group_causes(log["cause"]), log["start"].dt.year)
+    past, time = yearly.iloc[:, :4], np.arange(6) - 1.5
+
+    def carried_on(counts):
+        def gap(slope):  # At the Poisson maximum likelihood, the outages' mean time is matched.
+            return (np.average(time[:4], weights=np.exp(slope * time[:4]))) - np.average(
+                time[:4], weights=counts
+            )
+
+        growth = np.exp(optimize.brentq(gap, -5, 5) * time)
+        return counts.sum() * growth[4:].sum() / growth[:4].sum()
+
+    table = pd.DataFrame(
+        {
+            "2016 to 2019": past.astype(str).agg(", ".join, axis=1),
+            "Steady forecast": past.sum(axis=1) / 2,
+            "Trend's forecast": past.apply(carried_on, axis=1),
+            "Recorded in 2020-2021": yearly.iloc[:, 4:].sum(axis=1),
+        }
+    )
+    misses = table.iloc[:, 1:3].sub(table.iloc[:, 3], axis=0).abs().mean()
+    table.loc["Mean miss"] = ["", *misses, ""]
+    write("trends", table.rename_axis("Cause"), f"Trends carried on, on BPA's {EXTRACT}", ".0f")
+
+
+PARTS = [trends, simulated_placebo, placebo]

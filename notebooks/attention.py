@@ -24,9 +24,8 @@
 #
 # Sorting by last year's count picks the unlucky along with the bad. With a {term}`posterior` we can
 # do better, but first we must say what we mean by "bad". A line may fail too often, or too often
-# for a line of its kind, or more often than it used to. We will turn each of these into a
-# probability. Then we will try our answers on the demo, where we know the truth, and see what they
-# miss.
+# for a line of its kind. We will turn each of these into a probability. Then we will try our
+# answers on the demo, where we know the truth, and see what they miss.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -41,12 +40,10 @@ cache = ".fits"  # A folder in which the chapters share their fits
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 import outage_rates
 from outage_rates import decisions, plots, synthetic
-from outage_rates.book import sources
-from outage_rates.book.page import Page, amount, plain
+from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -210,177 +207,10 @@ if not counts.simulated:
 # The bars tend to lengthen down the list, because more and more lines have nearly the same rate. So
 # do not argue long over who is tenth and who is eleventh.
 #
-# ## Getting worse
-#
-# Our model gives each line one lasting rate, so it cannot tell us by itself that a rate has
-# changed. But we can split the record in two, fit the earlier years, and ask whether the recent
-# years came as a surprise. We take the last four years as recent, or half of a short record.
-
-# %% tags=["hide-input"]
-known = page.counts
-held = min(4, len(known.years) // 2)
-served = known.exposure.to_numpy() > 0
-in_both = served[:, :-held].any(axis=1) & served[:, -held:].any(axis=1)
-records = page.using(
-    in_both.any(), "lines observed for two or more years", most=600
-)
-
-# %%
-split = len(records.years) - min(4, len(records.years) // 2)
-before = records.select_years(records.years[:split])
-recent = records.select_years(records.years[split:])
-earlier = outage_rates.fit(
-    before, "extended", seed=seed, draws=draws, cache=cache
-)
-
-# %% tags=["remove-input"]
-page.check(earlier)
-
-# %% [markdown]
-# We will work through one line by hand. We sort the lines by how far their recent count is above
-# what the earlier fit expects, measured in Poisson standard deviations. The very top ones often
-# leave little to discuss, so as our suspect we take the fifth.
-
-# %%
-expected = earlier.rates.mean() * recent.years_observed
-surprise = (recent.totals - expected) / np.sqrt(expected)
-suspect = surprise.dropna().nlargest(5).index[-1]
-seen = recent.totals[suspect]
-print("Our suspect:", suspect)
-print(f"Outages expected: {expected[suspect]:.1f}. Outages seen: {seen}.")
-
-
-# %% [markdown]
-# Consider just two explanations. Either the rate is unchanged, or it has been multiplied by four.
-# We call that multiplier the **ratio**. To weigh the two we need the {term}`likelihood` of each,
-# which is the probability that it gives to the count we saw.
-#
-# In the extended model a line has good and bad years, so its count over $t$ years is
-# {term}`negative binomial`: like a Poisson count, but more spread out. Its mean is the ratio times
-# $\lambda t$, and its shape is $kt$: each year brings a shape of $k$, and they add up. SciPy wants
-# the shape and the fraction shape / (shape + mean), as it did for the pumps. We do not know
-# $\lambda$ or $k$ exactly, so we average the probability over their draws.
-
-
-# %%
-def likelihood(count, ratio):
-    t = recent.years_observed[suspect]
-    mean = ratio * earlier.rates[suspect].to_numpy() * t
-    shape = earlier.parameters["k"].to_numpy() * t
-    return stats.nbinom.pmf(count, shape, shape / (shape + mean)).mean()
-
-
-# %% tags=["hide-input"]
-reach = int(max(1.3 * seen, 8 * expected[suspect], 8))
-possible = np.arange(0, reach + 1, 1 + reach // 80)
-for ratio, name, colour, style in [
-    (1, "Unchanged", plots.GREY, "o-"),
-    (4, "Four times the rate", green, "s-"),
-]:
-    chances = [likelihood(count, ratio) for count in possible]
-    plt.plot(possible, chances, style, ms=4, color=colour, label=name)
-plt.axvline(seen, color="black", ls="--", label="The count we saw")
-plots.whole_ticks(plt.gca().xaxis)
-plt.title(plots.label(suspect))
-plt.xlabel("Outages in the recent years")
-plt.ylabel("Probability")
-plt.legend()
-plt.show()
-
-# %% [markdown] tags=["caption"]
-# The counts that the suspect could have had in the recent years, under each of the two
-# explanations.
-
-# %% [markdown]
-# The two likelihoods are the values of the curves at the dashed line. Notice that the curves
-# overlap. Some counts could easily come from either, and no method can sort those out.
-#
-# Bayes' rule needs a {term}`prior` as well. Most lines do not suddenly get four times worse, so let
-# us say for now that one in twenty does. We multiply each prior by its likelihood, and scale the
-# two products so that they add up to 1.
-
-# %%
-bayes = pd.DataFrame({"prior": [0.95, 0.05]}, ["unchanged", "four times"])
-bayes["likelihood"] = [likelihood(seen, 1), likelihood(seen, 4)]
-product = bayes["prior"] * bayes["likelihood"]
-bayes["posterior"] = product / product.sum()
-bayes
-
-
-# %% [markdown]
-# The last column is our answer. The prior gives "unchanged" a head start of 19 to 1, so the count
-# must be 19 times more probable under a change just to draw level. That caution is needed. We
-# picked one of the most surprising lines, and on a large grid some lines are bound to have had very
-# bad luck.
-
-
-# %% tags=["remove-input"]
-@page.demo
-def _():
-    factor = bayes["likelihood"].iloc[1] / bayes["likelihood"].iloc[0]
-    assert bayes["likelihood"].min() > 1e-4 and 8 < factor < 120
-    return f"""
-        The demo's suspect had a count that is {factor:.0f} times more probable under a
-        change. That sounds decisive, and yet it leaves the probability of a change at
-        only {bayes["posterior"].iloc[1]:.0%}."""
-
-
-# %% [markdown]
-# The function `deterioration` does this sum for every line, with three refinements. It allows
-# ratios of ¼, ½, 1, 2, 4 and 8. It learns from all the lines how common each ratio is, starting
-# from the belief that most do not change. And it first takes out any shift that the whole grid
-# shares, such as a run of stormy years. So its answer for our suspect can be well away from ours.
-# Its column `worse` is the probability of a ratio above 1, and the two rates beside it are plain
-# counts over years.
-
-# %%
-changes = decisions.deterioration(earlier, records, false_discovery=0.1)
-columns = ["earlier_rate", "recent_rate", "worse"]
-leading = changes.nlargest(8, "worse")[columns]
-leading.round(2)
-
-# %% tags=["remove-input"]
-page.say(f"""
-    For our suspect, {plain(suspect)}, it gives {changes["worse"][suspect]:.2f},
-    where our two explanations gave {bayes["posterior"].iloc[1]:.2f}. The
-    difference is a reminder of how much such a probability owes to the prior.""")
-
-# %% [markdown]
-# ## Where to stop
-#
-# To **flag** a line is to report it as having got worse. How far down this table should we flag? A
-# flagged line that has not worsened is a **false alarm**, and the share of false alarms that we
-# expect among the flagged lines is the **false discovery rate**.
-#
-# Our probabilities give that rate directly. If a line is worse with probability 0.8, then flagging
-# it adds 0.2 of a false alarm, on average. The false discovery rate of a list is then the mean of
-# its lines' chances of being false alarms, and we can watch it grow as the list gets longer.
-
-# %%
-running = pd.DataFrame({"false alarm": 1 - leading["worse"]})
-running["mean so far"] = running["false alarm"].expanding().mean()
-running.round(2)
-
-# %% [markdown]
-# We asked for a false discovery rate of 10%, so the function flags lines from the top for as long
-# as the last column is at most 0.1. It also leaves off any line that is more likely sound than not.
-# If even the first line's chance is above 0.1, it flags nothing.
-
-# %% tags=["remove-input"]
-flags = changes["flagged"].sum()
-doubled = (changes["recent_rate"] > 2 * changes["earlier_rate"]).sum()
-page.say(f"""
-    Here it flags {amount(flags, "line") if flags else "no line at all"}. For
-    comparison, the count per year more than doubled on
-    {amount(doubled, "line") if doubled else "none"}.""")
-
-# %% [markdown]
 # ## Were we right?
 #
 # On real records we never find out. So for the rest of the chapter we use the **simulated** demo,
-# whose [truth we know](exploration.ipynb). Each of its lines has a true lasting rate. Each also had
-# a 2% chance of being made to age, which means that it fails six times as often in the last four
-# years. We fit all fourteen years, and the first ten.
+# whose [truth we know](exploration.ipynb). Each of its lines has a true lasting rate.
 
 # %% tags=["remove-cell"]
 _ = page.using_demo()
@@ -389,14 +219,12 @@ _ = page.using_demo()
 demo = outage_rates.load()
 truth = synthetic.demo_truth()
 
-first_ten = demo.select_years(demo.years[:10])
-demo_fit, demo_earlier = (
-    outage_rates.fit(part, "extended", seed=seed, draws=draws, cache=cache)
-    for part in (demo, first_ten)
+demo_fit = outage_rates.fit(
+    demo, "extended", seed=seed, draws=draws, cache=cache
 )
 
 # %% tags=["remove-input"]
-page.check(demo_fit, demo_earlier)
+page.check(demo_fit)
 
 # %% [markdown]
 # We start with the ten lines to inspect. We choose them in four ways, and ask of each choice how
@@ -465,160 +293,18 @@ def _():
 
 
 # %% [markdown]
-# Now for the harder test. Here are the lines that really age, each with its place in the order of
-# `worse`.
-
-# %%
-found = decisions.deterioration(demo_earlier, demo)
-found["place"] = found["worse"].rank(ascending=False, method="first")
-found.loc[truth["ageing"], [*columns, "place"]].sort_values("place").round(2)
-
-# %% tags=["remove-input"]
-flagged = found["flagged"]
-page.say(f"""
-    Of these {truth["ageing"].sum()} lines, the rule flags
-    {(flagged & truth["ageing"]).sum() or "none"}. Of the sound lines, it flags
-    {(flagged & ~truth["ageing"]).sum() or "none"}.""")
-
-# %% [markdown]
-# Why does it not catch every sixfold rise? A picture of all the lines shows what the rule was up
-# against.
-
-# %% tags=["hide-input"]
-old, new = first_ten.totals, demo.totals - first_ten.totals
-ageing = truth["ageing"]
-shake = np.random.default_rng(seed).uniform(-0.25, 0.25, (2, len(old)))
-x, y = old + shake[0], new + shake[1]
-plt.plot(
-    x[~ageing], y[~ageing], ".", color=plots.GREY, alpha=0.6, label="Sound"
-)
-plt.plot(old[ageing], new[ageing], "D", color="#7B3294", label="Ageing")
-plt.plot([0, 25], [0, 10], "k--", lw=1, label="The same count per year")
-plt.xlim(-0.5, 25)
-plt.ylim(-0.7, new[ageing].max() + 2)
-plots.whole_ticks(plt.gca().yaxis)
-plt.xlabel("Outages in the first ten years")
-plt.ylabel("Outages in the last four years")
-plt.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-plt.show()
-
-
-# %% [markdown] tags=["caption"]
-# The demo's lines before and after the split. The grey dots are nudged apart so that they do not
-# hide each other, and the few busiest lines are off the picture.
-
-
-# %% tags=["remove-input"]
-@page.demo
-def _():
-    recent = new[ageing].sort_values()
-    assert (old[ageing] < 25).all() and (new > 0.4 * old)[ageing].all()
-    assert set(recent.index[-3:]) == set(flagged.index[flagged])
-    rivals = new[~ageing & (old <= old[ageing].max())]
-    assert recent.iloc[-3] > rivals.max() >= recent.iloc[-4]
-    places = found.loc[ageing, "place"]
-    assert places.max() > 2 * len(places) and np.sum(places <= 10) >= 4
-    return f"""
-        All {len(recent)} diamonds lie above the dashed line. The highest three stand
-        clear of every sound line with a similar past, and they are the three that the
-        rule flags. The others had from {recent.iloc[0]} to {recent.iloc[-4]} recent
-        outages, and if you covered up the colours you could not pick them out. With
-        {len(old) - len(recent)} sound lines, a run of bad luck that comes once in a
-        hundred records happens to about five of them. So the rule is right to be
-        unsure. A list long enough to hold every ageing line would need
-        {places.max():.0f} places, and most of those would be false alarms. Yet the
-        order is useful, since {np.sum(places <= 10)} of its first ten lines do age."""
-
-
-# %% [markdown]
-# **A line that is not flagged may still be getting worse.** If inspections are cheap, work down the
-# order anyway.
-#
-# ## Would a classical test do better?
-#
-# The usual tool for this job is the **Poisson test**. If a rate is steady, each outage has a chance
-# of 4 in 14 of falling in the last four of fourteen years. The test's [p-value](calibration.ipynb)
-# is the probability, if that is so, of at least as many recent outages as we saw. A small p-value
-# casts doubt on the steady rate. The method of {cite:t}`benjamini1995` then allows for the number
-# of lines tested. It multiplies the smallest p-value by that number, the second smallest by half of
-# it, and so on. Flagging down to the last one that is under 0.1 should give a false discovery rate
-# of at most 10%.
-#
-# Let us test that promise where nothing has changed at all. Every flag is then a false alarm, so
-# the promise is that at most 10% of histories have any flag. We simulate 1,000 histories from the
-# demo's lasting rates, first with all years alike and then with the demo's good and bad years.
-
-# %%
-rng = np.random.default_rng(seed)
-
-
-def any_alarm(bad_years):
-    luck = rng.gamma(3, 1 / 3, (len(truth), 14)) if bad_years else np.ones(14)
-    yearly = rng.poisson(truth[["rate"]].to_numpy() * luck)
-    late, total = yearly[:, 10:].sum(axis=1), yearly.sum(axis=1)
-    p_values = stats.binom.sf(late - 1, total, 4 / 14)
-    return (stats.false_discovery_control(p_values) <= 0.1).any()
-
-
-alarms = {}
-for name, bad_years in [("All years alike", False), ("Bad years too", True)]:
-    alarms[name] = np.mean([any_alarm(bad_years) for _ in range(1000)])
-    print(f"{name}: a false alarm in {alarms[name]:.0%} of histories")
-
-
-# %% tags=["remove-cell"]
-@page.demo
-def _():
-    assert alarms["All years alike"] < 0.1 and alarms["Bad years too"] > 0.2
-
-
-# %% [markdown]
-# With all years alike the test keeps its promise. With bad years it breaks it by a wide margin,
-# because it takes a spell of bad years for a lasting change.
-#
-# A fair contest with our rule needs over a hundred fits, so its result is stored with the book.
-# [That study](../book/bpa-results.md#finding-lines-that-got-worse) simulated histories in which one
-# line in twenty fails four times as often in the last four years, and others in which nothing
-# changes. Both rules were asked for 10% false discoveries. Its lines are BPA's and not the demo's,
-# so the test's share of false alarms is not the one that we have just found.
-
-# %% tags=["remove-input"]
-contest = pd.read_csv(sources() / "book/bpa/deterioration.csv", index_col=0)
-page.table(contest, "Our rule against the test", ".0%", simulated=True)
-
-
-# %% [markdown]
-# The first row seems to favour the test, but only slightly. The second shows that both keep to
-# about 10% false alarms when some lines really have changed, and the third that they then find
-# about as many. Our rule is as sharp as the test, then, and no sharper. We prefer it because it
-# also keeps its promise when nothing has changed, as the last row shows, and because it gives each
-# line a probability to act on. Both miss most of the lines that got four times worse. A few years
-# of counts just do not say very much.
-
-
-# %% tags=["remove-cell"]
-@page.demo
-def _():
-    ours, theirs = contest.to_numpy().T
-    assert ours[0] < theirs[0] < 0.5 and max(theirs[1], ours[1]) < 0.12
-    assert abs(ours[2] - theirs[2]) < 0.03 and ours[3] < 0.1 < theirs[3]
-
-
-# %% [markdown]
 # ## What we learnt
 #
 # - To answer a question about the rates, ask it of every draw. The share of draws that say yes is
 #   the probability.
-# - Failing often, failing more than one's peers and getting worse are different questions, and can
-#   give different lists. The order within a list is uncertain too.
-# - The mean chance of a false alarm among the flagged lines is the false discovery rate, so we can
-#   choose how many false alarms to put up with.
-# - Counts find lines that have long been bad, but reveal only large changes on busy lines. They do
-#   not replace looking at the equipment.
+# - Failing often and failing more than one's peers are different questions, and can give
+#   different lists. The order within a list is uncertain too.
+# - Probabilities add up to the number of bad lines that we expect, which can be far more than we
+#   can name.
 #
-# Once a line is on the list, the next question is [why it fails](causes.ipynb). For more on false
-# discoveries, read {cite:t}`benjamini1995`. For decisions made from a posterior, read the chapter
-# on decision analysis in {cite:t}`gelman2013`.
+# Once a line is on the list, the next question is [why it fails](causes.ipynb). Whether it is
+# [getting worse](trends.ipynb) has a chapter of its own. For decisions made from a posterior, read
+# the chapter on decision analysis in {cite:t}`gelman2013`.
 #
 # ## Exercises
 
@@ -626,9 +312,9 @@ def _():
 # ```{exercise}
 # :label: attention-1
 #
-# Five lines have got worse with probabilities 0.80, 0.99, 0.55, 0.90 and 0.96. With pencil and
-# paper, find how many of them are flagged at a false discovery rate of 10%. Put the number in
-# `how_many`.
+# Five lines are above the threshold with probabilities 0.9, 0.8, 0.5, 0.2 and 0.1. We inspect the
+# first two. With pencil and paper, find how many bad lines we expect to leave uninspected, and put
+# the number in `left_behind`.
 # ```
 #
 # ```{solution-start} attention-1
@@ -636,17 +322,14 @@ def _():
 # ```
 
 # %% tags=["solution"]
-false_alarm = np.sort(1 - np.array([0.80, 0.99, 0.55, 0.90, 0.96]))
-mean_so_far = false_alarm.cumsum() / np.arange(1, 6)
-how_many = (mean_so_far <= 0.1).sum()
-print(f"Running means {mean_so_far.round(3)}, so we flag {how_many}")
+left_behind = 0.5 + 0.2 + 0.1
+print(f"{left_behind:.1f} lines")
 
 # %% tags=["check", "remove-cell"]
-page.answer("how_many", 4, hint="Sort the lines, then take running means.")
+page.answer("left_behind", 0.8, hint="Probabilities add up to expected counts.")
 
 # %% [markdown]
-# The fourth line is flagged although its own chance of being a false alarm is 0.2. The 10% is a
-# promise about the list as a whole, and the three surer lines leave room for it.
+# None of the three is more likely bad than not, and yet we expect nearly one bad line among them.
 #
 # ```{solution-end}
 # ```
@@ -728,63 +411,6 @@ page.answer(
 # %% [markdown]
 # We should inspect wherever the probability is over one in four. The right cut-off comes from the
 # costs, and not from a convention such as 90% or 95%.
-#
-# ```{solution-end}
-# ```
-
-# %% [markdown]
-# ```{exercise}
-# :label: attention-4
-#
-# Change the model so that it has no bad years. Take the sound demo line that looks most suspicious,
-# `found["worse"][~truth["ageing"]].idxmax()`. Repeat our two-row Bayes table for its last four
-# years, with the draws of its rate in `demo_earlier` and the same prior, but with a Poisson
-# likelihood. Put the posterior probability of "four times" in `poisson_worse`. Is it higher or
-# lower than with the negative binomial?
-# ```
-#
-# ```{solution-start} attention-4
-# :class: dropdown
-# ```
-
-# %% tags=["solution"]
-unlucky = found["worse"][~truth["ageing"]].idxmax()
-count = demo.yearly.loc[unlucky].iloc[-4:].sum()
-means = np.outer([1, 4], demo_earlier.rates[unlucky] * 4)
-shape = demo_earlier.parameters["k"].to_numpy() * 4
-
-without = [0.95, 0.05] * stats.poisson.pmf(count, means).mean(axis=1)
-poisson_worse = without[1] / without.sum()
-
-chances = stats.nbinom.pmf(count, shape, shape / (shape + means))
-with_bad = [0.95, 0.05] * chances.mean(axis=1)
-print(f"Poisson: {poisson_worse:.2f}")
-print(f"Negative binomial: {with_bad[1] / with_bad.sum():.2f}")
-
-# %% tags=["check", "remove-cell"]
-_line = found["worse"][~truth["ageing"]].idxmax()
-_weights = [0.95, 0.05] * stats.poisson.pmf(
-    demo.yearly.loc[_line].iloc[-4:].sum(),
-    np.outer([4, 16], demo_earlier.rates[_line]),
-).mean(axis=1)
-page.answer(
-    "poisson_worse",
-    _weights[1] / _weights.sum(),
-    tol=0.01,
-    hint="Average stats.poisson.pmf over the draws, for each of the ratios.",
-)
-
-
-# %% tags=["remove-cell"]
-@page.demo
-def _():
-    assert poisson_worse > with_bad[1] / with_bad.sum()
-
-
-# %% [markdown]
-# The Poisson model is surer that this line has changed, and we know that it has not. A model that
-# leaves out a source of chance has to put the surprise down to something else. That is the Poisson
-# test's mistake, and being Bayesian is no protection from it.
 #
 # ```{solution-end}
 # ```

@@ -253,7 +253,7 @@ print(f"{alarms:.0f} alarms")
 page.answer("alarms", 25, hint="Each line has the same chance of one.")
 
 # %% [markdown]
-# We will meet this very problem when we ask [which lines need attention](attention.ipynb).
+# We will meet this very problem when we ask [which lines have got worse](trends.ipynb).
 #
 # ```{solution-end}
 # ```

@@ -232,9 +232,9 @@ print(f"Promised by conventional rates: {promised:.1f}")
 #
 # - A rate by cause is the same model on fewer outages.
 # - Causes that act along the route grow with length, and those that act at the ends need not.
-# - Judge a remedy by shrunken rates, or you will credit it with the passing of bad luck.
+# - Raw counts promise too much from a remedy, since they credit it with the passing of bad luck.
 #
-# [Next](repairs.ipynb) we look more closely at how long outages last.
+# So far every rate has been steady. [Next](trends.ipynb) we let it change.
 #
 # ## Exercises
 
@@ -324,8 +324,9 @@ page.answer("after", _top[2002] / _top[2001], hint="Keep the same ten lines.")
 
 # %% [markdown]
 # Nothing was done to these lines, and their outages fell all the same. The safe way to judge a real
-# programme is to leave some of the chosen lines untreated, picked at random. Comparing with the
-# model's forecast is less safe, since real rates wander and the model's do not.
+# programme is to leave some of the chosen lines untreated, picked at random. Comparing with this
+# model's forecast is not safe, since real rates wander and the model's do not. [A later
+# chapter](treatments.ipynb) mends that.
 
 
 # %% tags=["remove-cell"]

@@ -342,7 +342,7 @@ def _():
 
 # %% [markdown]
 # The model gives old and new years the same weight, so it is slow to notice a real change. [A later
-# chapter](attention.ipynb) looks for changes directly.
+# chapter](trends.ipynb) looks for changes directly.
 #
 # ## How much precision did we gain?
 #

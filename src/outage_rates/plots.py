@@ -159,8 +159,8 @@ def fragility(ax: Axes, curve: pd.DataFrame, recorded: pd.DataFrame, measure: st
     daily, many = recorded["outages"] / recorded["days"], recorded["days"] >= 10
     ax.plot(recorded["value"][many], daily[many], "o", color=INK, label="Recorded")
     if not many.all():
-        few = {"color": INK, "mfc": "none", "label": "Under 10 days"}
-        ax.plot(recorded["value"][~many], daily[~many], "o", **few)
+        few = recorded["value"][~many], daily[~many]
+        ax.plot(*few, "o", color=INK, mfc="none", label="Under 10 days")
     ax.set(xlabel=label(measure), ylabel="Outages a day")
     ax.set_ylim(bottom=0)
     ax.legend(loc="best")

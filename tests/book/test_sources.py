@@ -33,7 +33,8 @@ def test_a_chapter_has_parameters_a_summary_and_exercises(name):
     cells = jupytext.read(ROOT / f"{name}.py").cells
     (parameters,) = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
     defined = [line.split(" = ")[0] for line in parameters.splitlines()]
-    assert defined == ["data", "lines", "years", "options", "seed", "draws", "cache"]
+    own = ["weather"] if name == "notebooks/weather" else []
+    assert defined == ["data", "lines", "years", "options", "seed", "draws", "cache", *own]
     text = "\n".join(cell.source for cell in cells)
     assert cells[0].source.split("\n\n")[1].endswith("?")
     if name != "notebooks/replication":  # A page of findings, and no lesson

@@ -15,7 +15,7 @@ from outage_rates.book.processes import Python
 from outage_rates.counts import Counts
 from outage_rates.errors import BuildError
 from outage_rates.output.folders import check_out
-from outage_rates.output.products import Product, files_under
+from outage_rates.output.products import Product, digest, files_under
 from outage_rates.support.cores import cores
 from outage_rates.support.progress import progress_bar, say
 from outage_rates.support.scratch import working_folder
@@ -29,7 +29,7 @@ _JUPYTER = ".jupyter"
 _BANNER = "Unless a page names other data, it uses"
 # These start first, so that no core waits for a long last chapter.
 _SLOWEST = {"model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"}
-_SLOWEST |= {"mcmc", "together", "results"}
+_SLOWEST |= {"mcmc", "together", "results", "trends", "treatments", "weather"}
 # Imports and compilers make millions of lasting objects, which the collector keeps inspecting.
 _COLLECT_RARELY = "import gc; gc.set_threshold(50_000); "
 
@@ -44,12 +44,13 @@ def build(
     cache: str | Path | None = None,
     repository: launch.Repository | None = None,
     with_pdf: bool = False,
+    weather: str | Path | None = None,
 ) -> None:
     """Build the book on `counts`, which `load(**source)` gives, and put the site in `out`.
 
     A chapter that the site in `out` already has, from the same inputs, is not run again.
     With a `repository`, the chapters get Colab and Binder buttons. `with_pdf` adds the whole book
-    as one PDF, once `pdf.check` has found what that needs.
+    as one PDF, once `pdf.check` has found what that needs. The file `weather` goes to its chapter.
     """
     parameters = _parameters(source) | {"seed": seed, "draws": draws}
     if cache is not None:
@@ -60,13 +61,19 @@ def build(
         chapters = _copy_sources(copy, counts, repository, with_pdf)
         (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
         kernel.install(copy / _JUPYTER, counts, parameters)
-        given = reuse.inputs(copy, parameters, counts)
-        kept = [chapter for chapter in chapters if reuse.restore(chapter, given, Path(out))]
+        given = dict.fromkeys(chapters, reuse.inputs(copy, parameters, counts))
+        if weather is not None:
+            own = yaml.safe_dump(parameters | {"weather": _absolute(weather)})
+            (copy / "weather.yml").write_text(own, encoding="utf-8")
+            given[copy / "notebooks/weather.ipynb"] += Path(weather).name + digest(Path(weather))
+        kept = [each for each in chapters if reuse.restore(each, given[each], Path(out))]
         if kept:
             say(f"Kept {amount(len(kept), 'unchanged chapter')} from {out}")
         jobs = sorted(set(chapters) - set(kept), key=lambda each: (each.stem not in _SLOWEST, each))
         with ThreadPoolExecutor(min(_MOST_AT_ONCE, cores())) as pool:
-            names = {pool.submit(_run_chapter, python, each, given): each.stem for each in jobs}
+            names = {
+                pool.submit(_run_chapter, python, each, given[each]): each.stem for each in jobs
+            }
             try:
                 for done, future in enumerate(as_completed(names), start=1):
                     future.result()
@@ -140,7 +147,9 @@ def _copy_sources(
 def _run_chapter(python: Python, chapter: Path, given: str) -> None:
     made_from = reuse.key(chapter, given)
     name = f"notebooks/{chapter.name}"
-    options = ["-f", "parameters.yml", "--no-progress-bar", "--no-request-save-on-cell-execute"]
+    own = chapter.parents[1] / f"{chapter.stem}.yml"
+    values = own.name if own.exists() else "parameters.yml"
+    options = ["-f", values, "--no-progress-bar", "--no-request-save-on-cell-execute"]
     run = python.run("-m", "papermill", name, name, *options)
     notebook = nbformat.read(chapter, as_version=4)
     if run.returncode:

@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from outage_rates.cli import fit, reading
+from outage_rates.support.notes import labelled
 from outage_rates.support.progress import say
 
 
@@ -24,6 +25,7 @@ def register(subparsers: Any) -> None:
         help="this project's address on GitHub, for Colab and Binder buttons "
         "(in GitHub Actions, the workflow's own)",
     )
+    reading.add_weather_argument(parser)
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
     fit.add_effort_arguments(parser)
@@ -42,8 +44,13 @@ def _run(args: argparse.Namespace) -> None:
         pdf.check()
     counts = load(**source)
     reading.print_audit(counts)
-    effort = {"seed": args.seed, "draws": args.draws, "cache": args.cache}
-    build(counts, source, args.out, repository=repository, with_pdf=args.pdf, **effort)
+    if args.weather is not None:
+        from outage_rates.weather import daily_weather
+
+        for note in daily_weather(counts, args.weather).notes:
+            say(labelled(note))
+    given = {name: getattr(args, name) for name in ("seed", "draws", "cache", "weather")}
+    build(counts, source, args.out, repository=repository, with_pdf=args.pdf, **given)
     if repository:
         say(
             f"The Colab and Binder buttons need the files of {args.out}/{launch.FOLDER} on the "

@@ -63,6 +63,8 @@ def _run(args: argparse.Namespace) -> None:
     result.save(args.out)
     for note in result.notes:
         say(labelled(note))
+    if counts.treatments:
+        say("Note: These rates ignore treated_on. report and risk give the rates since treatment.")
     written = "rates.csv, posterior.nc and excluded.csv"
     with suppress(NotInRecordsError):  # No covariates
         ratios = result.rate_ratios().reset_index().to_numpy()

@@ -150,9 +150,20 @@ def load_arguments(args: argparse.Namespace) -> dict[str, Any]:
     return {"data": data, "lines": None, "years": None} | settings.with_file(options)
 
 
+def add_weather_argument(parser: argparse.ArgumentParser) -> None:
+    """Add the file of weather."""
+    parser.add_argument(
+        "--weather",
+        type=os.path.expanduser,
+        metavar="FILE",
+        help="daily weather, such as NOAA's; its days after the log are forecasts",
+    )
+
+
 def inputs(args: argparse.Namespace, source: dict[str, Any]) -> list[str]:
     """The files that a command with these `load_arguments` reads."""
     named = [*(source["data"] or []), args.options, source["lines"], source.get("cause_groups")]
+    named.append(getattr(args, "weather", None))
     return [file for file in named if isinstance(file, str)]
 
 

@@ -31,6 +31,7 @@ def register(subparsers: Any) -> None:
         metavar="DIR",
         help="an earlier report's folder, to say what has changed",
     )
+    reading.add_weather_argument(parser)
     risk.add_supply_argument(parser)
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
@@ -40,15 +41,15 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, load
-    from outage_rates.report.files import REPORT, write
+    from outage_rates.report.files import REPORT, product, write
 
     source = reading.load_arguments(args)
     REPORT.check(args.out, reading.inputs(args, source))
     counts = load(**source)
     reading.print_audit(counts)
-    chosen = {
-        name: getattr(args, name) for name in ("threshold", "supply", "since", "seed", "draws")
-    }
+    product(counts, args.weather).check(args.out, reading.inputs(args, source))
+    names = ("threshold", "supply", "since", "weather", "seed", "draws")
+    chosen = {name: getattr(args, name) for name in names}
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         alerts = write(counts, args.out, cause_groups=source.get("cause_groups"), **chosen)
     for alert in alerts[len(warnings_among(counts.audit.notes)) :]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,6 +82,18 @@ def judge_treatments(
         model = plain.compiled(build, NAMES)
         posterior, checks = plain.sample_plain(model, NAMES, ["own", "spread"], seed, draws, report)
     return judged(before, after, work, posterior, checks, np.random.default_rng(seed), notes)
+
+
+def at_present(fit: Fit, **effort: Any) -> tuple[Fit, Treatments | None, tuple[str, ...]]:
+    """The fit to plan with, the verdicts on any treatments, and what to say of them."""
+    if not fit.counts.treatments:
+        return fit, None, ()
+    try:
+        found = judge_treatments(fit.counts, **effort)
+    except NotInRecordsError as lack:
+        return fit, None, (warning(f"the treatments were not used. {lack}"),)
+    said = f"The rates of {amount(len(found.lines), 'treated line')} are those since treatment."
+    return found.applied_to(fit), found, (said, *found.notes)
 
 
 def periods(counts: Counts, notes: list[str]) -> tuple[Counts, Counts, pd.DataFrame]:

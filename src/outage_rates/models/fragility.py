@@ -25,7 +25,7 @@ def waves(days: pd.DatetimeIndex) -> np.ndarray:
 
 
 def shape(mean: Any, bunching: Any, surprise: Any) -> Any:
-    """A day's variance is mean (1 + bunching) + surprise mean^2: joint trips, and unseen weather."""
+    """For a variance of mean (1 + bunching) + surprise mean^2: joint trips, and unseen weather."""
     return mean / (bunching + surprise * mean)
 
 

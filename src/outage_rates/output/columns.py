@@ -35,6 +35,9 @@ _BY_LINE += [
     ],
     [f"recorded_{name}_hours" for name in ("mean", "median", "longest")],
     ["main_cause", "of_that_cause", "recorded_hours_out", "fewer_lately"],
+    ["outages_after", "years_before", "years_after", "expected_without", "adverse_share"],
+    [f"{name}_rate{end}" for name in ("normal", "adverse") for end in ("", "_lower", "_upper")],
+    ["adverse_days"],
     ["list", "change", "why", "rate_before", "rate_now", "outages_before", "outages_now"],
 ]
 _COMMON_WORDS = {"rank", "attention", "unusual", "expected", "ratio", "worse", "flagged"}

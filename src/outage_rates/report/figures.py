@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from outage_rates import plots
 from outage_rates.display import map_layout
 from outage_rates.report.findings import Findings
+from outage_rates.weather import WeatherStudy
 
 _GREEN = plots.COLOURS["Extended"]
 _TYPE: dict[Any, Any] = {"font.sans-serif": ["Arial", "DejaVu Sans", "sans-serif"]}
@@ -40,6 +41,24 @@ def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
         ax.set_xlim(left=0)
 
     return _drawn(draw, 3.7, 0.9 + 0.24 * len(table))
+
+
+def ratios(table: pd.DataFrame) -> str:
+    """What each treatment multiplied the rate by."""
+
+    def draw(ax: Axes) -> None:
+        plots.named_intervals(ax, table.rename(lambda name: plots.label(name, 24)), "ratio", _GREEN)
+        ax.axvline(1, color=plots.INK, ls="--", lw=1)
+        ax.set_xlabel("Rate with it, over rate without")
+        ax.set_xlim(0, max(1.3, 1.05 * table["upper"].max()))
+
+    return _drawn(draw, 4.2, 0.9 + 0.3 * len(table))
+
+
+def fragility(study: WeatherStudy, measure: str) -> str:
+    """One measure's curve."""
+    curve, recorded = pd.DataFrame(study.curves.loc[measure]), study.recorded(measure)
+    return _drawn(lambda ax: plots.fragility(ax, curve, recorded, measure), 4.2, 2.7)
 
 
 def grid(found: Findings) -> dict[str, Any] | None:

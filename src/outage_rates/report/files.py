@@ -1,6 +1,7 @@
 """The report's page and tables, and putting them in a folder."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,16 @@ from outage_rates.report.tables import TITLES, all_tables
 from outage_rates.report.workbook import workbook
 from outage_rates.support.notes import warnings_among
 
-FILES = ("index.html", "report.xlsx", *(f"{name}.csv" for name in TITLES))
+_OF_WORK, _OF_WEATHER = ("treatments.csv", "treated.csv"), ("days.csv", "adverse.csv")
+_ALL = ("index.html", "report.xlsx", *(f"{name}.csv" for name in TITLES))
+FILES = tuple(name for name in _ALL if name not in _OF_WORK + _OF_WEATHER)
 REPORT = Product("report", "report", FILES, dict.fromkeys(RELEASED, has_released_header))
+
+
+def product(counts: Counts, weather: object) -> Product:
+    """`REPORT`, with the further files that these inputs will need."""
+    more = _OF_WORK * bool(counts.treatments) + _OF_WEATHER * (weather is not None)
+    return replace(REPORT, entries=FILES + more)
 
 
 def write(
@@ -30,6 +39,7 @@ def write(
     supply: Iterable[str] = (),
     cause_groups: Any = None,
     since: str | Path | None = None,
+    weather: str | Path | pd.DataFrame | None = None,
     seed: int = 0,
     draws: int = 1000,
     progress: bool = True,
@@ -45,6 +55,7 @@ def write(
             them the page ranks no substations.
         cause_groups: Your own grouping of causes, as for `outage_rates.load`.
         since: The folder of an earlier report, to say what has changed. It may be `out`.
+        weather: A table of daily weather, as for `outage_rates.weather.fit_weather`.
         seed: Of the random numbers.
         draws: How many to keep from each chain of each fit.
         progress: Show progress bars, if standard error is a terminal.
@@ -55,9 +66,11 @@ def write(
     REPORT.check(out)
     if not isinstance(counts, Counts):
         raise InputError("A report takes the counts that outage_rates.load returns.")
+    product(counts, weather).check(out, [weather] if isinstance(weather, str | Path) else [])
     earlier = None if since is None else read_earlier(since, counts.exposure_unit)
     effort: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
-    found = find(counts, threshold=threshold, supply=supply, cause_groups=cause_groups, **effort)
+    given = {"cause_groups": cause_groups, "weather": weather}
+    found = find(counts, threshold=threshold, supply=supply, **given, **effort)
     tables = all_tables(found, earlier)
     files: dict[str, str | bytes] = {
         f"{name}.csv": found.fit.rates_csv() if name == "rates" else csv_text(_rounded(name, table))

@@ -12,6 +12,7 @@ import pandas as pd
 from outage_rates import decisions, validation
 from outage_rates.counts import YEAR, Counts
 from outage_rates.decisions.forecasts import next_year_at_all_levels
+from outage_rates.decisions.treatments import Treatments, at_present
 from outage_rates.diagnostics import Convergence
 from outage_rates.display.map_layout import bus_places
 from outage_rates.errors import InputError
@@ -26,6 +27,7 @@ from outage_rates.risk import Risk, assess
 from outage_rates.support.background import alongside
 from outage_rates.support.spelling import plural
 from outage_rates.validation.backtesting import year_total
+from outage_rates.weather import WeatherStudy, daily_weather, fit_weather
 
 SURE, UNUSUAL = 0.9, 0.95
 """How probable it must be that a line is above the threshold, or above its peers, to list it."""
@@ -62,6 +64,9 @@ class Findings:
         before_latest: A fit of all years but the latest.
         latest: How that year's total compares with its forecast.
         backtest: How well each line's count was forecast, by `compare`.
+        treatments: The verdicts on them. `fit` has the treated lines at their present rates.
+        weather: The study of the weather.
+        notes: What those two assumed or left out.
         places: Where the map has each substation.
         left_out: A sentence for each missing answer, by its name here.
     """
@@ -82,6 +87,9 @@ class Findings:
     before_latest: Part | None = None
     latest: pd.Series | None = None
     backtest: pd.DataFrame | None = None
+    treatments: Treatments | None = None
+    weather: WeatherStudy | None = None
+    notes: tuple[str, ...] = ()
     places: dict[str, np.ndarray] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
 
@@ -144,6 +152,7 @@ def find(
     threshold: float | None = None,
     supply: Iterable[str] = (),
     cause_groups: Any = None,
+    weather: Any = None,
     seed: int = 0,
     draws: int = 1000,
     progress: bool = True,
@@ -155,17 +164,22 @@ def find(
     group_lookup(cause_groups)
     if supply:
         supplied_links(counts.lines, supply)  # A misspelt name need not wait for the fits.
+    days = None if weather is None else daily_weather(counts, weather)
     yearly, effort = counts.exposure_unit == YEAR, {"seed": seed, "draws": draws}
     described = counts.has_voltages or counts.has_lengths or counts.lines.shape[1] > 4
     model = "extended" if counts.has_years or (yearly and described) else "pooled"
     fitted = partial(fit, model=model, seed=seed, draws=draws, progress=progress)
-    whole = fitted(counts)
+    shown: dict[str, Any] = {"progress": progress, **effort}
+    whole, treatments, notes = at_present(fitted(counts), **shown)
     given: dict[str, Any] = {"supply": supply, "cause_groups": cause_groups, **effort}
     log = counts.outages
     timed = log is not None and log["duration_minutes"].notna().any() and counts.totals.any()
     study = partial(assess, counts, rates=whole, **given) if timed else lambda: None
     with alongside(study, progress) as risk:
         found = _of_rates(whole, threshold, supply, seed)
+        found.treatments, found.notes = treatments, notes + (days.notes if days else ())
+        if days is not None:
+            found.weather = fit_weather(whole, days, **shown)
         _look_back(found, fitted, seed)
         label = _add_causes(found, cause_groups)
         if counts.has_years:
@@ -175,6 +189,8 @@ def find(
         trips = found.review.trips if found.review else None
         earlier = found.earlier.counts if found.earlier else None
         found.watch = found.watch.join(line_facts.recorded(counts, trips, earlier))
+        if treatments is not None and "fewer_lately" in found.watch:  # Their rates allow for it.
+            found.watch["fewer_lately"] &= ~found.watch.index.isin(treatments.lines.index)
         if found.has_network:
             found.places = bus_places(counts.lines)
         found.risk = risk()

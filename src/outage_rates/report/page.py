@@ -76,7 +76,7 @@ def html(
 
 def alerts(found: Findings) -> list[str]:
     """What the fits have shown that a reader must know before trusting the rest."""
-    said = []
+    said = warnings_among(found.notes)
     if (latest := found.latest) is not None and min(latest["at_most"], latest["at_least"]) < _FAR:
         low = latest["at_most"] < _FAR
         why = (
@@ -117,6 +117,7 @@ def _notes(found: Findings) -> list[str]:
         said += found.fit.notes
     elif unused := list(counts.lines.columns.drop(LINE_COLUMNS)):
         said.append(f"With exposures that are not in years, {some(unused, 20)} cannot be used.")
+    said += [note for note in found.notes if not warnings_among([note])]
     return said + list(found.risk.notes if found.risk else ())
 
 
@@ -127,4 +128,5 @@ def _checks(found: Findings) -> dict[str, Any]:
             fits[f"Rates in {part.counts.period}"] = part
     if found.risk is not None:
         fits |= {"Repair times": found.risk.repairs, "Joint outages": found.risk.together}
+    fits |= {"Treatments": found.treatments, "Weather": found.weather}
     return {name: each.convergence for name, each in fits.items() if each is not None}

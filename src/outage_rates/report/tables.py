@@ -17,6 +17,10 @@ TITLES = {
     "forecast": "Next year's {event}s on each {noun}, with a 95% range",
     "districts": "Next year's {event}s in each district, with a 95% range",
     "changes": "Each {noun}'s recent years against its earlier ones",
+    "treatments": "What each treatment multiplied the rate by, with a 90% range",
+    "treated": "Each treated {noun}'s record, and its present rate with a 95% range",
+    "days": "The {event}s expected on each day of the weather file, with a 95% range",
+    "adverse": "Each {noun}'s rates in normal and adverse weather, with 95% ranges",
     "causes": "Recorded {event}s by cause",
     "rate_ratios": "What the inventory's columns multiply a rate by, with 95% ranges",
     "lines": "Each {noun}'s repair times, modelled and recorded",
@@ -42,6 +46,11 @@ def all_tables(found: Findings, earlier: Earlier | None) -> dict[str, pd.DataFra
             tables["districts"] = found.forecasts["district"]
     if found.changes is not None:
         tables["changes"] = found.changes.sort_values("worse", ascending=False).rename_axis("line")
+    if found.treatments is not None:
+        tables["treatments"] = found.treatments.table[["lines", "ratio", "lower", "upper"]]
+        tables["treated"] = found.treatments.lines
+    if found.weather is not None:
+        tables |= {"days": found.weather.days, "adverse": found.weather.lines}
     if found.causes is not None:
         tables["causes"] = found.cause_table()
     with suppress(NotInRecordsError):

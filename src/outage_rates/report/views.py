@@ -11,8 +11,9 @@ from outage_rates.report.findings import SURE, Findings
 from outage_rates.review.summary import Review
 from outage_rates.review.trips import MIXED
 from outage_rates.risk.repairs import ROUTINE
+from outage_rates.weather import WeatherStudy
 
-YEARS_SHOWN = 6
+YEARS_SHOWN, DAYS_AHEAD = 6, 14
 
 
 def with_record(lines: pd.DataFrame, found: Findings) -> pd.DataFrame:
@@ -82,6 +83,25 @@ def _in_users_units(table: pd.DataFrame, counts: Counts) -> pd.DataFrame:
 
 def _year(year: int, review: Review) -> str:
     return str(year) if year in review.whole_years else f"{year} (part)"
+
+
+def telling_measures(study: WeatherStudy) -> pd.Index:
+    """Those whose worst value surely brings half as many outages again, the strongest first."""
+    ends = study.curves.groupby("measure", sort=False)
+    rise = ends["lower"].last() / ends["expected"].first()
+    return rise[rise > 1.5].sort_values(ascending=False).index
+
+
+def with_weather(days: pd.DataFrame, study: WeatherStudy) -> pd.DataFrame:
+    """Some days, with their range and the readings that matter most."""
+    measures = telling_measures(study).union(study.weather.signs.index[:1], sort=False)[:2]
+    readings = study.weather.worst.loc[days.index, measures].map(
+        lambda x: "–" if pd.isna(x) else f"{x:g}"
+    )
+    table = days.assign(range=days["lower"].astype(str) + "–" + days["upper"].astype(str))
+    table = table.join(readings.add_prefix("reading "))
+    marks = days["beyond_record"].map(lambda names: " *" if names else "")
+    return table.set_axis(pd.Index(days.index.astype(str) + marks, name="day"))
 
 
 def repairs(found: Findings) -> pd.DataFrame:

@@ -21,6 +21,9 @@ _UNITS = {  # A column's unit and format. Its interval, and its other versions, 
         _RATE,
         _FIGURE,
     ),
+    "normal_rate adverse_rate": ("{event}s per year of such weather", _FIGURE),
+    "adverse_days adverse_share": ("share", _SHARE),
+    "expected_without daily": ("{event}s", _FIGURE),
     "above_threshold above_peers worse at_least_one": ("probability", _SHARE),
     "share share_of_hours long_share in_interval coverage caught": ("share", _SHARE),
     "expected": ("{event}s next year", _FIGURE),
@@ -43,6 +46,9 @@ _RANGE_OF = {
     "forecast": "expected",
     "districts": "expected",
     "rate_ratios": "ratio",
+    "treatments": "ratio",
+    "treated": "rate",
+    "days": "daily",
 }
 _VERSIONS = ("_lower", "_upper", "_se", "_if_independent", "_recorded")
 
@@ -108,6 +114,7 @@ def _add_sheet(book: Any, name: str, table: pd.DataFrame, counts: Counts) -> Non
 def _heading(table: str, column: str, counts: Counts) -> tuple[str, str]:
     """The CSV file's name for a column, in the user's nouns and with its unit; and its format."""
     stem = _RANGE_OF.get(table, column) if column in ("lower", "upper") else column
+    stem = "daily" if (table, stem) == ("days", "expected") else stem
     for version in _VERSIONS:
         stem = stem.removesuffix(version)
     unit, spec = _COLUMNS.get(stem, ("", _FIGURE))

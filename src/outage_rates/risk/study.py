@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.counts import Counts
+from outage_rates.decisions.treatments import at_present
 from outage_rates.errors import InputError, NotInRecordsError
 from outage_rates.inference.fitting import fit
 from outage_rates.inference.posterior import Fit, yearly_noise
@@ -123,7 +124,9 @@ def assess(
         notes.append("No substations are known, so there are no pairs and no cut-offs.")
 
     effort: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
-    rates = fit(counts, "extended", **effort) if rates is None else rates
+    if rates is None:
+        rates, _, said = at_present(fit(counts, "extended", **effort), **effort)
+        notes += said
     repairs = together = recorded = None
     try:
         repairs = fit_repairs(counts, cause_groups=cause_groups, **effort)

@@ -57,7 +57,7 @@ class Days:
 
     @cached_property
     def marks(self) -> pd.DataFrame:
-        """In `harm` on the log's days, each measure's ``median``, ``severe`` value and ``record``."""
+        """Each measure's ``median``, ``severe`` and ``record`` `harm` on the log's days."""
         past = pd.DataFrame(
             self.harm[self.fitted].reshape(-1, len(self.signs)), None, self.signs.index
         )
@@ -179,9 +179,7 @@ def _gaps(days: Days, shared: pd.DatetimeIndex, outages: int) -> list[str]:
         notes.append(f"Missing readings were given that measure's average effect: {counted}.")
     if shared.month.nunique() < 12:
         notes.append(
-            warning(
-                "the weather and the log share only some months of the year, which were taken as typical."
-            )
+            warning("the log has weather in only some months, which were taken as typical.")
         )
     if outages < _FEW_OUTAGES:
         notes.append(

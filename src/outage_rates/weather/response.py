@@ -103,7 +103,7 @@ class Response:
         return pd.DataFrame(table, days.dates.rename("date"))
 
     def curves(self) -> pd.DataFrame:
-        """The table of `WeatherStudy.curves`. All sites have the value, and the lines are today's."""
+        """The table of `WeatherStudy.curves`, for today's lines with one value at all sites."""
         days, tables, base = self.days, {}, self.base[-1]
         sizes = np.einsum("nd,ndk->nk", base, self.draws["extra"])
         for at, (name, sign) in enumerate(days.signs.items()):

@@ -26,7 +26,7 @@ _UNITS = {
 _PLAIN = ["SNOW", "WT03", "WT06"]  # In NOAA's archive all the others are in tenths.
 _NO_MEASURE = re.compile(
     r"\b(lat|latitude|lon|long|longitude|elevation|altitude|id|index|unnamed|year|month|day|hour"
-    r"|time|name|dir|direction|bearing|flags?|attributes|quality|code|row label)\b(?! *max)"
+    r"|time|name|dir|direction|bearing|flags?|attributes|quality|code|row label)\b"
 )
 _WIND = re.compile("gust|wind")
 _HIGH = re.compile(
@@ -50,19 +50,18 @@ def is_noaa(headers: list[str]) -> bool:
 def candidates(headers: list[str]) -> list[str]:
     """The headers that may be of measures."""
     if not is_noaa(headers):
-        bare = {
-            header: words(re.sub(r"\(.*\)|\[.*\]|(?i:per.*)", "", header)) for header in headers
-        }
-        return [
-            h
-            for h in headers
-            if _HIGH.search(bare[h])
-            and not re.search(r"\bdir|flag|attrib|quality", bare[h])
-            or not _NO_MEASURE.search(bare[h])
-        ]
+        return list(filter(_may_be_measure, headers))
     wanted = {code for codes in _NOAA.values() for code in codes}
     ours = [header for header in headers if not re.fullmatch(r"[A-Z]{2}\w\w(_ATTRIBUTES)?", header)]
     return [header for header in headers if header in wanted] + candidates(ours)
+
+
+def _may_be_measure(header: str) -> bool:
+    """A span of time in its name, as in "rain per day", does not make it a date."""
+    bare = words(re.sub(r"\(.*\)|\[.*\]", "", header))
+    if _HIGH.search(bare):
+        return not re.search(r"\b(dir|flag|attrib|quality|time)", bare)
+    return not _NO_MEASURE.search(bare)
 
 
 def stresses(values: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[Stress]]:

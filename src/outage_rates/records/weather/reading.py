@@ -189,7 +189,7 @@ def _check_winds(harm: pd.DataFrame, table: Table, notes: list[str]) -> None:
             notes.append(
                 warning(
                     f"{quoted(name)} reaches {harm[name].max():g}, far above its other values. "
-                    f"Check the figure and its unit: {table.name}, {row_numbers(odd.index[odd], 5)}."
+                    f"Check it and its unit: {table.name}, {row_numbers(odd.index[odd], 5)}."
                 )
             )
 

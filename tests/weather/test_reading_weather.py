@@ -1,0 +1,126 @@
+"""Files of weather, however they were saved, and setting them beside a log."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import real
+
+from outage_rates import InputError, load
+from outage_rates.records.weather.reading import read_weather
+from outage_rates.weather import daily_weather
+
+DATES = pd.date_range("2020-01-01", "2021-01-10")
+GUST = 20 + 0.5 * (np.arange(len(DATES)) * 7 % 41)
+CLEAN = pd.DataFrame({"date": DATES, "gust": GUST, "temperature": np.arange(len(DATES)) % 30 - 5})
+LOG = pd.DataFrame({"line": ["a", "b"] * 30, "start": DATES[3:363:6], "district": ["N", "S"] * 30})
+
+
+@pytest.fixture(scope="module")
+def counts():
+    return load(LOG)
+
+
+SAVED = {
+    "plain": lambda path: CLEAN.to_csv(path, index=False),
+    "with its index": lambda path: CLEAN.to_csv(path),
+    "continental": lambda path: CLEAN.to_csv(path, sep=";", decimal=",", date_format="%d.%m.%Y"),
+    "American": lambda path: CLEAN.to_csv(path, encoding="utf-8-sig", date_format="%m/%d/%y"),
+    "UTF-16": lambda path: CLEAN[::-1].to_csv(path, sep="\t", encoding="utf-16"),
+    "workbook": lambda path: CLEAN.to_excel(path.with_suffix(".xlsx"), startrow=2),
+    "two joined": lambda path: path.write_text(CLEAN[:99].to_csv() + CLEAN[99:].to_csv()),
+    "preamble": lambda path: path.write_text("Airport\nDate,2021-02-03\n\n" + CLEAN.to_csv()),
+    "three columns": lambda path: (
+        CLEAN.assign(year=DATES.year, month=DATES.month, day=DATES.day)
+        .drop(columns="date")
+        .to_csv(path)
+    ),
+    "hourly": lambda path: pd.concat(
+        [CLEAN.assign(date=DATES + pd.Timedelta(hours=6), gust=GUST - 3), CLEAN]
+    ).to_csv(path),
+}
+
+
+@pytest.mark.parametrize("how", SAVED)
+def test_any_way_of_saving_gives_the_same_readings(how, tmp_path):
+    SAVED[how](tmp_path / "weather.csv")
+    found = read_weather(next(tmp_path.iterdir()))
+    assert found.signs.to_dict() == {"gust": 1, "high temperature": 1, "low temperature": -1}
+    assert list(found.readings.index.get_level_values("date")) == list(DATES)
+    assert found.readings.to_numpy().tolist() == CLEAN.iloc[:, [1, 2, 2]].to_numpy().tolist()
+
+
+def test_noaas_file_gives_the_table_of_the_trial(bpa_recent):
+    days = daily_weather(bpa_recent, real("weather/seatac_2018_2022.csv"))
+    assert list(days.signs.index) == [
+        "gust (mph)",
+        "rain (in)",
+        "snow (in)",
+        "heat (°F)",
+        "cold (°F)",
+    ]
+    assert days.worst["gust (mph)"].isna().sum() == 13
+    assert (len(days.dates), days.fitted.sum()) == (1826, 1461)
+    assert "731 days of the log's 2,192 had no weather" in " ".join(days.notes)
+
+
+@pytest.mark.parametrize(("scale", "unit"), [(1, "m/s"), (10, "m/s"), (None, "mph")])
+def test_noaas_units_and_flags(scale, unit):
+    metres, celsius = GUST / 2.5, CLEAN["temperature"] + 0.5
+    gust, heat = (GUST, 2 * celsius + 32) if scale is None else (scale * metres, scale * celsius)
+    table = pd.DataFrame({"STATION": "USW1", "DATE": DATES, "LATITUDE": 47.4, "WDF5": GUST * 9})
+    table = table.assign(WSF5=gust.round(1), WSF5_ATTRIBUTES=",,W", TMAX=heat, AWND=gust / 2)
+    table["WT03"] = np.where(GUST > 39, "    1", "")
+    table.loc[4, "WSF5_ATTRIBUTES"], table.loc[5, "TMAX"] = ",X,W", -9999
+    found = read_weather(table)
+    gusts, heats, thunder = found.readings.to_numpy().T
+    assert found.readings.columns[0] == f"gust ({unit})"
+    assert gusts[6:] == pytest.approx((metres if scale else GUST)[6:])
+    assert np.isnan([gusts[4], heats[5]]).all() and thunder.sum() == (GUST > 39).sum()
+    assert "failed check" in str(found.notes) and "code for no data" in str(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (CLEAN.drop(columns="date"), 'no column headed "date"'),
+        (CLEAN[["date"]].assign(gust=3), "no measure"),
+        (CLEAN[:0], "no rows"),
+        (CLEAN.assign(gust=["calm", *GUST[1:]]), r'row \d, column "gust".*calm.*bare number'),
+        (CLEAN.assign(date=["someday", *DATES[1:]]), r'column "date".*someday'),
+        (CLEAN.assign(date=DATES + pd.DateOffset(years=4)), "2024-01-01 to.*2020-12-31.*0 days"),
+        (CLEAN[300:], "share 66 days"),
+        (CLEAN.assign(district="East"), '"East".*"N", "S"'),
+    ],
+)
+def test_bad_weather_gets_a_clear_error(counts, table, message):
+    with pytest.raises(InputError, match=message):
+        daily_weather(counts, table)
+
+
+def test_counts_without_dates_are_refused(small):
+    with pytest.raises(InputError, match="only counts"):
+        daily_weather(small, CLEAN)
+
+
+def test_districts_have_their_own_weather_and_stations_give_the_worst(counts):
+    two = pd.concat([CLEAN.assign(place="n"), CLEAN.assign(place="Far", gust=GUST[::-1])])
+    days = daily_weather(counts, two.rename(columns={"place": "District"}))
+    assert days.readings["N"]["gust"].tolist() == list(GUST)
+    assert days.readings[""]["gust"].tolist() == list(np.maximum(GUST, GUST[::-1]))
+    assert '"Far", where no line is' in days.notes[0] and '"S" took' in str(days.notes)
+    days = daily_weather(counts, two.assign(station=two.pop("place") + " airport"))
+    assert list(days.readings) == [""] and "worst of 2 places" in str(days.notes)
+
+
+def test_slips_of_units_and_gaps_are_noted(counts):
+    table = CLEAN.assign(gust=np.where(DATES.year > 2020, GUST * 0.447, GUST)).drop(range(50, 60))
+    table.loc[7, "gust"], table.loc[8, "gust"] = 450, np.nan
+    said = " ".join(daily_weather(counts, table).notes)
+    for text in ["in one unit", "reaches 450", "10 days of the log's 366", '"gust" on 1 day']:
+        assert text in said
+    assert not daily_weather(counts, CLEAN).notes
+
+
+def test_the_days_after_a_part_year_are_not_the_logs():
+    days = daily_weather(load(LOG, period="2020-01-01..2020-09-30"), CLEAN)
+    assert days.dates[days.fitted][-1] == pd.Timestamp("2020-09-30")
