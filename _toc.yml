@@ -42,6 +42,7 @@ parts:
     chapters:
       - file: notebooks/repairs
       - file: notebooks/together
+      - file: notebooks/systems
       - file: notebooks/reliability
       - file: notebooks/evidence
   - caption: Findings
@@ -53,6 +54,7 @@ parts:
     chapters:
       - file: book/your-own-data
       - file: book/your-own-model
+      - file: book/your-own-network
       - file: book/teaching
       - file: book/contributing
   - caption: Appendices

@@ -109,7 +109,7 @@ def _summary(cases):
             "Cases": len(cases),
             "90% interval holds 1": cases["holds"].sum(),
             "Wholly below 1": cases["below"].sum(),
-            "With steady rates": cases["steady"].sum(),
+            "With the extended model": cases["steady"].sum(),
             "Median ratio": cases["ratio"].median(),
             "Median after over before": cases["naive"].median(),
             "Halvings found": cases["found"].sum(),

@@ -325,7 +325,7 @@ page.answer("after", _top[2002] / _top[2001], hint="Keep the same ten lines.")
 # %% [markdown]
 # Nothing was done to these lines, and their outages fell all the same. The safe way to judge a real
 # programme is to leave some of the chosen lines untreated, picked at random. Comparing with this
-# model's forecast is not safe, since real rates wander and the model's do not. [A later
+# model's forecast is less safe, since real rates wander and the model's do not. [A later
 # chapter](treatments.ipynb) mends that.
 
 

@@ -16,14 +16,15 @@
 # %% [markdown]
 # # Failure on demand
 #
-# A circuit breaker has opened every one of the 30 times that it was told to. How likely is it to
-# stick next time?
+# An emergency diesel generator has started on every one of the 140 times that it was asked to. How
+# likely is it to fail next time?
 #
-# A line can fail at any moment, so we describe it by a rate per year. A breaker spends its life
-# waiting, and what matters is whether it works when it is called on. Each call is a **demand**, and
-# the number that we want is the **probability of failure on demand**. The same goes for relays,
-# standby generators and safety valves. The reasoning is that of [the first
-# chapter](one_line.ipynb), with a different pair of distributions.
+# A line can fail at any moment, so we describe it by a rate per year. A standby generator spends
+# its life waiting, and what matters is whether it works when it is called on. Each call is a
+# **demand**, and the number that we want is the **probability of failure on demand**. The same goes
+# for circuit breakers, relays and safety valves. The reasoning is that of [the first
+# chapter](one_line.ipynb), with a different pair of distributions. On the way we will turn an
+# expert's opinion into a prior, and see how to notice when it is wrong.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -38,36 +39,51 @@ cache = ".fits"  # A folder in which the chapters share their fits
 from outage_rates.book.page import Page
 
 page = Page(
-    about="a made-up breaker. It is the same in every build of the book."
+    about="""published records of diesel generators at ten plants, from
+    {cite:t}`kelly2011`. They are the same in every build of the book."""
 )
 
 # %% [markdown]
-# ## The likelihood
+# ## Ten plants
 #
-# Suppose that each demand fails with the same probability $p$, whatever happened at the others. The
-# number of failures $k$ in $n$ demands then has a **binomial distribution**:
-#
-# $$
-# P(k \mid p) = \binom{n}{k}\, p^k (1 - p)^{n - k}
-# $$
-#
-# The {term}`conventional estimate` is $k/n$, and for our breaker that is zero. To see how little
-# the clean record proves, ask how often a poor breaker would produce it.
+# These records of ten nuclear plants come from Siu and Kelly (1998), as {cite:t}`kelly2011` print
+# them. Our generator is that of plant 1.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import optimize, stats
 
-candidates = pd.Index([0.001, 0.01, 0.05, 0.1], name="p")
-clean = stats.binom.pmf(0, 30, candidates)
-pd.Series(clean, candidates, name="chance of 30 clean demands").round(2)
-
+plants = pd.DataFrame(
+    {
+        "failures": [0, 0, 0, 1, 2, 3, 3, 4, 5, 10],
+        "demands": [140, 130, 130, 130, 100, 185, 175, 167, 151, 150],
+    },
+    index=pd.RangeIndex(1, 11, name="plant"),
+)
+plants.T
 
 # %% [markdown]
-# A breaker that sticks once in twenty demands would be alarming, and yet it would pass thirty in a
-# row about a fifth of the time. The record can hardly tell a superb breaker from a mediocre one.
+# Suppose that each demand at a plant fails with the same probability $p$, whatever happened at the
+# others. The number of failures $k$ in $n$ demands then has a **binomial distribution**:
+#
+# $$
+# P(k \mid p) = \binom{n}{k}\, p^k (1 - p)^{n - k}
+# $$
+#
+# The {term}`conventional estimate` is $k/n$, and for plant 1 that is zero. To see how little a
+# clean record proves, ask how often a poor generator would produce it.
+
+# %%
+candidates = pd.Index([0.0001, 0.001, 0.01, 0.03], name="p")
+clean = stats.binom.pmf(0, 140, candidates)
+pd.Series(clean, candidates, name="chance of 140 clean demands").round(2)
+
+# %% [markdown]
+# A generator that fails once in a hundred demands would still pass 140 in a row about a quarter of
+# the time. The record speaks against a really bad generator, but it can hardly tell a superb one
+# from a mediocre one.
 #
 # ## The prior and the update
 #
@@ -80,12 +96,9 @@ pd.Series(clean, candidates, name="chance of 30 clean demands").round(2)
 # $$
 #
 # So the Beta prior is {term}`conjugate <Conjugate prior>`. We add the failures to $a$ and the
-# successes to $b$, and the prior acts like $a + b$ earlier demands of which $a$ failed.
-#
-# We try two priors. The Jeffreys prior for a probability is $a = b = 0.5$. For the second, suppose
-# that breakers of this type are known to stick about once in 200 demands, though some are much
-# better than others. We express that as half a failure in 100 demands. The method `ppf(0.95)` gives
-# the value below which 95% of a distribution lies.
+# successes to $b$, and the prior acts like $a + b$ earlier demands of which $a$ failed. The
+# Jeffreys prior for a probability is $a = b = 0.5$, which is worth just one demand. The method
+# `ppf(0.95)` gives the value below which 95% of a distribution lies.
 
 
 # %%
@@ -93,107 +106,172 @@ def update(a, b, failures, demands):
     return stats.beta(a + failures, b + demands - failures)
 
 
-jeffreys = update(0.5, 0.5, failures=0, demands=30)
-informed = update(0.5, 99.5, failures=0, demands=30)
+jeffreys = update(0.5, 0.5, failures=0, demands=140)
+print(
+    f"Mean {jeffreys.mean():.4f}; 95% sure it is under {jeffreys.ppf(0.95):.4f}"
+)
 
-for name, p in [("Jeffreys", jeffreys), ("Informed", informed)]:
-    print(
-        f"{name}: mean {p.mean():.4f}, 95% sure it is under {p.ppf(0.95):.3f}"
-    )
+# %% [markdown]
+# With the record alone, all that we can claim is that the generator fails less often than about
+# once in seventy demands. To say more, we need to know something else.
+#
+# ## Asking an expert
+#
+# Engineers know a good deal, but they do not think in Beta distributions. So we ask about things
+# that they can picture, and we ask for two numbers. "Name a value that $p$ is as likely to be above
+# as below" gives the median. "Name one that you would bet 19 to 1 it is under" gives the 95% point.
+# Drawing out a prior in this way is called **elicitation**.
+#
+# Our expert is made up, and she answers 1 in 500 and 1 in 125. Two answers fix the two numbers of a
+# Beta distribution, and `fsolve` finds them. We search over their logarithms, which keeps them
+# positive.
+
+
+# %%
+def miss(logs):
+    return np.log(stats.beta(*np.exp(logs)).ppf([0.5, 0.95]) * [500, 125])
+
+
+a, b = np.exp(optimize.fsolve(miss, np.log([1, 300])))
+informed = update(a, b, failures=0, demands=140)
+
+print(f"Her prior is Beta({a:.1f}, {b:.0f})")
+print(
+    f"Mean {informed.mean():.4f}; 95% sure it is under {informed.ppf(0.95):.4f}"
+)
+
+# %% [markdown]
+# Always read a prior back to its owner. This one claims to be worth about four hundred demands,
+# which is more than any plant's whole record. If she stands by that, then plant 1's bound tightens
+# to about once in 170.
+#
+# ## When the data disagree
+#
+# A prior is a forecast, and it can be tested like one. Before the data came, what did our expert
+# expect each plant to show? We are unsure of $p$, and even if we knew it the count would be random.
+# Just as a Gamma rate turned the Poisson distribution into the {term}`negative binomial`, a Beta
+# probability turns the binomial into the **Beta-Binomial**. With the prior's $a$ and $b$ it is
+# called the **prior predictive distribution**. We ask what chance it gave to each plant's count, or
+# a higher one.
+
+# %%
+k, n = plants["failures"], plants["demands"]
+surprise = stats.betabinom.sf(k - 1, n, a, b)
+plants.assign(expected=n * a / (a + b), chance=surprise).round(
+    {"expected": 2, "chance": 4}
+)
+
+# %% [markdown]
+# The first four plants are just what she expected. The next four are each unlikely, and the last
+# two should almost never happen. One chance of 1 in 20 among ten plants would be no cause for
+# alarm, but this is a **conflict between the prior and the data**. Bayes' rule will not warn us of
+# it. Look at what it does with plant 10.
 
 # %% tags=["hide-input"]
-p = np.linspace(0, 0.1, 400)
-plt.plot(p, jeffreys.sf(p), "--", c="#E69F00", label="From Jeffreys' prior")
-plt.plot(p, informed.sf(p), color="#E69F00", label="From the informed prior")
-plt.axhline(0.05, color="grey", lw=1)
+p = np.linspace(0.0002, 0.13, 500)
+stubborn, alone = update(a, b, 10, 150), update(0.5, 0.5, 10, 150)
+plt.plot(
+    p, stats.beta.pdf(p, a, b), ":", color="grey", label="The expert's prior"
+)
+plt.plot(
+    p,
+    alone.pdf(p),
+    "--",
+    color="#D55E00",
+    label="The record, with Jeffreys' prior",
+)
+plt.plot(
+    p, stubborn.pdf(p), color="#E69F00", label="The record, with her prior"
+)
+plt.ylim(0, 130)
 plt.xlabel("Probability of failure on demand")
-plt.ylabel("Chance that it is worse than this")
+plt.ylabel("Density")
 plt.legend()
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# A made-up breaker after 30 clean demands. These curves are not densities: each gives the posterior
-# probability that $p$ exceeds the value below it. Each curve crosses the grey line at its 95% upper
-# bound.
+# Plant 10, which had 10 failures in 150 demands. The top of the prior's peak is cut off.
 
 # %% [markdown]
-# With the record alone, all that we can claim is that the breaker sticks less often than about once
-# in sixteen demands. Knowledge of its type brings that to about once in seventy. For very reliable
-# equipment, nearly all of what we know comes from the prior. That is why utilities pool their
-# records, just as we did for [the pumps](pumps.ipynb).
+# The posterior is narrow and looks sure of itself. But it sits at about 0.02, a value that the
+# expert thought far too high and that the record makes far too low. Averaging two sources that
+# cannot both be right gives an answer that neither supports. When that happens, go back and find
+# out why. Perhaps she was thinking of another design, or the plants count failures differently.
+#
+# ## Letting the plants speak
+#
+# Here we have a better source than opinion, in the other plants. We do as we did for [the
+# pumps](pumps.ipynb). Each plant's $p$ comes from one Beta population, and we learn that population
+# on a grid. We describe it by its mean, and by how many demands it is worth, and we spread both
+# evenly on a logarithmic scale.
+
+# %%
+mean, worth = np.meshgrid(
+    np.geomspace(1e-3, 0.2, 80), np.geomspace(2, 2000, 80)
+)
+alpha, beta = mean * worth, (1 - mean) * worth
+
+weight = np.ones_like(mean)
+for plant in plants.itertuples():
+    weight *= stats.betabinom.pmf(plant.failures, plant.demands, alpha, beta)
+weight /= weight.sum()
+
+plants["conventional"] = k / n
+plants["expert"] = (a + k) / (a + b + n)
+plants["pooled"] = [
+    np.sum(weight * (alpha + failures) / (worth + demands))
+    for failures, demands in zip(k, n, strict=True)
+]
+plants.round(4)
+
+# %% [markdown]
+# The last two columns are posterior means. With {term}`partial pooling`, plant 1 gets about 0.006,
+# which is three times what the expert's prior gave it. Its neighbours show that generators are
+# worse than she thought. Plant 10 stays near its own record, because they also show that plants
+# differ a great deal.
 #
 # ## How many failures should we expect?
 #
-# Suppose that the breaker will face 200 more demands. We are unsure of $p$, and even if we knew it
-# the count would be random. To allow for both, we draw a value of $p$ from the posterior, then draw
-# a count with that $p$, and repeat. The result is called the **posterior predictive distribution**.
+# Suppose that plant 1 will face 200 more demands. We draw a population from the grid, then a value
+# of $p$ from the plant's posterior, and then a count with that $p$. The result is called the
+# **posterior predictive distribution**. Let us set it beside the tempting mistake of treating the
+# posterior mean as if it were the truth.
 
 # %%
 rng = np.random.default_rng(seed)
-p = informed.rvs(100_000, random_state=rng)
-stuck = rng.binomial(200, p)
+cell = rng.choice(weight.size, 100_000, p=weight.ravel())
+p = rng.beta(alpha.flat[cell], beta.flat[cell] + 140)
+failed = rng.binomial(200, p)
+
+print("                      Forecast   Mean as truth")
+naive = stats.binom(200, p.mean())
+print(f"No failure at all:    {np.mean(failed == 0):8.3f} {naive.pmf(0):15.3f}")
+print(f"Six failures or more: {np.mean(failed >= 6):8.3f} {naive.sf(5):15.3f}")
 
 # %% [markdown]
-# Just as a Gamma rate turned the Poisson distribution into the {term}`negative binomial`, a Beta
-# probability turns the binomial into the **Beta-Binomial**. Let us set our simulation beside that
-# formula, and beside the tempting mistake of treating the posterior mean as if it were the truth.
-
-# %% tags=["remove-cell"]
-page.simulated = True
-
-# %%
-k = pd.Index(range(6), name="failures")
-forecasts = {
-    "simulated": [np.mean(stuck == each) for each in k],
-    "Beta-Binomial": stats.betabinom.pmf(k, 200, 0.5, 99.5 + 30),
-    "mean as truth": stats.binom.pmf(k, 200, informed.mean()),
-}
-pd.DataFrame(forecasts, k).round(3)
-
-# %% tags=["remove-cell"]
-page.simulated = False
-
-# %% [markdown]
-# The simulation matches the formula. The last column has the same mean, but it is wrong at both
-# ends. It makes a perfect run too rare, and it makes five failures many times too rare. If this
-# breaker happens to be a bad one, it will be bad at every demand, and a single estimate forgets
-# that.
-#
-# ## From breakers to lines
-#
-# When a line has a fault, the breaker at each of its two ends must open. If one sticks, the back-up
-# protection must open every other breaker on that busbar, the conductor that joins the lines in a
-# substation. That takes healthy lines out too. So a line's faults are its breakers' demands, and
-# the rate of these larger events is the line's rate times the chance that either breaker sticks.
-#
-# We are unsure of both factors. With draws that is no trouble, because we can multiply them draw by
-# draw. We use the posterior of line 29, and take both breakers to share our $p$.
-
-# %%
-faults = stats.gamma(6.5, scale=1 / 17).rvs(100_000, random_state=rng)
-events = faults * (1 - (1 - p) ** 2)
-
-print(f"Mean: {1000 * events.mean():.1f} events per thousand years")
-print(f"95% sure it is under {1000 * np.quantile(events, 0.95):.0f}")
-
-
-# %% [markdown]
-# That is rare for one line, but a utility with five hundred such lines should expect an event or
-# two every year. The upper bound is about four times the mean, and nearly all of that uncertainty
-# comes from the breaker.
+# The two forecasts have the same mean, but the second is wrong at both ends. It makes a perfect run
+# too rare, and it makes six failures many times too rare. If this generator happens to be a bad
+# one, it will be bad at every demand, and a single estimate forgets that.
 
 
 # %% tags=["remove-cell"]
 @page.demo
 def _():
+    assert round(clean[2], 2) == 0.24 and 68 < 1 / jeffreys.ppf(0.95) < 76
+    assert 350 < a + b < 460 and 160 < 1 / informed.ppf(0.95) < 180
+    assert surprise[:4].min() > 0.2 and surprise[4:8].max() < 0.05
+    assert surprise[8:].max() < 0.002 and round(stubborn.mean(), 2) == 0.02
+    assert stats.beta.sf(0.02, a, b) < 0.002 and alone.cdf(0.02) < 0.002
+    first, last = plants.loc[1], plants.loc[10]
     assert (
-        round(1 / jeffreys.ppf(0.95)) == 16 and 65 < 1 / informed.ppf(0.95) < 75
+        round(first["pooled"], 3) == 0.006
+        and round(first["pooled"] / first["expert"]) == 3
     )
-    right, naive = forecasts["Beta-Binomial"], forecasts["mean as truth"]
-    assert np.allclose(forecasts["simulated"], right, atol=0.01)
-    assert right[0] > naive[0] and right[5] > 10 * naive[5]
-    assert 1 < 500 * events.mean() < 2
-    assert round(np.quantile(events, 0.95) / events.mean()) == 4
+    assert last["pooled"] > 0.7 * last["conventional"]
+    assert np.isclose(p.mean(), first["pooled"], rtol=0.02)
+    assert np.mean(failed == 0) > 1.2 * naive.pmf(0) and np.mean(
+        failed >= 6
+    ) > 8 * naive.sf(5)
 
 
 # %% [markdown]
@@ -202,6 +280,8 @@ def _():
 # - Equipment that waits for a call is described by a probability per demand, with a binomial
 #   likelihood and a Beta prior.
 # - A short clean record says very little about a small probability.
+# - Ask an expert for quantiles, and test the prior by what it predicted. A posterior looks just as
+#   confident when the prior and the data contradict each other.
 # - To forecast, draw the unknown first and the outcome second. Putting in a single best estimate
 #   hides the risk of the worst outcomes.
 #
@@ -270,9 +350,10 @@ page.answer(
 # ```{exercise}
 # :label: demands-3
 #
-# Change the assumption about the two breakers. Let each have a $p$ of its own, drawn separately
-# from `informed`. Find the probability that both stick on the same fault, first with one shared $p$
-# and then with separate ones. Put the first divided by the second in `both_ratio`.
+# We can guard against a wrong expert beforehand. Give her prior a probability of 0.9, and the
+# Jeffreys prior the other 0.1. Each one's likelihood is the Beta-Binomial chance that it gave to
+# the record. Find the posterior probability that she is right, for plant 1 and for plant 10. Put
+# the two, in that order, in `trust`.
 # ```
 #
 # ```{solution-start} demands-3
@@ -280,22 +361,32 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-other = informed.rvs(100_000, random_state=rng)
-both_ratio = np.mean(p * p) / np.mean(p * other)
-print(f"{both_ratio:.1f}")
+hers = 0.9 * stats.betabinom.pmf([0, 10], [140, 150], a, b)
+other = 0.1 * stats.betabinom.pmf([0, 10], [140, 150], 0.5, 0.5)
+trust = hers / (hers + other)
+print(trust.round(4))
 
 # %% tags=["check", "remove-cell"]
+_odds = (
+    9 * stats.betabinom(n, a, b).pmf(k) / stats.betabinom(n, 0.5, 0.5).pmf(k)
+)
 page.answer(
-    "both_ratio",
-    informed.moment(2) / informed.mean() ** 2,
-    rel=0.1,
-    hint="Compare the mean of p times p with that of p times another p.",
+    "trust",
+    (_odds / (1 + _odds))[[0, -1]],
+    tol=0.002,
+    hint="Multiply each probability by its likelihood, and scale to a sum of 1.",
 )
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert trust[0] > 0.98 and trust[1] < 0.01
+
+
 # %% [markdown]
-# A shared unknown makes a double failure about three times as likely. Two units of one design are
-# less of a safeguard than they seem, since whatever we have misjudged about one, we have misjudged
-# about both.
+# Where the record agrees with her, we keep her advice. Where it does not, the mixture drops her and
+# follows the data. Such a prior is called **robust**.
 #
 # ```{solution-end}
 # ```

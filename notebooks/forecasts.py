@@ -53,9 +53,9 @@ print(fit.convergence)
 # %% [markdown]
 # ## One line
 #
-# We met the recipe with [the breaker](demands.ipynb). For each {term}`posterior` draw, run the
-# model forwards through one more year. We follow it by hand for the line with the highest rate,
-# among those still in service.
+# We met the recipe with [the diesel generators](demands.ipynb). For each {term}`posterior` draw,
+# run the model forwards through one more year. We follow it by hand for the line with the highest
+# rate, among those still in service.
 
 # %%
 in_service = counts.lines.index[counts.in_service]

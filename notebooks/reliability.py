@@ -16,22 +16,15 @@
 # %% [markdown]
 # # From lines to the grid
 #
-# How often will a substation lose every line that feeds it?
+# How much energy will a grid fail to deliver next year, and which line should we spend our money
+# on?
 #
-# One line tripping seldom does harm. It matters when a substation has no other path. We now have
-# three {term}`posteriors <Posterior>`: of [how often](extended.ipynb) each line trips, of [how
-# long](repairs.ipynb) it stays out, and of [which outages come together](together.ipynb). In this
-# chapter we feed all three into a simulation of the grid, and then check its answer against what
-# the log says really happened.
-#
-# ```{warning}
-# This is a study of connectivity, on a network deduced from the lines' names. There is no power
-# flow in it, so it knows nothing of overloads or voltages. Nor does it know of transformers,
-# planned outages, or other utilities' lines. "Cut off" means that no path is left in this network,
-# which need not mean that any customer lost supply. On BPA's records of 1999, only about one
-# cut-off in ten [was matched by an interruption of
-# customers](../book/bpa-results.md#outages-that-last-and-come-together).
-# ```
+# In [the last chapter](systems.ipynb) a system worked as long as some path was left. On a grid that
+# is not enough, because the remaining lines may be too weak to carry the load. So we need two new
+# tools: one that says how much load must be cut in a given state, and one that says how long the
+# grid spends in each state. We will write both for a small system whose answers are known. Then we
+# add, one at a time, the things that this book has found in real records, and see which of them
+# matter.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -43,205 +36,510 @@ draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
+import functools
+from itertools import combinations
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import optimize, sparse
+
 import outage_rates
+from outage_rates import plots, risk
 from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
-counts = page.counts
-starts = []
-if counts.outages is not None:
-    recent = counts.select_years(counts.years[-6:]).outages
-    starts = recent.dropna(subset="duration_minutes")["start"]
-records = page.using(
-    sum(start != start.normalize() for start in starts)
-    >= max(100, len(starts) * 0.6)
-    and len(starts) >= 0.9 * len(recent)
-    and (counts.lines["buses"][counts.in_service].str.len() > 1).sum() >= 20,
-    "a hundred outages with times and durations, and twenty lines with "
-    "substations",
-    most=600,
+page.simulated = False
+page.say("""
+    *Those records come in only in the last section. The rest of the chapter uses
+    a published test system, and is the same in every build of the book.*""")
+
+# %% [markdown]
+# ## The Roy Billinton Test System
+#
+# {cite:t}`billinton1989` made up this grid for teaching. It has six {term}`buses <Bus>` and nine
+# lines. All its generators are at buses 1 and 2, and can make 240 megawatts (MW) against a peak
+# load of 185. Each line has a **rating**, which is the most power that it may carry, and a
+# **reactance**, which says how much it resists the flow. Every outage lasts ten hours on average.
+# Lines 10 and 11 are our own additions. They are not built yet, and we will ask at the end whether
+# they should be.
+
+# %%
+grid = pd.DataFrame(
+    {
+        "start": [1, 2, 1, 3, 3, 1, 2, 4, 5, 5, 1],
+        "end": [3, 4, 2, 4, 5, 3, 4, 5, 6, 6, 3],
+        "reactance": np.r_[18, 60, 48, 12, 12, 18, 60, 12, 12, 12, 18] / 100,
+        "rating": [85, 71, 71, 71, 71, 85, 71, 71, 71, 71, 85],
+        "rate": [1.5, 5, 4, 1, 1, 1.5, 5, 1, 1, 1, 1.5],  # Outages a year
+    },
+    index=pd.RangeIndex(1, 12, name="line"),
 )
+demand = np.array([0, 20, 85, 40, 20, 20])  # MW at buses 1 to 6
+UNBUILT = frozenset({10, 11})
 
-# %% [markdown]
-# ## A simulation that we can check
-#
-# A real network is too tangled for formulas, so we simulate. We let outages strike the lines for
-# some years, give each a duration, and count how often each substation is left with no path to a
-# supply. Each such run is one **future**.
-#
-# Before we trust a simulator, we try it on a case whose answer we know. Take a substation Z that is
-# fed from A through two independent lines, each with the rate $\lambda$ and the
-# {term}`unavailability` $q$. If they are in **series**, one after the other, Z is cut off when
-# either fails while both are up. That happens $2 \lambda (1 - q)^2$ times a year. If they are in
-# **parallel**, side by side, Z is cut off when one fails while the other is down, which happens
-# $2 \lambda (1 - q)\, q$ times a year.
-#
-# We make up two very poor lines, which trip twice a year and stay out for $r$ = two weeks. The
-# simulator lets a fault strike a line that is already out, which just prolongs the outage. So a
-# line is up only if no fault came in the last two weeks, and $q = 1 - e^{-\lambda r}$. For any real
-# line that is very nearly $\lambda r$.
-
-# %% tags=["remove-cell"]
-page.simulated = True
-
-# %%
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-
-from outage_rates.decisions import simulate_grid
-
-rate, minutes = 2.0, 14 * 24 * 60
-q = 1 - np.exp(-rate * 14 / 365.25)
-formula = {
-    "series": 2 * rate * (1 - q) ** 2,
-    "parallel": 2 * rate * (1 - q) * q,
-}
-
-simulated = {}
-layouts = {  # The substations, or buses, at the two ends of each line
-    "series": [("A", "B"), ("B", "Z")],
-    "parallel": [("A", "Z"), ("A", "Z")],
-}
-for layout, ends in layouts.items():
-    two = pd.DataFrame({"buses": ends})
-    rates = pd.Series(rate, two.index)
-    run = simulate_grid(two, rates, [minutes], futures=5000, supply="A")
-    simulated[layout] = run.cut_offs["Z"].mean()
-
-pd.DataFrame({"formula": formula, "simulated": simulated}).round(2)
-
-# %% tags=["remove-cell"]
-page.simulated = records.simulated
-
-# %% [markdown]
-# The table gives the times a year that Z is cut off, and the two columns agree. Notice how much the
-# second path is worth, even with lines as poor as these. We call a substation **firm** if, like Z
-# in the parallel case, no single outage can cut it off.
-#
-# ## The whole grid
-#
-# The function `simulate_grid` takes outages to be independent, as most planning tools do. The
-# function `assess` goes further. It fits our three models, and then simulates many futures of
-# thirty years. Each future takes a different draw from each posterior, so the futures differ both
-# by their luck and by our uncertainty. For comparison it simulates each one again with independent
-# outages.
-#
-# The records do not say where the power comes from, so we assume that it comes from the substation
-# with the most neighbours. If the network falls into separate pieces, each gets such a supply. You
-# can name the real sources with the argument `supply`. We use the last six years of records at
-# most.
-
-# %%
-from outage_rates import risk
-
-recent = records.select_years(records.years[-6:])
-study = risk.assess(recent, futures=100, seed=seed, draws=draws)
-
-substations = study.substations
-columns = ["cut_offs", "cut_offs_if_independent", "cut_offs_recorded"]
-substations.groupby("firm")[columns].sum().round(1)
-
-# %% tags=["remove-input"]
-page.check(study.rates, study.repairs, study.together)
-
-# %% [markdown]
-# The table adds up the cut-offs per year, first over the substations that a single outage can cut
-# off, and then over the firm ones. The last column needs no model. We **replay** the log on the
-# same network, taking each line out when it really went out, and count what was cut off.
-#
-# For the substations in the first row, one outage is enough, so dependence makes little difference.
-# The firm substations are another matter.
-
-# %% tags=["remove-input"]
-firm = substations.loc[substations["firm"], columns].sum()
-page.say(
-    f"""The replayed log cut them off {firm.iloc[2]:.1f} times a year. Our
-    simulation expects {firm.iloc[0]:.1f}, and with independent outages it would
-    expect {firm.iloc[1]:.2f}."""
-    if substations["firm"].sum() > len(study.supply)
-    else "This network has none, apart from its supplies."
-)
-
-# %% tags=["remove-input"]
-if firm.iloc[2] > 0 and not 0.75 < firm.iloc[0] / firm.iloc[2] < 1.33:
-    page.say(f"""
-        So our simulation leans {"high" if firm.iloc[0] > firm.iloc[2] else "low"}
-        here. So few years could do that by luck, but it may be a fault of the
-        model.""")
-
-# %% [markdown]
-# ## Is the simulation believable?
-#
-# To judge a gap between such averages, we must know how much years vary. So we make [a posterior
-# predictive check](results.ipynb). The study keeps the totals of every simulated year in
-# `study.yearly`, and we can see whether the recorded years look like them. We check the firm
-# cut-offs, and the **overlaps**, which are occasions on which two lines that meet at a substation
-# are out at once. Here are the first three simulated years. They belong to one future, so they can
-# all run low or high together.
-
-# %%
-study.yearly.head(3).round()
+# Each generator's MW, and its unavailability
+at_bus_1 = 2 * [(40, 0.03)] + [(20, 0.025), (10, 0.02)]
+at_bus_2 = [(40, 0.02)] + 4 * [(20, 0.015)] + 2 * [(5, 0.01)]
 
 # %% tags=["hide-input"]
-features = {
-    "firm_cut_offs": "Cut-offs of firm substations in a year",
-    "overlaps": "Overlaps of neighbouring lines in a year",
-}
-_, axes = plt.subplots(1, 2)
-for ax, (name, label) in zip(axes, features.items(), strict=True):
-    real = study.yearly_recorded[name]
-    top = int(max(study.yearly[name].quantile(0.995), real.max(), 5))
-    edges = np.arange(-0.5, top + 2, 1 + top // 30)
-    look = {"bins": edges, "density": True, "alpha": 0.7}
-    ax.hist(study.yearly_if_independent[name], color="grey", **look)
-    ax.hist(study.yearly[name], color="#009E73", **look)
-    ax.plot(real, np.zeros(len(real)), "k^", ms=9, clip_on=False, zorder=3)
-    ax.set(xlabel=label, ylabel="Density")
-ax.legend(["Recorded years", "If independent", "Our model"])
+_, ax = plt.subplots(figsize=(7.2, 3.0))
+places = np.array([[0, 1], [0, -1], [2, 1], [2, -1], [3.3, 0], [4.9, 0]])
+for number, line in grid.iterrows():
+    ends = places[[int(line["start"]) - 1, int(line["end"]) - 1]]
+    ends = ends + np.array(
+        [0, {6: -0.17, 7: -0.17, 10: -0.17, 11: 0.17}.get(number, 0)]
+    )
+    ax.plot(*ends.T, ":" if number in UNBUILT else "-", color=plots.GREY)
+    along = {1: 0.5, 2: 0.5, 6: 0.3, 7: 0.3, 10: 0.35, 11: 0.7, 9: 0.6}.get(
+        number, 0.5
+    )
+    look = {"fc": "white", "ec": "none", "pad": 1}
+    ax.text(
+        *(ends[0] + along * (ends[1] - ends[0])),
+        number,
+        ha="center",
+        va="center",
+        bbox=look,
+        size=10,
+    )
+ax.plot(*places.T, "o", ms=26, color=plots.INK)
+notes = [
+    "makes 110",
+    "makes 130, takes 20",
+    "takes 85",
+    "takes 40",
+    "takes 20",
+    "takes 20",
+]
+for bus, ((x, y), note) in enumerate(zip(places, notes, strict=True), start=1):
+    ax.text(x, y, bus, color="white", ha="center", va="center", weight="bold")
+    ax.text(
+        x + 0.15 * (bus == 5),
+        y + (0.42 if y >= 0 else -0.45),
+        note,
+        ha="center",
+        va="center",
+        size=10,
+    )
+ax.set(xlim=(-0.9, 5.4), ylim=(-1.7, 1.7))
+ax.set_axis_off()
 plt.show()
 
-
 # %% [markdown] tags=["caption"]
-# Simulated years with independent outages and with our model, and the years of the replayed log.
+# The six buses, with the megawatts that each can make or takes. The dotted lines are not yet built.
 
 # %% [markdown]
-# The width of the green histograms shows how much one year can differ from the next. Each recorded
-# year has a triangle in each panel, and equal years hide each other.
+# ## How much load must be shed?
+#
+# Power does not go where we send it. It spreads over all the paths, and most takes those of least
+# reactance. The **DC power flow** is the usual simple model of that. Each bus has an **angle**
+# $\theta$, which acts like a pressure, and the flow along a line from bus $i$ to bus $j$ is
+#
+# $$
+# \text{flow} = \frac{\theta_i - \theta_j}{\text{reactance}}
+# $$
+#
+# The operator can choose how much each generator makes, and as a last resort can **shed** load,
+# which means cutting customers off. We want the least shedding that obeys three rules.
+#
+# - At each bus, what is made there, plus what is shed, less what flows away, equals the demand.
+# - No line carries more than its rating, in either direction.
+# - No bus makes more than its generators can, or sheds more than its demand.
+#
+# All of these are linear, so this is a **linear programme**, and SciPy's `linprog` solves it. There
+# are 18 unknowns: the power made, the load shed and the angle, at each of the six buses. We will
+# need the answer for many states of the generators, and one call is far quicker than many. So
+# `sparse.kron` sets copies of the problem side by side, one for each row of `capacity`.
 
 
-# %% tags=["remove-input"]
-def held(simulated):
-    real = study.yearly_recorded[list(features)]
-    low, high = (simulated[list(features)].quantile(q) for q in (0.05, 0.95))
-    return ((real >= low) & (real <= high)).to_numpy().sum()
+# %%
+def shed(out, capacity):
+    """MW shed with these lines out, for each row of MW at buses 1 and 2."""
+    up = grid.drop(list(out))
+    ends = np.eye(6)[up["start"] - 1] - np.eye(6)[up["end"] - 1]
+    flow = ends / up[["reactance"]].values  # From angles to flows
+
+    balance = np.hstack([np.eye(6), np.eye(6), -ends.T @ flow])
+    loading = np.hstack([np.zeros((len(up), 12)), flow])
+
+    n = len(capacity)
+    most = np.tile(np.r_[np.zeros(6), demand, np.full(6, np.inf)], (n, 1))
+    most[:, :2] = capacity
+    found = optimize.linprog(
+        np.tile(np.repeat([0, 1, 0], 6), n),  # Only shedding has a cost.
+        A_eq=sparse.kron(sparse.eye(n), balance),
+        b_eq=np.tile(demand, n),
+        A_ub=sparse.kron(sparse.eye(n), np.vstack([loading, -loading])),
+        b_ub=np.tile(up["rating"], 2 * n),
+        bounds=np.column_stack([np.zeros(18 * n), most.ravel()]),
+    )
+    return found.x.reshape(n, 18)[:, 6:12].sum(axis=1).round(6)
 
 
-page.say(f"""
-    Of the {2 * len(study.yearly_recorded)} triangles, our model's 90%
-    intervals hold {held(study.yearly) or "none"}, and those of independence
-    hold {held(study.yearly_if_independent) or "none"}.""")
+for out in [set(), {1}, {9}, {1, 6}, {2, 7}]:
+    (megawatts,) = shed(UNBUILT | out, [[110, 130]])
+    print(f"Lines out: {sorted(out)}. Shed: {abs(megawatts):.0f} MW")
+
+# %% [markdown]
+# We can check these by eye. With every generator running, the grid can spare line 1. Without line
+# 9, bus 6 is cut off and loses its 20 MW. Without both 1 and 6, the four buses on the right need
+# 165 MW and lines 2 and 7 can bring only 142, so 23 are shed although every bus is still connected.
+# Without 2 and 7, lines 1 and 6 can just manage.
+#
+# Generators fail too, and far more often than lines. They fail independently, so we can list the
+# chance of every capacity exactly, by adding one unit at a time. We drop the states that are rarer
+# than one in ten million.
+
+
+# %%
+def capacities(units):
+    chance = pd.Series({0: 1.0})
+    for megawatts, q in units:
+        running = chance.set_axis(chance.index + megawatts)
+        chance = (q * chance).add((1 - q) * running, fill_value=0)
+    return chance
+
+
+one, two = capacities(at_bus_1), capacities(at_bus_2)
+supply = pd.DataFrame(np.outer(one, two), one.index, two.index).stack()
+supply = supply[supply > 1e-7]
+
+
+@functools.cache  # Each state of the lines is solved only once.
+def harm(out):
+    """The chance of any shedding, and the mean MW, over the generators."""
+    megawatts = shed(out, supply.index.tolist())
+    return np.array([supply @ (megawatts > 0), supply @ megawatts])
+
+
+print(f"{len(supply)} states of the generators")
+print(f"With perfect lines: {8760 * harm(UNBUILT)[1]:.0f} MWh a year")
+
+# %% [markdown]
+# ## A simulator
+#
+# Now for the lines. We let outages strike each line at random for many years, and give each a
+# duration. Then we sort all the starts and ends by time, and walk through them, keeping count of
+# which lines are out. That gives the hours spent in each **state**, by which we mean a set of lines
+# that are out.
+#
+# The first function makes the outages, and the second does the walk. To be quick, it codes a state
+# as one number, in which line $i$ adds $2^i$.
+
+# %%
+rng = np.random.default_rng(seed)
+
+
+def strike(rates, years, mean_hours=10):
+    line = np.repeat(rates.index, rng.poisson(rates * years))
+    start = rng.uniform(0, 8760 * years, len(line))
+    hours = rng.exponential(mean_hours, len(line))
+    return pd.DataFrame({"line": line, "start": start, "hours": hours})
+
+
+def hours_in_states(log, years):
+    times = np.r_[log["start"], log["start"] + log["hours"]]
+    order = np.argsort(times)
+    line = np.tile(log["line"], 2)[order]
+    change = np.repeat([1, -1], len(log))[order]
+
+    code = sum(2**i * ((change * (line == i)).cumsum() > 0) for i in grid.index)
+    lasted = np.diff(times[order].clip(max=8760 * years), append=8760 * years)
+    hours = np.bincount(np.r_[0, code], np.r_[times.min(), lasted]) / years
+    return {
+        frozenset(i for i in grid.index if each >> i & 1): hours[each]
+        for each in np.flatnonzero(hours)
+    }
+
+
+# %% [markdown]
+# Two figures sum up a grid's reliability. The **loss of load probability** (LOLP) is the share of
+# the time in which some load is shed. The **energy not served** (ENS) is the megawatt-hours shed in
+# a year. For each, we add up the states' hours times their harm. As is usual for this system, we
+# hold the load at its peak all year.
+#
+# Before we trust the simulator, we check it by another route. If lines are independent, the
+# probability of a state is a product of unavailabilities and availabilities, as in the last
+# chapter. We list every state with up to two lines out.
+
+
+# %%
+def indices(hours, unbuilt=UNBUILT):
+    total = sum(time * harm(out | unbuilt) for out, time in hours.items())
+    return pd.Series(total / [8760, 1], ["LOLP", "ENS"])
+
+
+YEARS, built = 10_000, grid["rate"].drop(list(UNBUILT))
+plain = strike(built, YEARS)
+
+q = built * 10 / (8760 + built * 10)
+listed = {
+    frozenset(out): 8760 * q.where(q.index.isin(out), 1 - q).prod()
+    for number in (0, 1, 2)
+    for out in combinations(built.index, number)
+}
+routes = {"simulated": hours_in_states(plain, YEARS), "listed": listed}
+base = pd.DataFrame({name: indices(hours) for name, hours in routes.items()}).T
+base.round({"LOLP": 5, "ENS": 0})
+
+# %% [markdown]
+# The two routes agree. Load is shed about 1% of the time, and about 1,050 MWh a year are not
+# served. We saw that 823 would be lost even with perfect lines, so the lines are to blame for
+# about 230. The list was quicker and has no luck in it. But it needs independence, and the
+# simulator does not, which is what we will use it for now.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert abs(base.loc["listed", "LOLP"] - 0.00976) < 1e-5
+    assert abs(base.loc["listed", "ENS"] - 1051) < 1
+    assert abs(8760 * harm(UNBUILT)[1] - 823) < 1
+    assert np.allclose(base.loc["simulated"], base.loc["listed"], rtol=0.015)
+    cases = [set(), {1}, {9}, {1, 6}, {2, 7}]
+    sheds = [shed(UNBUILT | out, [[110, 130]])[0] for out in cases]
+    assert np.allclose(sheds, [0, 0, 20, 23, 0], atol=1e-4)
+
+
+# %% [markdown]
+# ## Our doubt about the rates
+#
+# The table gives each rate as if it were known. Suppose that each had come from five years of
+# records, so that its {term}`posterior` is a Gamma distribution with that mean. We simulate 200
+# **futures** of 100 years, each with its own draw of the rates. For comparison we simulate as many
+# with the rates fixed, which differ only by luck.
+
+
+# %%
+def future(rates):
+    return indices(hours_in_states(strike(rates, 100), 100))["ENS"]
+
+
+def drawn():
+    return pd.Series(rng.gamma(5 * built, 1 / 5), built.index)
+
+
+futures = pd.DataFrame(
+    {
+        "fixed rates": [future(built) for _ in range(200)],
+        "uncertain rates": [future(drawn()) for _ in range(200)],
+    }
+)
+futures.describe(percentiles=[0.05, 0.95]).loc[["mean", "5%", "95%"]].round()
+
+# %% [markdown]
+# The doubt hardly moves the mean, because most of the lines' harm is proportional to one rate, that
+# of line 9. But it makes the interval about three times as wide. A study with fixed rates claims to
+# know the answer far better than the records allow.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    widths = futures.quantile(0.95) - futures.quantile(0.05)
+    assert 2.2 < widths.iloc[1] / widths.iloc[0] < 4.3
+    assert np.allclose(futures.mean(), 1051, atol=30)
+
+
+# %% [markdown]
+# ## Common modes, and bad weather
+#
+# Lines 1 and 6 share their towers, and so do 2 and 7. The test system gives these pairs 0.15 and
+# 0.5 {term}`common-mode <Common mode>` outages a year, of 16 hours. We strike one line of each
+# pair, and copy the outage to the other.
+#
+# For the weather we use the figures of [an earlier exercise](weather.ipynb): storms take up 2% of
+# the time and bring 40% of the outages. We keep every outage that we have, but move two in five of
+# them into a storm, of which there are about seven a year, each a day long. So no line's yearly
+# rate changes.
+
+
+# %%
+def with_common_modes(log):
+    one = strike(pd.Series({1: 0.15, 2: 0.5}), YEARS, mean_hours=16)
+    return pd.concat([log, one, one.assign(line=one["line"] + 5)])
+
+
+def with_storms(log, share=0.4):
+    storms = rng.uniform(0, 8760 * YEARS, int(0.02 * 365 * YEARS))
+    moved = rng.choice(storms, len(log)) + rng.uniform(0, 24, len(log))
+    stormy = rng.random(len(log)) < share
+    return log.assign(start=np.where(stormy, moved, log["start"]))
+
+
+logs = {
+    "independent": plain,
+    "with common modes": with_common_modes(plain),
+    "with storms": with_storms(plain),
+    "with both": with_common_modes(with_storms(plain)),
+}
+cases = {name: hours_in_states(log, YEARS) for name, log in logs.items()}
+added = pd.DataFrame({name: indices(hours) for name, hours in cases.items()}).T
+added["due to lines"] = added["ENS"] - 8760 * harm(UNBUILT)[1]
+added.round({"LOLP": 4, "ENS": 0, "due to lines": 0})
 
 
 # %% tags=["remove-input"]
 @page.demo
 def _():
-    assert np.allclose(
-        list(simulated.values()), list(formula.values()), rtol=0.05
-    )
-    assert held(study.yearly) >= 10 and held(study.yearly_if_independent) == 0
-    assert study.yearly_if_independent["overlaps"].quantile(0.95) < 10
-    assert (study.yearly_recorded["firm_cut_offs"] < firm.iloc[0]).sum() >= 5
-    return """
-        On the demo, the grey histograms are pressed against zero, far from any recorded
-        year. The triangles lie within the green ones. But on the left they crowd below
-        the model's mean, so it probably does overstate the demo's firm cut-offs."""
+    alone, common, storms, _ = added["due to lines"]
+    assert common > 1.2 * alone and 1.02 * alone < storms < common
+    return f"""
+        Common modes raise the lines' part from {alone:.0f} MWh to {common:.0f}, although
+        they add only 1.3 outages of a line to the 21 of an ordinary year. They strike
+        exactly the pairs that back each other up. Storms raise it only to {storms:.0f}.
+        They make double outages several times as frequent, but they pick their pairs at
+        random, and most pairs cost this grid little."""
 
 
 # %% [markdown]
-# This check is a kind one, since the model has seen these years. On BPA's records of 2016-2021 we
-# can do better, by fitting three years and forecasting the other three.
+# So on this grid the common modes matter most for the mean, and our doubt about the rates matters
+# most for the interval. On a grid where no single outage does harm, nearly all the risk comes from
+# lines that are out together, and the weather would count for much more.
+#
+# ## Which line is worth the money?
+#
+# We can halve the rate of any one line's own outages for 0.15 million dollars a year. Or we can
+# build line 10 for 0.55 million a year, or line 11 for 0.8 million. Say that each MWh not served
+# costs the customers 5,000 dollars. These prices are made up.
+#
+# We try every action on the same simulated history, with storms and common modes, so that luck
+# cancels out of the comparison. To halve a line's rate we remove every other one of its own
+# outages. To build a line we take it out of the unbuilt set. It has been failing in our history all
+# along, so that it gets its fair share of storms.
+
+# %%
+own = with_storms(strike(grid["rate"], YEARS))
+common = with_common_modes(own[:0])
+
+
+def not_served(own, unbuilt=UNBUILT):
+    hours = hours_in_states(pd.concat([own, common]), YEARS)
+    return indices(hours, unbuilt)["ENS"]
+
+
+today, actions = not_served(own), {}
+for line in [1, 2, 3, 4, 5, 8, 9]:  # Lines 6 and 7 mirror 1 and 2.
+    halved = own.drop(own.index[own["line"] == line][::2])
+    actions[f"Improve line {line}"] = today - not_served(halved), 0.15
+for line, cost in [(10, 0.55), (11, 0.8)]:
+    actions[f"Build line {line}"] = (
+        today - not_served(own, UNBUILT - {line}),
+        cost,
+    )
+
+actions = pd.DataFrame(actions, ["MWh saved", "cost"]).T
+actions["net gain"] = 0.005 * actions["MWh saved"] - actions["cost"]
+actions.round({"MWh saved": 0, "net gain": 2})
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    saved, net = actions["MWh saved"], actions["net gain"]
+    assert list(net.nlargest(2).index) == ["Build line 10", "Improve line 9"]
+    assert (net.drop(["Build line 10", "Improve line 9"]) < 0).all()
+    assert 88 < saved["Improve line 9"] < 110 and saved["Improve line 2"] < 25
+    assert net["Build line 10"] < 1.7 * net["Improve line 9"]
+    return f"""
+        The costs and the gains are in millions of dollars a year. Line 2 fails five times
+        as often as line 9, and yet improving it saves only
+        {saved["Improve line 2"]:.0f} MWh, against {saved["Improve line 9"]:.0f}. A watch
+        list of high rates would have sent us to the wrong line. Only two actions pay, and
+        both concern the lone line to bus 6. Building a second one there gains the most."""
+
+
+# %% [markdown]
+# That verdict rests on line 9's rate, which we said that we know only from five years of records.
+# Both savings are very nearly proportional to it, so we can carry its posterior through without
+# simulating again.
+
+# %%
+rate_9 = rng.gamma(5, 1 / 5, 10_000)
+rivals = actions.loc[["Improve line 9", "Build line 10"]]
+gains = 0.005 * np.outer(rate_9, rivals["MWh saved"]) - rivals["cost"].values
+
+outlook = {
+    "mean gain": gains.mean(axis=0),
+    "chance of a loss": (gains < 0).mean(0),
+}
+print(f"Building is better with probability {np.mean(gains.argmax(1)):.2f}")
+pd.DataFrame(outlook, rivals.index).round(2)
+
+# %% [markdown]
+# Building has the higher mean, but it is the better choice in only about six draws out of ten, and
+# it could lose money. Improving the line is almost sure to pay. As [we saw with
+# treatments](treatments.ipynb), a utility that can bear the risk should build, and a cautious one
+# has good reason not to.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert 0.5 < np.mean(gains.argmax(1)) < 0.72
+    assert (gains < 0).mean(0)[0] < 0.04 and (gains < 0).mean(0)[1] > 0.07
+
+
+# %% [markdown]
+# ## When all you have is the log
+#
+# To do this on a real grid you need its reactances, ratings and loads. If you have them in a
+# planning tool, [a guide](../book/your-own-network.md) shows how to feed it the states that your
+# log implies.
+#
+# A log alone gives only the substations at the ends of each line. With those, `risk.assess` can
+# still ask how often a substation is **cut off**, with no path left to a supply. It fits our models
+# of [rates](extended.ipynb), [repair times](repairs.ipynb) and [joint outages](together.ipynb), and
+# simulates futures much as we did. It also **replays** the log on the same network, to count what
+# was really cut off. We call a substation {term}`firm <Firm substation>` if no single outage can
+# cut it off, and we use the last three years of records.
+
+# %% tags=["hide-input"]
+known, starts = page.counts, []
+if known.outages is not None:
+    recent = known.select_years(known.years[-3:]).outages
+    starts = recent.dropna(subset="duration_minutes")["start"]
+records = page.using(
+    sum(start != start.normalize() for start in starts)
+    >= max(100, len(starts) * 0.6)
+    and len(starts) >= 0.9 * len(recent)
+    and (known.lines["buses"][known.in_service].str.len() > 1).sum() >= 20,
+    "a hundred outages with times and durations, and twenty lines with "
+    "substations",
+    most=600,
+)
+page.simulated = records.simulated
+
+# %%
+recent = records.select_years(records.years[-3:])
+study = risk.assess(recent, futures=40, seed=seed, draws=draws)
+
+columns = ["cut_offs", "cut_offs_if_independent", "cut_offs_recorded"]
+cut_offs = study.substations.groupby("firm")[columns].sum()
+cut_offs.round(1)
+
+# %% tags=["remove-input"]
+page.check(study.rates, study.repairs, study.together)
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    (ours, alone, real), firm = cut_offs.values
+    assert max(ours, alone, real) < 1.35 * min(ours, alone, real)
+    assert firm[1] < firm[2] / 10 and 1.1 < firm[0] / firm[2] < 2.6
+    return f"""
+        The figures are cut-offs a year. Where one outage is enough, in the first row, it
+        hardly matters whether outages are independent. The firm substations were cut off
+        {firm[2]:.0f} times a year. Our model expects {firm[0]:.0f}, which leans high,
+        and independence would have promised {firm[1]:.1f}."""
+
+
+# %% [markdown]
+# That check is a kind one, since the model has seen these years. On BPA's records we fitted three
+# years and forecast the other three.
 
 # %% tags=["remove-input"]
 page.bpa("reliability")
@@ -251,96 +549,26 @@ page.bpa("reliability")
 # intervals.
 
 # %% [markdown]
-# Independence misses every year. Our model is far closer, but it leans low. It holds five of the
-# six years in the middle panel, and only three in each of the others. Every miss is a year that was
-# worse than it expected. Real grids have more very large events than it makes. [The page of
-# real results](../book/bpa-results.md#outages-that-last-and-come-together) has the figures.
+# Independence misses every year. Our model is far closer, but it leans low, and every miss is a
+# year that was worse than it expected. Real grids have more very large events than it makes.
 #
-# ## Where to look first
-#
-# Here are the firm substations that are most at risk. The table is sorted by expected cut-offs. The
-# 95% interval is for the yearly average over thirty years, so a record of a few years can easily
-# fall outside it.
-
-# %%
-shown = ["cut_offs", "cut_offs_lower", "cut_offs_upper", "cut_offs_recorded"]
-substations.loc[substations["firm"], shown].head(5).round(2)
-
-# %% [markdown]
-# These are usually substations with just two lines, both of which trip often. The recorded column
-# is noisy, since it counts rare events over a few years. That is the trouble with which this book
-# began, and the cure is the same: the model learns how often neighbours trip together from the
-# whole grid, and not from one substation's few events.
-#
-# Planners study what would happen if two given lines were lost together, which they call a **double
-# contingency**. A grid has far too many pairs to study them all, so it helps to know which are the
-# most frequent.
-
-# %%
-pairs = study.pairs.set_index(["line_a", "line_b"])
-pairs[["together", "together_recorded"]].head(5).round(2)
-
-
-# %% [markdown]
-# The figures are times per year. The model knows each line's rate and how the two are related, but
-# not whether they share towers. So set this list beside what your engineers know.
-
-
-# %% tags=["remove-input"]
-@page.demo
-def _():
-    expected, recorded = pairs[["together", "together_recorded"]].head(5).sum()
-    assert recorded > 1.3 * expected
-    return f"""
-        The demo's top five pairs were out together {recorded / expected:.1f} times as
-        often as the model expects. Pairs that happened to trip together often got high
-        rates, and so reached the top. But the model gives them only the grid's usual
-        chance of tripping together."""
-
-
-# %% [markdown]
-# ## What single numbers hide
-#
-# Planning tools usually take one fixed rate for each line. To see what that costs, we go back to
-# the simple simulator, and run it twice: with a different draw of the rates in each future, and
-# with the posterior means in all of them. We measure the width of the 90% interval for the ten
-# substations that are cut off most. Its futures last ten years.
-
-# %%
-durations = recent.outages["duration_minutes"]
-serving = recent.lines[recent.in_service]  # A retired line fails no more.
-choices = {"draws": study.rates.rates, "means": study.rates.rates.mean()}
-
-widths = {}
-for name, rates in choices.items():
-    run = simulate_grid(serving, rates, durations, seed=seed).cut_offs
-    worst = run[substations.index[:10]]
-    widths[name] = (worst.quantile(0.95) - worst.quantile(0.05)).mean()
-
-pd.Series(widths, name="width (cut-offs per year)").round(2)
-
-
-# %% tags=["remove-cell"]
-@page.demo
-def _():
-    assert widths["means"] < 0.8 * widths["draws"]
-
-
-# %% [markdown]
-# The fixed rates give the narrower interval, because it holds only the luck of the decade and none
-# of our uncertainty about the rates, which is larger the shorter the records are. The cure works
-# with any planning tool. Run it many times, each time with one whole row of the rates' draws.
-#
-# To make this chapter's tables for your own records, run `outage-rates risk`. [The
-# reference](../book/commands.md#risk) explains its files, and how they enter planners' tools.
+# ```{warning}
+# This last study has no power flow, and its network is deduced from the lines' names. It knows
+# nothing of taps, transformers, planned outages or other utilities' lines, and it guesses where the
+# supply comes in. On BPA's records of 1999, only about one cut-off in ten [was matched by an
+# interruption of customers](../book/bpa-results.md#outages-that-last-and-come-together). Use it to
+# find places to look at, and not to count megawatt-hours.
+# ```
 #
 # ## What we learnt
 #
-# - Uncertainty passes through any simulator if each run takes its own draw.
+# - A study of a grid has two halves: the hours spent in each state, and the load that each state
+#   sheds. Solve each distinct state once.
+# - Uncertainty passes through any simulator if each run takes its own draw of the rates.
 # - Where one outage is enough to do harm, rates decide the risk. Where it takes two, dependence
 #   does.
-# - Replay the log, and compare. A simulation that cannot reproduce the past should not be trusted
-#   with the future.
+# - The line to improve is the one whose outages cost the most, which need not be the one that fails
+#   the most.
 #
 # [The final chapter](evidence.ipynb) asks how we could narrow our intervals.
 # {cite:t}`billinton1996` is the classic book on studies of this kind.
@@ -351,9 +579,9 @@ def _():
 # ```{exercise}
 # :label: reliability-1
 #
-# A substation hangs at the end of a chain of three lines. They trip 0.3, 0.5 and 0.2 times a year,
-# for 4, 10 and 20 hours on average. Ignoring overlaps, how many hours does its average cut-off
-# last? Put the number in `average_hours`.
+# Line 9 fails once a year for ten hours, and bus 6 then loses all of its 20 MW. With pencil and
+# paper, find the energy a year that this loses, and put it in `radial`. What share is that of the
+# lines' part in the independent case?
 # ```
 #
 # ```{solution-start} reliability-1
@@ -361,17 +589,15 @@ def _():
 # ```
 
 # %% tags=["solution"]
-average_hours = (0.3 * 4 + 0.5 * 10 + 0.2 * 20) / (0.3 + 0.5 + 0.2)
-print(f"{average_hours:.1f} hours")
+radial = 1 * 10 * 20
+print(f"{radial} MWh of {added['due to lines'].iloc[0]:.0f}")
 
 # %% tags=["check", "remove-cell"]
-page.answer(
-    "average_hours", 10.2, hint="Divide the hours per year by the cut-offs."
-)
+page.answer("radial", 200, hint="Multiply the rate, the hours and the MW.")
 
 # %% [markdown]
-# In series, the frequencies add up and so do the hours out. The average duration is their ratio, so
-# it leans towards the line that trips most.
+# One multiplication gives most of the answer. It is always worth making such an estimate before
+# trusting a simulation.
 #
 # ```{solution-end}
 # ```
@@ -380,9 +606,8 @@ page.answer(
 # ```{exercise}
 # :label: reliability-2
 #
-# The operator wants a figure for the firm cut-offs that will be exceeded in only one year out of
-# twenty. Find it from `study.yearly`, and from `study.yearly_if_independent`. Put the two, in that
-# order, in `bad_year`.
+# Check our decision by the other route. Make the list of states again with line 9's rate halved,
+# and with no storms or common modes. Put the MWh a year that this saves in `listed_saving`.
 # ```
 #
 # ```{solution-start} reliability-2
@@ -390,26 +615,23 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-bad_year = [
-    each["firm_cut_offs"].quantile(0.95)
-    for each in (study.yearly, study.yearly_if_independent)
-]
-print(np.round(bad_year))
+better = built.where(built.index != 9, 0.5)
+q_better = better * 10 / (8760 + better * 10)
+again = {
+    out: 8760 * q_better.where(q.index.isin(out), 1 - q_better).prod()
+    for out in listed
+}
+listed_saving = indices(listed)["ENS"] - indices(again)["ENS"]
+print(f"{listed_saving:.0f} MWh a year")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
-    "bad_year",
-    [
-        np.percentile(each["firm_cut_offs"], 95)
-        for each in (study.yearly, study.yearly_if_independent)
-    ],
-    tol=0.5,
-    hint="Take the 0.95 quantile of the column firm_cut_offs.",
+    "listed_saving", 99, rel=0.02, hint="Only line 9's unavailability changes."
 )
 
 # %% [markdown]
-# A bad year is far worse than an average one, since one large event can cut off several substations
-# at once. Independence would have told the operator to expect almost nothing.
+# The simulation gave nearly the same. Storms and common modes hardly change the worth of improving
+# a line that does its harm alone.
 #
 # ```{solution-end}
 # ```
@@ -418,10 +640,10 @@ page.answer(
 # ```{exercise}
 # :label: reliability-3
 #
-# How much does a fixed rate understate the overlaps? With two like lines in parallel, the frequency
-# of independent overlaps goes as $\lambda^2$. Suppose that their shared rate is not known, but has
-# a Gamma posterior with $a = 2$ and $b = 4$. Put the mean of $\lambda^2$, divided by the square of
-# the mean of $\lambda$, in `understated`.
+# Suppose that line 10 is built. Use `indices` with `unbuilt=frozenset({11})` on
+# `cases["independent"]` and on `cases["with both"]`, in which line 10 never fails. Take off what is
+# lost with perfect lines, which is `8760 * harm(frozenset({11}))[1]`. By what factor do storms and
+# common modes now multiply the lines' part? Put it in `firm_factor`.
 # ```
 #
 # ```{solution-start} reliability-3
@@ -429,19 +651,40 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-some = np.random.default_rng(seed).gamma(2, 1 / 4, 100_000)
-understated = np.mean(some**2) / some.mean() ** 2
-print(f"{understated:.2f}")
+unbuilt = frozenset({11})
+alone, both = (
+    indices(cases[name], unbuilt)["ENS"] - 8760 * harm(unbuilt)[1]
+    for name in ("independent", "with both")
+)
+firm_factor = both / alone
+print(f"From {alone:.0f} MWh to {both:.0f}: a factor of {firm_factor:.1f}")
 
 # %% tags=["check", "remove-cell"]
+_left = frozenset({11})
+_parts = [
+    sum(t * (harm(s | _left) - harm(_left))[1] for s, t in cases[_name].items())
+    for _name in ("independent", "with both")
+]
 page.answer(
-    "understated", 1.5, rel=0.03, hint="Square each draw before you average."
+    "firm_factor",
+    _parts[1] / _parts[0],
+    rel=0.03,
+    hint="Subtract the generators' part from each before you divide.",
 )
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert (
+        firm_factor
+        > 2 * added["due to lines"].iloc[3] / added["due to lines"].iloc[0]
+    )
+
+
 # %% [markdown]
-# The true frequency is half as large again as the fixed rate would say. So a single number can get
-# the average wrong, as well as the spread. Whenever a result is not proportional to the rate, put
-# the draws through the calculation and average afterwards.
+# Once the weak spot is mended, a study that takes outages to be independent misses most of what the
+# lines still cost. The stronger the grid, the more its dependence matters.
 #
 # ```{solution-end}
 # ```

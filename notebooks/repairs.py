@@ -52,10 +52,18 @@ records = page.using(
 )
 
 # %% [markdown]
-# ## A first look
+# ## Fourteen real recoveries
 #
-# We take the last six years at most, and split them in two. We will learn from the earlier half,
-# and keep the later half hidden for a test.
+# We begin with a published case, whatever records the rest of the page uses. {cite:t}`kelly2011`
+# give the hours that it took, on fourteen occasions, to restore a nuclear plant's supply from the
+# grid. The usual model of such times is [the exponential](lifetimes.ipynb). With the Jeffreys
+# prior, its rate has a Gamma posterior whose two numbers are the count and the total time.
+#
+# Then we check the model. For each draw of the rate we simulate fourteen recoveries, and see how
+# often the longest is as long as the real longest.
+
+# %% tags=["remove-cell"]
+page.simulated = False
 
 # %%
 import matplotlib.pyplot as plt
@@ -63,6 +71,55 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+recovery = np.r_[
+    [0.1, 0.133, 0.183, 0.25, 0.3, 0.333, 0.333],
+    [0.55, 0.667, 0.917, 1.5, 1.517, 2.083, 6.467],
+]
+per_hour = stats.gamma(14, scale=1 / recovery.sum())
+slow, quick = per_hour.ppf([0.05, 0.95])
+print(f"Rate: {per_hour.mean():.2f} an hour (90%: {slow:.2f} to {quick:.2f})")
+
+chance = np.random.default_rng(seed)
+rates = per_hour.rvs((20_000, 1), random_state=chance)
+again = chance.exponential(1 / rates, (20_000, 14))
+as_long = np.mean(again.max(axis=1) >= recovery.max())
+print(f"Replicates with one as long as {recovery.max()}: {as_long:.0%}")
+
+share = recovery.max() / recovery.sum()
+as_large = np.mean(again.max(axis=1) / again.sum(axis=1) >= share)
+print(f"With one that is {share:.0%} of all their time: {as_large:.1%}")
+
+# %% tags=["remove-cell"]
+page.simulated = records.simulated
+
+# %% [markdown]
+# The rate and its interval are those in print. The longest recovery is on the high side for the
+# model, but the first check is a lenient one, since that very recovery pulled the rate down. The
+# second does not depend on the rate at all. One recovery makes up 42% of the total time, and the
+# exponential does that only about once in a hundred tries. Even fourteen cases show a longer tail
+# than it allows, and the tail is what empties a plant's batteries.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert np.allclose(
+        [per_hour.mean(), slow, quick], [0.91, 0.55, 1.35], atol=0.005
+    )
+    assert 0.04 < as_long < 0.12 and round(share, 2) == 0.42
+    assert (
+        abs(as_large - 14 * (1 - share) ** 13) < 0.004
+        and 0.007 < as_large < 0.016
+    )
+
+
+# %% [markdown]
+# ## A whole log
+#
+# Now for a grid's log. We take the last six years at most, and split them in two. We will learn
+# from the earlier half, and keep the later half hidden for a test.
+
+# %%
 half = min(3, len(records.years) // 2)
 past = records.select_years(records.years[-2 * half : -half])
 later = records.select_years(records.years[-half:])

@@ -323,8 +323,8 @@ def _():
 # - We can model when outages come without changing how many each line has.
 # - Try a model on data from which the effect has been removed. It should find next to nothing.
 #
-# We now know how often lines trip, for how long, and with which others. [Next](reliability.ipynb)
-# we put the three together. {cite:t}`billinton1996` treat common-mode failures at length.
+# We now know how often lines trip, for how long, and with which others. [Next](systems.ipynb) we
+# see how components make up a system. {cite:t}`billinton1996` treat common-mode failures at length.
 #
 # ## Exercises
 

@@ -341,7 +341,10 @@ page.say(f"""
     The crosses lie far to the left, with a median "saving" of
     {1 - placebo["Median after over before"]:.0%}. The model's interval holds 1 in
     {placebo["90% interval holds 1"]:.0f} of the 30 cases, where a perfect method
-    would average 27. With steady rates it does so in {placebo["With steady rates"]:.0f}.
+    would average 27.
+    The extended model has steady rates but allows for bad years,
+    and its forecast passes in {placebo["With the extended model"]:.0f}, so this test
+    cannot tell the two apart.
     For most single causes the bars are very long, as ten lines have few such outages.
     [The results page](../book/bpa-results.md#did-it-work) has the details.""")
 

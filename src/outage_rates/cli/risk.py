@@ -2,6 +2,7 @@
 
 import argparse
 import warnings
+from dataclasses import replace
 from typing import Any
 
 from outage_rates.cli import fit, reading
@@ -31,6 +32,13 @@ def register(subparsers: Any) -> None:
     )
     reading.add_out_argument(parser)
     add_supply_argument(parser)
+    parser.add_argument(
+        "--states",
+        type=int,
+        default=0,
+        metavar="DRAWS",
+        help="also write which lines are out together, in up to 200 draws, for your own solver",
+    )
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
     fit.add_effort_arguments(parser)
@@ -39,14 +47,15 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, load
-    from outage_rates.risk.study import RISK, assess
+    from outage_rates.risk.study import RISK, STATES, assess
     from outage_rates.support.wording import amount, some
 
     source = reading.load_arguments(args)
-    RISK.check(args.out, reading.inputs(args, source))
+    product = replace(RISK, entries=RISK.entries + STATES * bool(args.states))
+    product.check(args.out, reading.inputs(args, source))
     counts = load(**source)
     reading.print_audit(counts)
-    effort = {"seed": args.seed, "draws": args.draws}
+    effort = {"seed": args.seed, "draws": args.draws, "states": args.states}
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         risk = assess(counts, supply=args.supply, cause_groups=source.get("cause_groups"), **effort)
     risk.save(args.out)
@@ -68,4 +77,4 @@ def _run(args: argparse.Namespace) -> None:
             "on the network as we read it, and are not interruptions of customers."
         )
     label = ", from simulated data," if counts.simulated else ""
-    say(f"Wrote lines.csv, pairs.csv and substations.csv{label} to {args.out}")
+    say(f"Wrote {', '.join(product.entries[:-1])} and {product.entries[-1]}{label} to {args.out}")

@@ -13,6 +13,7 @@ from outage_rates.models import clusters, related_lines
 from outage_rates.risk.history import MINUTES_PER_DAY, history, replayed
 from outage_rates.risk.overlaps import overlaps
 from outage_rates.risk.repairs import Durations
+from outage_rates.risk.states import Visits, visits
 
 YEARS = 30
 """The length of a future. It must be long enough for a quiet line to have outages to follow."""
@@ -29,7 +30,9 @@ class Tally:
     cut_offs: np.ndarray
     hours: np.ndarray
     together: np.ndarray
+    hours_together: np.ndarray
     yearly: dict[str, np.ndarray]
+    states: Visits | None = None
 
 
 class Grid:
@@ -70,6 +73,7 @@ class Grid:
         pattern: clusters.Pattern | None,
         year_sd: float,
         rng: np.random.Generator,
+        with_states: bool = False,
     ) -> Tally:
         """Simulate `YEARS` under one draw of each posterior.
 
@@ -84,7 +88,10 @@ class Grid:
             share = day / len(_MONTHS)
         minutes = durations(line, score) if durations else _INSTANT
         start = share * YEARS * _YEAR
-        return self._tally(line, start, start + minutes, np.arange(YEARS) * _YEAR)
+        tally = self._tally(line, start, start + minutes, np.arange(YEARS) * _YEAR)
+        if with_states:
+            return replace(tally, states=visits(line, start, start + minutes, YEARS * _YEAR))
+        return tally
 
     def _tally(
         self,
@@ -101,14 +108,18 @@ class Grid:
         line, start, end = line[order], start[order], end[order]
         bus, since, until = self.network.cut_offs(line, start, end)
         both = overlaps(self.kin["meeting"], line, start, end)
+        pair = self._pairs.searchsorted(np.sort(line[both], axis=1) @ [self._size, 1])
+        shared = np.bincount(
+            pair, (end[both].min(axis=1) - start[both[:, 1]]) / 60, len(self._pairs)
+        )
         cut, first = np.ones(len(bus), bool), start
         if outage is not None:
             outage = outage[order]
             # Of lines that go out in one instant, the first to have tripped that day is the cause.
             cause = pd.Series(outage).groupby(start).transform("min").to_numpy()
             cut = _firsts(bus, cause[start.searchsorted(since)])
-            both, first = both[_firsts(*np.sort(outage[both], axis=1).T)], start[_firsts(outage)]
-        pair = self._pairs.searchsorted(np.sort(line[both], axis=1) @ [self._size, 1])
+            new = _firsts(*np.sort(outage[both], axis=1).T)
+            both, pair, first = both[new], pair[new], start[_firsts(outage)]
         began, parallel = start[both[:, 1]], self._parallel[pair]
         year = np.arange(len(years)).repeat(np.diff(start.searchsorted(years), append=len(start)))
         yearly = {
@@ -122,6 +133,7 @@ class Grid:
             np.bincount(bus[cut], minlength=len(self.firm)),
             np.bincount(bus, (until - since) / 60, len(self.firm)),
             np.bincount(pair, minlength=len(self._pairs)),
+            shared,
             yearly,
         )
 

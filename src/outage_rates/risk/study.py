@@ -22,9 +22,11 @@ from outage_rates.records.causes import group_lookup
 from outage_rates.risk import tables
 from outage_rates.risk.history import history
 from outage_rates.risk.repairs import Repairs, durations, fit_repairs
-from outage_rates.risk.simulation import Grid, Tally
+from outage_rates.risk.simulation import YEARS, Grid, Tally
+from outage_rates.risk.states import tables as state_tables
 from outage_rates.risk.together import Together, fit_together
 from outage_rates.support.cores import in_threads
+from outage_rates.support.notes import warning
 from outage_rates.support.progress import progress_bar
 from outage_rates.support.wording import amount
 
@@ -32,7 +34,8 @@ _FILES = ("lines.csv", "pairs.csv", "substations.csv")
 RISK = Product(
     "risk", "risk", _FILES, dict.fromkeys(_FILES, has_released_header), always_listed=False
 )
-_FEW = 30
+STATES = ("states.csv", "state_lines.csv")
+_FEW, _MOST_OUTAGES = 30, 3_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +54,8 @@ class Risk:
         repairs: That of the durations, if the records have them.
         together: That of the times, if the records have them.
         notes: What was assumed, and what was left out.
+        states: The table of ``states.csv``, if it was asked for.
+        state_lines: That of ``state_lines.csv``.
     """
 
     lines: pd.DataFrame
@@ -64,6 +69,8 @@ class Risk:
     repairs: Repairs | None
     together: Together | None
     notes: tuple[str, ...]
+    states: pd.DataFrame | None = None
+    state_lines: pd.DataFrame | None = None
 
     @property
     def converged(self) -> bool:
@@ -72,9 +79,15 @@ class Risk:
         return all(each.convergence.converged for each in fits if each is not None)
 
     def save(self, out: str | Path) -> None:
-        """Write the three tables to a folder: all or none. Figures have five significant digits."""
+        """Write the tables to a folder: all or none. Figures have five significant digits."""
         tables = zip(_FILES, [self.lines, self.pairs, self.substations], strict=True)
-        RISK.write(out, {name: csv_text(rounded(table)) for name, table in tables})
+        files = {name: csv_text(rounded(table)) for name, table in tables}
+        if self.states is not None and self.state_lines is not None:
+            files[STATES[0]] = self.states.to_csv(
+                index=False, float_format="%.7g", lineterminator="\n"
+            )
+            files[STATES[1]] = csv_text(self.state_lines)
+        RISK.write(out, files)
 
 
 def assess(
@@ -84,6 +97,7 @@ def assess(
     rates: Fit | None = None,
     cause_groups: Any = None,
     futures: int = 200,
+    states: int = 0,
     seed: int = 0,
     draws: int = 1000,
     progress: bool = True,
@@ -99,6 +113,7 @@ def assess(
         rates: A fit of these lines, in place of the extended model's.
         cause_groups: Your own grouping of causes, as for `outage_rates.load`.
         futures: How many spans of 30 years to simulate, each with its own draw of each posterior.
+        states: For how many of the futures to list the sets of lines that are out together.
         seed: Of the random numbers.
         draws: How many to keep from each chain of each fit.
         progress: Show progress bars, if standard error is a terminal.
@@ -107,6 +122,7 @@ def assess(
         raise InputError("assess takes the counts that outage_rates.load returns.")
     if not (isinstance(futures, int) and futures >= 1):
         raise InputError("Simulate at least one future.")
+    _check_states(counts, states, futures)
     if rates is not None and not rates.counts.lines.index.equals(counts.lines.index):
         raise InputError("The fit of the rates must be of the same lines as the counts.")
     if counts.exposure_unit != "year":
@@ -142,10 +158,16 @@ def assess(
         given = "rates, and cut-offs by single outages"
         if repairs is not None:
             given = "rates, repair times, and the figures for independent outages"
+        if states and repairs is None:
+            raise NotInRecordsError(f"The states need repair times. {lack}") from None
+        if states:
+            notes.append(
+                warning("the states take outages to be independent, for want of their times.")
+            )
         notes.append(f"{lack} Until then, there are only {given}.")
 
     alone, joint = _futures(
-        grid, rates, ~gone.to_numpy(), repairs, together, futures, seed, progress
+        grid, rates, ~gone.to_numpy(), repairs, together, futures, states, seed, progress
     )
     runs = {"": joint, "_if_independent": alone}
     span = counts.exposure.max().sum()
@@ -155,7 +177,9 @@ def assess(
     buses.insert(0, "firm", grid.firm)
     pairs = tables.per_year(runs, recorded, span, {"together": "together"})
     names = {f"line_{end}": lines.index[grid.pairs[end]] for end in "ab"}
-    pairs = pd.concat([pd.DataFrame(names), grid.pairs["parallel"], pairs], axis=1)
+    hours = tables.per_year(runs, recorded, span, {"hours_together": "hours_together"})
+    pairs = pd.concat([pd.DataFrame(names), grid.pairs["parallel"], pairs, hours], axis=1)
+    visited = [each.states for each in joint or alone if each.states is not None]
     if repairs is None:
         buses.loc[:, buses.columns.str.startswith("hours")] = np.nan
         buses.loc[grid.firm, buses.columns.str.startswith("cut_offs")] = np.nan
@@ -176,7 +200,19 @@ def assess(
         repairs,
         together,
         tuple(notes),
+        *(state_tables(visited, lines.index, YEARS) if states else (None, None)),
     )
+
+
+def _check_states(counts: Counts, states: int, futures: int) -> None:
+    if not (isinstance(states, int) and 0 <= states <= futures):
+        raise InputError(f"The states can be listed for 1 to {futures} draws, not {states}.")
+    each = YEARS * counts.totals.sum() / max(counts.exposure.max().sum(), 1e-9)
+    if states > (most := max(1, int(_MOST_OUTAGES / max(each, 1)))):
+        raise InputError(
+            f"So large a grid has too many states for {states} draws. Give --states {most}, or "
+            "choose the lines of your study with --where."
+        )
 
 
 def _futures(
@@ -186,6 +222,7 @@ def _futures(
     repairs: Repairs | None,
     together: Together | None,
     number: int,
+    states: int,
     seed: int,
     progress: bool,
 ) -> tuple[list[Tally], list[Tally]]:
@@ -195,20 +232,27 @@ def _futures(
     with suppress(NotInRecordsError):  # A user's model that says nothing of years
         year_sd = yearly_noise(rates).get("year_sd", year_sd)
 
-    def both(rng: np.random.Generator) -> list[Tally]:
+    streams = np.random.default_rng([seed, 13]).spawn(number)
+
+    def both(future: int) -> list[Tally]:
+        rng, listed = streams[future], future < states
         row = rng.integers(len(table))
         lasting = None
         if repairs is not None:
             lasting = durations(repairs, int(rng.integers(len(repairs))), rng)
-        found = [grid.future(table[row] * in_service, lasting, None, 0, rng)]
+        found = [
+            grid.future(table[row] * in_service, lasting, None, 0, rng, listed and together is None)
+        ]
         if together is not None:
             pattern = together.pattern(int(rng.integers(len(together))))
-            found.append(grid.future(table[row] * in_service, lasting, pattern, year_sd[row], rng))
+            found.append(
+                grid.future(table[row] * in_service, lasting, pattern, year_sd[row], rng, listed)
+            )
         report("Simulating the grid", next(finished) / number)
         return found
 
     with progress_bar(progress) as report:
-        pairs = in_threads(both, np.random.default_rng([seed, 13]).spawn(number))
+        pairs = in_threads(both, range(number))
     return [pair[0] for pair in pairs], [each for pair in pairs for each in pair[1:]]
 
 
