@@ -16,7 +16,7 @@ import psutil
 from engines import ENGINES
 
 import outage_rates
-from outage_rates import synthetic, validation
+from outage_rates import synthetic, validation, weather
 from outage_rates.diagnostics import diagnose
 from outage_rates.synthetic.demo import demo_records
 
@@ -145,6 +145,35 @@ def report(records, folder):
     return rows
 
 
+def changing(records, folder):
+    """What weather and treatments add to a report, and each model alone at two sizes."""
+    rows = {}
+    seattle = Path(records).parent / "weather" / "seatac_2018_2022.csv"
+    for name, path in six_year_logs(records, folder, []).items():
+        worst = outage_rates.load(path).yearly.iloc[:, :3].sum(axis=1).nlargest(10).index
+        work = pd.DataFrame({"line": worst, "treated_on": "2019-01-01"})
+        work.to_csv(folder / "lines.csv", index=False)
+        more = {
+            "alone": [],
+            "weather": ["--weather", seattle],
+            "work": ["--lines", folder / "lines.csv"],
+        }
+        for kind, words in more.items():
+            command = [*COMMAND, "report", path, "--out", folder / "report", *words]
+            rows[f"{name}, {kind}"] = {"first s": measure(command)[0]} | timed(command)
+    for size in (435, 4350):
+        log = six_year_logs(folder / "none", folder, [size]).popitem()[1]
+        fit = outage_rates.fit(outage_rates.load(log), "extended", draws=300)
+        table, seconds = synthetic.demo_weather(size).query("date >= '2009-01-01'"), []
+        for _ in range(2):
+            start = time.perf_counter()
+            study = weather.fit_weather(fit, table)
+            seconds.append(time.perf_counter() - start)
+        rows[f"fit_weather, {size} lines"] = dict(zip(["first s", "s"], seconds, strict=True))
+        print(size, study.convergence, file=sys.stderr)
+    return rows
+
+
 def six_year_logs(records, folder, sizes):
     logs = {path.name: path for path in Path(records).parent.glob("bpa_2016_2021*.csv")}
     for size in sizes:
@@ -206,7 +235,7 @@ def checks_of(fit):
 
 PARTS = {
     part.__name__: part
-    for part in (engines, commands, report, risk, scale, awkward, repeated, book)
+    for part in (engines, commands, report, risk, changing, scale, awkward, repeated, book)
 }
 
 if __name__ == "__main__":

@@ -1,13 +1,19 @@
 """The model of weather on BPA's records and one airport's, against plain regressions."""
 
+from dataclasses import replace
+
 import numpy as np
+import nutpie
 import pandas as pd
 from bpa_store import EXTRACT, require, save, write
 from scipy import optimize, stats
 
 import outage_rates
-from outage_rates import plots, weather
+from outage_rates import plots, synthetic, weather
+from outage_rates.inference import plain
+from outage_rates.models import fragility
 from outage_rates.models.fragility import waves
+from outage_rates.weather.layout import Layout
 from outage_rates.weather.study import responded
 
 NEAR = {"COV", "SNO", "OLY"}
@@ -130,4 +136,51 @@ def weather_figure(records):
     print(districts.round(1), study.weather.notes)
 
 
-PARTS = [weather_scores, weather_figure]
+def _from_the_prior(layout, rng):
+    """Some of the model's unknowns, and a log that is simulated from them all."""
+    days, districts = layout.days, len(layout.districts)
+    truth = {"power": rng.lognormal(np.log(2), 0.4), "district_sd": rng.gamma(2, 1 / 2)}
+    truth |= {"bunching": rng.gamma(2, 1 / 5), "surprise": rng.gamma(2, 1 / 4)}
+    fragile = np.exp(rng.normal(-1, 2) + truth["district_sd"] * rng.normal(size=(districts, 1)))
+    season = np.exp(waves(days.dates) @ rng.normal(0, 0.3, 4))
+    curves = season / season.mean() + fragile * days.stress(days.harm)[:, 0, 0] ** truth["power"]
+    truth["ordinary"] = 1 / curves[0].mean() / season.mean()
+    patches = layout.member @ (curves / curves.mean(axis=1, keepdims=True))
+    patches *= layout.by_patch(layout.fit.rates.mean().to_numpy()) / 365
+    mean = rng.lognormal(0, 0.3) * patches.sum(axis=0)
+    shape = fragility.shape(mean, truth["bunching"], truth["surprise"])
+    totals, scatter = rng.poisson(rng.gamma(shape, mean / shape)), rng.lognormal(np.log(10), 1)
+    shares = (rng.dirichlet(scatter * day / day.sum()) for day in patches.T)
+    counts = np.array([rng.multinomial(*each) for each in zip(totals, shares, strict=True)])
+    day, patch = np.divmod(np.arange(counts.size).repeat(counts.ravel()), len(patches))
+    line = layout.fit.counts.lines.index[np.unique(layout.patch, return_index=True)[1][patch]]
+    return truth, pd.DataFrame({"line": line, "start": days.dates[day]})
+
+
+def weather_calibration(records, repeats=150):
+    counts, rng = outage_rates.load(years=2014), np.random.default_rng(0)
+    fit = outage_rates.fit(counts, "extended", cache=records.cache)
+    gusts = synthetic.demo_weather().iloc[:, :2].query("'2014-01-01' <= date < '2015-01-01'")
+    layout = Layout(fit, weather.daily_weather(counts, gusts))
+    model, ranks = plain.compiled(lambda: fragility.model(layout.model_data()), fragility.NAMES), []
+    for _ in range(repeats):
+        truth, log = _from_the_prior(layout, rng)
+        data = Layout(replace(fit, counts=replace(counts, outages=log)), layout.days).model_data()
+        changed = ["total", "day", "patch", "patch_base", "earlier_that_day", "earlier_there"]
+        given = {name: data[name].astype(model.shared_data[name].dtype) for name in changed}
+        options = {"draws": 250, "tune": 200, "chains": 2, "cores": 2, "progress_bar": False}
+        trace = nutpie.sample(model.with_data(**given), seed=int(rng.integers(2**31)), **options)
+        draws = {
+            name: trace["posterior"][name].values.reshape(500, -1)[:495:5, 0] for name in truth
+        }
+        ranks.append({name: (draws[name] < truth[name]).sum() for name in truth})
+    ranks = pd.DataFrame(ranks)
+    uniform = ranks.apply(
+        lambda each: stats.chisquare(np.bincount(each // 10, minlength=10)).pvalue
+    )
+    table = pd.DataFrame({"Mean rank": ranks.mean(), "p-value of uniform ranks": uniform})
+    caption = f"Calibration on simulated days, {repeats} repeats"
+    write("weather-calibration", table.rename_axis("Unknown"), caption, {"Mean rank": ".1f"})
+
+
+PARTS = [weather_scores, weather_figure, weather_calibration]
