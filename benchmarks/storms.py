@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import nutpie
 import pandas as pd
-from bpa_store import EXTRACT, require, save, write
+from bpa_store import require, save, write
 from scipy import optimize, stats
 
 import outage_rates
@@ -16,6 +16,7 @@ from outage_rates.models.fragility import waves
 from outage_rates.weather.layout import Layout
 from outage_rates.weather.study import responded
 
+EXTRACT = "2018-2021 (model-transcribed extract)"
 NEAR = {"COV", "SNO", "OLY"}
 SPLITS = [([2018, 2019], [2020, 2021]), ([2020, 2021], [2018, 2019])]
 CREDIT = f"Data: BPA, {EXTRACT}, and NOAA"
@@ -167,7 +168,7 @@ def weather_calibration(records, repeats=150):
         truth, log = _from_the_prior(layout, rng)
         data = Layout(replace(fit, counts=replace(counts, outages=log)), layout.days).model_data()
         changed = ["total", "day", "patch", "patch_base", "earlier_that_day", "earlier_there"]
-        given = {name: data[name].astype(model.shared_data[name].dtype) for name in changed}
+        given = {name: data[name] for name in changed}
         options = {"draws": 250, "tune": 200, "chains": 2, "cores": 2, "progress_bar": False}
         trace = nutpie.sample(model.with_data(**given), seed=int(rng.integers(2**31)), **options)
         draws = {

@@ -348,7 +348,7 @@ def _():
 #   extra years of records.
 #
 # The best source of a {term}`prior` is other units of the same kind. In [the next
-# chapter](pumps.ipynb) we let the data supply it. Words in bold are collected in [the
+# chapter](pumps.ipynb) we let the data supply it. The main terms are collected in [the
 # glossary](../book/glossary.md), and later chapters link to it. For more practice with grids, read
 # the chapter on Poisson processes in {cite:t}`downey2021`.
 #

@@ -489,8 +489,7 @@ def _():
 # counts for a steep slope. So extrapolate only when you know of a cause that will go on acting,
 # such as wear, and keep the slope's prior narrow. Real lines seem to live in the second world: on
 # BPA's records [the trends of whole groups of causes forecast worse than their plain
-# averages](../book/bpa-results.md#trends), although one of them, the rise in outages from
-# vegetation, did hold.
+# averages](../book/bpa-results.md#trends), although a few of them did hold.
 #
 # ## Finding the few that changed
 #

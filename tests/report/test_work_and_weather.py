@@ -38,7 +38,7 @@ def planted(tmp_path_factory):
     return made(folder / "out", folder / "log.csv", *given), rate, daily.sum(axis=0), wind
 
 
-def test_the_work_is_found_and_the_placebo_is_not(planted):
+def test_each_ratio_is_near_its_truth_and_the_plans_use_it(planted):
     folder, rate, *_ = planted
     found = table(folder, "treatments")
     assert list(found) == ["lines", "ratio", "lower", "upper"]
@@ -56,9 +56,10 @@ def test_the_storms_are_found_where_they_were_planted(planted):
     folder, _, truth, wind = planted
     days, lines = table(folder, "days"), table(folder, "adverse")
     assert list(days.index) == list(DATES.astype(str)) and days["forecast"].sum() == 3
-    late = (DATES.year >= 2019) & ~days["forecast"].to_numpy()
-    assert np.abs(np.log(days["expected"] / truth)[late]).mean() < 0.25
-    assert days["recorded"].between(days["lower"], days["upper"])[late].mean() > 0.92
+    past = ~days["forecast"]
+    assert np.abs(np.log(days["expected"] / truth)[past]).mean() < 0.25
+    assert days["expected"][past].sum() == pytest.approx(days["recorded"].sum(), rel=0.1)
+    assert days["recorded"].between(days["lower"], days["upper"])[past].mean() > 0.92
     storms = np.sort(wind[:-3])[::-1]
     factor = lines["adverse_rate"] / lines["normal_rate"]
     assert 0.55 < factor[::2].mean() / (storms[:73].mean() / storms[73:].mean()) < 1.8

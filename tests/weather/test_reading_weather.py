@@ -28,6 +28,7 @@ SAVED = {
     "UTF-16": lambda path: CLEAN[::-1].to_csv(path, sep="\t", encoding="utf-16"),
     "workbook": lambda path: CLEAN.to_excel(path.with_suffix(".xlsx"), startrow=2),
     "two joined": lambda path: path.write_text(CLEAN[:99].to_csv() + CLEAN[99:].to_csv()),
+    "units": lambda path: path.write_text(CLEAN.to_csv().replace("ture\n", "ture\n,,mph,C\n")),
     "preamble": lambda path: path.write_text("Airport\nDate,2021-02-03\n\n" + CLEAN.to_csv()),
     "three columns": lambda path: (
         CLEAN.assign(year=DATES.year, month=DATES.month, day=DATES.day)
@@ -49,6 +50,28 @@ def test_any_way_of_saving_gives_the_same_readings(how, tmp_path):
     assert found.readings.to_numpy().tolist() == CLEAN.iloc[:, [1, 2, 2]].to_numpy().tolist()
 
 
+@pytest.mark.parametrize(
+    ("headers", "signs"),
+    [
+        ("RAIN GUST TMAX", {"GUST": 1, "heat (°C)": 1, "RAIN": 1}),
+        ("wind_deg winddir wind_bearing wdir wspd wpgt", {"wpgt": 1, "wspd": 1}),
+        ("wind_chill tempmin tempmax", {"wind_chill": -1, "tempmin": -1, "tempmax": 1}),
+        ("week doy outages rain_per_day", {"rain_per_day": 1}),
+    ],
+)
+def test_other_services_headers(headers, signs):
+    found = read_weather(CLEAN[["date"]].assign(**dict.fromkeys(headers.split(), GUST)))
+    assert list(found.signs.items()) == list(signs.items())
+
+
+def test_marks_and_codes_for_no_data():
+    table = CLEAN.assign(ice=np.where(GUST > 39, "yes", ""), hail=np.where(GUST > 38, "T", "F"))
+    table["temperature"] = [-99.9, *table["temperature"][1:]]
+    found = read_weather(table).readings
+    assert (found["ice"].sum(), found["hail"].sum()) == ((GUST > 39).sum(), (GUST > 38).sum())
+    assert found["low temperature"].min() == -5
+
+
 def test_noaas_file_gives_the_table_of_the_trial(bpa_recent):
     days = daily_weather(bpa_recent, real("weather/seatac_2018_2022.csv"))
     assert list(days.signs.index) == [
@@ -60,7 +83,7 @@ def test_noaas_file_gives_the_table_of_the_trial(bpa_recent):
     ]
     assert days.worst["gust (mph)"].isna().sum() == 13
     assert (len(days.dates), days.fitted.sum()) == (1826, 1461)
-    assert "731 days of the log's 2,192 had no weather" in " ".join(days.notes)
+    assert "leave out 731 days of the log's 2,192" in " ".join(days.notes)
 
 
 @pytest.mark.parametrize(("scale", "unit"), [(1, "m/s"), (10, "m/s"), (None, "mph")])
@@ -118,7 +141,7 @@ def test_slips_of_units_and_gaps_are_noted(counts):
     said = " ".join(daily_weather(counts, table).notes)
     for text in ["in one unit", "reaches 450", "10 days of the log's 366", '"gust" on 1 day']:
         assert text in said
-    assert not daily_weather(counts, CLEAN).notes
+    assert len(daily_weather(counts, CLEAN).notes) == 1  # Which measures were taken
 
 
 def test_the_days_after_a_part_year_are_not_the_logs():

@@ -143,6 +143,11 @@ def _count(
     inventory = read_inventory(listed, unselected, options, notes)
     counts = count(tables, inventory, years, options, notes)
     treated = {a: b for a, b in inventory.treatments.items() if a in counts.lines.index}
+    if treated:
+        names = sorted({name for name, _ in treated.values()})
+        notes.append(f"{amount(len(treated), 'line')} had a treatment: {some(names, 5)}.")
+    elif any(table.find("treatment") is not None and "treated_on" not in table for table in listed):
+        notes.append("No treatment can be judged without a column treated_on, for its date.")
     return replace(counts, scope=scope_of(tables, listed, options), treatments=treated)
 
 

@@ -47,12 +47,16 @@ def ratios(table: pd.DataFrame) -> str:
     """What each treatment multiplied the rate by."""
 
     def draw(ax: Axes) -> None:
-        plots.named_intervals(ax, table.rename(lambda name: plots.label(name, 24)), "ratio", _GREEN)
+        plots.named_intervals(ax, table.rename(_brief), "ratio", _GREEN)
         ax.axvline(1, color=plots.INK, ls="--", lw=1)
         ax.set_xlabel("Rate with it, over rate without")
         ax.set_xlim(0, max(1.3, 1.05 * table["upper"].max()))
 
     return _drawn(draw, 4.2, 0.9 + 0.3 * len(table))
+
+
+def _brief(name: str) -> str:
+    return name if len(name) <= 24 else f"{name[:23]}…"
 
 
 def fragility(study: WeatherStudy, measure: str) -> str:

@@ -168,8 +168,8 @@ def _gaps(days: Days, shared: pd.DatetimeIndex, outages: int) -> list[str]:
     notes: list[str] = []
     if absent := len(days.log_days) - len(shared):
         notes.append(
-            f"{amount(absent, 'day')} of the log's {len(days.log_days):,} had no weather, and "
-            "were left out of the curves."
+            f"The curves leave out {amount(absent, 'day')} of the log's {len(days.log_days):,}, "
+            "for want of weather."
         )
     blank = pd.Series(np.isnan(days.harm).any(axis=1).sum(axis=0), days.signs.index)
     if blank.any():

@@ -86,7 +86,7 @@ _SPELLINGS = {
     "time",
     "former_names": "former names, former name, old names, old name, previous name, aliases, alias",
     "split_from": "split from, parent line",
-    "treated_on": "treated on, treatment date, date treated",
+    "treated_on": "treated on, treatment date, date treated, treatment year, year treated",
     "treatment": "treatment, treatment type",
     "in_service": "in service, in service date, in service from, in service year, commissioned, "
     "commissioning date, energized, energised, change/reconfiguration date, start date",

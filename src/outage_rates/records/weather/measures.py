@@ -19,18 +19,26 @@ _NOAA = {  # Each measure's codes, best first
     "thunder": ["WT03"],
     "glaze": ["WT06"],
 }
+_CODES = {code for codes in _NOAA.values() for code in codes}
 _UNITS = {
     "standard": ["mph", "mph", "in", "in", "°F", "°F", "", ""],
     "metric": ["m/s", "m/s", "mm", "mm", "°C", "°C", "", ""],
 }
 _PLAIN = ["SNOW", "WT03", "WT06"]  # In NOAA's archive all the others are in tenths.
-_NO_MEASURE = re.compile(
-    r"\b(lat|latitude|lon|long|longitude|elevation|altitude|id|index|unnamed|year|month|day|hour"
-    r"|time|name|dir|direction|bearing|flags?|attributes|quality|code|row label)\b"
+_OTHER_NOAA = re.compile(
+    r"(?i)W[DTV]\w\d|WDF.|WDMV|WES[DF]|SNWD|TAVG|TOBS|PGTM|FMTM|[PT]SUN|EVAP|AC[MS][CH]|A[DW][PB]T"
+    r"|AS[LT]P|AWDR|RH(AV|MN|MX)|(DA|MD)(PR|SF|EV|WM)|M[NX]PN|S[NX]\d\d|\w+_ATTRIBUTES"
 )
-_WIND = re.compile("gust|wind")
+_BEARING = re.compile(r"\bdir|\bw(ind)? ?(dir|deg|df)|bearing|flag|attrib|quality|\btime|\bpgtm")
+_NO_MEASURE = re.compile(
+    r"\b(lat|latitude|lon|long|longitude|elevation|altitude|id|index|unnamed|year|month|week|day|doy"
+    r"|weekday|hour|name|code|row label|outages?|faults?|trips?|failures?|count)\b"
+)
+_GUST = re.compile("gust|wpgt")
+_WIND = re.compile("gust|wpgt|wspd|wind(?! ?chill)")
+_LOW = re.compile(r"chill|\b(t|temp)?min(imum|temp)?\b")
 _HIGH = re.compile(
-    r"gust|wind|rain|precip|prcp|snow|\bic(e|ing)|lightning|thunder|flash|strike|max"
+    rf"{_WIND.pattern}|rain|precip|prcp|snow|\bic(e|ing)|lightning|thunder|flash|strike|max"
 )
 
 
@@ -44,24 +52,20 @@ class Stress(NamedTuple):
 
 def is_noaa(headers: list[str]) -> bool:
     """Whether these are the headers of NOAA's daily summaries."""
-    return bool({code for codes in _NOAA.values() for code in codes} - {"SNOW"} & set(headers))
+    return bool(_CODES.difference(["SNOW"]).intersection(headers))
 
 
 def candidates(headers: list[str]) -> list[str]:
     """The headers that may be of measures."""
-    if not is_noaa(headers):
-        return list(filter(_may_be_measure, headers))
-    wanted = {code for codes in _NOAA.values() for code in codes}
-    ours = [header for header in headers if not re.fullmatch(r"[A-Z]{2}\w\w(_ATTRIBUTES)?", header)]
-    return [header for header in headers if header in wanted] + candidates(ours)
+    if is_noaa(headers):
+        headers = [each for each in headers if each in _CODES or not _OTHER_NOAA.fullmatch(each)]
+    return list(filter(_may_be_measure, headers))
 
 
 def _may_be_measure(header: str) -> bool:
     """A span of time in its name, as in "rain per day", does not make it a date."""
     bare = words(re.sub(r"\(.*\)|\[.*\]", "", header))
-    if _HIGH.search(bare):
-        return not re.search(r"\b(dir|flag|attrib|quality|time)", bare)
-    return not _NO_MEASURE.search(bare)
+    return not _BEARING.search(bare) and bool(_HIGH.search(bare) or not _NO_MEASURE.search(bare))
 
 
 def stresses(values: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[Stress]]:
@@ -70,18 +74,27 @@ def stresses(values: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list
     rest = list(values.columns)
     if is_noaa(rest):
         values, found = _of_noaa(values, notes)
-        rest = [name for name in rest if not any(name in codes for codes in _NOAA.values())]
+        rest = [name for name in rest if name not in _CODES]
     for name in rest:
-        if _HIGH.search(words(name)) or values[name].nunique() == 2:
-            found.append(Stress(name, name))
-        elif re.search(r"\bt?min(imum)?\b", words(name)):
+        if _LOW.search(words(name)) and not is_wind(name):
             found.append(Stress(name, name, -1))
+        elif _HIGH.search(words(name)) or values[name].nunique() == 2:
+            found.append(Stress(name, name))
         else:
             found += [Stress(f"high {name}", name), Stress(f"low {name}", name, -1)]
-    found.sort(key=lambda each: ("gust" not in words(each.name), not is_wind(each.name)))
+    found.sort(key=lambda each: (not is_gust(each.name), not is_wind(each.name)))
     if left := [each.name for each in found[_MOST:]]:
         notes.append(f"Only {_MOST} measures of weather are used, so not {some(left, 10)}.")
+    if rest:
+        notes.append(
+            f"Taken as measures of weather: {some([s.name for s in found[:_MOST]], _MOST)}."
+        )
     return values, found[:_MOST]
+
+
+def is_gust(name: str) -> bool:
+    """Whether a measure is a day's strongest wind."""
+    return bool(_GUST.search(words(name))) or (is_wind(name) and "max" in words(name))
 
 
 def is_wind(name: str) -> bool:

@@ -26,7 +26,7 @@ _FIELDS = {
     "district": "districts?|omdistrict|region|area|zone|division",
     "station": "station|stationid|stationname|site|location",
 }
-_NO_DATA = r"-?9{3,}(?:[.,][09]+)?|99[.,]99"
+_NO_DATA = r"-?9{3,}(?:[.,][09]+)?|-?99[.,]99?|-99"
 _WORDS = {"t": 0.0, "trace": 0.0, "no": 0.0, "n": 0.0, "false": 0.0, "m": float("nan")}
 _WORDS |= {"yes": 1.0, "y": 1.0, "true": 1.0}
 
@@ -97,6 +97,8 @@ def _table(grids: list[Grid], name: str) -> Table:
                 and not _is_preamble(headers, fields)
             ):
                 cells = cells[cells[fields["start"]].str.strip() != headers[fields["start"]]]
+                if not re.search(r"\d", "".join(cells.head(1).to_numpy().ravel())):
+                    cells = cells.iloc[1:]  # A row of units
                 if cells.empty:
                     raise InputError(f"{grid.name} has a header, but no rows of weather.")
                 return Table(
@@ -144,6 +146,12 @@ def _values(table: Table, notes: list[str]) -> pd.DataFrame:
         def parse(cell: str, number: Callable[[str], float] = number) -> float:
             return _WORDS[cell.lower()] if cell.lower() in _WORDS else number(cell)
 
+        cells = table.text(at).str.lower()
+        if set(cells) <= {"yes", "y", "true", "t", "x", "f", ""} and set(cells) != {"t", ""}:
+            found[header] = (~cells.isin(["f", ""])).astype(float)  # Only some days are marked.
+            if found[header].nunique() < 2:
+                del found[header]
+            continue
         values = trial.parse(at, parse, "Write a bare number, with any unit in the header.")
         wrong = sum(len(fault.cells) for fault in trial.faults)
         if wrong > values.count() and not measures.is_wind(header):
@@ -161,12 +169,16 @@ def _values(table: Table, notes: list[str]) -> pd.DataFrame:
         )
     if not measures.is_noaa(spare) and (left := [name for name in spare if name not in found]):
         notes.append(f"Columns of {table.name} not taken as weather: {some(left, 10)}.")
+    if twice := [name for name in found if table.headers.count(name) > 1]:
+        notes.append(warning(f"only the first of the columns headed {some(twice)} was used."))
     return pd.DataFrame(found)
 
 
 def _sound(table: Table, header: str, values: pd.Series, notes: list[str]) -> pd.Series:
     nines = table.text(table.headers.index(header)).str.fullmatch(_NO_DATA)
-    unsound = {"a code for no data": nines & (values.abs() > 2 * values[~nines].abs().max())}
+    unsound = {
+        "a code for no data": nines & ((values > 2 * values[~nines].abs().max()) | (values < 0))
+    }
     if (flags := table.find(f"{header}_ATTRIBUTES")) is not None:
         failed = each(table.text(flags), lambda cell: bool(re.match(r"[^,]*, *[A-Z]", cell)), bool)
         unsound["NOAA's flag for a failed check"] = failed & values.notna()
@@ -182,7 +194,7 @@ def _sound(table: Table, header: str, values: pd.Series, notes: list[str]) -> pd
 
 def _check_winds(harm: pd.DataFrame, table: Table, notes: list[str]) -> None:
     winds = [name for name in harm if measures.is_wind(name)]
-    if not any("gust" in name.lower() or "max" in name.lower() for name in winds):
+    if not any(map(measures.is_gust, winds)):
         notes.append(f"{table.name} has no column of gusts, which tell most about outages.")
     for name in winds:
         if (odd := harm[name] > 3 * harm[name].quantile(0.99)).any() and harm[name].median() > 0:
