@@ -163,11 +163,12 @@ def weather_calibration(records, repeats=150):
     fit = outage_rates.fit(counts, "extended", cache=records.cache)
     gusts = synthetic.demo_weather().iloc[:, :2].query("'2014-01-01' <= date < '2015-01-01'")
     layout = Layout(fit, weather.daily_weather(counts, gusts))
-    model, ranks = plain.compiled(lambda: fragility.model(layout.model_data()), fragility.NAMES), []
+    changed = ["total", "day", "patch", "patch_base", "earlier_that_day", "earlier_there"]
+    model = plain.compiled(lambda: fragility.model(layout.model_data(), changed), fragility.NAMES)
+    ranks = []
     for _ in range(repeats):
         truth, log = _from_the_prior(layout, rng)
         data = Layout(replace(fit, counts=replace(counts, outages=log)), layout.days).model_data()
-        changed = ["total", "day", "patch", "patch_base", "earlier_that_day", "earlier_there"]
         given = {name: data[name] for name in changed}
         options = {"draws": 250, "tune": 200, "chains": 2, "cores": 2, "progress_bar": False}
         trace = nutpie.sample(model.with_data(**given), seed=int(rng.integers(2**31)), **options)

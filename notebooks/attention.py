@@ -205,7 +205,9 @@ if not counts.simulated:
 
 # %% [markdown]
 # The bars tend to lengthen down the list, because more and more lines have nearly the same rate. So
-# do not argue long over who is tenth and who is eleventh.
+# do not argue long over who is tenth and who is eleventh. Where many probabilities are all but 1,
+# their order is mere sampling noise, and the mean rate is the better guide. And a real list would
+# also weigh what each line's outages cost, as [the chapter on the grid](reliability.ipynb) does.
 #
 # ## Were we right?
 #
@@ -287,9 +289,10 @@ def _():
     assert missed > 15
     return f"""
         In every band, the number of lines that are truly above the threshold is close
-        to the number that we expected. So the probabilities mean what they say. The
+        to the number that we expected. So on the demo the probabilities mean
+        what they say. The
         table also shows what any list must miss: {missed} bad lines were given less
-        than an even chance, because they happened to have a quiet record."""
+        than an even chance, because they had a quiet record or lie only just above it."""
 
 
 # %% [markdown]
@@ -386,10 +389,10 @@ def _():
 # ```{exercise}
 # :label: attention-3
 #
-# An inspection costs 1,000 dollars, and finding a line that is above the threshold is worth 4,000.
-# There is no limit on the number of inspections. Choose the demo's lines so as to make the expected
-# profit as large as possible, and put that profit, in dollars, in `best_profit`. Start from
-# `demo_watch["above_threshold"]`.
+# An inspection costs 1,000 dollars and always tells the truth, and finding a line that is above the
+# threshold is worth 4,000. There is no limit on the number of inspections. Choose the demo's lines
+# so as to make the expected profit as large as possible, and put that profit, in dollars, in
+# `best_profit`. Start from `demo_watch["above_threshold"]`.
 # ```
 #
 # ```{solution-start} attention-3

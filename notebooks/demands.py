@@ -65,8 +65,9 @@ plants = pd.DataFrame(
 plants.T
 
 # %% [markdown]
-# Suppose that each demand at a plant fails with the same probability $p$, whatever happened at the
-# others. The number of failures $k$ in $n$ demands then has a **binomial distribution**:
+# Suppose that each demand at a plant fails with the same probability $p$, independently of what
+# happened on earlier demands. The number of failures $k$ in $n$ demands then has a **binomial
+# distribution**:
 #
 # $$
 # P(k \mid p) = \binom{n}{k}\, p^k (1 - p)^{n - k}
@@ -112,8 +113,8 @@ print(
 )
 
 # %% [markdown]
-# With the record alone, all that we can claim is that the generator fails less often than about
-# once in seventy demands. To say more, we need to know something else.
+# With the record alone, all that we can claim with 95% probability is that the generator fails less
+# often than about once in seventy demands. To say more, we need to know something else.
 #
 # ## Asking an expert
 #
@@ -123,8 +124,9 @@ print(
 # Drawing out a prior in this way is called **elicitation**.
 #
 # Our expert is made up, and she answers 1 in 500 and 1 in 125. Two answers fix the two numbers of a
-# Beta distribution, and `fsolve` finds them. We search over their logarithms, which keeps them
-# positive.
+# Beta distribution, and `fsolve` finds them. It looks for the pair at which `miss` is zero, which
+# is where the median times 500 and the 95% point times 125 are both 1. We search over their
+# logarithms, which keeps them positive.
 
 
 # %%
@@ -156,16 +158,16 @@ print(
 
 # %%
 k, n = plants["failures"], plants["demands"]
-surprise = stats.betabinom.sf(k - 1, n, a, b)
+surprise = stats.betabinom.sf(k - 1, n, a, b)  # More than k - 1 failures
 plants.assign(expected=n * a / (a + b), chance=surprise).round(
     {"expected": 2, "chance": 4}
 )
 
 # %% [markdown]
-# The first four plants are just what she expected. The next four are each unlikely, and the last
-# two should almost never happen. One chance of 1 in 20 among ten plants would be no cause for
-# alarm, but this is a **conflict between the prior and the data**. Bayes' rule will not warn us of
-# it. Look at what it does with plant 10.
+# The first four plants give her no trouble, since she expected less than one failure of each. The
+# next four are each unlikely, and the last two should almost never happen. One chance of 1 in 20
+# among ten plants would be no cause for alarm, but this is a **conflict between the prior and the
+# data**. Bayes' rule will not warn us of it. Look at what it does with plant 10.
 
 # %% tags=["hide-input"]
 p = np.linspace(0.0002, 0.13, 500)
@@ -203,7 +205,7 @@ plt.show()
 # Here we have a better source than opinion, in the other plants. We do as we did for [the
 # pumps](pumps.ipynb). Each plant's $p$ comes from one Beta population, and we learn that population
 # on a grid. We describe it by its mean, and by how many demands it is worth, and we spread both
-# evenly on a logarithmic scale.
+# evenly on a logarithmic scale. In the code, `alpha` and `beta` are that population's $a$ and $b$.
 
 # %%
 mean, worth = np.meshgrid(
@@ -227,20 +229,23 @@ plants.round(4)
 # %% [markdown]
 # The last two columns are posterior means. With {term}`partial pooling`, plant 1 gets about 0.006,
 # which is three times what the expert's prior gave it. Its neighbours show that generators are
-# worse than she thought. Plant 10 stays near its own record, because they also show that plants
-# differ a great deal.
+# worse than she thought. Plant 10 is pulled down only to 0.05, against her 0.02, because they also
+# show that plants differ a great deal.
+#
+# That answers our opening question. For a single demand, the chance of failure is exactly the
+# posterior mean, which for plant 1 is about 1 in 160.
 #
 # ## How many failures should we expect?
 #
-# Suppose that plant 1 will face 200 more demands. We draw a population from the grid, then a value
-# of $p$ from the plant's posterior, and then a count with that $p$. The result is called the
-# **posterior predictive distribution**. Let us set it beside the tempting mistake of treating the
-# posterior mean as if it were the truth.
+# Over many demands the mean is not enough. Suppose that plant 1 will face 200 more demands. We draw
+# a population from the grid, then a value of $p$ from the plant's posterior, and then a count with
+# that $p$. The result is called the **posterior predictive distribution**. Let us set it beside the
+# tempting mistake of treating the posterior mean as if it were the truth.
 
 # %%
 rng = np.random.default_rng(seed)
 cell = rng.choice(weight.size, 100_000, p=weight.ravel())
-p = rng.beta(alpha.flat[cell], beta.flat[cell] + 140)
+p = rng.beta(alpha.flat[cell], beta.flat[cell] + 140)  # Its 140 successes
 failed = rng.binomial(200, p)
 
 print("                      Forecast   Mean as truth")
@@ -267,7 +272,7 @@ def _():
         round(first["pooled"], 3) == 0.006
         and round(first["pooled"] / first["expert"]) == 3
     )
-    assert last["pooled"] > 0.7 * last["conventional"]
+    assert round(last["pooled"], 2) == 0.05 and 150 < 1 / first["pooled"] < 170
     assert np.isclose(p.mean(), first["pooled"], rtol=0.02)
     assert np.mean(failed == 0) > 1.2 * naive.pmf(0) and np.mean(
         failed >= 6
@@ -341,7 +346,9 @@ page.answer(
 )
 
 # %% [markdown]
-# As a rule of thumb, it takes about $2/p$ clean tests to show that the probability is below $p$.
+# As a rule of thumb, it takes about $2/p$ clean tests with this prior. The classical rule asks for
+# $3/p$, so that a design which is only just too bad has no more than a 5% chance of passing. Agree
+# on the rule before the tests begin.
 #
 # ```{solution-end}
 # ```
@@ -352,8 +359,9 @@ page.answer(
 #
 # We can guard against a wrong expert beforehand. Give her prior a probability of 0.9, and the
 # Jeffreys prior the other 0.1. Each one's likelihood is the Beta-Binomial chance that it gave to
-# the record. Find the posterior probability that she is right, for plant 1 and for plant 10. Put
-# the two, in that order, in `trust`.
+# the record. Multiply each probability by its likelihood, and divide by their sum, to find the
+# posterior probability of her prior. Do that for plant 1 and for plant 10. Put the two, in that
+# order, in `trust`.
 # ```
 #
 # ```{solution-start} demands-3

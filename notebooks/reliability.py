@@ -158,12 +158,17 @@ plt.show()
 def shed(out, capacity):
     """MW shed with these lines out, for each row of MW at buses 1 and 2."""
     up = grid.drop(list(out))
+    # A row for each line, with 1 at the bus where it starts and -1 at its end
     ends = np.eye(6)[up["start"] - 1] - np.eye(6)[up["end"] - 1]
-    flow = ends / up[["reactance"]].values  # From angles to flows
+    flow = ends / up[["reactance"]].values  # Times the angles, it gives flows.
 
+    # The columns are 6 powers made, 6 loads shed and 6 angles.
+    # Rule 1: made + shed - flows away = demand
     balance = np.hstack([np.eye(6), np.eye(6), -ends.T @ flow])
+    # Rule 2: each flow, and its negative, is at most the rating.
     loading = np.hstack([np.zeros((len(up), 12)), flow])
 
+    # Rule 3: the most that each unknown can be, in each copy
     n = len(capacity)
     most = np.tile(np.r_[np.zeros(6), demand, np.full(6, np.inf)], (n, 1))
     most[:, :2] = capacity
@@ -188,9 +193,9 @@ for out in [set(), {1}, {9}, {1, 6}, {2, 7}]:
 # 165 MW and lines 2 and 7 can bring only 142, so 23 are shed although every bus is still connected.
 # Without 2 and 7, lines 1 and 6 can just manage.
 #
-# Generators fail too, and far more often than lines. They fail independently, so we can list the
-# chance of every capacity exactly, by adding one unit at a time. We drop the states that are rarer
-# than one in ten million.
+# Generators fail too, and are down for far more of the time than lines. They fail independently, so
+# we can list the chance of every capacity exactly, by adding one unit at a time. We drop the states
+# that are rarer than one in ten million.
 
 
 # %%
@@ -202,12 +207,14 @@ def capacities(units):
     return chance
 
 
-one, two = capacities(at_bus_1), capacities(at_bus_2)
-supply = pd.DataFrame(np.outer(one, two), one.index, two.index).stack()
+first, second = capacities(at_bus_1), capacities(at_bus_2)
+supply = pd.DataFrame(
+    np.outer(first, second), first.index, second.index
+).stack()
 supply = supply[supply > 1e-7]
 
 
-@functools.cache  # Each state of the lines is solved only once.
+@functools.cache  # Each set of lines is solved only once.
 def harm(out):
     """The chance of any shedding, and the mean MW, over the generators."""
     megawatts = shed(out, supply.index.tolist())
@@ -226,7 +233,8 @@ print(f"With perfect lines: {8760 * harm(UNBUILT)[1]:.0f} MWh a year")
 # that are out.
 #
 # The first function makes the outages, and the second does the walk. To be quick, it codes a state
-# as one number, in which line $i$ adds $2^i$.
+# as one number, in which line $i$ adds $2^i$. We take a year as 8,760 hours, as is usual for this
+# system, and try the walk on two outages that we can follow by hand.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -245,8 +253,10 @@ def hours_in_states(log, years):
     line = np.tile(log["line"], 2)[order]
     change = np.repeat([1, -1], len(log))[order]
 
+    # A line is out while it has had more starts than ends.
     code = sum(2**i * ((change * (line == i)).cumsum() > 0) for i in grid.index)
     lasted = np.diff(times[order].clip(max=8760 * years), append=8760 * years)
+    # Add up the time under each code, and turn the codes back into sets.
     hours = np.bincount(np.r_[0, code], np.r_[times.min(), lasted]) / years
     return {
         frozenset(i for i in grid.index if each >> i & 1): hours[each]
@@ -254,11 +264,19 @@ def hours_in_states(log, years):
     }
 
 
+two = pd.DataFrame({"line": [1, 6], "start": [100, 104], "hours": [10, 20]})
+for out, time in hours_in_states(two, years=1).items():
+    print(f"Lines out: {sorted(out)}. Hours: {time:.0f}")
+
 # %% [markdown]
+# Line 1 is out from hour 100 to 110, and line 6 from 104 to 124. So they share six hours, just as
+# the walk found.
+#
 # Two figures sum up a grid's reliability. The **loss of load probability** (LOLP) is the share of
 # the time in which some load is shed. The **energy not served** (ENS) is the megawatt-hours shed in
 # a year. For each, we add up the states' hours times their harm. As is usual for this system, we
-# hold the load at its peak all year.
+# hold the load at its peak all year. That is good for comparing designs, but a real year would lose
+# much less.
 #
 # Before we trust the simulator, we check it by another route. If lines are independent, the
 # probability of a state is a product of unavailabilities and availabilities, as in the last
@@ -309,7 +327,8 @@ def _():
 # The table gives each rate as if it were known. Suppose that each had come from five years of
 # records, so that its {term}`posterior` is a Gamma distribution with that mean. We simulate 200
 # **futures** of 100 years, each with its own draw of the rates. For comparison we simulate as many
-# with the rates fixed, which differ only by luck.
+# with the rates fixed, which differ only by luck. Each future gives its average ENS over the
+# century.
 
 
 # %%
@@ -330,9 +349,11 @@ futures = pd.DataFrame(
 futures.describe(percentiles=[0.05, 0.95]).loc[["mean", "5%", "95%"]].round()
 
 # %% [markdown]
-# The doubt hardly moves the mean, because most of the lines' harm is proportional to one rate, that
-# of line 9. But it makes the interval about three times as wide. A study with fixed rates claims to
-# know the answer far better than the records allow.
+# The doubt hardly moves the mean, because each line has a draw of its own. Twin lines that shared
+# one draw would raise it a little, as the transformers did. But the doubt makes the interval about
+# three times as wide. A study with fixed rates claims to know the long-run average far better than
+# the records allow. For any single year, luck outweighs both: one long outage of line 9 costs
+# several hundred MWh.
 
 
 # %% tags=["remove-cell"]
@@ -359,7 +380,7 @@ def _():
 # %%
 def with_common_modes(log):
     one = strike(pd.Series({1: 0.15, 2: 0.5}), YEARS, mean_hours=16)
-    return pd.concat([log, one, one.assign(line=one["line"] + 5)])
+    return pd.concat([log, one, one.assign(line=one["line"] + 5)])  # 6, 7
 
 
 def with_storms(log, share=0.4):
@@ -396,14 +417,16 @@ def _():
 
 # %% [markdown]
 # So on this grid the common modes matter most for the mean, and our doubt about the rates matters
-# most for the interval. On a grid where no single outage does harm, nearly all the risk comes from
-# lines that are out together, and the weather would count for much more.
+# most for the interval of the long-run average. On a grid where no single outage does harm, nearly
+# all the risk comes from lines that are out together, and the weather would count for much more.
 #
 # ## Which line is worth the money?
 #
-# We can halve the rate of any one line's own outages for 0.15 million dollars a year. Or we can
-# build line 10 for 0.55 million a year, or line 11 for 0.8 million. Say that each MWh not served
-# costs the customers 5,000 dollars. These prices are made up.
+# The generators cause most of the loss, but say that we own only the lines. We can halve the rate
+# of any one line's own outages for 0.15 million dollars a year. Or we can build line 10 for 0.55
+# million a year, or line 11 for 0.8 million. Say that each MWh not served costs the customers 5,000
+# dollars. These prices are made up. Each new line would take a route of its own, and so have no
+# common mode.
 #
 # We try every action on the same simulated history, with storms and common modes, so that luck
 # cancels out of the comparison. To halve a line's rate we remove every other one of its own
@@ -412,7 +435,7 @@ def _():
 
 # %%
 own = with_storms(strike(grid["rate"], YEARS))
-common = with_common_modes(own[:0])
+common = with_common_modes(own[:0])  # Added to an empty log
 
 
 def not_served(own, unbuilt=UNBUILT):
@@ -471,13 +494,18 @@ pd.DataFrame(outlook, rivals.index).round(2)
 # %% [markdown]
 # Building has the higher mean, but it is the better choice in only about six draws out of ten, and
 # it could lose money. Improving the line is almost sure to pay. As [we saw with
-# treatments](treatments.ipynb), a utility that can bear the risk should build, and a cautious one
-# has good reason not to.
+# treatments](treatments.ipynb), a company that can bear the risk should build, and a cautious one
+# has good reason not to. The call is close enough for our simplifications to matter. If bus 6 took
+# only 70% of its peak on average, both savings would shrink by that factor, and improving the line
+# would come out ahead. So would it if line 10 had to share line 9's towers.
 
 
 # %% tags=["remove-cell"]
 @page.demo
 def _():
+    lighter = 0.7 * 0.005 * rivals["MWh saved"] - rivals["cost"]
+    shared = gains.mean(axis=0) - [0, 0.005 * 0.15 * 16 * 20]
+    assert lighter.argmax() == shared.argmax() == 0
     assert 0.5 < np.mean(gains.argmax(1)) < 0.72
     assert (gains < 0).mean(0)[0] < 0.04 and (gains < 0).mean(0)[1] > 0.07
 
@@ -528,12 +556,13 @@ page.check(study.rates, study.repairs, study.together)
 @page.demo
 def _():
     (ours, alone, real), firm = cut_offs.values
-    assert max(ours, alone, real) < 1.35 * min(ours, alone, real)
+    assert max(ours, alone) < real and real < 1.35 * min(ours, alone, real)
     assert firm[1] < firm[2] / 10 and 1.1 < firm[0] / firm[2] < 2.6
     return f"""
         The figures are cut-offs a year. Where one outage is enough, in the first row, it
-        hardly matters whether outages are independent. The firm substations were cut off
-        {firm[2]:.0f} times a year. Our model expects {firm[0]:.0f}, which leans high,
+        hardly matters whether outages are independent, and both simulations fall somewhat
+        short of the {real:.0f} recorded. The firm substations were cut off
+        {firm[2]:.0f} times a year. Our model expects {firm[0]:.0f}, which is too many,
         and independence would have promised {firm[1]:.1f}."""
 
 
@@ -546,11 +575,13 @@ page.bpa("reliability")
 
 # %% [markdown] tags=["caption"]
 # Each of BPA's real years, against the forecast made from the other period. The bars are 90%
-# intervals.
+# intervals. An overlap is two lines being out at once. The records are from an extract that a
+# language model transcribed.
 
 # %% [markdown]
-# Independence misses every year. Our model is far closer, but it leans low, and every miss is a
-# year that was worse than it expected. Real grids have more very large events than it makes.
+# Independence misses every year. Our model is far closer, but its 90% intervals hold only 11 of the
+# 18 dots, and every miss is a year that was worse than it expected. BPA's grid had more very large
+# events than the model makes.
 #
 # ```{warning}
 # This last study has no power flow, and its network is deduced from the lines' names. It knows
@@ -580,8 +611,8 @@ page.bpa("reliability")
 # :label: reliability-1
 #
 # Line 9 fails once a year for ten hours, and bus 6 then loses all of its 20 MW. With pencil and
-# paper, find the energy a year that this loses, and put it in `radial`. What share is that of the
-# lines' part in the independent case?
+# paper, find the energy a year that this loses, and put it in `radial`. Then compare it with the
+# lines' part in the independent case.
 # ```
 #
 # ```{solution-start} reliability-1

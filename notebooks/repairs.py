@@ -56,8 +56,9 @@ records = page.using(
 #
 # We begin with a published case, whatever records the rest of the page uses. {cite:t}`kelly2011`
 # give the hours that it took, on fourteen occasions, to restore a nuclear plant's supply from the
-# grid. The usual model of such times is [the exponential](lifetimes.ipynb). With the Jeffreys
-# prior, its rate has a Gamma posterior whose two numbers are the count and the total time.
+# grid. The usual model of such times is [the exponential](lifetimes.ipynb). For waiting times the
+# Jeffreys prior is proportional to 1 over the rate, and adds nothing to the record. So the rate has
+# a Gamma posterior whose two numbers are the count and the total time.
 #
 # Then we check the model. For each draw of the rate we simulate fourteen recoveries, and see how
 # often the longest is as long as the real longest.
@@ -93,11 +94,12 @@ print(f"With one that is {share:.0%} of all their time: {as_large:.1%}")
 page.simulated = records.simulated
 
 # %% [markdown]
-# The rate and its interval are those in print. The longest recovery is on the high side for the
-# model, but the first check is a lenient one, since that very recovery pulled the rate down. The
-# second does not depend on the rate at all. One recovery makes up 42% of the total time, and the
-# exponential does that only about once in a hundred tries. Even fourteen cases show a longer tail
-# than it allows, and the tail is what empties a plant's batteries.
+# Their book prints the same rate of 0.91, and the same interval. The longest recovery is on the
+# high side for the model, but the first check is a lenient one, since that very recovery pulled the
+# rate down. The second does not depend on the rate at all. One recovery makes up 42% of the total
+# time, and the exponential does that only about once in a hundred tries. We chose that check after
+# seeing the data, so it is a hint and no proof. It suggests a longer tail than the model allows,
+# and the tail is what empties a plant's batteries.
 
 
 # %% tags=["remove-cell"]
@@ -116,8 +118,9 @@ def _():
 # %% [markdown]
 # ## A whole log
 #
-# Now for a grid's log. We take the last six years at most, and split them in two. We will learn
-# from the earlier half, and keep the later half hidden for a test.
+# Now for a grid's log, which the code calls `records`. For this first look we leave out any outage
+# whose duration is unknown. We take the last six years at most, and split them in two. We will
+# learn from the earlier half, and keep the later half hidden for a test.
 
 # %%
 half = min(3, len(records.years) // 2)
@@ -133,9 +136,9 @@ print(
 )
 
 # %% [markdown]
-# When a mean lies far above the median, a few huge values are pulling it up. Such a distribution is
-# called **heavy-tailed**. An ordinary histogram would show one tall bar and little else, so we look
-# at the logarithm of the minutes.
+# When a mean lies far above the median, a few huge values are pulling it up. If such values die out
+# more slowly than an exponential's do, the distribution is called **heavy-tailed**. An ordinary
+# histogram would show one tall bar and little else, so we look at the logarithm of the minutes.
 
 # %%
 x = np.log(minutes)
@@ -164,10 +167,10 @@ plt.show()
 def _():
     shares = np.histogram(x, np.arange(0.4, 14, 1.5))[0]
     assert shares.argmax() == 1 and (np.diff(shares[1:]) <= 0).all()
-    assert minutes.min() < 3 and minutes.max() > 10_080
+    assert minutes.min() < 3 and minutes.max() > 3 * 10_080
     return """
-        The demo's durations run from two minutes to over a week. Even on this axis they
-        are lopsided, with a peak at about ten minutes and a long slope down to the
+        The demo's durations run from two minutes to several weeks. Even on this axis they
+        are lopsided, with a broad peak under an hour and a long slope down to the
         right."""
 
 

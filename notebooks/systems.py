@@ -75,7 +75,9 @@ page = Page(
 # Let us check it in two ways, on a poor machine that fails once in 40 hours and takes 10 to repair.
 # The first is to simulate 20,000 such machines in steps of three minutes. The second works for any
 # number of states. We put the rates in a table, with a row for the state that is left and a column
-# for the state that is entered, and take its **matrix exponential**.
+# for the state that is entered, and minus the rate of leaving on the diagonal. SciPy's **matrix
+# exponential** `expm` of that table times $t$ then gives, in row $i$ and column $j$, the chance of
+# being in state $j$ at time $t$ after starting in $i$.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -83,7 +85,8 @@ fail, mend, step = 1 / 40, 1 / 10, 0.05  # Per hour, and in hours
 
 down, simulated = np.zeros(20_000, dtype=bool), []
 for _ in range(1000):
-    down ^= rng.random(len(down)) < step * np.where(down, mend, fail)
+    flips = rng.random(len(down)) < step * np.where(down, mend, fail)
+    down = np.where(flips, ~down, down)
     simulated.append(down.mean())
 
 hours = step * np.arange(1, 1001)
@@ -183,8 +186,8 @@ rate = rng.gamma(parts["failures"] + 0.5, 1 / parts["years"], size)
 rate = pd.DataFrame(rate, columns=parts.index)
 rate["T2"] = rate["T1"]
 
-load = rate * parts["repair hours"] / 8766  # Lambda times r, with r in years
-q = load / (1 + load)
+lambda_r = rate * parts["repair hours"] / 8766  # Hours in an average year
+q = lambda_r / (1 + lambda_r)
 
 MINUTES = 8766 * 60
 parts.assign(rate=rate.mean(), minutes_down=MINUTES * q.mean()).round(3)
@@ -221,13 +224,18 @@ def substation(q):
 
 lost = MINUTES * substation(q)
 low, high = np.quantile(lost, [0.05, 0.95])
-print(f"Minutes a year without supply: {lost.mean():.1f}")
+print(f"Minutes a year without supply, in the long run: {lost.mean():.1f}")
 print(f"90% interval: {low:.1f} to {high:.1f}")
 
 # %% [markdown]
-# Each line and each transformer is down for hours every year, and yet the substation loses only a
-# few minutes. That is what a second path buys. The interval is wide, since it rests on very few
+# In the long run each line and each transformer is down for hours a year, and yet the substation
+# loses only a few minutes. That is what a second path buys. These are averages: nearly every year
+# loses nothing, and a rare one loses hours. The interval is wide, since it rests on very few
 # failures.
+#
+# All this takes the components to be independent, and never out for maintenance. We know that
+# [lines trip together](together.ipynb). Just one shared outage of 20 hours in a decade would add
+# 120 minutes a year, and swamp everything else. The next chapter puts such outages in.
 #
 # ## Fault trees and cut sets
 #
@@ -241,7 +249,8 @@ print(f"90% interval: {low:.1f} to {high:.1f}")
 #
 # In Python the tree is one line of logic. From it we can find the **cut sets**, which are the sets
 # of components whose joint failure loses the supply. A cut set is **minimal** if it has no member
-# to spare. We simply try every set, starting from the smallest.
+# to spare. We simply try every set, starting from the smallest. For two sets, `a <= b` asks whether
+# all of `a` is in `b`.
 
 
 # %%
@@ -271,7 +280,8 @@ by_cut = pd.DataFrame({" & ".join(cut): q[cut].prod(axis=1) for cut in cuts})
 # %%
 exact = 0
 for state in product([False, True], repeat=5):
-    if supply_lost(set(parts.index[list(state)])):
+    down = set(parts.index[list(state)])  # The names that are marked True
+    if supply_lost(down):
         exact += np.where(state, q, 1 - q).prod(axis=1)
 
 answers = {
@@ -313,8 +323,8 @@ both.assign(ratio=both["draws"] / both["means"]).round(2)
 # For the busbar and for the lines the means give the right average. For the transformers they give
 # too little. The two lines have separate records, so if we have underrated one, that says nothing
 # of the other. The transformers share one rate. If it is twice what we think, then both fail twice
-# as often, and they are down together four times as often. If it is half what we think, we gain
-# much less than that.
+# as often, and they are down together four times as often. If it is half what we think, they are
+# down together a quarter as often. But 4 and ¼ average to well over 1.
 #
 # There is a formula for this. The mean of a square is the square of the mean plus the variance, and
 # for a Gamma posterior with shape $a$ that gives
@@ -358,13 +368,14 @@ importance = pd.DataFrame(rows).T
 importance.round({"Birnbaum": 4, "Fussell-Vesely": 2})
 
 # %% [markdown]
-# By Birnbaum's measure the busbar dwarfs the rest, so it is the one that must never be taken out
-# for work without a plan. Line B comes next, although it is the better line, because whenever it is
-# out we depend on the poor one.
+# By Birnbaum's measure the busbar dwarfs the rest, since taking it out blacks out the load. Line B
+# comes next, although it is the better line, because whenever it is out we depend on the poor one.
+# This is the measure to consult before taking anything out for work.
 #
-# For spending money the second column is the guide. The two members of a pair get the same share,
-# since mending either one removes their cut set. The three shares are close, and they are
-# uncertain. So we ask of each draw which cut set is the largest.
+# The second column is the most that an improvement could save, and is the one to set against its
+# cost. The two members of a pair get the same share, since mending either one removes their cut
+# set. The three shares are close, and they are uncertain. So we ask of each draw which cut set is
+# the largest.
 
 # %%
 largest = by_cut.idxmax(axis=1).value_counts(normalize=True)
@@ -373,8 +384,8 @@ largest.rename("chance of being the largest").round(2)
 # %% [markdown]
 # The lines are the likeliest culprit, but there is an even chance that it is one of the other two.
 # The transformers are the least likely, although their mean is above the busbar's. They owe that
-# mean to a small chance of being very bad. So before buying a third transformer, it may pay to
-# learn more about the type.
+# mean to a small chance of being very bad. So which should we improve? At equal cost we would start
+# with the lines, and we would learn more about the type before buying a third transformer.
 
 
 # %% tags=["remove-cell"]
@@ -444,8 +455,9 @@ page.answer(
 #
 # Split the busbar in two, so that line A and T1 are on the half `west`, and line B and T2 on the
 # half `east`. A breaker `tie` joins the halves. Supply can now run straight along either side, or
-# cross over by the tie, which needs both halves. Write the fault tree, and use `minimal_cuts` to
-# count its minimal cut sets. Put the number in `cut_count`.
+# cross over by the tie, which needs both halves. List the four paths from the grid to the load. The
+# supply is lost if every one of them has a component down. Write that as a function, and use
+# `minimal_cuts` to count its minimal cut sets. Put the number in `cut_count`.
 # ```
 #
 # ```{solution-start} systems-2
@@ -539,8 +551,9 @@ page.answer(
 )
 
 # %% [markdown]
-# A repair four times as quick makes that cut set sixteen times as rare. For a parallel pair, quick
-# repair is worth just as much as a low rate.
+# A repair four times as quick makes that cut set sixteen times as rare. For the minutes that a
+# parallel pair loses, quick repair is worth just as much as a low rate. It does less for the number
+# of interruptions, which falls only fourfold.
 #
 # ```{solution-end}
 # ```

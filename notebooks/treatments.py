@@ -34,8 +34,6 @@ draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
-from bisect import bisect
-
 import arviz as az
 import matplotlib.pyplot as plt
 import numpy as np
@@ -168,8 +166,8 @@ plt.show()
 # A treatment that does nothing is called a **placebo**, and this one looks like a great success.
 # The figure shows two reasons. In the first three years the counts lie above the true rates,
 # because we picked lines that had been unlucky. Then the true rates themselves sink, because we
-# picked lines near the top of a bad spell. The other lines show no fall at all, so comparing with
-# them would not have saved us.
+# picked lines near the top of a bad spell. The other lines drift upwards for the opposite reasons,
+# so comparing with them would have made our mistake larger.
 
 
 # %% tags=["remove-cell"]
@@ -227,8 +225,8 @@ if summary["r_hat"].max() > 1.05:
 # %% [markdown]
 # The model has found the planted values. The share and the memory are the hardest to learn, because
 # an effect that fades slowly looks much like one that lasts. That also makes them mix slowly, and
-# we would want more draws before we quoted either. What we need is the forecast, which depends
-# little on how the two are told apart.
+# we would want more draws before we quoted either. What we will use is the forecast, so we check
+# its own {term}`effective sample size <Effective sample size (ESS)>` below.
 #
 # For comparison we fit the model of [the pumps](pumps.ipynb), in which each rate is steady, to the
 # same years. Then we add up each model's rates over the treated years of the chosen lines. That
@@ -254,6 +252,8 @@ for name, rates in models.items():
     print(f"  Its 90% intervals hold {held:.0%} of the true rates of year 6.")
 
 print(f"The truth: expect {truth[3:6, worst].sum():.0f}")
+ess = float(az.ess(without["Wandering rates"].reshape(4, -1)))
+print(f"Effective draws of the wandering forecast: {ess:.0f}")
 
 # %% [markdown]
 # The steady model expects too many. It knows that some of a bad record is luck, but it takes the
@@ -272,12 +272,12 @@ print(f"The truth: expect {truth[3:6, worst].sum():.0f}")
 # and removing those that lose.
 
 # %%
-grid = np.exp(np.linspace(-3, 3, 601))
+grid = np.exp(np.linspace(-3, 3, 300))
 
 
 def ratio_posterior(count, expected):
-    means = np.outer(grid, expected[:: max(1, len(expected) // 1000)])
-    chances = stats.poisson.pmf(count, means).mean(axis=1)
+    some = np.quantile(expected, np.linspace(0.005, 0.995, 100))  # For speed
+    chances = stats.poisson.pmf(count, np.outer(grid, some)).mean(axis=1)
     chances *= stats.norm.pdf(np.log(grid))
     return chances / chances.sum()
 
@@ -305,33 +305,67 @@ def _():
     assert 0.84 < held < 0.95
     assert (abs(summary["mean"] - summary["truth"]) < 2 * summary["sd"]).all()
     placebo, halving = verdicts.loc["Placebo"], verdicts.loc["Halving"]
-    assert (
-        placebo["ratio"].iloc[1] < 0.93
-        and placebo["upper"].iloc[1] < 1.1 < placebo["upper"].iloc[2]
-    )
-    assert placebo["lower"].iloc[2] < 1
-    assert halving["lower"].iloc[2] < 0.5 < halving["upper"].iloc[2] < 1
+    assert placebo["ratio"].iloc[1] < 0.93 and placebo["ratio"].iloc[2] > 1.05
+    assert placebo["lower"].iloc[2] < 1 < placebo["upper"].iloc[1] and ess > 250
+    assert (halving["lower"][1:] < 0.5).all() and halving["upper"][1:].between(
+        0.5, 1
+    ).all()
     return f"""
         Comparing after with before credits the placebo with a saving of
-        {1 - placebo["ratio"].iloc[0]:.0%}. The steady model still credits it with
-        {1 - placebo["ratio"].iloc[1]:.0%}, and its 90% interval barely reaches 1. The
-        wandering model's interval is wider, and has 1 well inside it. That is not mere
-        vagueness, for when the halving is real its interval holds 0.5 and rules out 1."""
+        {1 - placebo["ratio"].iloc[0]:.0%}. Both models take most of that away. The
+        steady one is left with a saving of {1 - placebo["ratio"].iloc[1]:.0%}, and the
+        wandering one with a harm of {placebo["ratio"].iloc[2] - 1:.0%}. Both intervals
+        hold 1 for the placebo, and both find the halving."""
+
+
+# %% [markdown]
+# From this table you might prefer the steady model, as its intervals are narrower. But the
+# placebo's count happened to come out above its true mean, and that luck hid the model's bias. Let
+# us replay the last three years 500 times, and see how often each model would declare that the
+# placebo worked. We say that it does so if its whole 90% interval is below 1.
+
+
+# %%
+def convinces(count, expected):
+    return ratio_posterior(count, expected)[grid < 1].sum() > 0.95
+
+
+replays = pd.Series(rng.poisson(truth[3:6, worst].sum(), 500)).value_counts()
+fooled = {}
+for name, expected in without.items():
+    fooled[name] = (
+        replays @ [convinces(n, expected) for n in replays.index] / 500
+    )
+    print(f"{name}: fooled in {fooled[name]:.0%} of the replays")
+
+# %% [markdown]
+# The steady model is fooled more than half of the time on this grid, and the wandering model hardly
+# ever. Its wider interval is the honest one.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert (
+        0.5 < fooled["Steady rates"] < 0.75 and fooled["Wandering rates"] < 0.02
+    )
+    assert after > truth[3:6, worst].sum()
 
 
 # %% [markdown]
 # One simulated grid proves little, and ours was made to suit the model. The harder test is a
 # placebo on real records. The package has this model as `decisions.judge_treatments`, with lengths,
 # voltages and a third effect that passes within its year. We settled its form on simulations. Then
-# we gave it BPA's ten worst lines up to each of three years, for all causes and for each of nine
-# groups of causes, and told it that they had been treated.
+# we ranked BPA's lines on their records up to 2017, 2018 or 2019, and told it that the ten worst
+# had been treated. We did that for all causes and for each of nine groups of causes, which makes 30
+# cases.
 
 # %% tags=["remove-input"]
 page.bpa("placebo")
 
 # %% [markdown] tags=["caption"]
-# Thirty placebos on BPA's real records of 2016-2021, from a model-transcribed extract. Each bar is
-# a 90% interval for the ratio, and each cross is after over before.
+# Thirty placebos on BPA's real records of 2016-2021, from an extract that a language model
+# transcribed. Each bar is a 90% interval for the ratio, and each cross is after over before.
 
 # %% tags=["remove-input"]
 placebo = pd.read_csv(sources() / "book/bpa/placebo.csv", index_col=0).loc[
@@ -345,7 +379,8 @@ page.say(f"""
     The extended model has steady rates but allows for bad years,
     and its forecast passes in {placebo["With the extended model"]:.0f}, so this test
     cannot tell the two apart.
-    For most single causes the bars are very long, as ten lines have few such outages.
+    The cases share many outages, and long bars pass easily: for most single causes,
+    ten lines have too few outages to show even a halving.
     [The results page](../book/bpa-results.md#did-it-work) has the details.""")
 
 # %% [markdown]
@@ -356,11 +391,12 @@ page.say(f"""
 #
 # ## Which lines should we treat next?
 #
-# It is now the end of year 6. Say that the halving was real, and that we have 1.5 million dollars
-# for the same work on other lines. A decision needs three things: the **actions** open to us, our
-# beliefs about what each will lead to, and a value for every outcome. The value is called a
-# **utility**, or a **loss** if we count what is bad. The rule is then to take the action with the
-# best **expected** utility, averaged over our beliefs.
+# It is now the end of year 6. Say that the work did halve the rate, though all that we know is the
+# posterior in the last row of our table. We have 1.5 million dollars for the same work on other
+# lines. A decision needs three things: the **actions** open to us, our beliefs about what each will
+# lead to, and a value for every outcome. The value is called a **utility**, or a **loss** if we
+# count what is bad. The rule is then to take the action with the best **expected** utility,
+# averaged over our beliefs.
 #
 # Our beliefs come first. We carry each draw of the wandering model on for five years, with new
 # shocks, at the average level of the past years.
@@ -377,8 +413,8 @@ print("Years, lines and draws:", future.shape)
 
 # %% [markdown]
 # The package's own fits can look several years ahead too, as in `fit.forecast(5.0)`. They hold each
-# rate steady, which is sound for a whole grid. Let us see what it does for the lines that we are
-# most likely to choose, the twenty untreated ones with most outages.
+# lasting rate steady, which is sound for a whole grid. Let us see what the extended model does for
+# the lines that we are most likely to choose, the twenty untreated ones with most outages.
 
 # %%
 untreated = np.delete(np.arange(400), worst)
@@ -392,7 +428,7 @@ steady = outage_rates.fit(
 )
 five_years = {
     "Their own average": 5 * outages[:, top].mean(axis=0).sum(),
-    "Steady rates": steady.forecast(5.0).expected().iloc[top].sum(),
+    "The extended model": steady.forecast(5.0).expected().iloc[top].sum(),
     "Wandering rates": future[:, top].sum(axis=(0, 1)).mean(),
     "The truth": truth[6:, top].sum(),
 }
@@ -403,7 +439,7 @@ page.check(pooled, steady)
 
 # %% [markdown]
 # Regression to the mean spoils promises just as it spoils verdicts. A business case built on these
-# lines' own average would promise far too much. The steady model promises less, and the wandering
+# lines' own average would promise far too much. The extended model promises less, and the wandering
 # model comes nearest to the truth.
 #
 # Next come the values. Treating a line costs 20,000 dollars, and 2,000 more for each mile. Some
@@ -469,9 +505,9 @@ def _():
     assert savings["true hours"].between(savings["5%"], savings["95%"]).all()
     assert by_hours["true hours"] > 1.3 * naive["true hours"]
     return f"""
-        Each plan is best by its own measure, so we must say what we care about before
-        we can say which lines to treat. Working down the list of counts is best by
-        neither, because it spends the money on long lines. For the same budget, the
+        Each of the last two plans is best by its own measure, so we must say what we care
+        about before we can say which lines to treat. Working down the list of counts is
+        best by neither, because it ignores both cost and repair time. For the same budget, the
         last plan expects to save {by_hours["hours"]:,.0f} hours where the first expects
         {naive["hours"]:,.0f}. Its 90% interval is wide, from {by_hours["5%"]:,.0f} to
         {by_hours["95%"]:,.0f}. The last column uses the true rates and the true ratio,
@@ -486,11 +522,12 @@ def _():
 # the work. These are the hours that the lines' rates lead us to expect. The luck of five actual
 # years would spread them further.
 #
-# A large utility that takes many such bets can go by the mean gain. A small one may fear a loss
+# A large company that takes many such bets can go by the mean gain. A small one may fear a loss
 # more than it likes an equal gain. We can say so with a utility that bends, such as
 # $U(x) = 1 - e^{-x/R}$. The **risk tolerance** $R$ is roughly the size of loss that begins to hurt.
-# The sure sum that has the same utility as the gamble is its **certainty equivalent**, and we
-# should act if that is above zero.
+# The sure sum that has the same utility as the gamble is its **certainty equivalent**, which here
+# is $-R \ln(1 - \text{mean } U)$. We should act if that is above zero. All sums are in thousands of
+# dollars.
 
 # %%
 plan = plans["Most hours saved"]
@@ -504,9 +541,11 @@ for tolerance in [5000, 500]:
     print(f"With R = {tolerance}, it is worth a sure {sure[tolerance]:.0f}")
 
 # %% [markdown]
-# The plan pays on average, and a utility with deep pockets should go ahead. One for which a loss of
+# The plan pays on average, and a company with deep pockets should go ahead. One for which a loss of
 # half a million dollars is serious should not. They hold the same posterior and differ only in
-# their utilities. Neither needed to ask whether the effect was "significant".
+# their utilities. Neither needed to ask whether the effect was "significant". We did assume that
+# the work does as much for these lines as for the first thirty, that every hour out costs the same,
+# and that nothing counts after five years. A real case would test each of those.
 
 
 # %% tags=["remove-cell"]
@@ -520,7 +559,7 @@ def _():
 #
 # Suppose that we go ahead, and that the work really does halve the rate. How many years will it
 # take for these lines alone to show it? The chance that a study finds an effect that is there is
-# called its **power**. We say that it finds one if the 90% interval lies below 1.
+# called its **power**.
 #
 # We can work that out beforehand. For each length of study, we find the highest count that would
 # convince us. The power is the chance of a count that low, if the rate is halved.
@@ -528,16 +567,13 @@ def _():
 
 # %%
 def power(expected, true_ratio=0.5):
-    def convinces(count):
-        return ratio_posterior(count, expected)[grid < 1].sum() > 0.95
-
-    # The first count that fails to convince, found by halving the range
-    possible = range(int(expected.mean()) + 1)
-    limit = bisect(possible, 0, key=lambda count: not convinces(count))
+    limit = 0  # The first count that is too high to convince us
+    while convinces(limit, expected):
+        limit += 1
     return stats.poisson.cdf(limit - 1, true_ratio * expected).mean()
 
 
-groups = {f"All {len(plan)} lines": plan, "Five of them": plan[:5]}
+groups = {f"All {len(plan)} lines": plan, "Its first five": plan[:5]}
 powers = {
     name: [power(each) for each in future[:, group].sum(axis=1).cumsum(axis=0)]
     for name, group in groups.items()
@@ -554,7 +590,7 @@ def _():
     return f"""
         After one year, the whole plan would show a true halving with a chance of
         {whole[1]:.0%}. The usual aim is 80%, and two years are safely past that. A trial on
-        five lines has only {few[5]:.0%} after five years, and its power moves in jumps
+        these five lines has only {few[5]:.0%} after five years, and its power moves in jumps
         because the count is a small whole number. If such a trial finds nothing, that
         says very little against the work."""
 
@@ -563,7 +599,8 @@ def _():
 page.say(f"""
     Does the power mean what it says? In BPA's thirty cases we also planted
     halvings. The power foretold that {placebo["Foretold by the power"]:.1f} of
-    them would be found, and on average {placebo["Halvings found"]:.1f} were.""")
+    the 30 would be found. Averaged over the tosses of the coin,
+    {placebo["Halvings found"]:.1f} were.""")
 
 # %% [markdown]
 # ## On your own lines
@@ -691,7 +728,7 @@ page.answer(
 )
 
 # %% [markdown]
-# No further study can be worth more than this to a utility that goes by the mean. Information has
+# No further study can be worth more than this to a company that goes by the mean. Information has
 # value only in the cases where it would change what we do.
 #
 # ```{solution-end}
@@ -729,8 +766,9 @@ def _():
 
 
 # %% [markdown]
-# A cut of a quarter could be well worth having, and yet there is a large chance that five years of
-# records would fail to show it.
+# At our prices a cut of a quarter is close to breaking even, so it is just the case in which we
+# would most like to know. Yet there is a large chance that five years of records would fail to show
+# it.
 #
 # ```{solution-end}
 # ```

@@ -176,7 +176,8 @@ def covered(found, truth):
     return np.sum((low < truth) & (truth < high))
 
 
-true_level, true_slope = rng.normal(0, [[[1]], [[0.15]]], (2, 100, 1))
+true_level = rng.normal(0, 1, (100, 1))
+true_slope = rng.normal(0, 0.15, (100, 1))
 table = under_the_real(np.exp(true_level + true_slope * (time - 7.5)))
 
 with pm.Model():
@@ -188,14 +189,19 @@ with pm.Model():
 level, slope = trend["level"].values, trend["slope"].values
 held = {"trend": covered(slope, true_slope)}
 print(f"The interval holds {held['trend']} of the 100 simulated slopes")
+print(f"A slope's SD: 0.15 in the prior, {slope.std(axis=-1).mean():.2f} now")
 print(
     "Probability of a rise, lines 2 and 8:", (slope[:2, 0] > 0).mean(1).round(2)
 )
 
 # %% [markdown]
 # The intervals hold about as many of the planted slopes as they should. With 100 lines, chance
-# alone can put that count anywhere from about 84 to 96. As for the real lines, the model says that
-# line 2 is very probably improving and that line 8 is very probably getting worse.
+# alone can put that count anywhere from about 84 to 96. A model that ignored the data would pass
+# that test too, so we also made sure that the posteriors are narrower than the prior.
+#
+# As for the real lines, the slope is very probably downwards for line 2 and upwards for line 8.
+# Read that with care, here and for the valve. This model takes for granted that there is some
+# trend, and it has no other way to explain a few bad years.
 #
 # ## A change point
 #
@@ -214,7 +220,8 @@ print(
 #
 # We compute its logarithm for every candidate. Then `logsumexp` adds the likelihoods up, and
 # `pm.Potential` hands the logarithm of that sum to PyMC in place of an observed variable. Each
-# candidate's share of the sum is its probability.
+# candidate's share of the sum is its probability, and `softmax` works those shares out from the
+# logarithms.
 
 # %%
 true_before, true_after = rng.exponential(1.5, (2, 100, 1))
@@ -250,7 +257,7 @@ plt.show()
 
 # %% [markdown]
 # Line 2 most probably changed after its second year. For line 8 the likeliest change comes after
-# year 10 or 11, but every other year keeps some probability. Remember what we asked, though. This
+# year 10 or 11, but all the other years keep some probability. Remember what we asked, though. This
 # model takes for granted that there was a change, and it will name a likeliest year for a line that
 # never changed at all.
 #
@@ -283,9 +290,10 @@ held["walk"] = covered(walk["rate"].values[:, -1], true_rates[:, -1])
 print(f"The interval holds {held['walk']} of the 100 simulated latest rates")
 
 # %% [markdown]
-# All three counts are within chance of 90, so the models pass their check. Let us draw what each of
-# them believes about the real lines, and let each run on for six more years. The trend keeps its
-# slope, the step keeps its later rate, and the walk takes new random steps.
+# All three counts are within chance of 90. That checks our code, and says nothing of which model
+# suits a real line. Let us draw what each of them believes about the real lines, and let each run
+# on for six more years. The trend keeps its slope, the step keeps its later rate, and the walk
+# takes new random steps.
 
 # %% tags=["hide-input"]
 span = np.arange(1, 21)[:, None]
@@ -327,6 +335,7 @@ plt.show()
 @page.demo
 def _():
     assert all(80 <= each <= 98 for each in held.values())
+    assert slope.std(axis=-1).mean() < 0.09
     rising = (slope[:2, 0] > 0).mean(axis=1)
     assert rising[0] < 0.1 and rising[1] > 0.9
     assert c[chance[0].argmax()] == 2 and c[chance[1].argmax()] in (10, 11)
@@ -362,7 +371,8 @@ def _():
 # product of the rates at those ages, times $e^{-\mu}$ for the lack of any others.
 #
 # This needs the ages at failure in their order, which none of our published cases gives. So we
-# **simulate** a tap changer over 20 years, with a true shape of 2.
+# **simulate** a tap changer over 20 years, with a true shape of 2. The share of its failures that
+# come by age $t$ is then $(t/20)^2$, so we draw that share evenly and take its square root.
 
 # %%
 ages = 20 * np.sort(np.random.default_rng(1).random(24)) ** (1 / 2)
@@ -384,7 +394,7 @@ print("  by formula:", exact.ppf([0.05, 0.95]).round(2))
 # check than simulation, because the Gamma prior happens to be {term}`conjugate <Conjugate prior>`.
 # It gains $n$ in its shape and $\sum \ln(T / t_i)$ in its rate, and PyMC agrees with that formula.
 # Look at how wide the interval is, though. Even two dozen failures leave the shape loosely known,
-# and a typical line has only seven in fourteen years.
+# and a line that trips once in two years would take half a century to have as many.
 
 
 # %% tags=["remove-cell"]
@@ -408,10 +418,18 @@ def _():
 # after them.
 #
 # That is hundreds of small fits, so we use a grid of slopes as we did for [the pumps](pumps.ipynb).
-# For each slope, a Gamma prior on the level can be updated by two additions, if we count each
-# year's exposure as larger or smaller by the trend. The argument `slope_sd` is the SD of the
-# slope's prior, and 0 makes the rate steady. We score a forecast by its {term}`deviance`, so lower
-# is better.
+# Once the slope $b$ is fixed, a year in which the trend doubles the rate is just like two years of
+# {term}`exposure`. So a Gamma prior on the rate in the middle year can be updated as usual. Its
+# first number gains the line's outages, which gives $A$. Its second gains $\sum_t e^{bt}$, which
+# gives $B$. Averaging over that rate leaves each slope with a likelihood proportional to
+#
+# $$
+# e^{\,b \sum_t t N_t} \big/\, B^A
+# $$
+#
+# Our prior is worth one and a half outages at the grid's average rate. The argument `slope_sd` is
+# the SD of the slope's prior, and 0 makes the rate steady. We score a forecast by its
+# {term}`deviance`, so lower is better.
 
 # %% tags=["hide-input"]
 known = page.counts
@@ -428,16 +446,19 @@ records = page.using(
 def deviance(yearly, exposure, when, slope_sd):
     past, watched = yearly[:, :-3], exposure[:, :-3]
     t = when - when[:-3].mean()
+    # Fifty slopes, spaced so that each has the same prior probability
     slopes = slope_sd * stats.norm.ppf(np.linspace(0.01, 0.99, 50))
 
-    shape = 1.5 + past.sum(axis=1, keepdims=True)
-    rate = 1.5 * watched.sum() / past.sum()
-    rate = rate + watched @ np.exp(np.outer(t[:-3], slopes))
-    logs = np.outer(past @ t[:-3], slopes) - shape * np.log(rate)
-    each = shape / rate * np.exp(slopes * t[-1])  # A forecast for each slope
+    # A row for each line, and a column for each slope
+    A = 1.5 + past.sum(axis=1, keepdims=True)
+    B = 1.5 * watched.sum() / past.sum()
+    B = B + watched @ np.exp(np.outer(t[:-3], slopes))
+    logs = np.outer(past @ t[:-3], slopes) - A * np.log(B)
+    carried_on = A / B * np.exp(slopes * t[-1])
 
-    forecast = (special.softmax(logs, axis=1) * each).sum(axis=1)
-    return 2 * special.kl_div(yearly[:, -1], forecast * exposure[:, -1]).sum()
+    mean = (special.softmax(logs, axis=1) * carried_on).sum(axis=1)
+    # kl_div(y, m) is y ln(y / m) - y + m, which is half a Poisson deviance.
+    return 2 * special.kl_div(yearly[:, -1], mean * exposure[:, -1]).sum()
 
 
 # %% [markdown]
@@ -474,7 +495,8 @@ page.say(f"""
     Where the trends are real, the prior that matches them scores
     {relative.iloc[2, 0]:.0f}, so extrapolating helps. Where rates only rise and fall,
     the same prior scores {relative.iloc[2, 1]:.0f}, since it carries each rise on
-    just as that rise is ending. On the records it scores {relative.iloc[2, 2]:.0f}.""")
+    just as that rise is ending. On the records it scores {relative.iloc[2, 2]:.0f}.
+    {"These are simulated too, so they say nothing of real lines." * records.simulated}""")
 
 
 # %% tags=["remove-cell"]
@@ -485,10 +507,10 @@ def _():
 
 
 # %% [markdown]
-# The widest prior is worse still in both simulated worlds, because it takes the noise in a few
-# counts for a steep slope. So extrapolate only when you know of a cause that will go on acting,
-# such as wear, and keep the slope's prior narrow. Real lines seem to live in the second world: on
-# BPA's records [the trends of whole groups of causes forecast worse than their plain
+# In both simulated worlds the widest prior does worse than that, because it takes the noise in a
+# few counts for a steep slope. So extrapolate only when you know of a cause that will go on acting,
+# such as wear, and keep the slope's prior narrow. Real records can behave like the second world. On
+# BPA's, [the trends of whole groups of causes forecast worse than their plain
 # averages](../book/bpa-results.md#trends), although a few of them did hold.
 #
 # ## Finding the few that changed
@@ -595,7 +617,7 @@ def _():
         All {len(recent)} diamonds lie above the dashed line. The highest three stand
         clear of every sound line with a similar past, and they are the three that the
         rule flags. The others had from {recent.iloc[0]} to {recent.iloc[-4]} recent
-        outages, and if you covered up the colours you could not pick them out. So the
+        outages, and some sound lines look just as bad. So the
         rule is right to be unsure. Yet its order is useful, since
         {np.sum(places <= 10)} of its first ten lines do age."""
 
@@ -609,8 +631,9 @@ def _():
 # {cite:t}`benjamini1995` then allows for the number of lines tested. A fair contest needs over a
 # hundred fits, so its result is stored with the book. [That
 # study](../book/bpa-results.md#finding-lines-that-got-worse) simulated histories in which one line
-# in twenty fails four times as often in the last four years, and others in which nothing changes.
-# Both rules were asked for 10% false discoveries.
+# in twenty fails four times as often in the last four years, and as many in which no lasting rate
+# changes. In all of them lines have good and bad years. Both rules were asked for 10% false
+# discoveries.
 
 # %% tags=["remove-input"]
 contest = pd.read_csv(sources() / "book/bpa/deterioration.csv", index_col=0)
@@ -618,9 +641,10 @@ page.table(contest, "Our rule against the test", ".0%", simulated=True)
 
 # %% [markdown]
 # When some lines really have changed, the two rules do about equally well, and both miss most of
-# those lines. The difference is in the last row. When nothing has changed, the test raises a false
-# alarm more often than the 10% that it promised, because it takes a run of bad years for a lasting
-# change. Our model knows that lines have bad years.
+# those lines. The third row makes that contest even, by using the truth to cut both lists at the
+# same share of false alarms. The difference is in the last row. When nothing has changed, the test
+# raises a false alarm more often than the 10% that it promised, because it takes a run of bad years
+# for a lasting change. Our model knows that lines have bad years.
 
 
 # %% tags=["remove-cell"]
@@ -639,8 +663,8 @@ def _():
 # - Models that agree about the past can disagree widely about the future, and a short record will
 #   not choose among them.
 # - Extrapolating pays only if the trend has a cause that lasts. A backtest shows whether it does.
-# - Among many lines, choose how many false alarms to put up with. Counts reveal only large changes
-#   on busy lines, and do not replace looking at the equipment.
+# - Among many lines, choose how many false alarms to put up with. Counts reveal only large changes,
+#   and do not replace looking at the equipment.
 #
 # [Next](treatments.ipynb) we ask whether we can change a rate ourselves, and the wandering rate
 # will turn out to matter most. {cite:t}`kelly2011` have more on trends and on repairable systems.
@@ -719,12 +743,12 @@ def _():
 # ```{exercise}
 # :label: trends-3
 #
-# Our change-point model assumed that there was a change. Test that for line 8. With an exponential
-# prior of mean 1.5, a stretch of $t$ years with $n$ outages has a likelihood proportional to
-# $n! \,/\, \big(1.5\,(t + 1/1.5)^{n+1}\big)$. For a change, multiply those of the two stretches,
-# and average over the 13 change points. For no change, take all 14 years as one stretch. If the two
-# stories are equally probable beforehand, what is the posterior probability of a change? Put it in
-# `any_change`.
+# Our change-point model assumed that there was a change. Test that for line 8. Take a stretch of
+# $t$ years with $n$ outages, and average $\lambda^n e^{-\lambda t}$ over our exponential prior of
+# mean 1.5. That gives $n! \,/\, \big(1.5\,(t + 1/1.5)^{n+1}\big)$. Keep every factor. For a change,
+# multiply those of the two stretches, and average over the 13 change points. For no change, take
+# all 14 years as one stretch. If the two stories are equally probable beforehand, what is the
+# posterior probability of a change? Put it in `any_change`.
 # ```
 #
 # ```{solution-start} trends-3
@@ -801,12 +825,12 @@ page.answer(
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert 10 < five_years < 16
+    assert 13 < five_years < 17
 
 
 # %% [markdown]
-# That is about twice as many. When the cost of those repairs passes the cost of a new machine over
-# the same years, it is time to replace it.
+# That is well over twice as many. Set the cost of those repairs against that of a new machine and
+# its own few repairs, and you have a rule for when to replace it.
 #
 # ```{solution-end}
 # ```

@@ -21,8 +21,8 @@
 # A yearly rate spreads a line's outages evenly over the days, and the weather does nothing of the
 # kind. In this chapter we make the rate depend on a **stress**, which is any measured condition
 # that strains the equipment. The curve that leads from the stress to the failures is called a
-# **fragility curve**. We start with the most famous one in reliability, and then build one for a
-# power grid, from nothing but a log and a file of daily weather.
+# {term}`fragility curve`. We start with the most famous one in reliability, and then build one for
+# a power grid, from nothing but a log and a file of daily weather.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -113,8 +113,9 @@ plt.show()
 # The picture holds two lessons for us. The first is that the flights with no damage matter. Without
 # them the dots would show no pattern, since damage also came at 75 °F. In the same way, we will
 # need the windy days on which nothing happened. The second is that 31 °F lies far outside the
-# record. The band there is enormous, and even so it takes the straight line on trust. What the data
-# support is that the risk was much higher than usual, and that nobody could say by how much.
+# record. The band there is enormous, and even so it takes the straight line on trust. If we grant
+# only that colder is never safer, the data say that the risk was much higher than usual, and that
+# nobody could say by how much.
 
 
 # %% tags=["remove-cell"]
@@ -134,9 +135,12 @@ def _():
 # %% [markdown]
 # ## Outages and gusts
 #
-# For lines we need each day's outages beside that day's weather. The function `daily_weather` reads
-# a table of weather and lines it up with the log. We take its first measure, which is the gust if
-# it has one. Any days that lie after the log are forecasts, and we keep them for later.
+# For lines we need each day's outages beside that day's weather. The weather comes as a `table`
+# with a row for each date and a column for each measure, such as the gust and the rain. The
+# function `daily_weather` lines it up with the log. Its `worst` has each day's readings, and its
+# `signs` are -1 for a measure such as cold, where low values do the harm. We take the first
+# measure, which is the gust if there is one. Any days that lie after the log are forecasts, and we
+# keep them for later.
 
 # %% tags=["hide-input"]
 counts = page.using(
@@ -197,12 +201,14 @@ def _():
 # {term}`negative binomial`.
 #
 # Days with the same reading have the same $\mu$, and we can save much work by adding them up. The
-# sum of $n$ such days is negative binomial too, with $n$ times the mean and $n$ times the shape. We
-# fit only the first two thirds of the days, so that the rest can test the model.
+# sum of $n$ such days is negative binomial too, with $n$ times the mean and $n$ times the shape, if
+# the days are independent. The price is that the sums say less about the shape than the single days
+# would. We fit only the first two thirds of the days, so that the rest can test the model.
 
 # %%
-typical, record = past["x"].median(), past["x"].max()
-severe = past["x"].quantile(0.995)
+split = 2 * len(past) // 3
+typical, severe = past["x"][:split].quantile([0.5, 0.995])
+record = past["x"].max()
 severe = severe if severe > typical else record
 
 
@@ -211,12 +217,12 @@ def stress(x):
 
 
 past["s"] = stress(past["x"]).round(2).clip(lower=1e-6)
-fitted, held_out = past[: 2 * len(past) // 3], past[2 * len(past) // 3 :]
+fitted, held_out = past[:split], past[split:]
 alike = fitted.groupby("s")["outages"].agg(["size", "sum"])
 n, s = alike["size"].values, alike.index.values
 
 with pm.Model():
-    calm = pm.LogNormal("calm", np.log(past["outages"].mean()), 1)
+    calm = pm.LogNormal("calm", np.log(0.01 + fitted["outages"].mean()), 1)
     fragility = pm.LogNormal("fragility", 0, 2)
     power = pm.LogNormal("power", np.log(2), 0.4)
     shape = pm.LogNormal("shape", 0, 1)
@@ -283,11 +289,12 @@ def _():
 # with the mean and variance of the fitted days.
 #
 # We also check the {term}`coverage` with the {term}`PIT`, which is the place of each count within
-# its own forecast. Nine in ten should lie between 0.05 and 0.95.
+# its own forecast. Nine in ten should lie between 0.05 and 0.95. As in the backtest, a random term
+# breaks the ties among whole numbers. Calm days are easy, so we check the worst days apart.
 
 # %%
 rng, y = np.random.default_rng(seed), held_out["outages"].values
-mu, k = expected(held_out["x"])[:, ::10], shape[::10]
+mu, k = expected(held_out["x"])[:, ::10], shape[::10]  # A tenth will do.
 forecast = stats.nbinom(k, k / (k + mu))
 chance = forecast.pmf(y[:, None]).mean(axis=1)
 pit = forecast.cdf(y[:, None] - 1).mean(axis=1) + chance * rng.random(len(y))
@@ -300,22 +307,26 @@ gain = np.log(chance / blind)
 error = gain.std() * np.sqrt(len(y))
 worst = np.argsort(-mu.mean(axis=1), kind="stable")[: len(y) // 20]
 print(f"Gain in log score: {gain.sum():.0f} (standard error {error:.0f})")
-print(f"PIT in the middle 90%: {np.mean(abs(pit - 0.5) < 0.45):.0%} of days")
 print(f"The 5% of days ranked worst had {y[worst].sum()} of {y.sum()} outages")
+inside = abs(pit - 0.5) < 0.45
+print(f"PIT in the middle 90%: {inside.mean():.0%} of all days,")
+print(f"and {inside[worst].mean():.0%} of the worst")
 
 
 # %% tags=["remove-input"]
 @page.demo
 def _():
+    assert gain.sum() > 3 * error and 0.85 < inside.mean() < 0.905
     assert (
-        gain.sum() > 3 * error and 0.86 < np.mean(abs(pit - 0.5) < 0.45) < 0.93
+        0.15 < y[worst].sum() / y.sum() < 0.4
+        and 0.6 < inside[worst].mean() < 0.89
     )
-    assert 0.15 < y[worst].sum() / y.sum() < 0.4
     return f"""
-        The gain is several times its standard error, so the weather really does help, and
-        the intervals cover about as they should. One day in twenty brings
-        {y[worst].sum() / y.sum():.0%} of the outages, and we can tell beforehand which
-        days those are. Most outages still come on ordinary days."""
+        The gain is several times its standard error, so the weather really does help.
+        One day in twenty brings {y[worst].sum() / y.sum():.0%} of the outages, and a
+        perfect forecast of the gusts would tell us which days those are. The intervals
+        are a little too narrow, above all in storms. One shape has to serve for all days
+        here, and a windy day is less predictable than a calm one."""
 
 
 # %% [markdown]
@@ -357,8 +368,9 @@ def _():
 # %% [markdown]
 # Treat the last row as you would the O-rings at 31 °F. The formula gives an answer as readily as
 # ever, and no record stands behind it. The true curve may level off once the weak trees are down,
-# or it may leap when towers begin to fail. The report marks such days, carries its curve on only in
-# a straight line, and widens the interval. Remember too that we took the weather forecast as exact.
+# or it may leap when towers begin to fail. The package's report marks such days, carries its curve
+# on only in a straight line, and widens the interval. Remember too that we took the weather
+# forecast as exact.
 #
 # ## Districts differ
 #
@@ -380,16 +392,22 @@ def _():
 # $$
 #
 # To keep the code short, we put each line in the first of its districts, and use one reading for
-# all.
+# all. The data are a table of outages, with a row for each district and a column for each stress. A
+# cell's expected count is the district's outages on an average day, times the `n` days of that
+# stress, times the multiplier. We write $\ln f_d$ as `centre + spread * z`, in the
+# {term}`non-centred form`.
 
 # %%
 fit = outage_rates.fit(counts, "extended", seed=seed, draws=draws, cache=cache)
 rate = fit.rates.mean()
-home = counts.lines["districts"].map(lambda names: [*names, "none"][0])
+home = counts.lines["districts"].map(lambda its: its[0] if its else "none")
 
-# Each district's outages on an average day, and on the days of each stress
+# Each district's outages on an average day. A line that was in service for
+# only a part of the log's years counts for that part.
 served = counts.years_observed / counts.exposure.max().sum()
 average = (rate * served).groupby(home).sum().clip(lower=1e-6) / 365.25
+
+# The number of days of each stress, and each district's outages on them
 share = past["s"].value_counts(normalize=True).sort_index()
 n, s = len(past) * share.values, share.index.values
 observed = pd.crosstab(log["line"].map(home), log["day"].map(past["s"]))
@@ -405,7 +423,7 @@ with pm.Model() as model:
         "N",
         mu=average.values[:, None] * n * m,
         alpha=n * pm.LogNormal("shape", -1, 1),
-        observed=pm.Data("table", observed.values),
+        observed=pm.Data("cells", observed.values),
     )
 
 compiled = nutpie.compile_pymc_model(model)
@@ -414,12 +432,13 @@ compiled = nutpie.compile_pymc_model(model)
 # We want to fit this model twice, and `pm.sample` would compile it afresh each time. So we marked
 # the counts with `pm.Data`, and called `nutpie`, the sampler that PyMC uses underneath, to compile
 # it once. The first fit is to the records. The second is to **simulated** counts on the same days,
-# for districts whose fragilities we plant ourselves, from 1 up to 40.
+# for districts whose fragilities we plant ourselves, from 1 up to 40. We make up a power of 2.5 and
+# a shape of 0.3 to go with them.
 
 
 # %%
-def districts(table):
-    ready = compiled.with_data(table=np.asarray(table, dtype="int32"))
+def districts(cells):
+    ready = compiled.with_data(cells=np.asarray(cells))
     trace = nutpie.sample(
         ready,
         draws=draws,
@@ -493,18 +512,19 @@ def _():
 page.bpa("weather")
 
 # %% [markdown] tags=["caption"]
-# BPA's real outages of 2018-2021 against gusts at Seattle-Tacoma airport. On the right is how many
-# times higher each district's rate is on its worst 5% of days, with a 95% interval.
+# BPA's real outages of 2018-2021, from an extract that a language model transcribed, against gusts
+# at Seattle-Tacoma airport. On the right is how many times higher each district's rate is on its
+# worst 5% of days, with a 95% interval.
 
 # %% [markdown]
-# The three districts nearest to the airport are OLY, COV and SNO, and all are near the top. The
-# model was not told where any district lies. A low factor need not mean a sturdy district, since
-# its own storms may never reach that airport. [The results page](../book/bpa-results.md#weather)
-# shows how the model forecast years that it had not seen.
+# The three districts nearest to the airport have the codes OLY, COV and SNO, and all are near the
+# top. The model was not told where any district lies. A low factor need not mean a sturdy district,
+# since its own storms may never reach that airport. [The results
+# page](../book/bpa-results.md#weather) shows how the model forecast years that it had not seen.
 #
 # ## Two rates for a planner
 #
-# Planning studies often use just two kinds of weather, **normal** and **adverse**
+# Planning studies often use just two kinds of weather, normal and {term}`adverse <Adverse weather>`
 # {cite:p}`billinton1996`. They need each line's rate in each, stated per year of such weather. We
 # call the worst 5% of days adverse, and average the multiplier over each kind. Here are the lines
 # that are most exposed.
@@ -526,9 +546,9 @@ brought = bad * two["adverse"].sum() / two["rate"].sum()
 page.say(f"""
     Adverse days are {bad:.1%} of the year here, and bring {brought:.0%} of the
     outages. The yearly rate is the average of the other two columns, weighted
-    by how long each kind of weather lasts. So for one line the weather changes
-    nothing in the long run. It matters for two lines, because it makes them
-    fail on the same days.""")
+    by how long each kind of weather lasts. We built the multiplier to make that
+    so. The split matters most for two lines, because it makes them fail on the
+    same days.""")
 
 
 # %% tags=["remove-cell"]
@@ -544,8 +564,8 @@ def _():
 #
 # - A fragility curve is a regression of failures on a stress. It needs the days on which nothing
 #   failed as much as the others.
-# - Past the worst stress on record, the answer comes from the formula and not from the data. The
-#   band does not show that doubt.
+# - Where the days become few, and above all past the record, the answer comes from the formula and
+#   not from the data. The band does not show that doubt.
 # - Districts can each have a curve and still share strength. Scaling the curves to a mean of 1
 #   keeps every line's yearly rate.
 # - Weather tells us which days are dangerous, but the count on any one of them stays very
@@ -659,8 +679,9 @@ def _():
 # :label: weather-4
 #
 # A weather forecast is never exact. Say that the reading will be `severe`, give or take a normal
-# error with an SD of `(severe - typical) / 3`. Use `expected` to find the expected outages with
-# that error, divided by those without it. Put the ratio in `blurred`.
+# error with an SD of `(severe - typical) / 3`. Draw a thousand such readings, and use `expected` to
+# find the expected outages with that error, divided by those without it. Put the ratio in
+# `blurred`. It need only be right to within a tenth.
 # ```
 #
 # ```{solution-start} weather-4
@@ -668,8 +689,7 @@ def _():
 # ```
 
 # %% tags=["solution"]
-errors = stats.norm.ppf(np.linspace(0.0025, 0.9975, 200))
-possible = severe + errors * (severe - typical) / 3
+possible = rng.normal(severe, (severe - typical) / 3, 1000)
 blurred = expected(possible).mean() / expected([severe]).mean()
 print(f"{blurred:.2f}")
 
@@ -678,7 +698,7 @@ _x = stats.norm(severe, (severe - typical) / 3).ppf(np.arange(0.5, 500) / 500)
 page.answer(
     "blurred",
     expected(_x).mean() / expected([severe]).mean(),
-    rel=0.04,
+    rel=0.1,
     hint="Average the curve over many possible readings.",
 )
 
@@ -686,7 +706,7 @@ page.answer(
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert blurred > 1.05
+    assert blurred > 1.03
 
 
 # %% [markdown]

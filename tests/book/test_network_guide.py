@@ -14,7 +14,7 @@ from helpers import ROOT, words_of
 
 pytestmark = pytest.mark.release
 GUIDE = (ROOT / "book/your-own-network.md").read_text(encoding="utf-8")
-SIMULATE, *DEFINE, ADD_UP = re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL)
+LOAD, SIMULATE, *DEFINE, ADD_UP = re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL)
 SMALL = """
 import json
 given = json.load(open("small.json"))
@@ -46,18 +46,20 @@ def run(tmp_path_factory):
 
 def test_the_24_bus_case(run, tmp_path):
     began = time.perf_counter()
-    run(tmp_path, SIMULATE).check_returncode()
+    run(tmp_path, LOAD, SIMULATE).check_returncode()
     command = words_of(re.search(r"```bash\noutage-rates (.*)", GUIDE)[1])
     subprocess.run([sys.executable, "-m", "outage_rates", *command], cwd=tmp_path, check=True)
-    found = run(tmp_path, SIMULATE, *DEFINE, ADD_UP)
+    found = run(tmp_path, LOAD, *DEFINE, ADD_UP)
     assert found.returncode == 0, found.stderr
     print(found.stdout, f"The guide took {time.perf_counter() - began:.0f} s")
     mean, low, high = map(float, re.search(r"(\S+) MWh.*: (\S+) to (\S+)\)", found.stdout).groups())
-    assert 0 <= low <= high and mean > 0
+    assert 0 == low < high and 1 < mean < 60
 
-    wrong = run(tmp_path, SIMULATE, *DEFINE, 'net.line.loc[3, "name"] = "L 3"', ADD_UP)
-    assert 'a line "L3", and the network has 0' in wrong.stderr and "'L 3'" in wrong.stderr
+    wrong = run(tmp_path, LOAD, *DEFINE, 'net.line.loc[3, "name"] = "L 3"', ADD_UP)
+    assert 'a line "L3", and the network has none' in wrong.stderr and "'L 3'" in wrong.stderr
     assert "Traceback" not in wrong.stderr
+    wrong = run(tmp_path, LOAD, *DEFINE, 'del net.line["max_loading_percent"]', ADD_UP)
+    assert "Give every row of net.line a max_loading_percent" in wrong.stderr
 
 
 def test_it_agrees_with_the_chapters_solver_on_the_small_system(run, tmp_path):

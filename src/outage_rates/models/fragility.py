@@ -7,6 +7,7 @@ separate causes, so their rates add. Dividing by the mean keeps each line's year
 fitted rate. A day's total is negative binomial, and its outages tend to fall in one place.
 """
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,7 +30,7 @@ def shape(mean: Any, bunching: Any, surprise: Any) -> Any:
     return mean / (bunching + surprise * mean)
 
 
-def model(given: dict[str, np.ndarray]) -> "pm.Model":
+def model(given: dict[str, np.ndarray], changing: Collection[str] = ()) -> "pm.Model":
     """The model of some days' outages.
 
     Args:
@@ -39,6 +40,7 @@ def model(given: dict[str, np.ndarray]) -> "pm.Model":
             that cross the same districts: their ``member`` shares. By outage: its ``day``, its
             ``patch``, that patch's ``patch_base``, and how many came ``earlier_that_day`` and
             ``earlier_there``.
+        changing: Those to make ``pm.Data``. The rest are constants, which compile faster.
     """
     import pymc as pm
     import pytensor.tensor as pt
@@ -55,7 +57,8 @@ def model(given: dict[str, np.ndarray]) -> "pm.Model":
         "measure": np.tile(np.eye(measures), sites),
     }
     with pm.Model() as fragility:
-        data = {name: pm.Data(name, values) for name, values in arrays.items()}
+        data = {name: pt.as_tensor(values) for name, values in arrays.items()}
+        data |= {name: pm.Data(name, arrays[name]) for name in changing}
         season = pt.exp(data["waves"] @ pm.Normal("wave", 0, 0.3, shape=4))
 
         # Each district's fragility is drawn from a population, as each line's rate is.
