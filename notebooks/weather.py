@@ -329,6 +329,15 @@ def _():
         here, and a windy day is less predictable than a calm one."""
 
 
+# %% tags=["remove-input"]
+if weather is not None:
+    page.say(
+        "The gain is over twice its standard error, so this measure does help."
+        if gain.sum() > 2 * error
+        else """The gain is under twice its standard error, so these days do not show
+        that this measure helps. The report uses all the measures, and may do better."""
+    )
+
 # %% [markdown]
 # ## The days ahead
 #

@@ -26,6 +26,7 @@ class Response:
         self.draws = {name: each[::step] for name, each in draws.items()}
         rates = layout.fit.rates.to_numpy()
         self.rates = rates[np.linspace(0, len(rates) - 1, len(self.draws["power"])).astype(int)]
+        self.rates *= rates.mean(axis=0, dtype=float) / self.rates.mean(axis=0, dtype=float)
         self.onward = rng.exponential(size=self.draws["power"].shape)
         # By period, draw and district: the outages of an average day
         self.base = [
@@ -141,6 +142,8 @@ class Response:
             blocks.append(pd.concat(parts, axis=1).assign(**shares))
         lines = pd.concat(blocks).set_axis(counts.lines.index.rename("line"))
         lines.insert(0, "rate", layout.fit.rates.mean().astype(float))
+        for name, each in {"normal_rate": normal, "adverse_rate": adverse}.items():
+            lines[name] = lines["rate"] * each.mean(axis=0)[layout.patch]  # So they add up exactly
         return lines[counts.in_service], factor.set_axis(layout.districts)
 
     def _adverse(self, mixes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
