@@ -34,7 +34,7 @@ class Layout:
         self.presence = np.column_stack([counts.exposure / observed, counts.in_service / 365.25])
         # A treated line's rate is its present one, so its past goes by its own record.
         treated, total = counts.lines.index.isin(list(counts.treatments)), counts.years_observed
-        then = (counts.totals + 1) / (fit.rates.mean() * total + 1)
+        then = counts.totals.clip(lower=0.5) / (fit.rates.mean() * total).clip(lower=1e-9)
         self.presence[treated, :-1] *= then.to_numpy()[treated, None]
         year = pd.Index(counts.years).get_indexer(days.dates.year)
         self.period = np.where(days.fitted, year, len(counts.years))
