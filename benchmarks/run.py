@@ -161,9 +161,10 @@ def changing(records, folder):
         for kind, words in more.items():
             command = [*COMMAND, "report", path, "--out", folder / "report", *words]
             rows[f"{name}, {kind}"] = {"first s": measure(command)[0]} | timed(command)
+    print(rows, file=sys.stderr, flush=True)
     for size in (435, 4350):
         log = six_year_logs(folder / "none", folder, [size]).popitem()[1]
-        fit = outage_rates.fit(outage_rates.load(log), "extended", draws=300)
+        fit = outage_rates.fit(outage_rates.load(log), "extended")
         table, seconds = synthetic.demo_weather(size).query("date >= '2009-01-01'"), []
         for _ in range(2):
             start = time.perf_counter()
