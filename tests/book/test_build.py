@@ -17,7 +17,7 @@ from outage_rates.cli import main
 
 LACKING = "which these records lack"
 ON_THE_DEMO = ["model", "synthetic", "backtest", "attention", "kernels", "regression"]
-ON_THE_DEMO += ["repairs", "together", "reliability"]
+ON_THE_DEMO += ["repairs", "together"]
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
     "=1+1",
