@@ -221,7 +221,8 @@ print(
 # We compute its logarithm for every candidate. Then `logsumexp` adds the likelihoods up, and
 # `pm.Potential` hands the logarithm of that sum to PyMC in place of an observed variable. Each
 # candidate's share of the sum is its probability, and `softmax` works those shares out from the
-# logarithms.
+# logarithms. A line with two plausible change points has a posterior with two humps, which the
+# chains cross slowly. Among a hundred lines, that sometimes sets off our warning.
 
 # %%
 true_before, true_after = rng.exponential(1.5, (2, 100, 1))
