@@ -1,5 +1,6 @@
 """Outage logs to one frame of events, in an order that does not depend on the files'."""
 
+import numpy as np
 import pandas as pd
 
 from outage_rates.records.cells.numbers import is_still_out
@@ -63,7 +64,8 @@ def _events(table: Table, order: str | None, options: Options, notes: list[str])
     if "outage_type" in table:
         momentary = each(table.text("outage_type"), word_key, "str") == "momentary"
         minutes = minutes.mask(momentary & minutes.isna(), 0.0)
-    end = end.fillna(start + pd.to_timedelta(minutes.clip(0, _CENTURIES) * 60 // 1, unit="s"))
+    with np.errstate(invalid="ignore"):  # pandas 3.0 warns of an unknown duration.
+        end = end.fillna(start + pd.to_timedelta(minutes.clip(0, _CENTURIES) * 60 // 1, unit="s"))
     if "end" not in table:
         # An empty duration does not show that the outage was carried into later years.
         end = end.fillna(start.where(each(table.text("duration"), is_missing, bool)))
