@@ -94,7 +94,7 @@ def telling_measures(study: WeatherStudy) -> pd.Index:
 
 def with_weather(days: pd.DataFrame, study: WeatherStudy) -> pd.DataFrame:
     """Some days, with their range and the readings that matter most."""
-    measures = telling_measures(study).union(study.weather.signs.index[:1], sort=False)[:2]
+    measures = telling_measures(study).union(study.weather.signs.index[:1], sort=False)[:3]
     readings = study.weather.worst.loc[days.index, measures].map(
         lambda x: "–" if pd.isna(x) else f"{x:g}"
     )
