@@ -127,3 +127,15 @@ def test_pge_reads_as_its_advice_says():
     assert log["duration_minutes"].median() == pytest.approx(211, abs=1)
     twice = load([folder / "log", folder / "2022_again.xlsx"], **given)
     assert twice.totals.sum() == pytest.approx(4970, abs=25)
+
+
+def test_words_for_no_value_are_no_former_name_and_no_parent(listed):
+    counts = listed("line,old name,split_from|A-B,none,unknown|B-C,none,NaN")
+    assert (list(counts.lines.index), counts.split_from) == (["A-B", "B-C"], {})
+    assert "split_from" not in str(counts.audit.notes)
+
+
+def test_a_treatment_in_the_log_is_sent_to_the_inventory(logged):
+    counts = logged("line,start,treated_on|A-B,2020-01-05,2020-06-01|B-C,2020-12-20,")
+    assert noted(counts, "Warning", '"treated_on"', "only from --lines")
+    assert "end=treated_on" not in str(counts.audit.notes)

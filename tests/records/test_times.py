@@ -136,3 +136,9 @@ def test_a_record_that_closes_an_outage_wins(opening, file):
     for order in (files, files[::-1]):
         outages = read(order, keep_repeats=True).outages
         assert outages[["duration_minutes", "still_out"]].to_numpy().tolist() == [[4320, False]]
+
+
+def test_an_offset_in_minutes_is_not_read_as_hours_and_minutes(logged):
+    counts = logged("line,start,utc offset|A,2021-01-04 10:00,-480|B,2021-01-05 10:00,-360")
+    assert counts.outages["start"].dt.strftime("%H:%M").tolist() == ["10:00", "10:00"]
+    assert noted(counts, "Warning", '"-480"', "do not know")

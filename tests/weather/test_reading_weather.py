@@ -28,10 +28,18 @@ SAVED = {
     "UTF-16": lambda path: CLEAN[::-1].to_csv(path, sep="\t", encoding="utf-16"),
     "workbook": lambda path: CLEAN.to_excel(path.with_suffix(".xlsx"), startrow=2),
     "two joined": lambda path: path.write_text(CLEAN[:99].to_csv() + CLEAN[99:].to_csv()),
+    "joined with marks": lambda path: path.write_bytes(
+        b"".join(part.to_csv(index=False).encode("utf-8-sig") for part in (CLEAN[:9], CLEAN[9:]))
+    ),
     "units": lambda path: path.write_text(CLEAN.to_csv().replace("ture\n", "ture\n,,mph,C\n")),
     "preamble": lambda path: path.write_text("Airport\nDate,2021-02-03\n\n" + CLEAN.to_csv()),
     "three columns": lambda path: (
         CLEAN.assign(year=DATES.year, month=DATES.month, day=DATES.day)
+        .drop(columns="date")
+        .to_csv(path)
+    ),
+    "four columns": lambda path: (
+        CLEAN.assign(year=DATES.year, month=DATES.month, day=DATES.day, time="06:00")
         .drop(columns="date")
         .to_csv(path)
     ),
@@ -56,6 +64,7 @@ def test_any_way_of_saving_gives_the_same_readings(how, tmp_path):
         ("RAIN GUST TMAX", {"GUST": 1, "heat (°C)": 1, "RAIN": 1}),
         ("wind_deg winddir wind_bearing wdir wspd wpgt", {"wpgt": 1, "wspd": 1}),
         ("wind_chill tempmin tempmax", {"wind_chill": -1, "tempmin": -1, "tempmax": 1}),
+        ("rain_15_min temp_2m_min", {"rain_15_min": 1, "temp_2m_min": -1}),
         ("week doy outages rain_per_day", {"rain_per_day": 1}),
     ],
 )
@@ -118,6 +127,29 @@ def test_noaas_units_and_flags(scale, unit):
 def test_bad_weather_gets_a_clear_error(counts, table, message):
     with pytest.raises(InputError, match=message):
         daily_weather(counts, table)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("2020-01-03,22,5,0.1", "row 4.*more cells than headers"),
+        ("date,rain,gust\n2020-01-03,0.1,22", "row 4.*differs from the first"),
+    ],
+)
+def test_cells_under_the_wrong_header_are_refused(rows, message, tmp_path):
+    path = tmp_path / "weather.csv"
+    path.write_text(f"date,gust,rain\n2020-01-01,31,0.4\n2020-01-02,20,0\n{rows}\n")
+    with pytest.raises(InputError, match=message):
+        read_weather(path)
+
+
+def test_further_sheets_get_a_warning(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "weather.xlsx") as book:
+        for sheet, rows in {"blank": CLEAN[:0], "past": CLEAN[:9], "ahead": CLEAN[9:20]}.items():
+            rows.to_excel(book, sheet_name=sheet, index=False)
+    found = read_weather(path)
+    assert found.readings["gust"].tolist() == list(GUST[:9])
+    assert found.notes[0].startswith("Warning") and "ahead" in found.notes[0]
 
 
 def test_counts_without_dates_are_refused(small):

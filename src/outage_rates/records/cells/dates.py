@@ -80,6 +80,8 @@ def elapsed(text: str, day_zero: datetime) -> str:
 def utc_offset(zone: str) -> float | None:
     """The minutes by which a zone that `TIME` found is ahead of UTC, if that is known."""
     if match := re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
+        if int(match[2]) > 14 or match[3] not in (None, "00", "30", "45"):
+            return None  # Such as -480, which counts minutes, and by some systems westwards
         return (int(match[2]) * 60 + int(match[3] or 0)) * (-1 if match[1] == "-" else 1)
     hours = _HOURS_AHEAD.get(zone.strip().upper())
     return None if hours is None else hours * 60

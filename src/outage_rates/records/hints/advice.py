@@ -201,6 +201,11 @@ def _other_readings(table: Table, fault: Fault) -> list[str]:
 def note_unused(table: Table, options: Options, notes: list[str]) -> None:
     """In a table that could be read, point out unused columns that look like fields."""
     samples = {at: Sample.of(table.headers[at], table.cells[at]) for at in table.spare()}
+    listed = match_fields(table.headers, "inventory", {})
+    for name in ("treated_on", "split_from"):
+        if table.kind != "inventory" and samples.pop(listed.get(name, -1), None) is not None:
+            header = quoted(table.headers[listed[name]])
+            notes.append(warning(f"{header} in {table.name} is read only from --lines."))
     missing = [f for f in FIELDS[table.kind] if f not in table and f not in options.headers]
     if table.kind != "log":
         missing = [name for name in missing if name not in ("year", "count", "exposure")]

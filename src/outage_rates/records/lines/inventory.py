@@ -232,7 +232,7 @@ def _note_merged(rows: pd.DataFrame, tables: list[Table], notes: list[str]) -> N
 
 def _names(cell: str) -> list[str]:
     names = (name.strip() for name in re.split("[;|]", cell))
-    return [name for name in names if name_key(name) not in ("", "-", "n/a")]
+    return [name for name in names if not is_missing(name)]
 
 
 def _renames(rows: pd.DataFrame) -> dict[str, str]:

@@ -36,7 +36,7 @@ _NO_MEASURE = re.compile(
 )
 _GUST = re.compile("gust|wpgt")
 _WIND = re.compile("gust|wpgt|wspd|wind(?! ?chill)")
-_LOW = re.compile(r"chill|\b(t|temp)?min(imum|temp)?\b")
+_LOW = re.compile(r"chill|\b(?!(?<=\d )min\b)(t|temp)?min(imum|temp)?\b")  # Not "rain in 15 min"
 _HIGH = re.compile(
     rf"{_WIND.pattern}|rain|precip|prcp|snow|\bic(e|ing)|lightning|thunder|flash|strike|max"
 )

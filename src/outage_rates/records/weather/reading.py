@@ -1,7 +1,7 @@
 """From a table of weather to one reading for each day, place and measure."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from outage_rates.records.columns.quantities import number_parser
 from outage_rates.records.columns.times import timestamps
 from outage_rates.records.formats.files import read_grids
 from outage_rates.records.formats.grid import Grid
+from outage_rates.records.inputs.mismatches import reject_overruns
 from outage_rates.records.tables.faults import listed, row_numbers
 from outage_rates.records.tables.table import Table
 from outage_rates.records.weather import measures
@@ -58,7 +59,9 @@ def read_weather(source: str | Path | pd.DataFrame) -> Weather:
     notes: list[str] = []
     given = Path(source).expanduser() if isinstance(source, str | Path) else source
     name = given.name if isinstance(given, Path) else "the data frame of weather"
-    table = _table(read_grids(given, name, None, lambda cell: bool(_field(cell)), notes), name)
+    grids = read_grids(given, name, None, lambda cell: bool(_field(cell)), notes)
+    table = _first(list(_tables(grids)), name, notes)
+    reject_overruns(table)
     date = _dates(table, notes)
     values = _values(table, notes)
     values, stresses = measures.stresses(values, notes)
@@ -81,33 +84,49 @@ def _field(header: str) -> str | None:
     return next((name for name, forms in _FIELDS.items() if re.fullmatch(forms, key)), None)
 
 
-def _table(grids: list[Grid], name: str) -> Table:
-    """The rows under the first header with a date that stands near the top of a sheet."""
+def _tables(grids: list[Grid]) -> Iterator[Table]:
+    """For each sheet, the rows under the first header with a date that stands near its top."""
     for grid in grids:
         for place, row in enumerate(grid.cells.head(50).to_numpy()):
             headers = list(map(tidy, row))
-            # "Date" comes before "day" or "time", whichever stands first in the file.
-            order = sorted(range(len(headers)), key=lambda at: "date" in word_key(headers[at]))
+            # "Date" comes before "day", and that before "time", wherever they stand in the file.
+            ranks = [("date" in key, key == "day") for key in map(word_key, headers)]
+            order = sorted(range(len(headers)), key=ranks.__getitem__)
             fields = {field: at for at in order if (field := _field(headers[at]))}
-            cells = grid.cells.iloc[place + 1 :]
-            cells = cells[(cells.map(str.strip) != "").any(axis=1)]
             if (
                 "start" in fields
                 and sum(map(bool, headers)) > 1
                 and not _is_preamble(headers, fields)
             ):
-                cells = cells[cells[fields["start"]].str.strip() != headers[fields["start"]]]
+                cells = grid.cells.iloc[place + 1 :]
+                cells = cells[(cells.map(str.strip) != "").any(axis=1)]
+                again = cells[cells[fields["start"]].map(tidy) == headers[fields["start"]]]
+                cells = cells.drop(again.index[(again.map(tidy) == headers).all(axis=1)])
                 if not re.search(r"\d", "".join(cells.head(1).to_numpy().ravel())):
                     cells = cells.iloc[1:]  # A row of units
-                if cells.empty:
-                    raise InputError(f"{grid.name} has a header, but no rows of weather.")
-                return Table(
+                yield Table(
                     grid.name, "weather", headers, fields, cells, grid.separator, grid.day_zero
                 )
-    raise InputError(
-        f'{name} has no column headed "date". Weather needs a header row, and a row for each day '
-        "with its date and a column for each measure, such as gust."
-    )
+                break
+
+
+def _first(tables: list[Table], name: str, notes: list[str]) -> Table:
+    if not tables:
+        raise InputError(
+            f'{name} has no column headed "date". Weather needs a header row, and a row for each '
+            "day with its date and a column for each measure, such as gust."
+        )
+    if not (filled := [table for table in tables if len(table.cells)]):
+        raise InputError(f"{tables[0].name} has a header, but no rows of weather.")
+    table, *others = filled
+    if others:
+        unread = some(other.name for other in others)
+        notes.append(warning(f"only one sheet of weather is read, so not {unread}. Join them."))
+    cure = "This header differs from the first. Give all rows the same columns, in one order."
+    headed = table.text("start") == table.header("start")
+    table.reject(headed, "start", cure)
+    _refuse(table)
+    return table
 
 
 def _is_preamble(headers: list[str], fields: dict[str, int]) -> bool:
