@@ -23,7 +23,8 @@ def register(subparsers: Any) -> None:
         "--threshold",
         type=float,
         metavar="RATE",
-        help="a line needs attention above this many outages a year (1)",
+        help="a line needs attention above this many outages a year (1; for exposures in "
+        "another unit, twice the overall rate)",
     )
     parser.add_argument(
         "--since",
