@@ -38,9 +38,12 @@ class Convergence:
         return self.mixed and not self.divergences
 
     def __str__(self) -> str:
+        # Each is rounded the worse way, so that none that fails can seem to pass.
+        r_hat = np.ceil(1000 * self.r_hat) / 1000
+        bulk, tail = np.floor([self.ess_bulk, self.ess_tail])
         figures = (
-            f"worst R-hat {self.r_hat:.3f}, bulk ESS {self.ess_bulk:,.0f}, "
-            f"tail ESS {self.ess_tail:,.0f}, {self.divergences} divergences"
+            f"worst R-hat {r_hat:.3f}, bulk ESS {bulk:,.0f}, "
+            f"tail ESS {tail:,.0f}, {self.divergences} divergences"
         )
         if self.converged:
             return f"The sampler converged: {figures}."

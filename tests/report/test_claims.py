@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, real
+from helpers import ROOT, SIGMAS, assert_within, real
 from report.reading import made, read, table
 
-from outage_rates import InputError, fit, load, report, synthetic
+from outage_rates import InputError, fit, load, report, risk, synthetic
 from outage_rates.records import group_causes, select_cause
+from outage_rates.report.views import long_part_of_gap
 
 pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
 INPUTS = ROOT / "tests" / "records" / "inputs"
@@ -85,8 +86,35 @@ def test_a_small_logs_covariates_and_repair_times(tmp_path, visit):
     hours = (log["duration_minutes"] / 60).groupby(log["line"])
     for name, own in {"mean": "mean", "median": "median", "longest": "max"}.items():
         assert np.allclose(lines[f"recorded_{name}_hours"], hours.agg(own), rtol=1e-4)
-    assert 1 / 1.6 < lines["mttr_hours"].mean() / (log["duration_minutes"].mean() / 60) < 1.6
+    means = risk.fit_repairs(load(log), seed=1).hours(4000).mean(axis=1)
+    found, recorded = lines["mttr_hours"].mean(), log["duration_minutes"].mean() / 60
+    assert_within(found, means.mean(), np.sqrt(2) * means.sem())
+    assert recorded / 1.6 < found < 1.6 * recorded + SIGMAS * means.sem()
+    assert 1 / 1.2 < means.median() / recorded < 1.2
     assert (lines["routine_hours"] < lines["mttr_hours"]).all()
+
+
+@pytest.mark.parametrize(
+    ("recorded", "modelled", "part"),
+    [  # Routine hours, all hours, and long outages in 100. The long ones last 200 hours.
+        ((5, 5, 0), (5, 0.98 * 5 + 4, 2), 4 / 3.9),
+        ((5, 0.99 * 5 + 2, 1), (9, 0.99 * 9 + 2, 1), 0),
+        ((np.nan, 200, 100), (10, 0.1 * 10 + 0.9 * 300, 90), 70 / 71),
+    ],
+)
+def test_the_gap_in_repair_times_is_put_down_to_the_right_outages(recorded, modelled, part):
+    both = pd.DataFrame({"Recorded": recorded, "Modelled": modelled})
+    assert long_part_of_gap(both) == pytest.approx(part, abs=1e-9)
+
+
+@pytest.mark.parametrize(("kept", "words"), [(False, "a minute or less"), (True, "under a minute")])
+def test_a_momentary_outage_is_defined_as_it_was_counted(kept, words, tmp_path):
+    log = pd.read_csv(INPUTS / "small_log.csv")
+    log.loc[:4, "duration_minutes"] = 1
+    report.write(load(log, keep_one_minute=kept), tmp_path, draws=20)
+    system = table(tmp_path, "review").loc["system"]
+    assert system["momentary"].sum() == (0 if kept else 5)
+    assert f"outage lasts {words}," in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
 def test_plants_are_not_lines(tmp_path, visit):

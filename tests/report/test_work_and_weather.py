@@ -34,6 +34,8 @@ def planted(tmp_path_factory):
     )
     weather.to_csv(folder / "weather.csv", index=False)
     given = ["--lines", folder / "lines.csv", "--weather", folder / "weather.csv", "--draws", 300]
+    made(folder / "blind", folder / "log.csv", "--draws", 100, "--threshold", 0.6)
+    given += ["--since", folder / "blind", "--threshold", 0.6]
     rate[:40] *= 0.2
     return made(folder / "out", folder / "log.csv", *given), rate, daily.sum(axis=0), wind
 
@@ -66,9 +68,17 @@ def test_the_storms_are_found_where_they_were_planted(planted):
     assert factor[1::2].mean() < 2.2
 
 
+def test_a_line_that_leaves_the_list_after_work_is_said_to_be_treated(planted):
+    moved = table(planted[0], "since").query("list == 'needs attention'")
+    said = moved["why"].str.startswith("It has been treated")
+    assert said.tolist() == (moved.index < "L060").tolist() and said.sum() > 5
+
+
 def test_the_page_says_so(planted, visit):
     text = read(visit, planted[0])
     assert f'The work "{WORK}" cut the rate by about' in text
+    assert "For a treated line, that is its rate since the work." in text
+    assert "That test takes no account of the treatments." in text
     assert "clearly more outages with gust <i>." in text and "no clear effect of rain" in text
     assert "the worst is 2021-01-03" in text and "worse than any in the log" in text
     book = openpyxl.load_workbook(planted[0] / "report.xlsx")

@@ -1,6 +1,7 @@
 """`outage-rates risk`, on full records and on those that lack something."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from helpers import ROOT, assert_within, fit_of
 import outage_rates
 from outage_rates import risk, synthetic
 from outage_rates.cli import main
+from outage_rates.diagnostics import Convergence
 
 pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
 QUICK = {"draws": 50, "futures": 10}
@@ -93,6 +95,19 @@ def test_a_retired_line_has_no_outages_to_come():
     study = risk.assess(counts, rates=rates, **QUICK)
     for years in (study.yearly, study.yearly_if_independent):
         assert_within(years["outages"].mean(), 2, np.sqrt(2 / len(years)))
+
+
+def test_a_failed_fit_of_the_treatments_is_not_passed_over(log, tmp_path, monkeypatch, capsys):
+    sound, failed = Convergence(1.0, 999, 999, 0), Convergence(1.5, 9, 9, 0)
+    verdicts = SimpleNamespace(convergence=failed)
+    monkeypatch.setattr(risk.study, "at_present", lambda fit, **_: (fit, verdicts, ()))
+    log.to_csv(tmp_path / "log.csv", index=False)
+    given = ["--years", "2014", "--draws", "50", "--out", str(tmp_path / "out")]
+    assert main(["risk", str(tmp_path / "log.csv"), *given]) == 0
+    assert f"Treatments: {failed}" in capsys.readouterr().err
+    study = risk.assess(outage_rates.load(log, years=2014), **QUICK)
+    others = replace(study, rates=SimpleNamespace(convergence=sound), repairs=None, together=None)
+    assert not others.converged and replace(others, treatments=None).converged
 
 
 def test_a_mistake_is_not_taken_for_a_lack_in_the_records(log, tmp_path):

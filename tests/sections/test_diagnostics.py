@@ -67,3 +67,11 @@ def test_the_cure_suits_the_failure():
     assert "Raise the draws" in str(Convergence(1.02, 900, 900, 0))
     for r_hat in (1, 1.02):
         assert "more draws will not cure" in str(Convergence(r_hat, 900, 900, 3))
+
+
+def test_a_figure_that_just_fails_is_not_rounded_into_a_pass():
+    said = str(Convergence(1.0102, 399.7, 399.9, 0))
+    assert "NOT converged: worst R-hat 1.011, bulk ESS 399, tail ESS 399" in said
+    assert "sampler converged: worst R-hat 1.010, bulk ESS 400" in str(
+        Convergence(1.01, 400, 400, 0)
+    )

@@ -63,7 +63,8 @@ def _run(args: argparse.Namespace) -> None:
         say(f"Note: Taken as supplies, in pieces with no --supply: {some(chosen)}.")
     for note in risk.notes:
         say(labelled(note))
-    fits: dict[str, Any] = {"Rates": risk.rates, "Repairs": risk.repairs, "Times": risk.together}
+    fits: dict[str, Any] = {"Rates": risk.rates, "Treatments": risk.treatments}
+    fits |= {"Repairs": risk.repairs, "Times": risk.together}
     for name, each in fits.items():
         if each is not None:
             say(f"{name}: {each.convergence}")

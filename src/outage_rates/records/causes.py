@@ -54,7 +54,7 @@ _HEADERS = {"cause", "causecode", "code", "group", "causegroup", "category"}
 def group_causes(causes: pd.Series, groups: CauseGroups = None) -> pd.Series:
     """Each cause's group: ``unknown`` if it is empty or says so, ``other`` if no group has it.
 
-    ``groups`` replaces ``DEFAULT_GROUPS``. It maps codes to groups, or is the path of a table
+    ``groups`` replaces the built-in grouping. It maps codes to groups, or is the path of a table
     with codes in its first column and groups in its second. Case and punctuation are ignored.
     """
     lookup = group_lookup(groups)

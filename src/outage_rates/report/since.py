@@ -98,12 +98,15 @@ def moves(found: Findings, earlier: Earlier) -> pd.DataFrame:
     now = now.rename_axis("line").reset_index().set_axis(now.index.map(name_key))
     keys = now.index.union(earlier.lines.index).unique()
     now, then = now[~now.index.duplicated()].reindex(keys), earlier.lines.reindex(keys)
+    treated = () if found.treatments is None else found.treatments.lines.index
     rows = []
     for name, (verdict, probability) in _LISTS.items():
         if verdict in now and verdict in then:
             for key in keys[now[verdict].eq(1) != then[verdict].eq(1)]:
                 old, new = then.loc[key], now.loc[key]
                 why = _why(old, new, probability, found.fit.counts.scope.event)
+                if verdict != "flagged" and new["line"] in treated:
+                    why = f"It has been treated, and has its rate since then. {why}"
                 if verdict == "attention" and earlier.threshold not in (None, found.threshold):
                     limits = f"from {earlier.threshold:g} to {found.threshold:g}"
                     why = f"The threshold went {limits}. {why}"

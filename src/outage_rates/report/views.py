@@ -119,3 +119,10 @@ def repairs(found: Findings) -> pd.DataFrame:
         "Longest, in hours": (hours.max(), float("nan")),
     }
     return pd.DataFrame(rows, ["Recorded", "Modelled"]).T.rename_axis("figure")
+
+
+def long_part_of_gap(table: pd.DataFrame) -> float:
+    """In a table of `repairs`, the long outages' share of the gap between the two means."""
+    routine, whole, long = (table.iloc[row] for row in range(3))
+    from_long = whole - routine.fillna(0) * (1 - long / 100)
+    return float(from_long.diff().iloc[1] / whole.diff().iloc[1])

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.counts import Counts
-from outage_rates.decisions.treatments import at_present
+from outage_rates.decisions.treatments import Treatments, at_present
 from outage_rates.errors import InputError, NotInRecordsError
 from outage_rates.inference.fitting import fit
 from outage_rates.inference.posterior import Fit, yearly_noise
@@ -56,6 +56,7 @@ class Risk:
         notes: What was assumed, and what was left out.
         states: The table of ``states.csv``, if it was asked for.
         state_lines: That of ``state_lines.csv``.
+        treatments: The verdicts behind treated lines' rates, unless ``rates`` was given.
     """
 
     lines: pd.DataFrame
@@ -71,11 +72,12 @@ class Risk:
     notes: tuple[str, ...]
     states: pd.DataFrame | None = None
     state_lines: pd.DataFrame | None = None
+    treatments: Treatments | None = None
 
     @property
     def converged(self) -> bool:
         """Whether every fit passed the sampler's checks."""
-        fits: list[Any] = [self.rates, self.repairs, self.together]
+        fits: list[Any] = [self.rates, self.treatments, self.repairs, self.together]
         return all(each.convergence.converged for each in fits if each is not None)
 
     def save(self, out: str | Path) -> None:
@@ -140,8 +142,9 @@ def assess(
         notes.append("No substations are known, so there are no pairs and no cut-offs.")
 
     effort: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
+    treatments = None
     if rates is None:
-        rates, _, said = at_present(fit(counts, "extended", **effort), **effort)
+        rates, treatments, said = at_present(fit(counts, "extended", **effort), **effort)
         notes += said
     repairs = together = recorded = None
     try:
@@ -201,6 +204,7 @@ def assess(
         together,
         tuple(notes),
         *(state_tables(visited, lines.index, YEARS) if states else (None, None)),
+        treatments,
     )
 
 

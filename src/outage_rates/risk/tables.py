@@ -42,7 +42,9 @@ def of_lines(
     rate = rates.rates.to_numpy()  # In single precision, since a large grid's draws are many
     mttr, routine, long = np.full((3, 1, rate.shape[1]), np.nan, rate.dtype)
     if repairs is not None:
-        mttr, routine, long = expectations(repairs, 400, seed).astype(rate.dtype)
+        # A small log's mean rests on rare draws of long repairs, and there more draws are cheap.
+        most = max(400, 160_000 // rate.shape[1])
+        mttr, routine, long = expectations(repairs, most, seed).astype(rate.dtype)
 
     def part(some: slice) -> pd.DataFrame:
         own, hours = rate[:, some], mttr[:, some]
