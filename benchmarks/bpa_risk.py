@@ -127,8 +127,9 @@ def reliability(records):
             }
             if place < len(axes):
                 ax, years = axes[place], real.index
-                ax.vlines(years, low, high, color=GREEN, lw=7, alpha=0.6, label="Our model")
-                ax.vlines(years, *alone.quantile([0.05, 0.95]), "grey", lw=7, label="Independent")
+                ax.vlines(years, low, high, color=GREEN, lw=6, alpha=0.6, label="Our model")
+                ends = alone.quantile([0.05, 0.95])
+                ax.vlines(years + 0.42, *ends, "grey", lw=4, label="Independent")
                 ax.plot(real, "k^", label="The log")
                 ax.set_title(label.replace(" of ", " of\n").replace(" at ", " at\n"), size=10)
                 ax.set(xticks=[2016, 2018, 2020], xlabel="Year", ylim=(0, None), xlim=(2015, 2022))

@@ -164,10 +164,10 @@ plants.assign(expected=n * a / (a + b), chance=surprise).round(
 )
 
 # %% [markdown]
-# The first four plants give her no trouble, since she expected less than one failure of each. The
-# next four are each unlikely, and the last two should almost never happen. One chance of 1 in 20
-# among ten plants would be no cause for alarm, but this is a **conflict between the prior and the
-# data**. Bayes' rule will not warn us of it. Look at what it does with plant 10.
+# The first four plants give her no trouble. They had one failure at most, and she gave that a fair
+# chance. The next four are each unlikely, and the last two should almost never happen. One chance
+# of 1 in 20 among ten plants would be no cause for alarm, but this is a **conflict between the
+# prior and the data**. Bayes' rule will not warn us of it. Look at what it does with plant 10.
 
 # %% tags=["hide-input"]
 p = np.linspace(0.0002, 0.13, 500)

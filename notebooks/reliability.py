@@ -22,9 +22,9 @@
 # In [the last chapter](systems.ipynb) a system worked as long as some path was left. On a grid that
 # is not enough, because the remaining lines may be too weak to carry the load. So we need two new
 # tools: one that says how much load must be cut in a given state, and one that says how long the
-# grid spends in each state. We will write both for a small system whose answers are known. Then we
-# add, one at a time, the things that this book has found in real records, and see which of them
-# matter.
+# grid spends in each state. We will write both for a system that is small enough to check by hand.
+# Then we add, one at a time, the things that this book has found in real records, and see which of
+# them matter.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -82,6 +82,8 @@ UNBUILT = frozenset({10, 11})
 # Each generator's MW, and its unavailability
 at_bus_1 = 2 * [(40, 0.03)] + [(20, 0.025), (10, 0.02)]
 at_bus_2 = [(40, 0.02)] + 4 * [(20, 0.015)] + 2 * [(5, 0.01)]
+
+grid
 
 # %% tags=["hide-input"]
 _, ax = plt.subplots(figsize=(7.2, 3.0))
@@ -196,6 +198,10 @@ for out in [set(), {1}, {9}, {1, 6}, {2, 7}]:
 # Generators fail too, and are down for far more of the time than lines. They fail independently, so
 # we can list the chance of every capacity exactly, by adding one unit at a time. We drop the states
 # that are rarer than one in ten million.
+#
+# As is usual for this system, we hold the load at its peak for all 8,760 hours of the year. That is
+# good for comparing designs, but a real year would lose much less. The mean MW shed, times those
+# hours, gives the megawatt-hours (MWh) that are lost in a year.
 
 
 # %%
@@ -225,6 +231,9 @@ print(f"{len(supply)} states of the generators")
 print(f"With perfect lines: {8760 * harm(UNBUILT)[1]:.0f} MWh a year")
 
 # %% [markdown]
+# So energy is lost even if no line ever fails. The generators have only 55 MW to spare, and it
+# takes just two of the large ones to be down at once for the supply to fall short.
+#
 # ## A simulator
 #
 # Now for the lines. We let outages strike each line at random for many years, and give each a
@@ -233,8 +242,8 @@ print(f"With perfect lines: {8760 * harm(UNBUILT)[1]:.0f} MWh a year")
 # that are out.
 #
 # The first function makes the outages, and the second does the walk. To be quick, it codes a state
-# as one number, in which line $i$ adds $2^i$. We take a year as 8,760 hours, as is usual for this
-# system, and try the walk on two outages that we can follow by hand.
+# as one number, in which line $i$ adds $2^i$. We try the walk on two outages that we can follow by
+# hand.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -274,9 +283,7 @@ for out, time in hours_in_states(two, years=1).items():
 #
 # Two figures sum up a grid's reliability. The **loss of load probability** (LOLP) is the share of
 # the time in which some load is shed. The **energy not served** (ENS) is the megawatt-hours shed in
-# a year. For each, we add up the states' hours times their harm. As is usual for this system, we
-# hold the load at its peak all year. That is good for comparing designs, but a real year would lose
-# much less.
+# a year. For each, we add up the states' hours times their harm.
 #
 # Before we trust the simulator, we check it by another route. If lines are independent, the
 # probability of a state is a product of unavailabilities and availabilities, as in the last
@@ -305,8 +312,12 @@ base.round({"LOLP": 5, "ENS": 0})
 # %% [markdown]
 # The two routes agree. Load is shed about 1% of the time, and about 1,050 MWh a year are not
 # served. We saw that 823 would be lost even with perfect lines, so the lines are to blame for
-# about 230. The list was quicker and has no luck in it. But it needs independence, and the
-# simulator does not, which is what we will use it for now.
+# about 230.
+#
+# Both routes call `shed`, so this checks only the hours in each state. We checked `shed` by eye
+# above, and the book's tests also hold it to the solver of [a planning
+# tool](../book/your-own-network.md). The list was quicker than the simulator, and has no luck in
+# it. But it needs independence, and the simulator does not, which is what we will use it for now.
 
 
 # %% tags=["remove-cell"]
@@ -324,7 +335,7 @@ def _():
 # %% [markdown]
 # ## Our doubt about the rates
 #
-# The table gives each rate as if it were known. Suppose that each had come from five years of
+# Our table of lines gives each rate as if it were known. Suppose that each came from five years of
 # records, so that its {term}`posterior` is a Gamma distribution with that mean. We simulate 200
 # **futures** of 100 years, each with its own draw of the rates. For comparison we simulate as many
 # with the rates fixed, which differ only by luck. Each future gives its average ENS over the
@@ -497,7 +508,9 @@ pd.DataFrame(outlook, rivals.index).round(2)
 # treatments](treatments.ipynb), a company that can bear the risk should build, and a cautious one
 # has good reason not to. The call is close enough for our simplifications to matter. If bus 6 took
 # only 70% of its peak on average, both savings would shrink by that factor, and improving the line
-# would come out ahead. So would it if line 10 had to share line 9's towers.
+# would come out ahead. Improving would also win if line 10 had to share line 9's towers, and the
+# pair had common modes as lines 1 and 6 do. Those would cost 0.15 × 16 hours × 20 MW, which is 48
+# MWh or 0.24 million dollars a year, and that is more than building's lead.
 
 
 # %% tags=["remove-cell"]
@@ -545,25 +558,35 @@ recent = records.select_years(records.years[-3:])
 study = risk.assess(recent, futures=40, seed=seed, draws=draws)
 
 columns = ["cut_offs", "cut_offs_if_independent", "cut_offs_recorded"]
-cut_offs = study.substations.groupby("firm")[columns].sum()
+kind = study.substations["firm"].map({False: "not firm", True: "firm"})
+cut_offs = study.substations[columns].groupby(kind.rename(None)).sum()
+cut_offs.columns = ["our model", "independent", "the log"]
 cut_offs.round(1)
 
 # %% tags=["remove-input"]
 page.check(study.rates, study.repairs, study.together)
+ours, alone, real = cut_offs.reindex(["firm"], fill_value=0).iloc[0]
+said = "The figures are cut-offs a year, added up over the substations."
+if "firm" in cut_offs.index:
+    said += f""" Firm substations were cut off {real:.1f} times a year in the log. Our
+        model expects {ours:.1f}, and independence would have promised {alone:.1f}."""
+if real >= 3 and not 2 / 3 < ours / real < 3 / 2:
+    said += f""" So our model is well {"above" if ours > real else "below"} the log. A few
+        large events can decide this figure, since each cuts off many substations at once,
+        and those are what the model describes least well."""
+page.say(said)
 
 
 # %% tags=["remove-input"]
 @page.demo
 def _():
-    (ours, alone, real), firm = cut_offs.values
+    firm, (ours, alone, real) = cut_offs.loc[["firm", "not firm"]].values
     assert max(ours, alone) < real and real < 1.35 * min(ours, alone, real)
     assert firm[1] < firm[2] / 10 and 1.1 < firm[0] / firm[2] < 2.6
     return f"""
-        The figures are cut-offs a year. Where one outage is enough, in the first row, it
-        hardly matters whether outages are independent, and both simulations fall somewhat
-        short of the {real:.0f} recorded. The firm substations were cut off
-        {firm[2]:.0f} times a year. Our model expects {firm[0]:.0f}, which is too many,
-        and independence would have promised {firm[1]:.1f}."""
+        Independence is out by more than a factor of ten there. In the second row one
+        outage is enough, so it hardly matters whether outages are independent. Both
+        simulations fall somewhat short of the {real:.0f} recorded."""
 
 
 # %% [markdown]
@@ -580,8 +603,8 @@ page.bpa("reliability")
 
 # %% [markdown]
 # Independence misses every year. Our model is far closer, but its 90% intervals hold only 11 of the
-# 18 dots, and every miss is a year that was worse than it expected. BPA's grid had more very large
-# events than the model makes.
+# 18 triangles, and every miss is a year that was worse than it expected. BPA's grid had more very
+# large events than the model makes.
 #
 # ```{warning}
 # This last study has no power flow, and its network is deduced from the lines' names. It knows

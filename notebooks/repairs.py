@@ -272,13 +272,16 @@ with pm.Model(coords={"kind": ["switching", "repair"]}):
 
     trace = pm.sample(draws, chains=4, random_seed=seed, progressbar=False)
 
+typical = np.exp(trace.posterior["mu"].mean(["chain", "draw"])).values
+print(f"Typical minutes: switching {typical[0]:.0f}, repair {typical[1]:.0f}")
 az.summary(trace, round_to=2)[["mean", "sd", "ess_bulk", "r_hat"]]
 
 # %% [markdown]
 # The {term}`priors <Prior>` on `mu` matter more than usual. They say that switching takes about 4
 # minutes and repair about 200. Without them the two kinds could swap names, and different
-# {term}`chains <Chain>` would choose differently. The data can still move them, and $e^\mu$ turns
-# the table's two rows of `mu` back into minutes.
+# {term}`chains <Chain>` would choose differently. The data can still move them. Above the table we
+# printed $e^\mu$ for each kind, so you can see how far they have moved from 4 and 200. Look also at
+# the SD of `p`. The more the two kinds overlap, the harder it is to say what share each one has.
 #
 # Let us draw what the model has learnt. The function `parts` takes a list of log minutes. It
 # returns a row for each, with the two terms of our formula, each divided by its kind's chance of
@@ -450,12 +453,19 @@ print(f"Mean hours to repair: between {low:.1f} and {high:.1f}")
 print(f"The earlier outages averaged {minutes.mean() / 60:.1f}")
 print(f"The later ones averaged {np.exp(hidden).mean() / 60:.1f}")
 
+# %% tags=["remove-input"]
+came = np.exp(hidden).mean() / 60
+where = "below" if came < low else "above" if came > high else "inside"
+page.say(f"The later outages' average lies {where} our interval.")
+
 # %% [markdown]
-# That interval is for the mean in the very long run. The average of any few years is noisier still,
-# and can well fall outside it, since one long outage is enough to move it. The interval can reach
-# much further above the recorded average than below it, because the longest outages that can happen
-# may not have happened yet. BPA's outages averaged 16 hours in 2016-2018, and 40 in the next three
-# years.
+# A miss here need not be a fault, because the interval is for the mean in the very long run. The
+# average of any few years is noisier. Years that happen to lack a very long outage can fall below
+# the interval, and a single outage of months can lift others above it. BPA's outages averaged 16
+# hours in 2016-2018, and 40 in the next three years.
+#
+# The interval can also reach much further above the earlier average than below it, because the
+# longest outages that can happen may not have happened yet.
 #
 # ## What we learnt
 #

@@ -201,7 +201,10 @@ parts.assign(rate=rate.mean(), minutes_down=MINUTES * q.mean()).round(3)
 # unavailabilities.
 #
 # $$
-# q_\text{series} = 1 - \prod_i (1 - q_i) \qquad q_\text{parallel} = \prod_i q_i
+# \begin{aligned}
+# q_\text{series} &= 1 - \prod_i (1 - q_i) \\
+# q_\text{parallel} &= \prod_i q_i
+# \end{aligned}
 # $$
 #
 # Our substation is two parallel pairs, in series with the busbar. Each row of `q` is one possible
@@ -322,9 +325,11 @@ both.assign(ratio=both["draws"] / both["means"]).round(2)
 # %% [markdown]
 # For the busbar and for the lines the means give the right average. For the transformers they give
 # too little. The two lines have separate records, so if we have underrated one, that says nothing
-# of the other. The transformers share one rate. If it is twice what we think, then both fail twice
-# as often, and they are down together four times as often. If it is half what we think, they are
-# down together a quarter as often. But 4 and ¼ average to well over 1.
+# of the other. The transformers share one rate. Say that it is equally likely to be ½ or 1½ times
+# what we think, so that we are right on average. The time for which both are down goes with the
+# square of the rate, so it is ¼ or 2¼ times what we think. Those average to 1¼, and not to 1. With
+# a separate rate for each, we would also have the two cases of ½ times 1½, and all four would
+# average to exactly 1.
 #
 # There is a formula for this. The mean of a square is the square of the mean plus the variance, and
 # for a Gamma posterior with shape $a$ that gives
@@ -333,10 +338,13 @@ both.assign(ratio=both["draws"] / both["means"]).round(2)
 # \frac{\text{mean of } \lambda^2}{(\text{mean of } \lambda)^2} = 1 + \frac{1}{a}
 # $$
 #
-# Our shape is 1.5, so the formula says 1.67, as the table does. Nothing physical joins the
-# transformers, and they fail independently once the rate is given. It is our ignorance that they
-# share. The shorter the record and the more units that rely on it, the worse this gets. Real
-# [common-mode failures](together.ipynb) come on top of it.
+# Our shape is 1.5, so the formula says 1.67. The table comes very close to that. It need not match
+# to the last digit, because it rests on random draws, and because $q$ is only nearly proportional
+# to $\lambda$.
+#
+# Nothing physical joins the transformers, and they fail independently once the rate is given. It is
+# our ignorance that they share. The shorter the record and the more units that rely on it, the
+# worse this gets. Real [common-mode failures](together.ipynb) come on top of it.
 
 
 # %% tags=["remove-cell"]
@@ -519,8 +527,8 @@ page.answer(
 )
 
 # %% [markdown]
-# The formula is $(1 + 1/a)(1 + 2/a)$, which is 3.9. Each further unit of the same type adds less
-# safety than a single number promises.
+# The formula is $(1 + 1/a)(1 + 2/a)$, which is 3.9, and the draws come close to it. Each further
+# unit of the same type adds less safety than a single number promises.
 #
 # ```{solution-end}
 # ```
@@ -551,9 +559,11 @@ page.answer(
 )
 
 # %% [markdown]
-# A repair four times as quick makes that cut set sixteen times as rare. For the minutes that a
-# parallel pair loses, quick repair is worth just as much as a low rate. It does less for the number
-# of interruptions, which falls only fourfold.
+# A repair four times as quick leaves that pair with a sixteenth of its minutes, since they go with
+# $(\lambda r)^2$. So for the minutes that a parallel pair loses, quick repair is worth just as much
+# as a low rate. It does less for the number of interruptions. Each unit fails $\lambda$ times a
+# year, and finds the other down with a chance of $\lambda r$. So there are about $2 \lambda^2 r$
+# interruptions a year, and that number falls only to a quarter.
 #
 # ```{solution-end}
 # ```

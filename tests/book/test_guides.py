@@ -5,6 +5,7 @@ from functools import partial
 
 import matplotlib.pyplot as plt
 import pytest
+from book.checks import CHAPTERS
 from helpers import ROOT
 
 import outage_rates
@@ -26,6 +27,16 @@ def test_your_own_model(demo, monkeypatch):
     plt.close("all")
     assert parameters["alpha"].equals(parameters["shape"])
     assert parameters["gamma"].std() > 0
+
+
+def test_the_course_takes_every_numbered_chapter_in_order_and_by_its_number():
+    text = (ROOT / "book/teaching.md").read_text(encoding="utf-8")
+    ten, six = (
+        [(int(number), name) for number, name in re.findall(r"\[(\d+)\. .*?/(notebooks/\w+)", part)]
+        for part in text.split("## A path of six")
+    )
+    assert ten == list(enumerate(CHAPTERS[: CHAPTERS.index("notebooks/replication")], start=1))
+    assert six and six == sorted(set(six) & set(ten))
 
 
 def test_the_projects_log_holds_all_but_the_last_two_years(tmp_path, monkeypatch):
