@@ -191,6 +191,7 @@ def assess(
     pairs = pairs.sort_values(["together", "together_if_independent"], **order)
     buses = buses.set_axis(grid.network.buses)
     none = _years(alone[:1]).iloc[:0]
+    met, their_lines = state_tables(visited, lines.index, YEARS) if states else (None, None)
     return Risk(
         tables.of_lines(rates, repairs, counts.outages, seed),
         pairs.set_axis(pd.RangeIndex(1, len(pairs) + 1, name="rank")),
@@ -203,7 +204,8 @@ def assess(
         repairs,
         together,
         tuple(notes),
-        *(state_tables(visited, lines.index, YEARS) if states else (None, None)),
+        met,
+        their_lines,
         treatments,
     )
 
