@@ -132,46 +132,45 @@ def risk(records, folder):
 
 
 def report(records, folder):
-    """The first log is also timed with nothing compiled. Each seed costs its own retries."""
+    """The first log is also timed with nothing compiled."""
     cold, rows = nothing_kept(folder / "home"), {}
     for name, path in six_year_logs(records, folder, [5000]).items():
         command = [*COMMAND, "report", path, "--out", folder / "report"]
         first = {} if rows else {"first s": measure(command, **cold)[0]}
-        seconds, peaks = zip(
-            *(measure([*command, "--seed", s], **cold) for s in "012"), strict=True
-        )
-        rows[name] = first | {"median s": statistics.median(seconds), "least s": min(seconds)}
-        rows[name] |= {"most s": max(seconds), "peak GB": max(peaks)}
+        rows[name] = first | timed(command, **cold)
     return rows
 
 
 def changing(records, folder):
-    """What weather and treatments add to a report, and each model alone at two sizes."""
+    """A report with weather and one with treatments."""
     rows = {}
     seattle = Path(records).parent / "weather" / "seatac_2018_2022.csv"
     for name, path in six_year_logs(records, folder, []).items():
         worst = outage_rates.load(path).yearly.iloc[:, :3].sum(axis=1).nlargest(10).index
         work = pd.DataFrame({"line": worst, "treated_on": "2019-01-01"})
         work.to_csv(folder / "lines.csv", index=False)
-        more = {
-            "alone": [],
-            "weather": ["--weather", seattle],
-            "work": ["--lines", folder / "lines.csv"],
-        }
+        more = {"weather": ["--weather", seattle], "work": ["--lines", folder / "lines.csv"]}
         for kind, words in more.items():
             command = [*COMMAND, "report", path, "--out", folder / "report", *words]
-            rows[f"{name}, {kind}"] = {"first s": measure(command)[0]} | timed(command)
-    print(rows, file=sys.stderr, flush=True)
+            measure(command)  # Compiles
+            rows[f"{name}, {kind}"] = timed(command)
+    return rows
+
+
+def storms(_, folder):
+    """The model of weather alone, with its compiling, at two sizes."""
+    rows = {}
     for size in (435, 4350):
         log = six_year_logs(folder / "none", folder, [size]).popitem()[1]
         fit = outage_rates.fit(outage_rates.load(log), "extended")
-        table, seconds = synthetic.demo_weather(size).query("date >= '2009-01-01'"), []
-        for _ in range(2):
-            start = time.perf_counter()
-            study = weather.fit_weather(fit, table)
-            seconds.append(time.perf_counter() - start)
-        rows[f"fit_weather, {size} lines"] = dict(zip(["first s", "s"], seconds, strict=True))
-        print(size, study.convergence, file=sys.stderr)
+        table = synthetic.demo_weather(size).query("date >= '2009-01-01'")
+        start = time.perf_counter()
+        study = weather.fit_weather(fit, table)
+        rows[f"{size} lines"] = {
+            "s": time.perf_counter() - start,
+            "districts": len(study.districts),
+            "converged": study.convergence.converged,
+        }
     return rows
 
 
@@ -236,7 +235,7 @@ def checks_of(fit):
 
 PARTS = {
     part.__name__: part
-    for part in (engines, commands, report, risk, changing, scale, awkward, repeated, book)
+    for part in (engines, commands, book, report, risk, changing, storms, scale, awkward, repeated)
 }
 
 if __name__ == "__main__":
