@@ -30,6 +30,7 @@ for megawatts in given["capacity"]:
             rating / 230 / 3**0.5, name=str(name), max_loading_percent=100,
         )
     print(not_served(net, ".").tolist())
+print(not_served(net, ".", first=9, one_in=2).tolist())
 """
 
 
@@ -79,6 +80,10 @@ def test_it_agrees_with_the_chapters_solver_on_the_small_system(run, tmp_path):
     (tmp_path / "small.json").write_text(json.dumps(given))
     found = run(tmp_path, "import pandas as pd", *DEFINE, SMALL)
     assert found.returncode == 0, found.stderr
-    theirs = pd.DataFrame(map(json.loads, found.stdout.splitlines()))
+    *whole, sampled = map(json.loads, found.stdout.splitlines())
+    theirs = pd.DataFrame(whole)
+    weights = (pd.Series(sampled) / whole[-1]).dropna().round(6)
+    assert set(weights.loc[:9]) == {1} and set(weights.loc[10:]) == {0, 2}
+    assert abs(weights.loc[10:].mean() - 1) < 3 / len(weights.loc[10:]) ** 0.5
     ours = pd.DataFrame([2 * chapter["shed"](chapter["UNBUILT"] | out, capacity) for out in sets])
     assert theirs.T.values == pytest.approx(ours.values, abs=0.02)
