@@ -260,7 +260,7 @@ def rates(records):
     quiet, worst = np.flatnonzero(table["outages"] == 0), table["outages"].to_numpy().argmax()
     clean = quiet[len(quiet) // 4]
     notes = {
-        f"{len(quiet)} lines had no outage,\nbut none is given a rate of zero": (
+        f"{len(quiet)} lines had no counted outage,\nbut none is given a rate of zero": (
             (place[clean], table["rate"].iloc[clean]),
             (10, 3.3),
         ),

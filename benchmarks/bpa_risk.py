@@ -10,11 +10,14 @@ from scipy import optimize, stats
 import outage_rates
 from outage_rates import plots, synthetic, validation
 from outage_rates.decisions.connectivity import Network
+from outage_rates.inference.posterior import yearly_noise
 from outage_rates.models import related_lines
 from outage_rates.records import group_causes
 from outage_rates.review.summary import review
 from outage_rates.risk import assess, fit_repairs
 from outage_rates.risk.history import history, replayed
+from outage_rates.risk.repairs import durations
+from outage_rates.risk.simulation import YEARS, Grid
 from outage_rates.support.spelling import name_key
 
 PERIODS = {"2016-2018": range(2016, 2019), "2019-2021": range(2019, 2022)}
@@ -146,21 +149,70 @@ def reliability(records):
 
 def calibration(_, repeats=200):
     ranks = validation.calibrate_together(synthetic.fictional_grid(60, districts=3), repeats)
-    names = {name: f"Odds: {name}" for name in related_lines.NAMES}
+    names = {name: f"Odds: {name}" for name in related_lines.NAMES} | {
+        "rho, within 2 minutes": "Correlation of durations, within 2 minutes",
+        "January": "January's factor",
+        "stormy days": "Share of stormy days",
+    }
     table = pd.DataFrame({"Mean rank": ranks.mean(), "p-value": validation.uniformity(ranks)})
     caption = f"Calibration on simulated outages, {repeats} repeats"
     write("calibration", table.rename(names), caption, {"Mean rank": ".1f", "p-value": ".3f"})
 
 
-def customers(records):
-    """The replay of 1999 against BPA's own table of when customers lost supply."""
-    past, network = history(records.old), Network(records.old.lines)
-    outage, start, minutes = replayed(records.old, past)
+def _cut_offs(counts):
+    """The log's history, its network, and the place and the minute of each cut-off."""
+    past, network = history(counts), Network(counts.lines)
+    outage, start, minutes = replayed(counts, past)
     end = start + np.nan_to_num(minutes).clip(1e-4)
     bus, since, _ = network.cut_offs(past.line[outage], start, end)
-    cuts = pd.DataFrame({"place": network.buses[bus].map(name_key), "at": since})
-    cuts = cuts[~cuts.assign(at=cuts["at"] // 1440).duplicated()]  # One a day, as with outages
+    place, firm = network.buses[bus].map(name_key), network.firm()[bus]
+    cuts = pd.DataFrame({"place": place, "firm": firm, "at": since, "day": since // 1440})
+    return past, network, cuts.drop_duplicates(["place", "day"])  # One a day, as with outages
 
+
+class _Watched(Network):
+    """Keeps the cut-offs that it last found, which a simulation would only add up."""
+
+    def cut_offs(self, *spells):
+        self.found = super().cut_offs(*spells)
+        return self.found
+
+
+def _simulated_periods(study, futures=200):
+    """For each three simulated years, the firm substations cut off on each day, most first."""
+    lines, rng = study.rates.counts.lines, np.random.default_rng(0)
+    grid, rates = Grid(lines, ()), study.rates.rates.to_numpy()
+    grid.network, year_sd = _Watched(lines), yearly_noise(study.rates)["year_sd"]
+    for row in rng.integers(len(rates), size=futures):
+        lasting = durations(study.repairs, int(rng.integers(len(study.repairs))), rng)
+        pattern = study.together.pattern(int(rng.integers(len(study.together))))
+        grid.future(rates[row], lasting, pattern, year_sd[row], rng)
+        bus, since, _ = grid.network.found
+        days = pd.DataFrame({"bus": bus, "day": since // 1440})[grid.firm[bus]].drop_duplicates()
+        for period in range(YEARS // 3):
+            yield days["day"][days["day"] // (3 * 365.25) == period].value_counts()
+
+
+def large_events(records):
+    rows, parts = {}, {"The two worst days": slice(2), "All other days": slice(2, None)}
+    for _, study, name, other in turns(records):
+        _, _, cuts = _cut_offs(other.rates.counts)
+        real, made = cuts["day"][cuts["firm"]].value_counts(), list(_simulated_periods(study))
+        for part, days in parts.items():
+            log, sums = real.iloc[days].sum(), np.array([each.iloc[days].sum() for each in made])
+            rows[name, part] = {
+                "The log": str(log),
+                "Our model's mean": sums.mean(),
+                "Its chance of as many": f"{np.mean(sums >= log):.1%}",
+            }
+    table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["Years", ""]))
+    caption = "Cut-offs of firm substations in three years, at most one a day for each"
+    write("large-events", table.sort_index(level=0, sort_remaining=False), caption, ".1f")
+
+
+def customers(records):
+    """The replay of 1999 against BPA's own table of when customers lost supply."""
+    past, network, cuts = _cut_offs(records.old)
     table = pd.read_csv(records.folder / "bpa_1999_customer_service.csv", dtype=str)
     began = pd.to_datetime(table["Out Datetime"].str.replace("\xa0", " "), format="%m/%d/%Y %H:%M")
     table["place"] = table["Name"].str.partition(":")[0].map(name_key)
@@ -219,4 +271,5 @@ def normal_ranges(records):
     write("normal-ranges", table, "Groups inside their 95% normal range", "d")
 
 
-PARTS = [repairs, small_logs, together, reliability, customers, normal_ranges, calibration]
+PARTS = [repairs, small_logs, together, reliability, large_events, customers, normal_ranges]
+PARTS += [calibration]

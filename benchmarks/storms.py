@@ -21,6 +21,13 @@ NEAR = {"COV", "SNO", "OLY"}
 SPLITS = [([2018, 2019], [2020, 2021]), ([2020, 2021], [2018, 2019])]
 CREDIT = f"Data: BPA, {EXTRACT}, and NOAA"
 GUST = "gust (mph)"
+UNKNOWNS = {
+    "power": "How sharply the curve bends",
+    "district_sd": "How much the districts differ",
+    "bunching": "Scatter from joint trips",
+    "surprise": "Scatter from unseen weather",
+    "ordinary": "One district's rate on a calm day",
+}
 
 
 def _file(records):
@@ -134,7 +141,20 @@ def weather_figure(records):
     right.set_xlabel("Adverse rate over normal rate")
     plots.log_scale(right.xaxis)
     save(figure, "weather", CREDIT)
-    print(districts.round(1), study.weather.notes)
+
+    past = study.days.dropna(subset="recorded").sort_values("expected", ascending=False)
+    groups = {"The 5 worst": past[:5], "The next 15": past[5:20], "The next 50": past[20:70]}
+    snow = pd.read_csv(_file(records), index_col="DATE", parse_dates=True)["SNOW"]
+    rows = {
+        name: {
+            "Days with snow": (snow.reindex(days.index) > 0).sum(),
+            "Outages expected": days["expected"].sum(),
+            "Outages recorded": days["recorded"].sum(),
+        }
+        for name, days in (groups | {"All the others": past[70:]}).items()
+    }
+    caption = "The days that the curves were fitted to, ranked by their weather"
+    write("worst-weather", pd.DataFrame(rows).T.astype(float), caption, ",.0f")
 
 
 def _from_the_prior(layout, rng):
@@ -182,7 +202,8 @@ def weather_calibration(records, repeats=150):
     )
     table = pd.DataFrame({"Mean rank": ranks.mean(), "p-value of uniform ranks": uniform})
     caption = f"Calibration on simulated days, {repeats} repeats"
-    write("weather-calibration", table.rename_axis("Unknown"), caption, {"Mean rank": ".1f"})
+    table = table.rename(UNKNOWNS).rename_axis("Unknown")
+    write("weather-calibration", table, caption, {"Mean rank": ".1f"})
 
 
 PARTS = [weather_scores, weather_figure, weather_calibration]

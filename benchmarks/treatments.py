@@ -109,7 +109,7 @@ def _summary(cases):
             "Cases": len(cases),
             "90% interval holds 1": cases["holds"].sum(),
             "Wholly below 1": cases["below"].sum(),
-            "With the extended model": cases["steady"].sum(),
+            "Holds 1, by the extended model": cases["steady"].sum(),
             "Median ratio": cases["ratio"].median(),
             "Median after over before": cases["naive"].median(),
             "Halvings found": cases["found"].sum(),
@@ -138,7 +138,7 @@ def _draw(cases):
         ax.set_xticks([0.03, 0.2, 1, 5], ["≤0.03", "0.2", "1", "5"])
         ax.minorticks_off()
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower left", ncols=2)
-    save(figure, "placebo", "Data: BPA")
+    save(figure, "placebo", f"Records: BPA, {EXTRACT}")
 
 
 def simulated_placebo(_):

@@ -242,11 +242,20 @@ def _():
     )
     loss = [each["Jeffreys"] / each["Shrinkage"] - 1 for each in (one, many)]
     assert loss[0] > 0.1 and abs(loss[1]) < 0.01
+    average = records.yearly.to_numpy().mean()
+    # What a forecast's level alone costs in deviance, when it is too high by a half.
+    level = 2 * (0.5 - average * np.log(1 + 0.5 / average))
+    assert (
+        0.55 < average < 0.8
+        and level > (one["Jeffreys"] - one["Shrinkage"]) / 2
+    )
     return f"""
-        The row called Jeffreys shows what pooling is really worth. On the demo its
-        deviance is {loss[0]:.0%} above that of shrinkage with one year to learn from. With
-        all the earlier years the two are level, since a line with a long record has
-        little need of the others."""
+        The row called Jeffreys shows how we fare without pooling. On the demo its
+        deviance is {loss[0]:.0%} above that of shrinkage with one year to learn from. Most of
+        that has a simple cause. The lines average {average:.2f} outages a year, so adding a
+        half to every count makes the forecasts far too high. Shrinkage learns from the
+        other lines how much to add. With all the earlier years the two are level, since a
+        line with a long record has little need of the others."""
 
 
 # %% [markdown]

@@ -361,10 +361,11 @@ futures.describe(percentiles=[0.05, 0.95]).loc[["mean", "5%", "95%"]].round()
 
 # %% [markdown]
 # The doubt hardly moves the mean, because each line has a draw of its own. Twin lines that shared
-# one draw would raise it a little, as the transformers did. But the doubt makes the interval about
-# three times as wide. A study with fixed rates claims to know the long-run average far better than
-# the records allow. For any single year, luck outweighs both: one long outage of line 9 costs
-# several hundred MWh.
+# one draw would raise it a little, as the transformers did. But over a century the doubt makes the
+# interval about three times as wide. Over longer spans the luck in the first column would shrink to
+# nothing, and the doubt would stay. So a study with fixed rates claims to know the long-run average
+# exactly, which the records do not allow. For a single year it is the other way round, and luck
+# outweighs the doubt: one long outage of line 9 costs several hundred MWh.
 
 
 # %% tags=["remove-cell"]
@@ -428,8 +429,8 @@ def _():
 
 # %% [markdown]
 # So on this grid the common modes matter most for the mean, and our doubt about the rates matters
-# most for the interval of the long-run average. On a grid where no single outage does harm, nearly
-# all the risk comes from lines that are out together, and the weather would count for much more.
+# most for the interval of the long-run average. On a grid where no single outage does harm, the
+# lines cost something only when they are out together, and the weather would make up more of that.
 #
 # ## Which line is worth the money?
 #
@@ -572,8 +573,8 @@ if "firm" in cut_offs.index:
         model expects {ours:.1f}, and independence would have promised {alone:.1f}."""
 if real >= 3 and not 2 / 3 < ours / real < 3 / 2:
     said += f""" So our model is well {"above" if ours > real else "below"} the log. A few
-        large events can decide this figure, since each cuts off many substations at once,
-        and those are what the model describes least well."""
+        large events can move this figure a long way, since each cuts off many substations
+        at once."""
 page.say(said)
 
 
@@ -584,9 +585,11 @@ def _():
     assert max(ours, alone) < real and real < 1.35 * min(ours, alone, real)
     assert firm[1] < firm[2] / 10 and 1.1 < firm[0] / firm[2] < 2.6
     return f"""
-        Independence is out by more than a factor of ten there. In the second row one
-        outage is enough, so it hardly matters whether outages are independent. Both
-        simulations fall somewhat short of the {real:.0f} recorded."""
+        For the firm substations, independence is out by more than a factor of
+        ten. In the second row one outage is enough, so it hardly matters whether outages are
+        independent. Both simulations fall somewhat short of the {real:.0f} recorded. Luck
+        alone can open a gap of that size, since we have only three years, and one outage
+        can cut off a whole string of substations."""
 
 
 # %% [markdown]
@@ -603,14 +606,14 @@ page.bpa("reliability")
 
 # %% [markdown]
 # Independence misses every year. Our model is far closer, but its 90% intervals hold only 11 of the
-# 18 triangles, and every miss is a year that was worse than it expected. BPA's grid had more very
-# large events than the model makes.
+# 18 triangles, and every miss is a year that was worse than it expected. Six of the seven are in
+# the later period, which differed from the earlier one by more than our model allows for.
 #
 # ```{warning}
 # This last study has no power flow, and its network is deduced from the lines' names. It knows
 # nothing of taps, transformers, planned outages or other utilities' lines, and it guesses where the
 # supply comes in. On BPA's records of 1999, only about one cut-off in ten [was matched by an
-# interruption of customers](../book/bpa-results.md#outages-that-last-and-come-together). Use it to
+# interruption of customers](../book/bpa-results.md#cut-offs-and-customers). Use it to
 # find places to look at, and not to count megawatt-hours.
 # ```
 #

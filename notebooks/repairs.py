@@ -56,9 +56,11 @@ records = page.using(
 #
 # We begin with a published case, whatever records the rest of the page uses. {cite:t}`kelly2011`
 # give the hours that it took, on fourteen occasions, to restore a nuclear plant's supply from the
-# grid. The usual model of such times is [the exponential](lifetimes.ipynb). For waiting times the
-# Jeffreys prior is proportional to 1 over the rate, and adds nothing to the record. So the rate has
-# a Gamma posterior whose two numbers are the count and the total time.
+# grid. The usual model of such times is [the exponential](lifetimes.ipynb). There we added half a
+# failure to the record, which is the Jeffreys prior for a count in a fixed time. When the number of
+# waits is fixed instead, Jeffreys' rule gives a prior that is proportional to 1 over the rate, and
+# adds nothing. We take that one here, so that we can compare our answer with theirs. The rate then
+# has a Gamma posterior whose two numbers are the count and the total time.
 #
 # Then we check the model. For each draw of the rate we simulate fourteen recoveries, and see how
 # often the longest is as long as the real longest.
@@ -427,7 +429,7 @@ page.bpa("repairs")
 # On the left, the model follows the years that it was fitted to. On the right it has the humps in
 # the right places, but in the wrong proportions: the later years had far fewer quick outages. Such
 # shifts are why it has an effect for each year, and nothing could have foretold this one. Even so,
-# it [scores better](../book/bpa-results.md#outages-that-last-and-come-together) on those years than
+# it [scores better](../book/bpa-results.md#repair-times) on those years than
 # the truncated log-normal and the smoothed histogram do.
 #
 # ## The mean is the hard part
@@ -459,7 +461,7 @@ where = "below" if came < low else "above" if came > high else "inside"
 page.say(f"The later outages' average lies {where} our interval.")
 
 # %% [markdown]
-# A miss here need not be a fault, because the interval is for the mean in the very long run. The
+# A miss would not prove a fault, because the interval is for the mean in the very long run. The
 # average of any few years is noisier. Years that happen to lack a very long outage can fall below
 # the interval, and a single outage of months can lift others above it. BPA's outages averaged 16
 # hours in 2016-2018, and 40 in the next three years.

@@ -164,10 +164,10 @@ plt.show()
 
 # %% [markdown]
 # For the lines we take lines 8 and 29 of the paper's Table I, which had 38 and 5 outages in
-# fourteen years. For the rest we make up short records. Our two transformers are of one new type,
-# of which the fleet has had one failure in 40 years of service. We update the Jeffreys
-# {term}`prior` by each record, as in [the first chapter](one_line.ipynb), and take the repair times
-# as known.
+# fourteen years. For the rest we make up records. Busbars like ours have had one failure in 300
+# years of service between them. Our two transformers are of one new type, of which the fleet has
+# had one failure in 40 years of service. We update the Jeffreys {term}`prior` by each record, as in
+# [the first chapter](one_line.ipynb), and take the repair times as known.
 #
 # Notice that we draw the transformers' rate only once. They are of one type, so whatever its true
 # rate is, both have it.

@@ -313,7 +313,8 @@ def _():
 # %% [markdown]
 # A share cannot be negative, so its {term}`posterior` mean is never quite zero. What is left is the
 # little that a record of this length cannot rule out. The model's code has also been through
-# [simulation-based calibration](../book/bpa-results.md#outages-that-last-and-come-together).
+# [simulation-based calibration](../book/bpa-results.md#is-the-code-right). It passed seven checks
+# of eight, and the other shows that it slightly overstates how often a parallel line follows.
 #
 # ## What we learnt
 #

@@ -377,7 +377,7 @@ page.say(f"""
     {placebo["90% interval holds 1"]:.0f} of the 30 cases, where a perfect method
     would average 27.
     The extended model has steady rates but allows for bad years,
-    and its forecast passes in {placebo["With the extended model"]:.0f}, so this test
+    and its forecast passes in {placebo["Holds 1, by the extended model"]:.0f}, so this test
     cannot tell the two apart.
     The cases share many outages, and long bars pass easily: for most single causes,
     ten lines have too few outages to show even a halving.

@@ -511,8 +511,8 @@ def _():
 # In both simulated worlds the widest prior does worse than that, because it takes the noise in a
 # few counts for a steep slope. So extrapolate only when you know of a cause that will go on acting,
 # such as wear, and keep the slope's prior narrow. Real records can behave like the second world. On
-# BPA's, [the trends of whole groups of causes forecast worse than their plain
-# averages](../book/bpa-results.md#trends), although a few of them did hold.
+# BPA's, [the trends of whole groups of causes forecast no better than their plain
+# averages](../book/bpa-results.md#trends), and one of them forecast far worse.
 #
 # ## Finding the few that changed
 #

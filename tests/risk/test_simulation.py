@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from helpers import assert_mean, assert_within, lines_of
 
+import outage_rates
 from outage_rates import synthetic
 from outage_rates.decisions import simulate_grid
 from outage_rates.decisions.connectivity import Network
@@ -130,3 +131,14 @@ def test_the_demo_behaves_like_a_grid(demo):
     assert 2.5 < daily.var() / daily.mean() < 4
     for name, bpa in {"overlaps": 90, "parallel_overlaps": 18, "firm_cut_offs": 10.8}.items():
         assert bpa / 2.5 < yearly[name] < 2.5 * bpa
+
+
+def test_luck_can_explain_the_demos_cut_offs_by_single_outages():
+    """The chapter on the grid says so, of a gap between its simulation and the log."""
+    recent = outage_rates.load(years="2012-2014")
+    network, each = Network(recent.lines), np.arange(len(recent.lines))
+    since = network.cut_offs(each, each, each + 0.5)[1]
+    behind = np.bincount(since.astype(int), minlength=len(each))  # Substations, for each line
+    expected = 3 * outage_rates.fit(recent, "extended").rates.mean().to_numpy()
+    gap = (recent.totals.to_numpy() - expected) @ behind
+    assert 0 < gap < 2 * np.sqrt(expected @ behind**2)
