@@ -607,7 +607,8 @@ page.bpa("reliability")
 # %% [markdown]
 # Independence misses every year. Our model is far closer, but its 90% intervals hold only 11 of the
 # 18 triangles, and every miss is a year that was worse than it expected. Six of the seven are in
-# the later period, which differed from the earlier one by more than our model allows for.
+# the later period. Even when it is fitted to that period, the model expects well under half of its
+# cut-offs, so it lacks something about which lines go out together.
 #
 # ```{warning}
 # This last study has no power flow, and its network is deduced from the lines' names. It knows

@@ -131,6 +131,9 @@ def test_the_joint_outages():
         f"{parallel['Log over model'].max():.1f} times what it expected",
         f"missed by a factor of {ratio.loc['Cut-offs of firm substations'].max():.0f}",
     )
+    firm = risk.loc["Cut-offs of firm substations"]
+    own, came = firm.loc["2016-2018", "Our model"], firm.loc["2019-2021", "The log"]
+    says(PAGE, f"about {own:.0f} firm cut-offs a year, where the log has {came:.0f}.")
     days = first(table("large-events", 2))
     assert days.loc["2019-2021", "The log"].sum() / 3 == pytest.approx(risk.iloc[0, 0], abs=0.5)
     assert days.loc["2016-2018", "Its chance of as many"].between(10, 90).all()
