@@ -82,6 +82,8 @@ class Links(HTMLParser):
 def check_files(site):
     """Links lead somewhere, and every chapter ran whole with clean output."""
     parsed = cache(Links)
+    icon = re.search(r'rel="icon" href="(.*?)"', (site / "index.html").read_text(encoding="utf-8"))
+    assert (site / icon[1]).is_file()
     for name in CONTENTS:
         page = site / f"{name}.html"
         for link in map(urlsplit, parsed(page).targets):

@@ -26,6 +26,8 @@ SITE = Product(
 )
 _MOST_AT_ONCE = 4
 _JUPYTER = ".jupyter"
+# A page that names no icon makes the browser ask for /favicon.ico, which the site lacks.
+_ICON = '<link rel="icon" href="_static/icon.svg">\n'
 _BANNER = "Unless a page names other data, it uses"
 # These start first, so that no core waits for a long last chapter.
 _SLOWEST = {"model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"}
@@ -89,6 +91,8 @@ def build(
         if built.returncode:
             raise BuildError(f"Jupyter Book could not build the site.\n{built.stderr[-3000:]}")
         site = copy / "_build" / "html"
+        with (site / "index.html").open("a", encoding="utf-8") as redirect:
+            redirect.write(_ICON)
         if repository:
             launch.write_branch(sources(), repository, site / launch.FOLDER)
         if with_pdf:
