@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.errors import InputError
+from outage_rates.listing import Listing, judged
 from outage_rates.support.spelling import plural
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
@@ -105,6 +106,8 @@ class Counts:
         split_from: For each line that was split from another, that other's name.
         treatments: For each line that was worked on, the name of the work and the first day after
             it, as ``2019-06-01`` or as a bare year.
+        listing: ``None`` if the list of lines is whole. Otherwise it lacks some that never tripped,
+            the models allow for that, and this says which lines are on it for another reason.
     """
 
     lines: pd.DataFrame
@@ -121,6 +124,7 @@ class Counts:
     filled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     split_from: Mapping[str, str] = field(default_factory=dict)
     treatments: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    listing: Listing | None = None
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]
@@ -172,7 +176,8 @@ class Counts:
         yearly, time = (table.iloc[:, [i]].set_axis(period, axis=1) for i in (0, 1))
         checked = cls(lines, yearly, time, source=source, exposure_unit=unit)
         filled = dict.fromkeys(LINE_COLUMNS[:2], tuple(table.index))
-        return replace(checked, yearly=yearly.astype("int64"), filled=filled)
+        listing = judged(None, checked.totals)
+        return replace(checked, yearly=yearly.astype("int64"), filled=filled, listing=listing)
 
     def __repr__(self) -> str:
         return (
@@ -238,7 +243,10 @@ class Counts:
         if not kept or not set(kept) <= set(self.years):
             raise InputError(f"Choose years among those observed: {self.period}.")
         logs = self._logs(lambda log: log["start"].dt.year.isin(kept))
-        return replace(self, yearly=self.yearly[kept], exposure=self.exposure[kept], **logs)
+        listing = self.listing and self.listing.uncounting(self.yearly.drop(columns=kept))
+        return replace(
+            self, yearly=self.yearly[kept], exposure=self.exposure[kept], listing=listing, **logs
+        )
 
     def select_lines(self, names: Iterable[str]) -> Self:
         """Keep these lines only, in their present order."""
@@ -251,6 +259,7 @@ class Counts:
             lines=self.lines[kept],
             yearly=self.yearly[kept],
             exposure=self.exposure[kept],
+            listing=self.listing or judged(None, self.totals[kept]),
             **self._logs(lambda log: log["line"].isin(wanted)),
         )
 

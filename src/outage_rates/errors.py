@@ -13,5 +13,9 @@ class ConvergenceWarning(UserWarning):
     """The sampler's draws failed the checks on R-hat, effective sample size or divergences."""
 
 
+class NotConvergedError(RuntimeError):
+    """A command wrote its files, but a fit behind them failed its checks with every effort."""
+
+
 class BuildError(RuntimeError):
     """A chapter failed, or the site could not be built from the chapters."""

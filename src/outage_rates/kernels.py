@@ -41,14 +41,19 @@ def network_kernel(lines: pd.DataFrame, decay: float = DECAY) -> pd.DataFrame:
     return (kernel + shift * np.eye(len(lines))) / (1 + shift)
 
 
-def common_basis(lines: pd.DataFrame, decay: float = DECAY) -> tuple[np.ndarray, np.ndarray]:
-    """B and the eigenvalues for which Sigma_1 = B B' and Sigma_2 = B diag(eigenvalues) B'."""
+def common_basis(
+    lines: pd.DataFrame, decay: float = DECAY, *, districts: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """B and the eigenvalues for which Sigma_1 = B B' and Sigma_2 = B diag(eigenvalues) B'.
+
+    Without `districts`, Sigma_1 is only the part that a line shares with no other.
+    """
     if len(lines) > _MOST_LINES_DENSE:
         raise InputError(
             f"The readable form of the paper's model is dense, and takes at most "
             f"{_MOST_LINES_DENSE:,} lines. Keep some with select_lines, or use the extended model."
         )
-    district = district_kernel(lines).to_numpy()
+    district = district_kernel(lines).to_numpy() if districts else OWN_SHARE * np.eye(len(lines))
     eigenvalues, vectors = eigh(network_kernel(lines, decay).to_numpy(), district)
     return district @ vectors, eigenvalues
 

@@ -24,7 +24,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. The exit status is 2 for bad input, and 1 if the work itself fails."""
+    """Run a command. It gives 2 for bad input, 1 if the work fails, and 3 for a doubtful fit."""
     args = parser().parse_args(arguments)
     if arguments is None:  # The process is ours.
         gc.set_threshold(100_000)  # Imports make many objects, and next to no garbage.

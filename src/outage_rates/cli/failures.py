@@ -4,7 +4,7 @@ import errno
 import re
 import tempfile
 
-from outage_rates.errors import BuildError, InputError
+from outage_rates.errors import BuildError, InputError, NotConvergedError
 
 _NO_MEMORY = re.compile(
     "can't start new thread|failed to map segment|cannot allocate memory|paging file is too small",
@@ -25,6 +25,8 @@ def explained(error: BaseException) -> tuple[str, int] | None:
     """The message and the exit status. A fault of our own has none, and keeps its traceback."""
     if isinstance(error, InputError | BuildError):
         return str(error), 2 if isinstance(error, InputError) else 1
+    if isinstance(error, NotConvergedError):
+        return str(error), 3
     if isinstance(error, KeyboardInterrupt):
         return "interrupted", 143 if isinstance(error, Terminated) else 130
     if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):

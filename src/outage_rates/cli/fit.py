@@ -6,17 +6,34 @@ from contextlib import suppress
 from typing import Any
 
 from outage_rates.cli import reading
-from outage_rates.errors import NotInRecordsError
+from outage_rates.errors import NotConvergedError, NotInRecordsError
 from outage_rates.models.catalogue import MODELS, PAPER
 from outage_rates.support.notes import labelled
 from outage_rates.support.progress import say
+
+_DRAWS = 1000
 
 
 def add_effort_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the sampler's settings."""
     add = parser.add_argument_group("sampling").add_argument
     add("--seed", type=_at_least(0), default=0, metavar="N", help="of the random draws (0)")
-    add("--draws", type=_at_least(20), default=1000, metavar="N", help="in each of 4 chains (1000)")
+    add(
+        "--draws",
+        type=_at_least(20),
+        default=_DRAWS,
+        metavar="N",
+        help="in each of 4 chains (1000)",
+    )
+
+
+def require(converged: bool, args: argparse.Namespace) -> None:
+    """End with an error after a fit that failed its checks, unless the user asked for a rough one."""
+    if not converged and args.draws >= _DRAWS:
+        raise NotConvergedError(
+            f"A fit has NOT converged, so the estimates in {args.out} are rough. Try more --draws, "
+            "and another --seed to see how far they move."
+        )
 
 
 def _at_least(least: int) -> Any:
@@ -52,6 +69,7 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, fit, load
+    from outage_rates.decisions.treatments import at_present
     from outage_rates.inference.posterior import FIT
 
     source = reading.load_arguments(args)
@@ -59,12 +77,16 @@ def _run(args: argparse.Namespace) -> None:
     counts = load(**source)
     reading.print_audit(counts)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        result = fit(counts, args.model, seed=args.seed, draws=args.draws)
+        effort = {"seed": args.seed, "draws": args.draws}
+        result, treatments, notes = at_present(fit(counts, args.model, **effort), **effort)
     result.save(args.out)
-    for note in result.notes:
+    for note in result.notes + notes:
         say(labelled(note))
-    if counts.treatments:
-        say("Note: These rates ignore treated_on. report and risk give the rates since treatment.")
+    if result.unseen_rate.any():
+        unseen = f"{result.unseen_rate.mean():.2g}"
+        say(
+            f"Lines that are not listed add about {float(unseen):g} per {counts.exposure_unit} in all."
+        )
     written = "rates.csv, posterior.nc and excluded.csv"
     with suppress(NotInRecordsError):  # No covariates
         ratios = result.rate_ratios().reset_index().to_numpy()
@@ -76,5 +98,8 @@ def _run(args: argparse.Namespace) -> None:
         unit = counts.exposure_unit
         say(f"Rates are per {unit}, and the column years is the exposure.")
     say(result.convergence)
+    if treatments is not None:
+        say(f"Treatments: {treatments.convergence}")
     label = ", from simulated data," if counts.simulated else ""
     say(f"Wrote {written}{label} to {args.out}")
+    require(all(each.convergence.converged for each in (result, treatments) if each), args)

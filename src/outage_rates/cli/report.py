@@ -42,7 +42,7 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, load
-    from outage_rates.report.files import REPORT, product, write
+    from outage_rates.report.files import REPORT, product, written
 
     source = reading.load_arguments(args)
     REPORT.check(args.out, reading.inputs(args, source))
@@ -52,8 +52,11 @@ def _run(args: argparse.Namespace) -> None:
     names = ("threshold", "supply", "since", "weather", "seed", "draws")
     chosen = {name: getattr(args, name) for name in names}
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        alerts = write(counts, args.out, cause_groups=source.get("cause_groups"), **chosen)
+        alerts, converged = written(
+            counts, args.out, cause_groups=source.get("cause_groups"), **chosen
+        )
     for alert in alerts[len(warnings_among(counts.audit.notes)) :]:
         say(warning(alert))
     label = ", from simulated data," if counts.simulated else ""
     say(f"Wrote the report{label} to {args.out}/index.html")
+    fit.require(converged, args)

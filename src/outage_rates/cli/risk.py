@@ -79,3 +79,4 @@ def _run(args: argparse.Namespace) -> None:
         )
     label = ", from simulated data," if counts.simulated else ""
     say(f"Wrote {', '.join(product.entries[:-1])} and {product.entries[-1]}{label} to {args.out}")
+    fit.require(risk.converged, args)

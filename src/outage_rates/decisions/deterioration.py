@@ -50,7 +50,10 @@ def deterioration(earlier: Fit, counts: Counts, false_discovery: float = 0.1) ->
     rows = slice(None, None, max(1, len(earlier.rates) // _DRAWS))
     k = yearly_noise(earlier).get("k")
     shape = None if k is None else np.outer(k[rows], t)
-    posterior = _ratio_posterior(Forecast(earlier.rates[rows][seen] * t, shape), n)
+    new = np.zeros(len(seen), bool)  # Those that we know of only because they tripped lately
+    if counts.listing is not None:
+        new = ((before.totals[seen] == 0) & (n > 0) & ~counts.listing.anyway(seen)).to_numpy()
+    posterior = _ratio_posterior(Forecast(earlier.rates[rows][seen] * t, shape), n, new)
 
     worse = pd.Series(posterior[:, RATIOS > 1].sum(axis=1), seen)
     doubt = (1 - worse).sort_values()
@@ -69,8 +72,11 @@ def deterioration(earlier: Fit, counts: Counts, false_discovery: float = 0.1) ->
     )
 
 
-def _ratio_posterior(unchanged: Forecast, observed: pd.Series) -> np.ndarray:
-    """Each line's probability of each ratio, with the shares and the common factor by EM."""
+def _ratio_posterior(unchanged: Forecast, observed: pd.Series, new: np.ndarray) -> np.ndarray:
+    """Each line's probability of each ratio, with the shares and the common factor by EM.
+
+    The counts of the `new` lines could not have been zero, and are conditioned on that.
+    """
     expected = unchanged.expected().to_numpy()
     shares = _PRIOR_LINES / _PRIOR_LINES.sum()
     common = (observed.sum() + 10) / (expected.sum() + 10)
@@ -78,6 +84,10 @@ def _ratio_posterior(unchanged: Forecast, observed: pd.Series) -> np.ndarray:
     # estimated again from the lines that seem steady, until it settles.
     for _ in range(_MOST_ROUNDS):
         likelihood = chances(unchanged, observed, common * RATIOS)
+        listed = np.ones(likelihood.shape)
+        if new.any():
+            listed[new] = (1 - chances(unchanged, 0, common * RATIOS)[new]).clip(1e-12)
+        likelihood /= listed
         # A count too high for any ratio belongs to the highest.
         likelihood[likelihood.sum(axis=1) < 1e-300, -1] = 1
         for _ in range(200):
@@ -85,7 +95,8 @@ def _ratio_posterior(unchanged: Forecast, observed: pd.Series) -> np.ndarray:
             shares = (lines + _PRIOR_LINES) / (len(observed) + _PRIOR_LINES.sum())
         posterior = likelihood * shares / (likelihood @ shares)[:, None]
         steady = posterior[:, RATIOS == 1].sum(axis=1)
-        last, common = common, (steady @ observed + 10) / (steady @ expected + 10)
+        given_listed = expected / listed[:, RATIOS == 1].ravel()
+        last, common = common, (steady @ observed + 10) / (steady @ given_listed + 10)
         if abs(common / last - 1) < _SETTLED:
             break
     return posterior

@@ -13,7 +13,7 @@ from outage_rates.errors import InputError
 from outage_rates.estimates.forecast import simulated
 from outage_rates.estimates.summaries import column_quantiles
 from outage_rates.inference.fitting import refit
-from outage_rates.inference.posterior import Fit
+from outage_rates.inference.posterior import Fit, with_unseen
 
 LEVELS = ("line", "district", "system")
 
@@ -22,7 +22,8 @@ def next_year(fit: Fit, by: str = "line", *, seed: int = 0) -> pd.DataFrame:
     """The ``expected`` count, its 95% interval and the chance of ``at_least_one`` outage.
 
     `by` is ``"line"``, ``"district"`` or ``"system"``. A line counts in every district that it
-    crosses. Lines that are no longer `Counts.in_service` are left out.
+    crosses. Lines that are no longer `Counts.in_service` are left out. If the list of lines is
+    not whole, the districts and the system include the lines that have not yet been seen.
     """
     if by not in LEVELS:
         raise InputError(f"Forecast by line, district or system, not by {by!r}.")
@@ -36,7 +37,8 @@ def next_year_at_all_levels(fit: Fit, seed: int) -> dict[str, pd.DataFrame]:
     district, names = pd.factorize(crossed, sort=True)
     members = np.zeros((len(names) + 1, len(lines)))  # The last group is the whole system.
     members[district, crossed.index], members[-1] = 1, serving
-    forecast = fit.forecast(seed=seed)
+    forecast = with_unseen(fit, 1.0, seed)
+    members = np.tile(members, (size := forecast.mean.shape[1]) // len(lines))
 
     totals, logs = np.zeros((2, len(members), len(forecast.mean)))
     adding = threading.Lock()
@@ -58,7 +60,7 @@ def next_year_at_all_levels(fit: Fit, seed: int) -> dict[str, pd.DataFrame]:
     table.insert(0, "expected", np.r_[expected, members @ expected])
     parts = [
         table[: len(lines)].set_axis(lines.index)[serving],
-        table[len(lines) : -1].set_axis(names),
+        table[size:-1].set_axis(names),
         table[-1:].set_axis(["all lines"])[: int(serving.any())],
     ]
     return {by: part.rename_axis(by) for by, part in zip(LEVELS, parts, strict=True)}

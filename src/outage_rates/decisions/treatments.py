@@ -14,7 +14,7 @@ from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError, NotInRecordsError
 from outage_rates.inference import plain
 from outage_rates.inference.fitting import check_effort
-from outage_rates.inference.posterior import Fit
+from outage_rates.inference.posterior import UNTREATED, Fit, over_the_record
 from outage_rates.models import wandering
 from outage_rates.support.notes import warning
 from outage_rates.support.progress import progress_bar
@@ -24,6 +24,7 @@ NAMES = ["typical", "own", "variance", "memory", "spread"]
 _LOGS = np.linspace(-6, 6, 1201)  # Of the ratio
 _ALIKE = 4.0  # The shape of a Gamma for how one line's response differs from its treatment's
 _FEW_UNTREATED = 20
+_CLEAR, _LEANING = 0.95, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,9 @@ class Treatments:
             ``after`` it, those ``expected_without`` it, the probability that it ``helped``, and the
             ``power``, which is the chance that records like these would have shown a halving.
         lines: For each treated line, its outages and years before and after, the outages
-            ``expected_without`` treatment, and its present ``rate`` with a 95% interval.
+            ``expected_without`` treatment, its present ``rate`` with a 95% interval, and whether
+            its records show that it has ``changed``. They do if they alone put its ratio on one
+            side of 1 with probability 95%, or 75% where the treatment's effect is clear too.
         rates: Draws of those present rates.
         convergence: The checks on the draws.
         notes: Which lines could not be judged, and why.
@@ -49,12 +52,17 @@ class Treatments:
     notes: tuple[str, ...] = ()
 
     def applied_to(self, fit: Fit) -> Fit:
-        """A fit of the same counts, with each treated line at its present rate."""
-        draws = fit.posterior["rate"]
-        rate, places = draws.to_numpy().copy(), fit.counts.lines.index.get_indexer(self.lines.index)
-        rows = np.arange(rate.shape[0] * rate.shape[1]) % len(self.rates)
-        rate[..., places] = self.rates.to_numpy()[rows].reshape(*rate.shape[:2], -1)
-        return replace(fit, posterior=fit.posterior.assign(rate=draws.copy(data=rate)))
+        """The fit, with each of its lines that has ``changed`` at its present rate."""
+        fit = over_the_record(fit)
+        names = self.lines.index[self.lines["changed"]].intersection(fit.counts.lines.index)
+        if names.empty:
+            return fit
+        rate = fit.posterior["rate"].copy()
+        chosen, steps = {"line": names.to_numpy()}, rate.shape[:2]
+        kept = rate.loc[chosen].rename(line="treated")
+        rows = np.arange(steps[0] * steps[1]) % len(self.rates)
+        rate.loc[chosen] = self.rates[names].to_numpy()[rows].reshape(*steps, -1)
+        return replace(fit, posterior=fit.posterior.assign({"rate": rate, UNTREATED: kept}))
 
 
 def judge_treatments(
@@ -78,7 +86,7 @@ def judge_treatments(
     x = wandering.features(counts.lines)
     with progress_bar(progress) as report:
         report("Preparing the model", None)
-        build = partial(wandering.model, x, before.yearly, before.exposure, rows)
+        build = partial(wandering.model, x, before, rows)
         model = plain.compiled(build, NAMES)
         posterior, checks = plain.sample_plain(model, NAMES, ["own", "spread"], seed, draws, report)
     return judged(before, after, work, posterior, checks, np.random.default_rng(seed), notes)
@@ -92,8 +100,14 @@ def at_present(fit: Fit, **effort: Any) -> tuple[Fit, Treatments | None, tuple[s
         found = judge_treatments(fit.counts, **effort)
     except NotInRecordsError as lack:
         return fit, None, (warning(f"the treatments were not used. {lack}"),)
-    said = f"The rates of {amount(len(found.lines), 'treated line')} are those since treatment."
-    return found.applied_to(fit), found, (said, *found.notes)
+    fit, lines = found.applied_to(fit), found.lines
+    said = (
+        f"Of {amount(len(lines), 'treated line')}, the records show a change on "
+        f"{lines['changed'].sum()}. Only those have their rates since the work."
+    )
+    lines = lines.assign(**dict(fit.table().loc[lines.index, ["rate", "lower", "upper"]].items()))
+    found = replace(found, lines=lines, rates=fit.rates[lines.index])
+    return fit, found, (said, *found.notes)
 
 
 def periods(counts: Counts, notes: list[str]) -> tuple[Counts, Counts, pd.DataFrame]:
@@ -170,7 +184,7 @@ def judged(
     rate = typical * np.exp(own - spread[:, None, None] ** 2 / 2)
     without, seen = (rate * after.exposure.to_numpy()).sum(axis=2), after.totals.to_numpy()
     present = typical.mean(axis=2) * _slow_part(before.years, own, variance, memory, rng)
-    rows = {}
+    rows, changed = {}, np.zeros(len(work), bool)
     for name, of in work.groupby("treatment").indices.items():
         total, expected = seen[of].sum(), without[:, of].sum(axis=1)
         below = ratio_chances(total, expected).cumsum()
@@ -178,7 +192,11 @@ def judged(
         rows[name] = {"lines": len(of), "ratio": ratio, "lower": lower, "upper": upper}
         rows[name] |= {"after": total, "expected_without": expected.mean()}
         rows[name] |= {"helped": helped(total, expected), "power": power(expected)}
+        overall = rows[name]["helped"]
         for i in of:
+            alone = helped(seen[i], without[:, i])
+            ways = [(alone, overall), (1 - alone, 1 - overall)]
+            changed[i] = any(a > (_LEANING if b > _CLEAR else _CLEAR) for a, b in ways)
             others = total - seen[i], (expected - without[:, i]).clip(1e-9)
             present[:, i] = _present(present[:, i], seen[i], without[:, i], *others, rng)
     rates = pd.DataFrame(present, columns=work.index)
@@ -191,6 +209,7 @@ def judged(
         rate=rates.mean(),
         lower=rates.quantile(0.025),
         upper=rates.quantile(0.975),
+        changed=changed,
     )
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("treatment")
     return Treatments(table, lines, rates, checks, tuple(notes))

@@ -16,6 +16,7 @@ from outage_rates.counts import Counts, fingerprint
 from outage_rates.errors import InputError
 from outage_rates.inference import storage
 from outage_rates.inference.posterior import Fit, open_fit, parts
+from outage_rates.models import unseen
 from outage_rates.output.folders import check_out, write_files
 
 _ROOMS = ("support", "sampler", "models", "inference")
@@ -24,7 +25,9 @@ _ROOMS = ("support", "sampler", "models", "inference")
 def kept(folder: Path, counts: Counts, settings: dict[str, Any], sample: Callable[[], Fit]) -> Fit:
     """The fit of these counts with these settings and this code, sampled if it is not there."""
     data = fingerprint(counts.lines, counts.yearly, counts.exposure) + counts.exposure_unit
-    key = hashlib.sha256(repr((data, settings, _code())).encode()).hexdigest()[:24]
+    of, priors = unseen.groups(counts)
+    listing = of.tolist(), priors, counts.in_service.tolist()
+    key = hashlib.sha256(repr((data, listing, settings, _code())).encode()).hexdigest()[:24]
     path = folder / f"{key}.nc"
     check_out(folder)
     folder.mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,7 @@ from outage_rates.counts import Counts
 from outage_rates.errors import ConvergenceWarning, InputError
 from outage_rates.inference.posterior import Fit
 from outage_rates.inference.retries import Sampler, until_converged
-from outage_rates.models import catalogue, options, splits, toolchain
+from outage_rates.models import catalogue, options, splits, toolchain, unseen
 from outage_rates.models.outage_model import OutageModel
 from outage_rates.sampler.effort import Effort
 from outage_rates.support.progress import Report, progress_bar
@@ -32,6 +32,11 @@ NEEDS_FUNCTION = (
     "on. Write a function that takes counts and returns your model, and give that in its place."
 )
 
+_NOT_CONDITIONED = (
+    "These records lack lines that never tripped, and your model does not allow for that, so its "
+    "rates will be too high. Load a whole inventory, start from pymc_model, or call "
+    "outage_rates.models.unseen.condition in your model."
+)
 _TUNE = 400
 _TUNE_OWN = 500  # A user's model has no coordinates made to suit it.
 _FEWEST_DRAWS = 20
@@ -162,6 +167,8 @@ def _own(counts: Counts, given: Any, settings: dict[str, Any], report: Report) -
     from outage_rates.models.bridge import own_model
 
     model = own_model.built(given, counts)
+    if not (unseen.groups(counts).whole or model.potentials):
+        warnings.warn(_NOT_CONDITIONED, stacklevel=3)
     sample, effort = partial(own_model.sample, model, counts), Effort(settings["draws"], _TUNE_OWN)
     unknowns = {"rate", *(variable.name for variable in model.free_RVs)}
     result = _checked(counts, settings, sample, effort, report, unknowns)

@@ -1,6 +1,6 @@
 """The value that carries a fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,15 @@ from outage_rates.counts import Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError, NotInRecordsError
 from outage_rates.inference import storage
-from outage_rates.models import catalogue, covariates, options, toolchain
+from outage_rates.listing import Listing
+from outage_rates.models import catalogue, covariates, options, toolchain, unseen
 from outage_rates.output import csv_text
 from outage_rates.output.columns import has_released_header
 from outage_rates.output.folders import Content
 from outage_rates.output.products import Product
+
+UNTREATED = "rate_over_the_record"
+"""The variable that keeps, by ``treated``, the fitted rates that a treatment has replaced."""
 
 _MOST_YEARS = 200
 _TABLES = ("rates.csv", "excluded.csv", "rate_ratios.csv")
@@ -71,7 +75,18 @@ class Fit:
     def parameters(self) -> pd.DataFrame:
         """Draws of the scalar parameters, row for row with `rates`."""
         scalars = {name: draws for name, draws in self.posterior.items() if draws.ndim == 2}
+        scalars.pop(unseen.RATE, None)
         return pd.DataFrame({name: draws.to_numpy().ravel() for name, draws in scalars.items()})
+
+    @property
+    def unseen_rate(self) -> pd.Series:
+        """Draws of the total rate of the lines that are not listed, row for row with `rates`.
+
+        It is zero if the list is whole. A forecast for the whole grid must add it.
+        """
+        draws = self.posterior.get(unseen.RATE)
+        values = 0.0 if draws is None else draws.to_numpy().ravel()
+        return pd.Series(values, self.rates.index, name=unseen.RATE)
 
     def table(self) -> pd.DataFrame:
         """A row per line, with the columns of ``rates.csv``."""
@@ -120,13 +135,16 @@ class Fit:
         The rates are held steady. Real ones wander, so over several years the worst lines tend to
         do better than this says, and the best ones worse.
         """
-        noise = yearly_noise(self)
         time = pd.Series(exposure, index=self.counts.lines.index).to_numpy(float)
         if not ((time >= 0) & np.isfinite(time)).all():
             raise InputError("A forecast needs an exposure of zero or more for every line.")
+        return self._forecast(self.rates, time, seed)
+
+    def _forecast(self, rates: pd.DataFrame, time: np.ndarray, seed: int) -> estimates.Forecast:
+        noise = yearly_noise(self)
         if noise and (time > _MOST_YEARS).any():
             raise InputError(f"This model forecasts {_MOST_YEARS} years ahead at most.")
-        mean, shape = self.rates.to_numpy() * time.astype(np.float32), None
+        mean, shape = rates.to_numpy() * time.astype(np.float32), None
         weathered = np.where(time > 0, time, 1).astype(np.float32)
         if np.ptp(weathered) == 0:
             weathered = weathered[:1]  # One shape then serves all the lines of a draw.
@@ -143,7 +161,7 @@ class Fit:
                 weathered = several**2 / (several // 1 + (several % 1) ** 2)
             shape = noise["k"][:, None].astype(np.float32) * weathered
             shape = np.broadcast_to(shape, mean.shape)
-        table = pd.DataFrame(mean, columns=self.counts.lines.index, copy=False)
+        table = pd.DataFrame(mean, columns=rates.columns, copy=False)
         return estimates.Forecast(table, shape, self.convergence.converged)
 
     @property
@@ -165,6 +183,8 @@ class Fit:
             prior_draws: How many to draw from the prior.
             seed: Of the simulations.
         """
+        if UNTREATED in self.posterior:
+            return over_the_record(self).to_arviz(model, prior_draws=prior_draws, seed=seed)
         toolchain.prepare()
         from outage_rates.models.bridge import arviz_groups, latent_effects, own_model
 
@@ -216,6 +236,33 @@ def open_fit(path: str | Path) -> Fit:
     The file has the lines, counts and exposure, but neither the single outages nor the audit.
     """
     return Fit(*storage.read(path))
+
+
+def over_the_record(fit: Fit) -> Fit:
+    """The fit as it was before any treated line was given its present rate."""
+    if (kept := fit.posterior.get(UNTREATED)) is None:
+        return fit
+    rate = fit.posterior["rate"].copy()
+    rate.loc[{"line": kept["treated"].to_numpy()}] = kept.to_numpy()
+    return replace(fit, posterior=fit.posterior.drop_dims("treated").assign(rate=rate))
+
+
+def unseen_shares(counts: Counts) -> pd.Series:
+    """Where the unseen lines' outages are likely to be: near lines that were very nearly unseen."""
+    listing, totals = counts.listing or Listing(), counts.totals
+    weight = (totals == 1) * ~listing.anyway(totals.index) + 1 / len(totals)
+    weight *= counts.in_service
+    return weight / max(weight.sum(), 1e-300)
+
+
+def with_unseen(fit: Fit, exposure: pd.Series | float, seed: int) -> estimates.Forecast:
+    """`Fit.forecast`. If there are unseen lines, their `unseen_shares` follow as further columns."""
+    if not fit.unseen_rate.any():
+        return fit.forecast(exposure, seed=seed)
+    time = pd.Series(exposure, index=fit.counts.lines.index).to_numpy(float)
+    others = np.outer(fit.unseen_rate, unseen_shares(fit.counts)).astype(np.float32)
+    rates = pd.DataFrame(np.hstack([fit.rates, others]))
+    return fit._forecast(rates, np.r_[time, np.full(len(time), time.max())], seed)
 
 
 def yearly_noise(fit: Fit) -> dict[str, np.ndarray]:

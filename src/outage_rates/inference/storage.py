@@ -13,6 +13,7 @@ import xarray as xr
 from outage_rates.counts import YEAR, Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError
+from outage_rates.listing import Listing
 
 FORMAT_VERSION = 2
 _GROUPS = {"posterior", "sample_stats", "observed_data", "constant_data"}
@@ -50,6 +51,7 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "filled": json.dumps(dict(counts.filled)),
         "split_from": json.dumps(dict(counts.split_from)),
         "treatments": json.dumps(dict(counts.treatments)),
+        "listing": json.dumps(counts.listing and vars(counts.listing), default=sorted),
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -104,6 +106,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
     if "line_category" in constants:
         text = pd.DataFrame(constants["line_category"].to_pandas()).astype("str")
         lines = lines.join(text.mask(text == ""))[json.loads(tree.attrs["line_columns"])]
+    listing = json.loads(tree.attrs.get("listing", "null"))
     counts = Counts(
         lines.rename_axis(columns=None),
         pd.DataFrame(tree["observed_data"].dataset["outages"].to_pandas()),
@@ -115,6 +118,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         filled={name: tuple(of) for name, of in json.loads(tree.attrs.get("filled", "{}")).items()},
         split_from=json.loads(tree.attrs.get("split_from", "{}")),
         treatments={k: tuple(v) for k, v in json.loads(tree.attrs.get("treatments", "{}")).items()},
+        listing=listing and Listing(frozenset(listing["inventory"]), listing["other_rows"]),
     )
     return (
         counts,

@@ -10,7 +10,7 @@ G is a line's own good or bad year. It is integrated out, which leaves negative 
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from scipy import sparse
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.models import covariates, features
+from outage_rates.models import covariates, features, unseen
 from outage_rates.models.priors import Pair, Pairs
 
 if TYPE_CHECKING:
@@ -98,6 +98,9 @@ def model(counts: Counts, priors: ExtendedPriors, terms: Collection[str]) -> "pm
             for i, places in enumerate(maps.values()):
                 u = pm.Normal(f"u{i}", 0, 1, shape=places.shape[1])
                 typical += region_sd[i] * (places.toarray() @ u)
+            if not unseen.groups(counts).whole:  # They then bear on which lines are listed.
+                effects = [extended[f"u{i}"] for i in range(len(maps))]
+                pm.Deterministic("u", pm.math.concatenate(effects))
 
         sigma = pm.Deterministic("sigma", pm.math.sqrt(pm.Gamma("sigma2", *priors.sigma2)))
         z = pm.Normal("z", 0, 1, dims="line")
@@ -117,6 +120,12 @@ def model(counts: Counts, priors: ExtendedPriors, terms: Collection[str]) -> "pm
             )
         else:
             pm.Poisson("outages", expected, observed=observed, dims=("line", "year"))
+
+        def quiet(rate: Any) -> tuple[Any, Any]:
+            events = k * pm.math.log1p(rate / k) if "overdispersion" in terms else rate
+            return pm.math.exp(-events * exposure.sum(axis=1)), rate
+
+        unseen.condition(counts, pm.math.exp(typical), sigma, quiet)
     return extended
 
 

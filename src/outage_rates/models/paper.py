@@ -10,12 +10,14 @@ counts, and `outage_rates.fit` draws the rates afterwards from their exact Gamma
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from outage_rates import kernels, scaling
 from outage_rates.counts import Counts
+from outage_rates.models import unseen
 from outage_rates.models.priors import Pair, Pairs
 
 if TYPE_CHECKING:
@@ -56,8 +58,8 @@ def model(counts: Counts, priors: Priors, decay: float) -> "pm.Model":
 
     x = scaling.covariates(counts.lines).values
     years = counts.years_observed.to_numpy().clip(1e-9)  # A mean of exactly 0 is not allowed.
-    # Sigma_1 = basis basis' and Sigma_2 = basis diag(eigenvalues) basis'
-    basis, eigenvalues = kernels.common_basis(counts.lines, decay)
+    whole = unseen.groups(counts).whole
+    basis, eigenvalues = directions(counts, decay)
 
     with pm.Model(coords={"line": counts.lines.index, "direction": range(len(x))}) as paper:
         alpha = pm.TruncatedNormal("alpha", *priors.alpha, lower=0)
@@ -68,13 +70,30 @@ def model(counts: Counts, priors: Priors, decay: float) -> "pm.Model":
         w = pm.Beta("w", *priors.w)
 
         z = pm.Normal("z", 0, 1, dims="direction")
-        beta_0 = m + basis @ (pm.math.sqrt(sigma2 * (w + (1 - w) * eigenvalues)) * z)
+        own = basis @ (pm.math.sqrt(sigma2 * (w + (1 - w) * eigenvalues)) * z)
 
         offset = pm.Data("offset", np.zeros(len(x)), dims="line")  # Room for your own terms
-        log_mu = beta_0 + beta_L * x["x_L"].to_numpy() + beta_V * x["x_V"].to_numpy() + offset
+        typical = m + beta_L * x["x_L"].to_numpy() + beta_V * x["x_V"].to_numpy() + offset
+        if not whole:
+            phi = kernels.district_factor(counts.lines).toarray()
+            typical += pm.math.sqrt(sigma2 * w) * (phi @ pm.Normal("u", 0, 1, shape=phi.shape[1]))
+            # The rest is taken as the line's own, though a few short lines share some of it.
+            sd = pm.math.sqrt(sigma2 * (w * kernels.OWN_SHARE + 1 - w))
+            quiet = partial(unseen.gamma_quiet, alpha, years)
+            unseen.condition(counts, pm.math.exp(pm.math.minimum(typical, 20)), sd, quiet)
+
         # The paper's priors reach counts too large to simulate. No posterior comes near this cap.
-        mu = pm.Deterministic("mu", pm.math.exp(pm.math.minimum(log_mu, 20)), dims="line")
+        mu = pm.Deterministic("mu", pm.math.exp(pm.math.minimum(typical + own, 20)), dims="line")
         pm.NegativeBinomial(
             "outages", mu=mu * years, alpha=alpha, observed=counts.totals, dims="line"
         )
     return paper
+
+
+def directions(counts: Counts, decay: float) -> tuple[np.ndarray, np.ndarray]:
+    """B and the eigenvalues for which Sigma_1 = B B' and Sigma_2 = B diag(eigenvalues) B'.
+
+    If the list of lines is not whole, B leaves out the part of Sigma_1 that districts share. That
+    has variables u of its own, since it bears on each line's chance of being listed.
+    """
+    return kernels.common_basis(counts.lines, decay, districts=unseen.groups(counts).whole)

@@ -7,11 +7,13 @@ It needs only counts and exposures, so the "lines" may be pumps or breakers.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from outage_rates.counts import Counts
+from outage_rates.models import unseen
 from outage_rates.models.priors import Pair, Pairs
 
 if TYPE_CHECKING:
@@ -49,4 +51,5 @@ def model(counts: Counts, priors: PooledPriors) -> "pm.Model":
         offset = pm.Data("offset", np.zeros(len(years)), dims="line")  # Room for your own terms
         mu = pm.Deterministic("mu", a / b * pm.math.exp(offset), dims="line")
         pm.NegativeBinomial("outages", mu=mu * years, alpha=a, observed=counts.totals, dims="line")
+        unseen.condition(counts, mu, 0, partial(unseen.gamma_quiet, a, years))
     return pooled

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from outage_rates.models import covariates
+from outage_rates.counts import Counts
+from outage_rates.models import covariates, unseen
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -32,13 +33,12 @@ def slow_covariance(years: Any, variance: Any, memory: Any) -> Any:
     return variance[0] + variance[1] * memory ** np.abs(np.subtract.outer(years, years))
 
 
-def model(
-    x: pd.DataFrame, yearly: pd.DataFrame, exposure: pd.DataFrame, kept: np.ndarray
-) -> "pm.Model":
+def model(x: pd.DataFrame, counts: Counts, kept: np.ndarray) -> "pm.Model":
     """The model of these counts. Only the lines in the rows `kept` have their effects recorded."""
     import pymc as pm
     import pytensor.tensor as pt
 
+    yearly, exposure = counts.yearly, counts.exposure
     years = yearly.columns.to_numpy(float)
     with pm.Model() as wandering:
         # As data and not as constants, these leave the compiled code fit for other records.
@@ -55,6 +55,15 @@ def model(
         # The Poisson log likelihood but for a constant. Unlike pm.Poisson it allows no exposure.
         log_rate = typical + own - spread**2 / 2
         pm.Potential("counts", (outages * log_rate - time * pm.math.exp(log_rate)).sum())
+        if not unseen.groups(counts).whole:
+            # A line's sum over the years is taken as log-normal, with the right first two moments.
+            expected = time * pm.math.exp(typical) + 1e-12
+            mean = expected.sum(axis=1)
+            variance = pm.math.log(
+                ((expected @ pm.math.exp(covariance)) * expected).sum(1) / mean**2
+            )
+            middle = mean * pm.math.exp(-variance / 2)
+            unseen.condition(counts, middle, variance**0.5, lambda each: (pm.math.exp(-each), each))
         pm.Deterministic("typical", pm.math.exp(typical[rows]))
         pm.Deterministic("own", own[rows])
     return wandering

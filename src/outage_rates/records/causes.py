@@ -137,7 +137,8 @@ def select_cause(counts: Counts, cause: str, groups: CauseGroups = None) -> Coun
     return replace(
         counts,
         outages=outages,
-        yearly=tally(outages, counts.yearly),
+        yearly=(yearly := tally(outages, counts.yearly)),
+        listing=counts.listing and counts.listing.uncounting(counts.yearly - yearly),
         trips=None if counts.trips is None else trips_of_cause(counts.trips, cause, groups),
         scope=replace(counts.scope, cause=str(cause)),
     )

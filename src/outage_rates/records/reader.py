@@ -10,6 +10,7 @@ import pandas as pd
 
 from outage_rates.counts import LINE_COLUMNS, Counts
 from outage_rates.errors import InputError
+from outage_rates.listing import judged
 from outage_rates.records import settings
 from outage_rates.records.causes import group_lookup
 from outage_rates.records.formats.files import Source
@@ -40,6 +41,7 @@ from outage_rates.records.tables.table import Table, check
 from outage_rates.records.tallies.count_tables import count_tables
 from outage_rates.records.tallies.totals import with_names
 from outage_rates.support.notes import warning, warnings_first
+from outage_rates.support.spelling import plural
 from outage_rates.support.wording import amount, quoted, some
 
 type Data = str | Path | pd.DataFrame
@@ -104,6 +106,12 @@ def _read(given: list[Source], keywords: dict[str, Any]) -> Counts:
             notes.append(warning(f"bad rows were set aside. {faults.listed(error.faults, ' ')}"))
     if idle := list(counts.lines.index[counts.years_observed == 0]):
         said.append(f"{amount(len(idle), 'line')} had no time in service: {some(idle)}.")
+    counts = replace(counts, listing=judged(counts.listing, counts.totals))
+    if counts.listing is not None:
+        said.append(
+            f"Some {plural(counts.scope.noun)} that never tripped may be missing from these "
+            "records. The estimates allow for that. A whole list in --lines would sharpen them."
+        )
     if not counts.totals.any():
         said.append("No outage was counted, so the data can only show that rates are low.")
     if options.exposure_unit and counts.has_years:

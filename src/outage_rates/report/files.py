@@ -63,14 +63,22 @@ def write(
     Returns:
         The page's warnings, if any.
     """
+    chosen = {"threshold": threshold, "supply": supply, "cause_groups": cause_groups}
+    return written(
+        counts, out, since, weather, seed=seed, draws=draws, progress=progress, **chosen
+    )[0]
+
+
+def written(
+    counts: Counts, out: str | Path, since: str | Path | None, weather: Any, **chosen: Any
+) -> tuple[list[str], bool]:
+    """`write`, and whether every fit converged."""
     REPORT.check(out)
     if not isinstance(counts, Counts):
         raise InputError("A report takes the counts that outage_rates.load returns.")
     product(counts, weather).check(out, [weather] if isinstance(weather, str | Path) else [])
     earlier = None if since is None else read_earlier(since, counts.exposure_unit)
-    effort: dict[str, Any] = {"seed": seed, "draws": draws, "progress": progress}
-    given = {"cause_groups": cause_groups, "weather": weather}
-    found = find(counts, threshold=threshold, supply=supply, **given, **effort)
+    found = find(counts, weather=weather, **chosen)
     tables = all_tables(found, earlier)
     files: dict[str, str | bytes] = {
         f"{name}.csv": found.fit.rates_csv() if name == "rates" else csv_text(_rounded(name, table))
@@ -79,7 +87,8 @@ def write(
     files["report.xlsx"] = workbook(found, tables)
     files["index.html"] = page.html(found, tables, earlier, list(files))
     REPORT.write(out, files)
-    return warnings_among(counts.audit.notes) + page.alerts(found)
+    converged = all(each.converged for each in page.checks(found).values())
+    return warnings_among(counts.audit.notes) + page.alerts(found), converged
 
 
 def _rounded(name: str, table: pd.DataFrame) -> pd.DataFrame:

@@ -26,7 +26,7 @@ from outage_rates.review.summary import Review, recorded_causes, review
 from outage_rates.risk import Risk, assess
 from outage_rates.support.background import alongside
 from outage_rates.support.spelling import plural
-from outage_rates.validation.backtesting import year_total
+from outage_rates.validation.backtesting import as_known, year_total
 from outage_rates.weather import WeatherStudy, daily_weather, fit_weather
 
 SURE, UNUSUAL = 0.9, 0.95
@@ -259,14 +259,15 @@ def _look_back(found: Findings, fitted: Callable[..., Fit], seed: int) -> None:
         found.left_out["changes"] = f"We cannot say what has changed, which {needs}."
         found.left_out["backtest"] = f"There is no test on a held-out year, which {needs}."
         return
-    before = fitted(counts.select_years(years[:-1]))
+    before = fitted(as_known(counts, years[:-1]))
     found.before_latest = Part(before.counts, before.convergence)
     found.latest = year_total(before, counts, years[-1], seed=seed)
     rivals = {name: validation.ESTIMATORS[name] for name in ("Conventional", "Shrinkage")}
     rivals["Extended"] = lambda _, exposure: before.forecast(exposure, seed=seed)
     found.backtest = validation.compare(validation.backtest(counts, rivals, folds=1, seed=seed))
     recent = min(_RECENT_YEARS, len(years) // 2)
-    earlier = before if recent == 1 else fitted(counts.select_years(years[:-recent]))
+    again = recent == 1 and counts.listing is None
+    earlier = before if again else fitted(counts.select_years(years[:-recent]))
     if (earlier.counts.years_observed[watch.index] > 0).sum() > 1:
         changes = decisions.deterioration(earlier, counts)
         found.changes = changes[changes.index.isin(watch.index)]

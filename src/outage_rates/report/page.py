@@ -62,7 +62,7 @@ def html(
         alerts=alerts(found),
         warnings=warnings_among(counts.audit.notes),
         notes=_notes(found),
-        checks=_checks(found),
+        checks=checks(found),
         limits={"sure": findings.SURE, "unusual": findings.UNUSUAL, "few": _FEW},
         table=table,
         views=views,
@@ -90,7 +90,7 @@ def alerts(found: Findings) -> list[str]:
             f"{latest['upper']:,.0f} that the years before it led us to expect. {why}. Check "
             "that before you rely on this report."
         )
-    if failed := {name: each for name, each in _checks(found).items() if not each.converged}:
+    if failed := {name: each for name, each in checks(found).items() if not each.converged}:
         cure = "Run it again with more --draws."
         if any(each.divergences for each in failed.values()):
             cure = (
@@ -121,7 +121,8 @@ def _notes(found: Findings) -> list[str]:
     return said + list(found.risk.notes if found.risk else ())
 
 
-def _checks(found: Findings) -> dict[str, Any]:
+def checks(found: Findings) -> dict[str, Any]:
+    """The verdict on each fit, by its name on the page."""
     fits: dict[str, Any] = {"Rates": found.fit}
     for part in (found.earlier, found.before_latest):
         if part is not None:

@@ -14,7 +14,8 @@ from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
 from outage_rates.estimates.forecast import simulated
 from outage_rates.inference.fitting import NEEDS_FUNCTION, Model, fit, is_function
-from outage_rates.inference.posterior import Fit
+from outage_rates.inference.posterior import Fit, with_unseen
+from outage_rates.models import unseen
 from outage_rates.validation import baselines
 from outage_rates.validation.jobs import run_all
 from outage_rates.validation.scoring import score
@@ -58,7 +59,8 @@ def backtest(
     """Score each estimator on each line in service in each held-out year.
 
     An estimator is given no count or outage of the held-out year or later. All folds do share the
-    list of lines and their attributes, which come from the whole of the records.
+    lines' attributes, and a list of lines that is whole. One that is not whole would give away
+    which lines are going to trip, so there a fold has only the lines that were known by then.
 
     Args:
         counts: At least two years.
@@ -87,9 +89,10 @@ def year_total(earlier: Fit, counts: Counts, year: int, *, seed: int = 0) -> pd.
     """A later year's ``observed`` total, beside the ``expected`` one and its 95% interval.
 
     ``at_most`` and ``at_least`` are the forecast's chances of so few outages and of so many.
+    The forecast allows for lines that the earlier fit had not seen.
     """
     forecast, observed = (
-        earlier.forecast(counts.exposure[year], seed=seed),
+        with_unseen(earlier, counts.exposure[year], seed),
         counts.yearly[year].sum(),
     )
     totals = np.sum(simulated(forecast, seed, lambda _, drawn, __: drawn.sum(axis=0)), axis=0)
@@ -100,11 +103,25 @@ def year_total(earlier: Fit, counts: Counts, year: int, *, seed: int = 0) -> pd.
     return pd.Series(figures, name=year)
 
 
+def as_known(counts: Counts, years: list[int]) -> Counts:
+    """The counts of these years, without the lines that only later rows put on the list."""
+    past = counts.select_years(years)
+    if past.listing is None or unseen.groups(counts).whole:
+        return replace(past, listing=None)
+    rows = {line: year for line, year in past.listing.other_rows.items() if year <= years[-1]}
+    listing = replace(past.listing, other_rows=rows)
+    known = listing.anyway(past.lines.index) | (past.totals > 0)
+    if not past.years_observed[known].any():  # Nothing had happened yet.
+        return past
+    return replace(past, listing=listing).select_lines(known.index[known])
+
+
 def _fold(
     name: str, estimator: Estimator, counts: Counts, seen: list[int], year: int, seed: int
 ) -> pd.DataFrame:
-    exposure = counts.exposure[year]
-    forecast = estimator(replace(counts.select_years(seen), audit=Audit()), exposure)
-    scores = score(forecast, counts.yearly[year][exposure > 0], np.random.default_rng([seed, year]))
+    past = replace(as_known(counts, seen), audit=Audit())
+    exposure, came = (each.loc[past.lines.index, year] for each in (counts.exposure, counts.yearly))
+    forecast = estimator(past, exposure)
+    scores = score(forecast, came[exposure > 0], np.random.default_rng([seed, year]))
     scores = scores.rename_axis("line").reset_index()
     return scores.assign(estimator=name, year=year, converged=forecast.converged)

@@ -7,6 +7,7 @@ from scipy import optimize, special
 from outage_rates import estimates
 from outage_rates.counts import Counts
 from outage_rates.estimates import Forecast
+from outage_rates.models import unseen
 from outage_rates.models.features import voltage_class
 from outage_rates.scaling import covariates
 
@@ -40,20 +41,29 @@ def regression(past: Counts, exposure: pd.Series) -> Forecast:
 
 
 def negative_binomial_fit(counts: Counts, x: np.ndarray) -> tuple[float, np.ndarray]:
-    """The maximum-likelihood shape, and each line's mean rate, log-linear in the columns of `x`."""
+    """The maximum-likelihood shape, and each line's mean rate, log-linear in the columns of `x`.
+
+    As in our models, the likelihood is conditioned on each line's being listed.
+    """
+    groups, size = unseen.groups(counts), 2 + x.shape[1]
+    centre, sd = np.reshape(list(groups.priors.values()), (-1, 2)).T
     n, t = counts.totals.to_numpy(float), counts.years_observed.to_numpy(float)
     design = np.column_stack([np.ones(len(n)), x - x.mean(axis=0)])
 
     def cost(point: np.ndarray) -> float:
-        shape, mean = np.exp(point[0]), t * np.exp((design @ point[1:]).clip(-30, 30))
-        log = special.gammaln(n + shape) - special.gammaln(shape) - shape * np.log1p(mean / shape)
-        return -(log + special.xlogy(n, mean / (mean + shape))).mean()
+        shape, mean = np.exp(point[0]), t * np.exp((design @ point[1:size]).clip(-30, 30))
+        quiet, q = -shape * np.log1p(mean / shape), special.expit(centre + sd * point[size:])
+        log = special.gammaln(n + shape) - special.gammaln(shape) + quiet
+        log += special.xlogy(n, mean / (mean + shape))
+        q = groups.chances(q)
+        log += np.log(np.where(n > 0, 1, q) / (q - (1 - q) * np.expm1(quiet)))
+        return (point[size:] @ point[size:] / 2 - log.sum()) / len(n)
 
     # With few outages the best fit can lie at infinity, hence the bounds.
-    start = [0, np.log(max(_pooled(counts), 1e-4)), *np.zeros(x.shape[1])]
-    bounds = [(-5, 8), (-10, 10), *[(-3, 3)] * x.shape[1]]
+    start = [0, np.log(max(_pooled(counts), 1e-4)), *np.zeros(x.shape[1] + len(sd))]
+    bounds = [(-5, 8), (-10, 10), *[(-3, 3)] * (x.shape[1] + len(sd))]
     best = optimize.minimize(cost, start, jac="3-point", bounds=bounds, tol=1e-12).x
-    return float(np.exp(best[0])), np.exp(design @ best[1:])
+    return float(np.exp(best[0])), np.exp(design @ best[1:size])
 
 
 def _pooled(counts: Counts) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from outage_rates.inference.posterior import Fit
+from outage_rates.inference.posterior import Fit, over_the_record, unseen_shares
 from outage_rates.models import fragility
 from outage_rates.weather.days import EVERYWHERE, Days, crossed
 
@@ -16,7 +16,8 @@ class Layout:
         member: Each patch's share in each of the `districts`.
         site: Whose weather each district has.
         presence: By line and period, what to multiply its rate by for one day. The periods are the
-            log's years and then the present.
+            log's years and then the present. It undoes treatments in the first, and lets a line
+            stand for the unseen ones near it.
         period: Each date's. A date outside the log has the present lines.
         used: Which dates the curves are fitted to.
         weight: For those, shares that give each month of the year its due.
@@ -32,10 +33,10 @@ class Layout:
 
         observed = days.log_days.year.value_counts().reindex(counts.years, fill_value=1)
         self.presence = np.column_stack([counts.exposure / observed, counts.in_service / 365.25])
-        # A treated line's rate is its present one, so its past goes by its own record.
-        treated, total = counts.lines.index.isin(list(counts.treatments)), counts.years_observed
-        then = counts.totals.clip(lower=0.5) / (fit.rates.mean() * total).clip(lower=1e-9)
-        self.presence[treated, :-1] *= then.to_numpy()[treated, None]
+        now, then = (each.rates.mean().to_numpy(float) for each in (fit, over_the_record(fit)))
+        self.presence[:, :-1] *= (then / now)[:, None]
+        unseen = fit.unseen_rate.mean() * unseen_shares(counts).to_numpy() / now
+        self.presence += np.outer(unseen, np.r_[counts.exposure.max() / observed, 1 / 365.25])
         year = pd.Index(counts.years).get_indexer(days.dates.year)
         self.period = np.where(days.fitted, year, len(counts.years))
         self.used = days.fitted & days.worst.notna().any(axis=1).to_numpy()

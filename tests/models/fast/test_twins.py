@@ -1,5 +1,7 @@
 """Each fast model against its readable twin, and that against SciPy, by density and gradient."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pymc as pm
@@ -9,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, optimize, stats
 
 from outage_rates import ExtendedPriors, PooledPriors, Priors, kernels, pymc_model, scaling
+from outage_rates.listing import Listing
 from outage_rates.models import extended as readable_extended
 from outage_rates.models import repair as readable_repair
 from outage_rates.models import timing as readable_timing
@@ -37,8 +40,24 @@ CASES = {
 for off in (["overdispersion"], ["years"], ["overdispersion", "years"]):
     terms = [term for term in readable_extended.DEFAULT_TERMS if term not in off]
     CASES[f"extended without {' or '.join(off)}"] = extended, {"priors": EXTENDED, "terms": terms}
+# Lines that a quiet one joins with a learnt chance, for either reason; and lines that none joins
+PARTLY = replace(
+    COUNTS,
+    yearly=COUNTS.yearly.mul(COUNTS.lines.index != "d", axis=0),
+    listing=Listing(frozenset("cd"), {"a": 1, "f": 1, "h": 2}),
+    retired={"e": 2},
+)
+LISTS = {
+    "partly listed": PARTLY,
+    "tripped": replace(COUNTS.select_lines("acdefg"), listing=Listing()),
+}
+for name in ("pooled", "paper", "extended", "extended with regions"):
+    CASES[f"{name}, partly listed"] = CASES[name]
+CASES |= {f"{name}, tripped": CASES[name] for name in ("pooled", "paper", "extended")}
+CASES["extended without overdispersion, tripped"] = CASES["extended without overdispersion"]
 EFFECTS = {"cause_effect", "line_effect", "year_effect"}
 SIGNED = {"m", "beta_L", "beta_V", "coefficient", "centre", "cut_1", "cut_2", "slope", *EFFECTS}
+SIGNED |= {"u"}
 FIXED_TOTAL = {"days", "season", *EFFECTS}  # So the last entry says nothing more.
 
 
@@ -69,7 +88,7 @@ class Fast:
     def __init__(self, problem):
         self.chain, self.size = Chain(problem, np.random.default_rng(0), print), problem.unknowns
         sizes = {name: int(np.prod(problem.shape(name))) for name in problem.outputs}
-        self.names = [name for name, size in sizes.items() if size]
+        self.names = [name for name, size in sizes.items() if size and name != "unseen_rate"]
         if problem.density is pooled.density:
             self.names.remove("rate")
         each = np.repeat(list(sizes), list(sizes.values()))
@@ -93,7 +112,10 @@ def twins(case):
         module, plain = PLAIN[case]
         return module.problem(plain), plain.pymc
     module, options = CASES[case]
-    return module.problem(COUNTS, **options), lambda: pymc_model(COUNTS, case.split()[0], **options)
+    counts = LISTS.get(case.partition(", ")[2], COUNTS)
+    return module.problem(counts, **options), lambda: pymc_model(
+        counts, case.split()[0].strip(","), **options
+    )
 
 
 class Readable:
@@ -185,6 +207,16 @@ def test_the_twins_have_one_posterior(case):
         densities.append(density_of_outputs(fast, point))
         gaps.append(densities[-1] - density_of_outputs(plain, matching(plain, fast.outputs(point))))
     assert np.ptp(gaps) < 1e-3 < 0.1 < np.ptp(densities)
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if "," in case and "with" not in case])
+def test_the_twins_have_one_rate_for_the_unseen_lines(case):
+    problem, model = twins(case)
+    fast = Fast(problem)
+    point = np.random.default_rng(0).normal(0, 0.6, fast.size)
+    same = matching(Readable(model(), fast.names), fast.outputs(point))
+    theirs = np.exp(Readable(model(), ["unseen_rate"]).outputs(same))
+    assert_allclose(fast.chain.at(point).outputs[0, -1], theirs, rtol=1e-4, atol=1e-9)
 
 
 @pytest.mark.parametrize("case", [*CASES, *PLAIN])

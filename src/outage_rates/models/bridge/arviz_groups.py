@@ -12,7 +12,7 @@ import xarray as xr
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.models import toolchain
+from outage_rates.models import toolchain, unseen
 from outage_rates.models.bridge import graphs
 from outage_rates.models.bridge.held_out import Cells, HeldOut
 
@@ -50,13 +50,13 @@ def add_groups(
     )
 
     def replicate(some: graphs.Draws) -> np.ndarray:
-        exposure = counts.exposure.to_numpy(float)
+        exposure, chance = counts.exposure.to_numpy(float), held_out.listing(some)[1]
         if "rate" not in model.named_vars:
-            return Cells(some["rate"][..., None] * exposure, None, None).simulate(rng)
+            return Cells(some["rate"][..., None] * exposure, None, None).listed(chance, rng)
         mean, *shape = (each if found.yearly else each[..., None] for each in fitted(some))
         split = exposure / exposure.sum(axis=1, keepdims=True).clip(1e-300)
         cells = Cells(mean, shape[0] if shape else None, None if found.yearly else split)
-        return cells.simulate(rng) * (exposure > 0)
+        return cells.listed(chance, rng) * (exposure > 0)
 
     parts = [
         (*held_out(some, rng), replicate(some).astype(np.int32)) for some in _blocks(draws, counts)
@@ -105,16 +105,18 @@ def _by_pymc(
 def _prior(model: pm.Model, draws: int, rng: np.random.Generator, *, observed: bool) -> Any:
     variables = model.free_RVs + model.deterministics + (model.observed_RVs if observed else [])
     flat = any(isinstance(rv.owner.op, pm.Flat | pm.HalfFlat) for rv in model.free_RVs)
-    if flat or model.potentials:
+    if flat or any(each.name != unseen.TERM for each in model.potentials):
         message = (
             "A model with a Flat prior or a Potential cannot be simulated, so it has no prior."
         )
         warnings.warn(message, stacklevel=4)
         return None
     names = [variable.name for variable in variables]
-    return pm.sample_prior_predictive(
-        draws, model, var_names=names, random_seed=rng, compile_kwargs={"mode": "FAST_COMPILE"}
-    )
+    with warnings.catch_warnings():  # Ours belongs to the likelihood, and leaves the prior alone.
+        warnings.filterwarnings("ignore", "The effect of Potentials")
+        return pm.sample_prior_predictive(
+            draws, model, var_names=names, random_seed=rng, compile_kwargs={"mode": "FAST_COMPILE"}
+        )
 
 
 def _is_top_level(rv: Any, model: pm.Model, draws: graphs.Draws) -> bool:

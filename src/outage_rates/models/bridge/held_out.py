@@ -5,7 +5,7 @@ is therefore integrated out, given everything else (Vehtari et al. 2016, "Bayesi
 cross-validation approximations for Gaussian latent variable models").
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,12 @@ from pytensor.graph import graph_replace
 from scipy import special
 
 from outage_rates.counts import Counts
+from outage_rates.models import unseen
 from outage_rates.models.bridge import graphs
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(11)
 _NEWTON_STEPS = 6
+_MOST_TRIES = 200
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,37 @@ class Cells:
         mean = mean if self.split is None else mean * self.split
         return rng.poisson(np.nan_to_num(mean, nan=1e15).clip(0, 1e15))
 
+    def listed(
+        self, chance: Any, rng: np.random.Generator, centre: Any = 0.0, sd: Any = 0.0
+    ) -> np.ndarray:
+        """`simulate`, for lines that are listed with this chance if they are quiet.
+
+        Each try draws a normal shift of the log mean anew. A line that is still not listed after
+        many has so low a rate that it gets the one outage that it must have had.
+        """
+        size = self.mean.shape[:2]
+        chance, centre, sd = (np.broadcast_to(each, size) for each in (chance, centre, sd))
+
+        def tried(at: Any) -> np.ndarray:
+            mean, shape, split = (
+                None if each is None else np.broadcast_to(each, size + each.shape[-1:])[at]
+                for each in (self.mean, self.shape, self.split)
+            )
+            shift = rng.normal(centre[at], sd[at]) if sd.any() else centre[at]
+            return Cells(mean * np.exp(shift)[..., None], shape, split).simulate(rng)
+
+        counts = tried(...)
+        left = np.nonzero(~counts.any(axis=-1) & (chance < 1))
+        for _ in range(_MOST_TRIES):
+            again = ~counts[left].any(axis=-1) & (rng.random(len(left[0])) >= chance[left])
+            if not (left := tuple(each[again] for each in left))[0].size:
+                return counts
+            counts[left] = tried(left)
+        left = tuple(each[~counts[left].any(axis=-1)] for each in left)
+        share = np.broadcast_to(self.mean if self.split is None else self.split, counts.shape)[left]
+        counts[*left, (share / rng.exponential(size=share.shape)).argmax(axis=-1)] = 1
+        return counts
+
 
 class HeldOut:
     """Finds a model's effects by line, and integrates them out.
@@ -63,6 +96,11 @@ class HeldOut:
             if np.allclose(ours, theirs, rtol=1e-4, atol=1e-6):
                 level, mean, shape, self.gamma = a * scale, typical, a, True
         self._cells = graphs.evaluator(model, [mean] if shape is None else [mean, shape])
+        self._listing = None
+        if unseen.TERM in model.named_vars:
+            self._groups, chance = unseen.groups(counts), model.named_vars.get(unseen.CHANCE)
+            learnt = pm.math.zeros(0) if chance is None else chance
+            self._listing = graphs.evaluator(model, [model[unseen.TERM], learnt])
         self._level = graphs.evaluator(model, [pm.math.log(level)])
         unknown = [rv for rv in model.free_RVs if not (self.gamma and rv.name == "rate")]
         candidates = [
@@ -92,6 +130,13 @@ class HeldOut:
         total = (mean.sum(axis=-1) if self.yearly else mean) * exposure.any(axis=1)
         return Cells(total[..., None], None if shape is None else shape[..., None], split)
 
+    def listing(self, draws: graphs.Draws) -> tuple[Any, Any]:
+        """What being listed adds to each line's log likelihood, and a quiet line's chance of it."""
+        if self._listing is None:
+            return 0.0, 1.0
+        term, learnt = self._listing(draws)
+        return term, self._groups.chances(learnt)
+
     def __call__(
         self, draws: graphs.Draws, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -106,13 +151,14 @@ class HeldOut:
             terms, k = np.zeros(shape.shape), shape[:, line, year]
             terms[:, line, year] = special.gammaln(n[line, year] + k) - special.gammaln(k)
             constant += (terms - n * np.log(shape)).sum(axis=-1)
+        term, chance = self.listing(draws)
         if self.effect is None:
-            log = _varying_part(cells, n, np.zeros(constant.shape))
+            centre = sd = np.zeros(constant.shape)
+            log = _varying_part(cells, n, centre)
         else:
             centre, sd = self._given_the_others(draws)
             log = _integral(cells, n, centre, sd)
-            cells = replace(cells, mean=cells.mean * np.exp(rng.normal(centre, sd))[..., None])
-        return constant + log, cells.simulate(rng).sum(axis=-1)
+        return constant + log + term, cells.listed(chance, rng, centre, sd).sum(axis=-1)
 
     def _moved(self, rv: Any, draws: graphs.Draws, by: Any) -> dict[str, np.ndarray]:
         value = np.asarray(draws[rv.name], float)

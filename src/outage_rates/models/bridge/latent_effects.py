@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import sparse
+from scipy import sparse, special
 from scipy.sparse import linalg
 
 from outage_rates import kernels, scaling
 from outage_rates.counts import Counts
-from outage_rates.models import catalogue, extended, options
+from outage_rates.models import catalogue, extended, options, paper, unseen
 from outage_rates.models.bridge import graphs
 
 _BLOCK = 250
@@ -28,6 +28,10 @@ def recover(
     draws, found = graphs.flattened(posterior), {}
     if between := _BETWEEN.get(catalogue.fitted(settings)):
         found = between(counts, draws, rng, **options.arguments(settings))
+    if priors := unseen.groups(counts).priors:
+        mean, sd = np.transpose(list(priors.values()))
+        odds = special.logit(draws[unseen.CHANCE].astype(float)).clip(-20, 20)
+        found["chance_shift"] = (odds - mean) / sd
     steps = posterior["rate"].shape[:2]
     return posterior.assign(
         {
@@ -43,8 +47,12 @@ def recover(
 def _paper(
     counts: Counts, draws: graphs.Draws, rng: np.random.Generator, decay: float, **_: Any
 ) -> dict[str, np.ndarray]:
-    basis, eigenvalues = kernels.common_basis(counts.lines, decay)
+    basis, eigenvalues = paper.directions(counts, decay)
     x = scaling.covariates(counts.lines).values.to_numpy()
+    if "u" in draws:  # The districts' effects were kept, so take them out of the rates.
+        shared = draws["u"] @ kernels.district_factor(counts.lines).T
+        shared *= np.sqrt(draws["sigma2"] * draws["w"])[:, None]
+        draws = {**draws, "rate": draws["rate"] / np.exp(shared)}
     blocks = (slice(start, start + _BLOCK) for start in range(0, len(draws["m"]), _BLOCK))
     parts = [_paper_z(graphs.part(draws, each), x, basis, eigenvalues, rng) for each in blocks]
     return {"z": np.concatenate(parts)}
@@ -109,17 +117,25 @@ def _extended(
     if maps := extended.regions(counts.lines, terms):
         places = sparse.hstack(list(maps.values()), format="csr")
         sizes = [each.shape[1] for each in maps.values()]
-        scales, gram = np.repeat(draws["region_sd"], sizes, axis=1) / sigma, places.T @ places
-        # The regional effects are normal given the rest: solve a perturbed least-squares problem.
-        u = scales * ((rest + rng.normal(size=rest.shape)) @ places) + rng.normal(size=scales.shape)
-        for row, scale in zip(u, scales, strict=True):
-            precision = linalg.LinearOperator(
-                gram.shape, lambda v, scale=scale: v + scale * (gram @ (scale * v)), dtype=float
-            )
-            row[:] = linalg.cg(precision, row, rtol=1e-6)[0]
+        scales = np.repeat(draws["region_sd"], sizes, axis=1) / sigma
+        u = draws["u"] if "u" in draws else _regional(rest, places, scales, rng)
         rest -= (scales * u) @ places.T
         found |= {f"u{i}": each for i, each in enumerate(np.split(u, np.cumsum(sizes)[:-1], 1))}
     return found | {"z": rest}
+
+
+def _regional(
+    rest: np.ndarray, places: sparse.csr_array, scales: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """These effects are normal given the rest: solve a perturbed least-squares problem."""
+    u = scales * ((rest + rng.normal(size=rest.shape)) @ places) + rng.normal(size=scales.shape)
+    gram = places.T @ places
+    for row, scale in zip(u, scales, strict=True):
+        precision = linalg.LinearOperator(
+            gram.shape, lambda v, scale=scale: v + scale * (gram @ (scale * v)), dtype=float
+        )
+        row[:] = linalg.cg(precision, row, rtol=1e-6)[0]
+    return u
 
 
 _BETWEEN: dict[catalogue.Entry, Callable[..., dict[str, np.ndarray]]] = {

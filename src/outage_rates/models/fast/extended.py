@@ -20,6 +20,7 @@ from outage_rates.models.fast.terms import (
     normal,
     rough_fit,
 )
+from outage_rates.models.fast.unseen import Unseen, condition, prepared
 from outage_rates.sampler.problem import Problem
 from outage_rates.support.arithmetic import (
     Sparse,
@@ -57,6 +58,7 @@ class Data(NamedTuple):
     region_shape: np.ndarray
     region_rate: np.ndarray
     switch: np.ndarray  # A tiny factor turns a variance off, and the compiled model stays the same.
+    unseen: Unseen
     centre: np.ndarray
     whiten: np.ndarray
     weight: np.ndarray
@@ -91,6 +93,7 @@ def problem(counts: Counts, priors: extended.ExtendedPriors, terms: Collection[s
     x = columns.to_numpy(float)
     precision = (x.T * information) @ x + np.diag(prior_sd**-2)
     weight = (information + 1e-9) / (information + 1e-9).sum()
+    unseen, more, coords = prepared(counts)
     data = Data(
         outages=outages,
         counted=cells[:, 0],
@@ -109,6 +112,7 @@ def problem(counts: Counts, priors: extended.ExtendedPriors, terms: Collection[s
         region_shape=np.full(len(sizes), priors.region_sd[0], float),
         region_rate=np.full(len(sizes), priors.region_sd[1], float),
         switch=np.where(["overdispersion" in terms, "years" in terms], 1.0, extended.OFF),
+        unseen=unseen,
         centre=np.linalg.solve(
             precision, x.T @ (information * log_rate) + prior_mean / prior_sd**2
         ),
@@ -121,11 +125,7 @@ def problem(counts: Counts, priors: extended.ExtendedPriors, terms: Collection[s
         years=years,
         log_rate=log_rate,
     )
-    coords: dict[str, list] = {
-        "feature": list(columns),
-        "year": counts.years,
-        "region": list(regions),
-    }
+    coords |= {"feature": list(columns), "year": counts.years, "region": list(regions)}
     coords["line"] = list(lines.index)
     outputs = dict.fromkeys(PARAMETERS, ()) | {
         "coefficient": ("feature",),
@@ -135,6 +135,8 @@ def problem(counts: Counts, priors: extended.ExtendedPriors, terms: Collection[s
     }
     unknowns = len(PARAMETERS) + sum(map(len, coords.values())) + sum(sizes)
     linked = unknowns - len(lines) - sum(sizes)
+    outputs |= {"u": ("shared",)} | more if more else {}
+    coords["shared"] = list(range(sum(sizes)))
     return Problem(density, data, unknowns, linked, outputs, coords, slow=1)
 
 
@@ -145,9 +147,10 @@ def density(
     """The model with G integrated out."""
     n, p, years = len(data.outages), len(data.centre), len(data.year_information)
     maps, us, cells = len(data.region_rate), len(data.region), len(data.counted)
-    at_y, at_sd, at_u = 3 + p, 3 + p + years, 3 + p + years + maps
+    at_y, at_sd, at_q = 3 + p, 3 + p + years, 3 + p + years + maps
+    unseen, rows, at_u = data.unseen, work[8:], at_q + len(data.unseen.quiet)
     free_z, d_free_z = x[at_u + us :], slope[at_u + us :]
-    coefficient, severity, region_sd, rate = out[3:], out[at_y:], out[at_sd:], out[at_u:]
+    coefficient, severity, region_sd, rate = out[3:], out[at_y:], out[at_sd:], out[at_q:]
     u, typical, information, guess = work[0, :us], work[1, :n], work[2, :n], work[3, :n]
     weathered, shape, d_coefficient, d_severity = work[4, :n], work[5], work[6], work[7, :years]
 
@@ -179,7 +182,9 @@ def density(
 
     # The coefficients are a fixed linear map of nearly independent variables, and the intercept
     # makes up for the average of the other effects. Both have a constant Jacobian.
-    elsewhere = weather + dot(data.weight, typical) + lasting / 2
+    # The more that lines differ, the further below the listed ones do the unseen lie.
+    by_lasting = 0.5 + unseen.hidden
+    elsewhere = weather + dot(data.weight, typical) + lasting * by_lasting
     for j in range(p):
         value = data.centre[j] + dot(data.whiten[j], x[3:]) - (elsewhere if j == 0 else 0.0)
         term, d_coefficient[j] = normal(value, data.prior_mean[j], data.prior_sd[j])
@@ -198,11 +203,24 @@ def density(
     add_product(data.exposure, severity, weathered)
     for i in range(n):
         shape[i] = k * weathered[data.pattern[i]]
-    d_typical, d_weathered, dlog_k = typical, weathered, 0.0
+    d_typical, d_weathered, dlog_k, d_sigma = typical, weathered, 0.0, 0.0
+    if len(unseen.line):
+        for j in range(len(unseen.example)):
+            rows[0, j], rows[1, j] = shape[unseen.example[j]] * over, shape[unseen.example[j]]
+        for j in range(us):
+            out[at_q + n + j] = u[j] / region_sd[data.region[j]]
+        rest = out[at_q + n + us :]
+        term, d_sigma = condition(
+            x[at_q:], slope[at_q:], rest, rows, typical, out[0], False, unseen
+        )
+        total += term
     for i in range(n):
         term, d_shape, dlog_odds = negative_binomial(data.outages[i], shape[i], rate[i] * over)
         total, dlog_k = total + term, dlog_k + shape[i] * d_shape - dlog_odds
         shape[i], d_typical[i] = k * d_shape, dlog_odds
+    for j in range(len(unseen.example)):
+        line, dlog_k = unseen.example[j], dlog_k + rows[1, j]
+        shape[line] += (rows[0, j] + rows[1, j]) / weathered[data.pattern[line]]
     fill(d_weathered, 0.0)
     add_runs(shape[:n], data.pattern, d_weathered)
     fill(d_severity, 0.0)
@@ -219,20 +237,23 @@ def density(
     for c in range(cells):
         d_severity[data.count_year[c]] += shape[c]
 
-    dlog_lasting, d_weather = prior[0] - prior[1] * lasting, 0.0
+    dlog_lasting, d_weather = prior[0] - prior[1] * lasting + d_sigma * out[0] / 2, 0.0
     for i in range(n):
         slopes = effect_slopes(d_typical[i], free_z[i], 1 / lasting, information[i], guess[i])
         d_free_z[i], d_typical[i] = slopes[0], d_typical[i] - slopes[3]
         dlog_lasting, d_weather = dlog_lasting + slopes[1], d_weather - slopes[3]
         rough = data.rough_rate[i] * over
         dlog_k += slopes[2] * information[i] * rough / (1 + rough)
+    for j in range(len(unseen.line)):
+        d_typical[unseen.line[j]] += rows[2, j]
     fill(slope[3:at_y], 0.0)
     for j in range(p):
         d_coefficient[j] += dot(data.features[j], d_typical)
         for i in range(j + 1):
             slope[3 + i] += d_coefficient[j] * data.whiten[j, i]
     d_elsewhere = -d_coefficient[0]
-    d_weather, dlog_lasting = d_weather + d_elsewhere, dlog_lasting + d_elsewhere * lasting / 2
+    d_weather += d_elsewhere
+    dlog_lasting += d_elsewhere * lasting * by_lasting
     for i in range(n):
         d_typical[i] += d_elsewhere * data.weight[i]
     fill(u, 0.0)

@@ -17,6 +17,7 @@ from outage_rates.models.fast.terms import (
     normal,
     rough_fit,
 )
+from outage_rates.models.fast.unseen import Unseen, condition, prepared
 from outage_rates.models.paper import Priors
 from outage_rates.sampler.problem import Problem
 from outage_rates.scaling import covariates
@@ -51,6 +52,7 @@ class Data(NamedTuple):
     V: Sparse
     identity: np.ndarray
     network: np.ndarray
+    unseen: Unseen
     weight: np.ndarray
     own_weight: float
     log_rate: np.ndarray
@@ -66,6 +68,7 @@ def problem(counts: Counts, priors: Priors, decay: float) -> Problem:
     outages, years = counts.totals.to_numpy(float), counts.years_observed.to_numpy(float)
     distinct, repeats = np.unique(outages, return_counts=True)
     kind = counts.lines["districts"].factorize()[0]
+    unseen, more, coords = prepared(counts)
 
     rate, log_rate = rough_fit(outages, years)
     expected = rate * years
@@ -86,17 +89,20 @@ def problem(counts: Counts, priors: Priors, decay: float) -> Problem:
         V=entries(factor.columns),
         identity=factor.identity * kernels.OWN_SHARE,
         network=factor.network,
+        unseen=unseen,
         weight=weight,
         own_weight=weight @ (expected / (1 + expected)),
         log_rate=log_rate,
         u_information=information.sum() * phi_spread.clip(0),
         z_expected=expected @ factor.columns**2 * factor.identity,
     )
-    unknowns = len(PARAMETERS) + phi.shape[1] + factor.columns.shape[1]
+    linked = len(PARAMETERS) + len(unseen.quiet)
+    unknowns, notes = linked + phi.shape[1] + factor.columns.shape[1], scaled.notes + factor.notes
     outputs = dict.fromkeys(PARAMETERS, ()) | {"rate": ("line",)}
-    coords, notes = {"line": list(counts.lines.index)}, scaled.notes + factor.notes
+    outputs |= {"u": ("shared",)} | more if more else {}
+    coords |= {"line": list(counts.lines.index), "shared": list(range(phi.shape[1]))}
     finish = partial(gamma_rates, "alpha", outages, years)
-    return Problem(density, data, unknowns, len(PARAMETERS), outputs, coords, notes, finish, slow=4)
+    return Problem(density, data, unknowns, linked, outputs, coords, notes, finish, slow=4)
 
 
 @inlined
@@ -105,7 +111,8 @@ def density(
 ) -> float:
     """The model with the rates integrated out and both kernels in factored form."""
     n, us, zs, prior = len(data.outages), len(data.u_information), len(data.network), data.prior
-    free_u, free_z, d_free_u, d_free_z = x[6:], x[6 + us :], slope[6:], slope[6 + us :]
+    unseen, rows, at_u = data.unseen, work[9:], 6 + len(data.unseen.quiet)
+    free_u, free_z, d_free_u, d_free_z = x[at_u:], x[at_u + us :], slope[at_u:], slope[at_u + us :]
     u, by_kind, log_mu, residual = work[0, :us], work[1, :n], work[2, :n], work[3, :n]
     guess, z, precision, information = work[4, :zs], work[5, :zs], work[6, :zs], work[7, :zs]
 
@@ -131,10 +138,22 @@ def density(
     # Likewise the average log rate is known far better than m, and shifting by it has Jacobian 1.
     # Short records pin down the log of the mean rate, and long ones nearly the mean of the logs.
     by_variance, by_gamma = (1 - data.own_weight) / 2, (1 - data.own_weight / 2) / 2
+    # The more that lines differ, the further below the listed ones do the unseen lie.
+    by_variance += unseen.hidden
     m = x[5] - dot(data.weight, log_mu) - by_variance * variance + by_gamma * gamma
     for i in range(n):
         log_mu[i] += m
         residual[i] = data.log_rate[i] + gamma / 2 - log_mu[i]
+    own_sd, d_own_sd = np.sqrt(district * data.own_share + network), 0.0
+    if len(unseen.line):
+        for j in range(len(unseen.example)):
+            rows[0, j], rows[1, j] = data.years[unseen.example[j]], alpha
+        for j in range(us):
+            out[6 + n + j] = u[j] / np.sqrt(district)
+        term, d_own_sd = condition(
+            x[6:], slope[6:], out[6 + n + us :], rows, log_mu, own_sd, True, unseen
+        )
+        total += term
     fill(guess, 0.0)
     add_transposed(data.V, residual, guess)
     for j in range(zs):
@@ -162,9 +181,12 @@ def density(
     for i in range(len(data.distinct)):
         term, d_shape = gamma_terms(data.distinct[i], alpha)
         total, d_alpha = total + data.repeats[i] * term, d_alpha + data.repeats[i] * d_shape
+    for j in range(len(unseen.example)):
+        dlog_alpha += rows[1, j]
 
     d_z, d_residual, d_gamma = z, log_mu, -alpha * (alpha * d_alpha + dlog_alpha)
-    d_district = d_network = d_prior[4] - power / sigma2
+    d_district = d_prior[4] - power / sigma2 + d_own_sd / (2 * own_sd) * data.own_share
+    d_network = d_prior[4] - power / sigma2 + d_own_sd / (2 * own_sd)
     fill(d_z, 0.0)
     add_transposed(data.V, d_log_mu, d_z)
     for j in range(zs):
@@ -176,6 +198,8 @@ def density(
     fill(d_residual, 0.0)
     add_product(data.V, guess, d_residual)
     d_m = d_prior[1]
+    for j in range(len(unseen.line)):
+        d_log_mu[unseen.line[j]] += rows[2, j]
     for i in range(n):
         d_log_mu[i] -= d_residual[i]
         d_m, d_gamma = d_m + d_log_mu[i], d_gamma + d_residual[i] / 2

@@ -6,6 +6,7 @@ import pandas as pd
 
 from outage_rates.counts import OUTAGE_COLUMNS, Counts
 from outage_rates.errors import InputError
+from outage_rates.listing import Listing
 from outage_rates.records.audit import make_audit, tally
 from outage_rates.records.causes import has_cause, trips_of_cause
 from outage_rates.records.lines import history
@@ -24,6 +25,7 @@ from outage_rates.support.wording import amount, some
 
 HVDC_KV = 1000
 MOMENTARY_MINUTES = 1
+_OTHER_ROWS = ["planned", "outside the years", "line not in service", "momentary", "other cause"]
 
 
 def count_logs(
@@ -122,7 +124,17 @@ def count_logs(
         trips=trips,
         filled=filled_in(lines),
         split_from=family,
+        listing=Listing(
+            frozenset(lines["name"][lines["listed"]]), _other_rows(line["name"], day, reason)
+        ),
     )
+
+
+def _other_rows(line: pd.Series, day: pd.Series, reason: pd.Series) -> dict[str, int]:
+    """The year of each line's first row that is no counted outage, nor on the day of one."""
+    apart = ~reason.isna().groupby([line, day], dropna=False).transform("any")
+    others = apart & reason.isin(_OTHER_ROWS)
+    return day[others].dt.year.groupby(line[others]).min().astype(int).to_dict()
 
 
 def _note_durations(counted: pd.DataFrame, notes: list[str]) -> None:
