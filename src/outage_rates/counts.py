@@ -54,7 +54,7 @@ class Scope:
     Attributes:
         noun: What the records call a line, such as ``plant``.
         event: What they call an outage, such as ``scram``.
-        cause: The only cause that was counted.
+        causes: The only causes that were counted, if some were chosen.
         where: The conditions that rows had to meet.
         kept: The rules that were lifted, such as ``momentary``.
         period: The days observed, if the user gave them.
@@ -63,11 +63,16 @@ class Scope:
 
     noun: str = "line"
     event: str = "outage"
-    cause: str | None = None
+    causes: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
     kept: tuple[str, ...] = ()
     period: str | None = None
     metric: bool = False
+
+    @property
+    def cause(self) -> str | None:
+        """The `causes` in words, such as ``wind or ice``."""
+        return " or ".join(self.causes) or None
 
     @property
     def of_lines(self) -> bool:

@@ -112,8 +112,13 @@ def add_out_argument(parser: argparse.ArgumentParser, text: str = "the folder to
 
 
 def add_cause_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the choice of one cause."""
-    parser.add_argument("--cause", metavar="TEXT", help="count one cause group or code only")
+    """Add the choice of causes."""
+    parser.add_argument(
+        "--cause",
+        action="append",
+        metavar="TEXT",
+        help="count only this cause group or code; may be repeated",
+    )
     parser.add_argument("--cause-groups", metavar="FILE", help="a CSV of cause codes and groups")
 
 

@@ -1,7 +1,7 @@
 """Cause codes, sorted into a few groups that are large enough to estimate rates for."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,7 +13,7 @@ from outage_rates.errors import InputError
 from outage_rates.records.audit import tally
 from outage_rates.records.cells.text import each, tidy
 from outage_rates.records.formats.files import read_grids
-from outage_rates.records.options import CauseGroups
+from outage_rates.records.options import CauseGroups, distinct
 from outage_rates.support.spelling import is_missing, word_key, words
 from outage_rates.support.wording import quoted, some
 
@@ -99,45 +99,54 @@ def _read_groups(path: Path) -> dict[str, str]:
     return groups
 
 
-def has_cause(causes: pd.Series, cause: str, groups: CauseGroups = None) -> pd.Series:
-    """Which causes are in the group so named or, if there is no such group, are that code."""
-    grouped = group_causes(causes, groups)
-    for labels in (grouped, causes):
-        if (found := each(labels, word_key, "str") == word_key(str(cause))).any():
-            return found
+def has_cause(causes: pd.Series, wanted: Sequence[str], groups: CauseGroups = None) -> pd.Series:
+    """Which causes are among those wanted. Each of those must have an outage."""
+    grouped, everyone = group_causes(causes, groups), pd.Series(True, causes.index)
+    found = {name: _named(name, causes, grouped, everyone) for name in wanted}
+    if not (absent := [name for name, rows in found.items() if not rows.any()]):
+        return pd.DataFrame(found).any(axis=1)
     codes = sorted({word_key(code): code for code in sorted(causes.unique()) if code}.values())
     if not codes:
         raise InputError("No counted outage has a cause. Leave out --cause, or see --column.")
     raise InputError(
-        f"No counted outage has the cause {quoted(str(cause))}. The groups present are "
+        f"No counted outage has the cause {quoted(absent[0])}. The groups present are "
         f"{some(sorted(grouped.unique()), 30)}; the codes are {some(codes, 60)}."
     )
 
 
-def trips_of_cause(trips: pd.DataFrame, cause: str, groups: CauseGroups = None) -> pd.DataFrame:
-    """The `Counts.trips` of one cause. A same-day repeat goes with the outage that it followed."""
+def _named(name: str, causes: pd.Series, grouped: pd.Series, counted: pd.Series) -> pd.Series:
+    """Which causes are in the group so named or, if it has no counted outage, are that code."""
+    in_group = each(grouped, word_key, "str") == word_key(name)
+    return in_group if in_group[counted].any() else each(causes, word_key, "str") == word_key(name)
+
+
+def trips_of_cause(
+    trips: pd.DataFrame, wanted: Sequence[str], groups: CauseGroups = None
+) -> pd.DataFrame:
+    """The `Counts.trips` of some causes. A same-day repeat goes with the outage it followed."""
     day = [trips["line"], trips["start"].dt.normalize()]
     first = trips["cause"].where(trips["counted"]).groupby(day).transform("first")
-    causes, key = trips["cause"].mask(trips["repeat"], first).fillna(""), word_key(str(cause))
-    wanted = each(group_causes(causes, groups), word_key, "str") == key
-    if not wanted[trips["counted"]].any():
-        wanted = each(causes, word_key, "str") == key
-    return trips[wanted].reset_index(drop=True)
+    causes = trips["cause"].mask(trips["repeat"], first).fillna("")
+    grouped = group_causes(causes, groups)
+    found = {name: _named(name, causes, grouped, trips["counted"]) for name in wanted}
+    return trips[pd.DataFrame(found).any(axis=1)].reset_index(drop=True)
 
 
-def select_cause(counts: Counts, cause: str, groups: CauseGroups = None) -> Counts:
-    """Keep every line and year, but only the counted outages of one group or one code.
+def select_cause(counts: Counts, cause: str | Sequence[str], groups: CauseGroups = None) -> Counts:
+    """Keep every line and year, but only the counted outages of a group or a code, or of several.
 
     The audit stays that of the whole reading; ``read(..., cause=...)`` accounts row by row.
     """
     if counts.outages is None:
         raise InputError("A table of counts has no causes. Give the outage log instead.")
-    outages = counts.outages[has_cause(counts.outages["cause"], cause, groups)]
+    if not (wanted := distinct(cause)):
+        raise InputError("Name at least one cause.")
+    outages = counts.outages[has_cause(counts.outages["cause"], wanted, groups)]
     outages = outages.reset_index(drop=True)
     return replace(
         counts,
         outages=outages,
         yearly=tally(outages, counts.yearly),
-        trips=None if counts.trips is None else trips_of_cause(counts.trips, cause, groups),
-        scope=replace(counts.scope, cause=str(cause)),
+        trips=None if counts.trips is None else trips_of_cause(counts.trips, wanted, groups),
+        scope=replace(counts.scope, causes=tuple(wanted)),
     )

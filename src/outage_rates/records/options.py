@@ -45,14 +45,14 @@ class Options:
         exposure_unit: In a table of totals, what the exposure counts, such as ``"hours"``.
         name_pattern: Where names have their substations, as ``"* {from}/{to} *"``; or several.
         encoding: The encoding of text files that are not Unicode.
-        cause: Count only the outages of this cause group or cause code.
+        cause: Count only the outages of this cause group or cause code; or of several.
         cause_groups: A group for each cause code: a mapping, or the path of a two-column table.
         keep_one_minute: Count outages of exactly one minute, but not shorter ones.
         ignore_punctuation: Take names that differ only in punctuation as one line.
         equipment: Count this kind of equipment in place of lines, such as ``"transformer"``.
         first_to_last: Take lines to be in service only from their first record to their last:
             the ``"doubtful"`` ones of which the audit warns, or ``"all"``.
-        covariates: The headers of the covariates, in place of every usable column. ``[]`` is none.
+        covariates: The headers of the columns, in the inventory or the counts, that are covariates.
     """
 
     keep_taps: bool = False
@@ -71,13 +71,13 @@ class Options:
     exposure_unit: str | None = None
     name_pattern: Sequence[str] = ()
     encoding: str | None = None
-    cause: str | None = None
+    cause: Sequence[str] = ()
     cause_groups: CauseGroups = None
     keep_one_minute: bool = False
     ignore_punctuation: bool = False
     equipment: str | None = None
     first_to_last: str | None = None
-    covariates: Sequence[str] | None = None
+    covariates: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -98,8 +98,8 @@ class Options:
         object.__setattr__(self, "where", conditions(self.where))
         for name in ("automatic", "name_pattern"):
             object.__setattr__(self, name, _texts(getattr(self, name)))
-        if self.covariates is not None:
-            object.__setattr__(self, "covariates", list(filter(None, _texts(self.covariates))))
+        for name in ("cause", "covariates"):
+            object.__setattr__(self, name, distinct(getattr(self, name)))
         if self.equipment is not None:
             kind = re.sub(r"(?<=ch)es$|(?<![su])s$", "", tidy(str(self.equipment)).lower())
             object.__setattr__(self, "equipment", None if kind == "line" else kind)
@@ -144,6 +144,11 @@ def _texts(given: object) -> list[str]:
     """One value or several, as a list of text."""
     values = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return ["" if value is None else str(value) for value in values]
+
+
+def distinct(given: object) -> list[str]:
+    """One name or several, each once, without the empty ones."""
+    return list(dict.fromkeys(filter(None, _texts(given))))
 
 
 def conditions(where: object) -> list[str]:

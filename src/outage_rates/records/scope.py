@@ -27,7 +27,7 @@ def scope_of(tables: list[Table], listed: list[Table], options: Options) -> Scop
     return Scope(
         noun=_noun(tables, options),
         event=_among(_EVENTS, tables[0].header("count")),
-        cause=None if options.cause is None else str(options.cause),
+        causes=tuple(options.cause),
         where=tuple(options.where),
         kept=tuple(name.removeprefix("keep_") for name in kept),
         period=str(options.period) if options.period else None,

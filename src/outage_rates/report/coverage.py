@@ -16,7 +16,8 @@ _KEPT = {
 def choices(counts: Counts) -> list[str]:
     """A phrase for each way in which the user departed from the usual rules."""
     scope = counts.scope
-    found = [f"only of the cause {quoted(scope.cause)}"] if scope.cause is not None else []
+    causes = " or ".join(map(quoted, scope.causes))
+    found = [f"only of the cause {causes}"] if causes else []
     found += [f"only in rows where {condition}" for condition in scope.where]
     return found + [f"including {_KEPT[name]}" for name in scope.kept]
 

@@ -99,7 +99,7 @@ def count_logs(
     marks = {"counted": reason.isna(), "momentary": brief, "repeat": reason == "same-day repeat"}
     tripped = reason.isna() | reason.isin(["momentary", "same-day repeat"])
     trips = _trips(events.assign(line=line["name"], **marks)[tripped])
-    if options.cause is not None:
+    if options.cause:
         wanted = has_cause(events["cause"][reason.isna()], options.cause, options.cause_groups)
         exclude("other cause", ~wanted)
         trips = trips_of_cause(trips, options.cause, options.cause_groups)

@@ -87,7 +87,7 @@ def count_tables(
 def _check_options(
     dated: bool, years: list[int] | None, options: Options, notes: list[str]
 ) -> None:
-    if options.cause is not None:
+    if options.cause:
         raise InputError("A table of counts has no causes. Give the outage log, or drop --cause.")
     if not dated and (years or options.period):
         raise InputError("A table of totals has no years to choose. Drop --years and --period.")
