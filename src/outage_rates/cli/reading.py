@@ -80,7 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="covariates",
         action="append",
         metavar="HEADER",
-        help='use only this column as a covariate; may be repeated; "" for none',
+        help="use this column of the inventory or the counts as a covariate; may be repeated",
     )
     add(
         "--ignore-punctuation",

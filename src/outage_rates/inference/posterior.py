@@ -98,7 +98,7 @@ class Fit:
         """
         if not self._has_covariates:
             raise NotInRecordsError(
-                "This fit has no covariates. List them in the inventory, and fit the extended "
+                "This fit has no covariates. Name them with --covariate, and fit the extended "
                 "model. In a model of your own, a rate ratio is the exp of a coefficient."
             )
         draws = self.posterior["coefficient"]

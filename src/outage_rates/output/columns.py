@@ -1,9 +1,6 @@
 """The columns of our own tables, by which they are known when they come back."""
 
-from collections.abc import Iterable
 from pathlib import Path
-
-from outage_rates.support.spelling import word_key
 
 RELEASED = {
     "rates.csv": "line,voltage_kv,length_miles,districts,years,outages,conventional_rate,rate,sd,"
@@ -26,39 +23,8 @@ RELEASED = {
 }
 """The headers that were written before a folder's list of its files had their digests."""
 
-_BY_LINE = [header.split(",")[1:] for header in RELEASED.values() if header.startswith("line,")]
-_BY_LINE += [
-    [
-        f"{name}{end}"
-        for name in ("routine_hours", "long_share")
-        for end in ("", "_lower", "_upper")
-    ],
-    [f"recorded_{name}_hours" for name in ("mean", "median", "longest")],
-    ["main_cause", "of_that_cause", "recorded_hours_out", "fewer_lately"],
-    ["outages_after", "years_before", "years_after", "expected_without", "adverse_share"],
-    [f"{name}_rate{end}" for name in ("normal", "adverse") for end in ("", "_lower", "_upper")],
-    ["adverse_days"],
-    ["list", "change", "why", "rate_before", "rate_now", "outages_before", "outages_now"],
-]
-_COMMON_WORDS = {"rank", "attention", "unusual", "expected", "ratio", "worse", "flagged"}
-_COMMON_WORDS |= {"list", "change", "why"}
-
 
 def has_released_header(path: Path) -> bool:
     """Whether a file opens just as our table of that name did."""
     with path.open("rb") as stream:
         return stream.readline(1000).rstrip(b"\r\n") == RELEASED[path.name].encode()
-
-
-def results_among(headers: Iterable[str]) -> list[str]:
-    """The headers that are of our results, which were made from the outages and explain none.
-
-    A common word, such as "rank", is taken for ours only beside another column of its table.
-    """
-    keys = {header: word_key(header) for header in headers}
-    ours = set()
-    for columns in _BY_LINE:
-        present = [name for name in columns if word_key(name) in keys.values()]
-        if len(present) > 1 or not _COMMON_WORDS.issuperset(present):
-            ours |= set(map(word_key, present))
-    return [header for header, key in keys.items() if key in ours]

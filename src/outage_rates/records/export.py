@@ -1,4 +1,4 @@
-"""Counts as a plain table that the reader takes back without loss."""
+"""Counts as a plain table that the reader takes back, if its covariates are named again."""
 
 import pandas as pd
 

@@ -99,8 +99,6 @@ def command(files: list[str], keywords: Mapping[str, Any]) -> str:
             value = [
                 f"{f}={h}" for f, given in Options(columns=value).headers.items() for h in given
             ]
-        elif name == "covariates":
-            value = value or ""
         elif name == "where":
             value = conditions(value)
         elif name == "years" and not isinstance(value, str | int):

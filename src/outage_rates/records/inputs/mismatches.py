@@ -2,7 +2,6 @@
 
 import re
 
-from outage_rates.output.columns import results_among
 from outage_rates.records.cells.numbers import unit_in
 from outage_rates.records.cells.text import tidy_column
 from outage_rates.records.columns.quantities import MINUTES
@@ -84,5 +83,5 @@ def with_outage_ids(table: Table, options: Options) -> Table:
 
 def without_our_ratio(table: Table, options: Options) -> Table:
     """The ``ratio`` of our own ``changes.csv`` is no transformer's."""
-    ours = "ratio" not in options.headers and table.header("ratio") in results_among(table.headers)
+    ours = "ratio" not in options.headers and table.find("recent_rate") is not None
     return table.with_fields(ratio=None) if ours else table

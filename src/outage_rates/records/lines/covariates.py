@@ -1,12 +1,10 @@
-"""Which further columns of a table describe its lines, as numbers or as categories."""
+"""The columns that the user names as covariates, as numbers or as categories."""
 
-import re
 from dataclasses import replace
 
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.output.columns import results_among
 from outage_rates.records.cells.text import each, usual_spellings
 from outage_rates.records.columns.quantities import number_parser
 from outage_rates.records.lines.attributes import ATTRIBUTES, SERVICE
@@ -17,16 +15,9 @@ from outage_rates.support.spelling import is_missing, name_key, word_key
 from outage_rates.support.wording import quoted, some
 
 MOST_LEVELS = 20
-_MANY, _FAR = 8, 6
+_FAR = 6  # SDs
 
 _RESERVED = ["file", "row", "name", "key", "form", *ATTRIBUTES, *SERVICE]
-_NO_COVARIATE = re.compile(
-    r"(?i)(unnamed.*|index|#|no\.?|number|years?|(.*[\W_])?(id|total|sum|mean|average)"
-    r"|total.*|outages|exposure|(conventional_)?rate|sd|lower|upper|kappa"
-    r"|(object|global|[fgou]|[gu]u)id|id_.*|shape.*(len|area).*|st_.*shape|row label)"
-)
-_NO_NUMBER = re.compile(r"(?i)(.*[\W_])?code")
-_NO_CATEGORY = re.compile(r"(?i)(.*[\W_])?(notes?|comments?|remarks?|description)")
 _YES_NO = dict.fromkeys(["yes", "y", "true", "t", "1"], "yes")
 _YES_NO |= dict.fromkeys(["no", "n", "false", "f", "0"], "no")
 _FIGURES = r"[^A-Za-z]*\d[^A-Za-z]*(?:T[\d:.+Z-]+)?"  # A number or a date
@@ -37,61 +28,39 @@ def covariates(
 ) -> pd.DataFrame:
     """A row for each row of the tables. `keys` gives the line of each, and the result's index."""
     further = [_further(table) for table in tables]
-    taken: dict[str, pd.Series] = {}
-    ours = {header for columns in further for header in results_among(columns)}
-    for header in dict.fromkeys(header for columns in further for header in columns):
-        asked = word_key(header) in map(word_key, options.covariates or ())
-        wanted = options.covariates is None and header not in ours
-        if header in _RESERVED or not (asked or (wanted and not _NO_COVARIATE.fullmatch(header))):
-            continue
-        parts = [
-            (table, columns.get(header)) for table, columns in zip(tables, further, strict=True)
-        ]
-        numbers = [_numbers(*part, notes) for part in parts]
-        if all(part is not None for part in numbers):
-            values = pd.concat(numbers).set_axis(keys.index)
-            if values.notna().any() and (asked or not _NO_NUMBER.fullmatch(header)):
-                taken[header] = values
-        else:
-            cells = [table.text("" if at is None else at) for table, at in parts]
-            values = _levels(pd.concat(cells).set_axis(keys.index))
-            if _is_category(values, keys) and (asked or not _NO_CATEGORY.fullmatch(header)):
-                taken[header] = values
-    for table, columns in zip(tables, further, strict=True):
-        if used := [header for header in columns if header in taken]:
-            notes.append(f"Columns of {table.name} taken as covariates: {some(used, 20)}.")
-        if options.covariates is not None:
-            continue
-        left = [table.headers[at] for at in table.spare() if columns.get(table.headers[at]) != at]
-        if results := [header for header in columns if header in ours]:
-            notes.append(
-                f"Columns of {table.name} not taken as covariates, since they are named as our "
-                f"own results are: {some(results, 20)}."
-            )
-        if left := [header for header in columns if header not in {*taken, *ours}] + left:
-            notes.append(
-                f"Columns of {table.name} not used, being empty, identifiers, totals, repeated, "
-                f"or neither numbers nor 2 to {MOST_LEVELS} categories: {some(left, 20)}."
-            )
+    headers = list(dict.fromkeys(header for columns in further for header in columns))
+    named = {_header(name, headers) for name in options.covariates}
+    taken, candidates = {}, []
+    for header in headers:
+        parts = [(table, own.get(header)) for table, own in zip(tables, further, strict=True)]
+        values = _values(parts, keys, notes if header in named else [])
+        fault = _fault(header, values, keys)
+        if header in named and fault:
+            file = next(table.name for table, at in parts if at is not None)
+            raise InputError(f"--covariate: the column {quoted(header)} of {file} {fault}")
+        if header in named:
+            taken[header] = values
+        elif not fault:
+            candidates.append(header)
+    if taken:
+        notes.append(f"Columns taken as covariates: {some(taken, 20)}.")
+    if candidates:
+        notes.append(
+            f"Columns that were not used, and could be covariates: {some(candidates, 20)}. Name "
+            "each that you want with --covariate HEADER, but none that was made from the outages."
+        )
     return pd.DataFrame(taken, index=keys.index)
 
 
 def check_covariates(found: pd.DataFrame, options: Options, notes: list[str]) -> None:
-    """Refuse a named one that was not found. Warn of too many, and of any that a line decides."""
-    for name in options.covariates or ():
-        if word_key(name) not in map(word_key, found):
+    """Refuse a named one that was not found, and warn of any that a few lines decide."""
+    for name in options.covariates:
+        if _header(name, list(found)) is None:
             raise InputError(
                 f"--covariate: no spare column of the inventory or the counts is headed "
-                f"{quoted(name)}, and holds numbers or 2 to {MOST_LEVELS} categories."
+                f"{quoted(name)}. A log's columns cannot be covariates, and length, voltage and "
+                "districts need no naming. Without this option, the audit lists the candidates."
             )
-    if options.covariates is None and found.shape[1] > _MANY:
-        notes.append(
-            warning(
-                f"{found.shape[1]} columns became covariates unasked. So many can make forecasts "
-                "worse, above all if they record work or events of the years counted. Name those "
-                'that you want with --covariate HEADER, or give --covariate "" for none.'
-            )
-        )
     numbers = found.select_dtypes("number")
     sds = ((numbers - numbers.mean()) / numbers.std()).abs().loc[:, numbers.nunique() > 2]
     lone = (sds.count() >= 10) & (sds.max() ** 2 > 0.8 * sds.count())  # Most of the variance
@@ -104,6 +73,24 @@ def check_covariates(found: pd.DataFrame, options: Options, notes: list[str]) ->
                 "from the mean. Give its logarithm or a few classes, or leave it out."
             )
         )
+
+
+def _header(name: str, headers: list[str]) -> str | None:
+    """The header that is this name: exactly, or else but for case and punctuation."""
+    return next((h for key in (name_key, word_key) for h in headers if key(h) == key(name)), None)
+
+
+def _values(parts: list[tuple[Table, int | None]], keys: pd.Series, notes: list[str]) -> pd.Series:
+    """One column of all the tables, as numbers if it can be, and otherwise as levels."""
+    texts = [t.text("").replace("", None) if at is None else t.text(at) for t, at in parts]
+    cells = pd.concat(texts).astype("str").set_axis(keys.index)
+    levels = _levels(cells.fillna(""))
+    if set(levels.dropna()) == {"yes"}:  # Only the lines that have it were marked.
+        return levels.mask((cells == "") & ~keys.isin(keys[levels.notna()]), "no")
+    numbers = [_numbers(*part, notes) for part in parts]
+    if any(part is None for part in numbers):
+        return levels
+    return pd.concat(numbers).set_axis(keys.index)
 
 
 def _further(table: Table) -> dict[str, int]:
@@ -131,12 +118,26 @@ def _levels(cells: pd.Series) -> pd.Series:
     return answers.reindex(cells.index)
 
 
-def _is_category(values: pd.Series, keys: pd.Series) -> bool:
-    """Whether text sorts the lines into a few groups, and is not numbers with a slip among them."""
+def _fault(header: str, values: pd.Series, keys: pd.Series) -> str | None:
+    """Why a column cannot be a covariate, and the cure."""
     by_line = values.groupby(keys)
     levels = by_line.first().dropna()
-    if (by_line.nunique() > 1).any() or levels.str.fullmatch(_FIGURES).mean() > 0.5:
-        return False
-    return set(levels) == {"no", "yes"} or 2 <= levels.nunique() <= min(
-        MOST_LEVELS, len(levels) - 1
-    )
+    if header in _RESERVED:
+        return "has a header that we use for something else. Rename it."
+    if levels.empty:
+        return "is empty. Fill it in, or leave it out."
+    if pd.api.types.is_numeric_dtype(values):
+        return None
+    if (figures := levels.str.fullmatch(_FIGURES)).mean() > 0.5:
+        odd = some(levels[~figures].unique() if not figures.all() else levels.unique())
+        return f"has dates, or text among its numbers, such as {odd}. Write plain numbers."
+    if len(changing := levels.index[by_line.nunique()[levels.index] > 1]):
+        return f"changes within the line {quoted(changing[0])}. Give each line one value."
+    if (kinds := levels.nunique()) == 1:
+        return "is the same for every line that has it. Fill in the others, or leave it out."
+    if kinds > min(MOST_LEVELS, len(levels) - 1) and set(levels) != {"no", "yes"}:
+        return (
+            f"has {kinds:,} different texts for {len(levels):,} lines. Give numbers, or 2 to "
+            f"{MOST_LEVELS} categories that lines share."
+        )
+    return None
