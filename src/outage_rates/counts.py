@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from typing import Any, Self
 
 import numpy as np
@@ -14,8 +15,13 @@ from outage_rates.support.spelling import plural
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause", "still_out"]
 YEAR = "year"
+WHOLE_YEAR = 0.999
+"""An exposure above this lacks no day."""
 WHOLE_PERIOD = 0
 """The label of the one column of totals, which have no years. Simulated years count from 1."""
+
+type Span = tuple[date, date]
+"""A first and a last day, both included."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +116,8 @@ class Counts:
         split_from: For each line that was split from another, that other's name.
         treatments: For each line that was worked on, the name of the work and the first day after
             it, as ``2019-06-01`` or as a bare year.
+        spans: When records were kept, with no span crossing a new year. If there are none, all of
+            each year. `observed`, `days` and `period` give those of the present `years`.
     """
 
     lines: pd.DataFrame
@@ -126,6 +134,7 @@ class Counts:
     filled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     split_from: Mapping[str, str] = field(default_factory=dict)
     treatments: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    spans: tuple[Span, ...] = ()
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]
@@ -209,9 +218,12 @@ class Counts:
 
     @property
     def period(self) -> str:
-        """What was observed, in words: ``2016-2021``, or for totals ``43.7 line-years``."""
+        """What was observed, in words: ``2016-2021``, or for totals ``43.7 line-years``.
+
+        With part years it is such as ``2019-07-01 to 2021-06-30``.
+        """
         if self.has_years:
-            return describe_years(self.years)
+            return describe_spans(self.observed) if self.spans else describe_years(self.years)
         unit = "line-year" if self.exposure_unit == YEAR else self.exposure_unit
         return f"{round(float(self.years_observed.sum()), 2):,.12g} {plural(unit)}"
 
@@ -219,6 +231,35 @@ class Counts:
     def years(self) -> list[int]:
         """The years observed, in order. They need not be consecutive."""
         return [int(year) for year in self.yearly.columns]
+
+    @property
+    def observed(self) -> list[Span]:
+        """The first and last day of each stretch observed, year by year. Totals have none."""
+        found: list[Span] = []
+        for year in self.years if self.has_years else []:
+            own = [span for span in self.spans if span[0].year == year]
+            found += own or [(date(year, 1, 1), date(year, 12, 31))]
+        return found
+
+    @property
+    def days(self) -> pd.DatetimeIndex:
+        """Every day observed, in the years in which any line was in service."""
+        serving = self.exposure.any()
+        ranges = [
+            pd.date_range(*span, unit="us") for span in self.observed if serving[span[0].year]
+        ]
+        return pd.DatetimeIndex(np.concatenate(ranges) if ranges else [])
+
+    @property
+    def whole_years(self) -> list[int]:
+        """The years in which some line was observed throughout."""
+        return [year for year in self.years if self.exposure[year].max() > WHOLE_YEAR]
+
+    @property
+    def part_years(self) -> list[int]:
+        """The years that were observed, but only in part."""
+        whole = self.whole_years
+        return [year for year in self.years if year not in whole and self.exposure[year].any()]
 
     @property
     def totals(self) -> pd.Series:
@@ -273,6 +314,24 @@ def describe_years(years: Iterable[int]) -> str:
         else:
             runs.append([year])
     return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+def is_whole(span: Span) -> bool:
+    """Whether a span begins and ends with a calendar year."""
+    return (span[0].month, span[0].day, span[1].month, span[1].day) == (1, 1, 12, 31)
+
+
+def describe_spans(spans: Iterable[Span]) -> str:
+    """Write spans as runs, such as ``1999, 2019-07-01 to 2021-06-30``."""
+    runs: list[Span] = []
+    for first, last in spans:
+        if runs and first == runs[-1][1] + timedelta(days=1):
+            first = runs.pop()[0]
+        runs.append((first, last))
+    return ", ".join(
+        describe_years(range(a.year, b.year + 1)) if is_whole((a, b)) else f"{a} to {b}"
+        for a, b in runs
+    )
 
 
 def fingerprint(*tables: pd.DataFrame) -> str:

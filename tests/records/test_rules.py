@@ -60,13 +60,9 @@ def test_an_outage_open_in_one_file_and_closed_in_the_next_counts_once(ids, file
 
 
 def test_an_outage_carried_over_a_gap_adds_no_year(file):
-    counts = read([file("""
-        line,start,end
-        A,1999-06-01 10:00,1999-06-01 11:00
-        A,2012-06-01 10:00,
-        A,2015-12-31 10:00,2016-01-02 10:00
-        A,2016-06-01 10:00,2016-06-01 11:00
-    """)])  # fmt: skip
+    rows = ["line,start,end", "A,2012-06-01 10:00,", "A,2015-12-31 10:00,2016-01-02 10:00"]
+    days = [f"{year}-{month:02}-01" for year in (1999, 2016) for month in range(1, 13, 2)]
+    counts = read([file("\n".join(rows + [f"A,{day} 10:00,{day} 11:00" for day in days]))])
     assert counts.years == [1999, 2016]
     assert noted(counts, "2012, 2015", "--period")
 
@@ -78,13 +74,12 @@ def test_empty_durations_and_a_mistyped_year_do_not_mislead(file):
     assert read([typo]).years == [2020]
 
 
-def test_a_part_year_gets_a_warning_and_then_part_exposure(file):
+def test_a_part_year_gets_part_exposure(file):
     path = file("line,start\n" + weekly(date(2019, 1, 2), 78))
-    assert noted(read([path]), "Warning", "2020 run only", "--period")
-    assert not noted(read([path]), "2019 run only")
-    counts = read([path], period="2019..2020-06-30")
-    assert counts.exposure.iloc[0].tolist() == [1, 182 / 366]
-    assert not noted(counts, "Warning")
+    for counts in (read([path]), read([path], period="2019..2020-06-30")):
+        assert counts.exposure.iloc[0].tolist() == [1, 182 / 366]
+        assert not noted(counts, "Warning")
+    assert read([path], period="2019-2020").exposure.iloc[0].tolist() == [1, 1]
 
 
 def test_unknown_and_negative_durations_count_as_sustained(file):
@@ -158,7 +153,16 @@ def test_default_and_own_cause_groups(file):
         group_causes(causes, file("Ice,cold\nice,wet"))
 
 
-@pytest.mark.parametrize(("cause", "outages"), [("Weather", 2), ("ice", 1), ("lightning", 1)])
+@pytest.mark.parametrize(
+    ("cause", "outages"),
+    [
+        ("Weather", 2),
+        ("ice", 1),
+        ("lightning", 1),
+        (["ice", "lightning"], 2),
+        (["ice", "weather"], 2),
+    ],
+)
 def test_one_cause(cause, outages, sample):
     counts = read([sample], cause=cause)
     assert (counts.totals.sum(), counts.audit.reasons()["other cause"]) == (outages, 3 - outages)
@@ -170,3 +174,15 @@ def test_one_cause(cause, outages, sample):
 def test_an_unknown_cause_lists_those_present(sample):
     with pytest.raises(InputError, match=r'"lightning", "weather".*"Ice", "Lightning", "Wind"'):
         read([sample], cause="comet")
+    with pytest.raises(InputError, match='cause "comet"'):
+        read([sample], cause=["ice", "comet"])
+
+
+def test_two_causes_on_the_command_line_and_in_a_file(sample, command, file, tmp_path, capsys):
+    saved = tmp_path / "saved.toml"
+    command("counts", sample, "--cause", "ice", "--cause", "lightning", "--save-options", saved)
+    assert "Outages: 2" in capsys.readouterr().err
+    both = read([sample], options=saved)
+    assert sorted(both.outages["cause"]) == ["Ice", "Lightning"]
+    assert (both.scope.causes, len(both.trips.query("counted"))) == (("ice", "lightning"), 2)
+    assert read([sample], options=file('cause = "ice"', "old.toml")).totals.sum() == 1

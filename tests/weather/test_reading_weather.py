@@ -17,7 +17,7 @@ LOG = pd.DataFrame({"line": ["a", "b"] * 30, "start": DATES[3:363:6], "district"
 
 @pytest.fixture(scope="module")
 def counts():
-    return load(LOG)
+    return load(LOG, period="2020")
 
 
 SAVED = {
@@ -179,3 +179,17 @@ def test_slips_of_units_and_gaps_are_noted(counts):
 def test_the_days_after_a_part_year_are_not_the_logs():
     days = daily_weather(load(LOG, period="2020-01-01..2020-09-30"), CLEAN)
     assert days.dates[days.fitted][-1] == pd.Timestamp("2020-09-30")
+
+
+@pytest.mark.parametrize("ahead", [7, 14])
+@pytest.mark.parametrize("exported", ["2020-12-20", "2020-12-28", "2020-06-30", "2020-06-25"])
+def test_a_forecast_is_not_fitted_as_quiet_history(exported, ahead):
+    dates = pd.date_range("2019-01-01", pd.Timestamp(exported) + pd.Timedelta(days=ahead))
+    log = pd.DataFrame({"line": "a", "start": dates[: -ahead - 1][::-4]})
+    days = daily_weather(load(log), pd.DataFrame({"date": dates, "gust": dates.day}))
+    assert not days.fitted[-ahead:].any()
+    assert days.fitted[: -ahead - 1].all()
+
+
+def test_weather_that_ends_with_the_year_has_no_forecast():
+    assert daily_weather(load(LOG), CLEAN[:366]).fitted.all()

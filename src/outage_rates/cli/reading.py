@@ -72,8 +72,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--period", metavar="FIRST..LAST", help="the days observed: 2019-04-01..2023-06-30")
     add(
         "--first-to-last",
-        choices=["doubtful", "all"],
-        help="take these lines to be in service only from their first record to their last",
+        choices=["none", "plain", "doubtful", "all"],
+        help="which lines are in service only from their first record to their last; by default, "
+        "those that plainly came or went",
     )
     add(
         "--covariate",
@@ -176,9 +177,10 @@ def print_audit(counts: "Counts") -> None:
     """Say on standard error what was read and what became of every row."""
     audit = counts.audit
     noun = "lines" if counts.scope.of_lines else plural(counts.scope.noun)
+    observed = counts.exposure.max().sum() if counts.part_years else len(counts.years)
     report = [
         f"Source: {counts.source}{' (simulated)' if counts.simulated else ''}",
-        f"Years: {counts.period} ({len(counts.years)} observed)"
+        f"Years: {counts.period} ({round(observed, 2):g} observed)"
         if counts.has_years
         else f"Exposure: {counts.period}",
         f"{noun.capitalize()}: {len(counts.lines):,}",

@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import asdict
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,7 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "filled": json.dumps(dict(counts.filled)),
         "split_from": json.dumps(dict(counts.split_from)),
         "treatments": json.dumps(dict(counts.treatments)),
+        "spans": json.dumps(counts.spans, default=str),
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -104,6 +106,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
     if "line_category" in constants:
         text = pd.DataFrame(constants["line_category"].to_pandas()).astype("str")
         lines = lines.join(text.mask(text == ""))[json.loads(tree.attrs["line_columns"])]
+    spans = json.loads(tree.attrs.get("spans", "[]"))
     counts = Counts(
         lines.rename_axis(columns=None),
         pd.DataFrame(tree["observed_data"].dataset["outages"].to_pandas()),
@@ -115,6 +118,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         filled={name: tuple(of) for name, of in json.loads(tree.attrs.get("filled", "{}")).items()},
         split_from=json.loads(tree.attrs.get("split_from", "{}")),
         treatments={k: tuple(v) for k, v in json.loads(tree.attrs.get("treatments", "{}")).items()},
+        spans=tuple((date.fromisoformat(a), date.fromisoformat(b)) for a, b in spans),
     )
     return (
         counts,

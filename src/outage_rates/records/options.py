@@ -19,7 +19,7 @@ CHOICES = {
     "date_order": ("mdy", "dmy", "ymd"),
     "length_unit": ("miles", "km", "metres", "feet"),
     "duration_unit": ("seconds", "minutes", "hours", "days"),
-    "first_to_last": ("doubtful", "all"),
+    "first_to_last": ("none", "plain", "doubtful", "all"),
 }
 
 
@@ -51,7 +51,8 @@ class Options:
         ignore_punctuation: Take names that differ only in punctuation as one line.
         equipment: Count this kind of equipment in place of lines, such as ``"transformer"``.
         first_to_last: Take lines to be in service only from their first record to their last:
-            the ``"doubtful"`` ones of which the audit warns, or ``"all"``.
+            ``"none"``, those for which that is ``"plain"`` (the default), the ``"doubtful"`` ones
+            too, or ``"all"``.
         covariates: The headers of the columns, in the inventory or the counts, that are covariates.
     """
 

@@ -62,7 +62,7 @@ def review(counts: Counts, label: Callable[[pd.Series], pd.Series] | None) -> Re
     table = annual(
         counts, trips, causes, pd.Index([]) if days is None else days.index[days["major"]]
     )
-    whole = [year for year in counts.years if counts.exposure[year].max() > 0.999]
+    whole = counts.whole_years
     ranges = unusual.normal_ranges(table, whole if counts.years[-1] in whole else [])
     table = table.join(ranges.drop(columns="p_value"))
     return Review(table, whole, unusual.trends(table, whole), trips, days)

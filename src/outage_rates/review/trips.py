@@ -28,21 +28,18 @@ def classified(counts: Counts) -> pd.DataFrame:
     trips = trips.assign(sustained=~momentary & ~repeat, momentary=momentary, repeat=repeat)
 
     origin = pd.Timestamp(counts.years[0], 1, 1)
-    edges = [
-        (pd.Timestamp(year + more, 1, 1) - origin) / pd.Timedelta(minutes=1)
-        for year in counts.years
-        for more in (0, 1)
-    ]
-    # A line that is still out has been so up to the end of the records.
-    whole = counts.exposure.iloc[:, -1].max() > 0.999
-    close = pd.Timestamp(counts.years[-1] + 1, 1, 1) if whole else trips["start"].max()
+    seen = counts.days.to_series().groupby(counts.days.year)
+    minute = pd.Timedelta(minutes=1)
+    first, after = seen.min(), seen.max() + pd.Timedelta(days=1)
+    close = after.max()  # A line that is still out has been so up to the end of the records.
     still = trips.get("still_out", False) & ~trips["line"].duplicated(keep="last")
     closed = trips["duration_minutes"].notna().groupby([trips["line"], trips["start"]])
     still &= ~closed.transform("any")  # An open record beside a closed one is stale.
-    so_far = (close - trips["start"]) / pd.Timedelta(minutes=1)
+    so_far = (close - trips["start"]) / minute
     minutes = trips["duration_minutes"].mask(still, so_far)
     start, end = spells(trips, minutes.mask(momentary, 0), origin, trips["line"])
-    for year, low, high in zip(counts.years, edges[::2], edges[1::2], strict=True):
+    for year in counts.years:
+        low, high = ((edge.get(year, origin) - origin) / minute for edge in (first, after))
         trips[year] = (end.clip(low, high) - start.clip(low, high)) / 60
     trips["hours"] = trips[counts.years].sum(axis=1)
     return trips.assign(open=still, unknown=minutes.isna())

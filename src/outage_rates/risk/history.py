@@ -19,7 +19,7 @@ class History:
 
     Attributes:
         calendar: Every day from the first year to the last.
-        observed: Whether each day was observed. A part year runs from its first outage to its last.
+        observed: Whether each day was observed.
         line: Each outage's row in `Counts.lines`.
         start: When it began.
         minutes: How long it lasted, or had lasted when the records ended. NaN if that is unknown.
@@ -47,10 +47,7 @@ def history(counts: Counts) -> History:
     calendar = pd.date_range(f"{counts.years[0]}-01-01", f"{counts.years[-1]}-12-31")
     start = ((log["start"] - calendar[0]) / pd.Timedelta(minutes=1)).to_numpy(float)
     day = (start // MINUTES_PER_DAY).astype(int)
-    whole = counts.exposure.max() > 0.999
-    observed = calendar.year.isin(whole.index[whole])
-    for _, days in pd.Series(day).groupby(calendar.year[day]):
-        observed[days.min() : days.max() + 1] = True
+    observed = calendar.isin(counts.days)
 
     # An outage can be known to have gone on only until the next break in the records.
     breaks = np.flatnonzero(~np.r_[observed, False])

@@ -8,7 +8,6 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.records.outages.period import parse_period
 from outage_rates.records.weather.measures import is_wind
 from outage_rates.records.weather.reading import Weather
 from outage_rates.support.notes import warning, warnings_first
@@ -17,6 +16,7 @@ from outage_rates.support.wording import amount, quoted, some
 
 NO_DISTRICT, EVERYWHERE = "no district", ""
 _FEWEST_DAYS, _FEW_OUTAGES = 180, 50
+_LONGEST_FORECAST = pd.Timedelta(days=14)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Days:
         readings: For each site, a table by date and measure. A site is a district that has weather
             of its own, or else the empty name, which has the worst of all places.
         signs: For each measure, 1 if high values do the harm and -1 if low ones do.
-        log_days: Every day that the log observed.
+        log_days: Every day that the log observed, up to the first of the forecasts.
         notes: What was assumed or left out.
     """
 
@@ -93,7 +93,12 @@ def aligned(counts: Counts, weather: Weather) -> Days:
             "Weather is matched to outages by date, and these records have only counts. Give a "
             "log with a row for each outage, or leave out the weather."
         )
-    notes, log_days = list(weather.notes), _log_days(counts)
+    notes, log_days = list(weather.notes), _log_days(counts, weather)
+    if log_days[-1] < counts.days[-1]:
+        notes.append(
+            f"The log may stop as early as {log_days[-1]:%Y-%m-%d}, so later days of weather were "
+            "taken as forecasts. If it goes on, give its last day with --period."
+        )
     readings = _by_site(weather, sorted(set().union(*crossed(counts))), notes)
     days = Days(counts, weather.source, readings, weather.signs, log_days)
     shared = days.dates[days.fitted & days.worst.notna().any(axis=1)]
@@ -120,10 +125,20 @@ def aligned(counts: Counts, weather: Weather) -> Days:
     return Days(counts, days.source, readings, days.signs, log_days, warnings_first(notes))
 
 
-def _log_days(counts: Counts) -> pd.DatetimeIndex:
-    spans = parse_period(counts.scope.period or ",".join(map(str, counts.years)))
-    days = pd.DatetimeIndex(np.concatenate([pd.date_range(*span) for span in spans]))
-    return days[days.year.isin(counts.exposure.columns[counts.exposure.any()])]
+def _log_days(counts: Counts, weather: Weather) -> pd.DatetimeIndex:
+    """`Counts.days`, less any that may be forecasts.
+
+    A log's records cannot show that it stops a few days short of the end of a month or a year. So
+    where its end was inferred, the weather's last days are history only up to the last record.
+    """
+    days, log = counts.days, counts.outages if counts.trips is None else counts.trips
+    if days.empty:
+        raise InputError("No line was in service in the years observed.")
+    end = weather.readings.index.get_level_values("date").max()
+    if counts.scope.period or log is None or log.empty or end == days[-1]:
+        return days
+    latest = log["start"].max()
+    return days if end <= latest else days[days <= max(latest, end - _LONGEST_FORECAST)]
 
 
 def _span(days: pd.DatetimeIndex) -> str:

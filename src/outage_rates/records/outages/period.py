@@ -7,13 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from outage_rates.counts import describe_years
+from outage_rates.counts import Span, describe_spans, describe_years, is_whole
 from outage_rates.errors import InputError
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
+from outage_rates.records.outages import silences
+from outage_rates.records.tables.faults import row_numbers
 from outage_rates.support.notes import warning
-
-type Span = tuple[date, date]
-"""A first and a last day, both included."""
 
 EXAMPLE = "2019-04-01..2023-06-30"
 
@@ -34,10 +33,7 @@ def parse_period(text: str) -> list[Span]:
                 f"Cannot read the period {text!r}. Give the first and last day, as {EXAMPLE}, "
                 "or whole years, as 2015-2020."
             ) from None
-        spans += [
-            (max(first, date(year, 1, 1)), min(last, date(year, 12, 31)))
-            for year in range(first.year, last.year + 1)
-        ]
+        spans += _by_year(first, last)
     spans.sort()
     if any(one[1] >= other[0] for one, other in pairwise(spans)):
         raise InputError(f"The parts of the period {text!r} overlap. Give each day once.")
@@ -48,50 +44,93 @@ def _day(text: str, rest: str) -> date:
     return date.fromisoformat(text + rest if len(text) == 4 else text)
 
 
+def _by_year(first: date, last: date) -> list[Span]:
+    return [
+        (max(first, date(year, 1, 1)), min(last, date(year, 12, 31)))
+        for year in range(first.year, last.year + 1)
+    ]
+
+
+def until_today(spans: list[Span], latest: date, notes: list[str]) -> list[Span]:
+    """Without the days still to come. Fiction, whose `latest` record is ahead, keeps them."""
+    today = date.today()
+    if not max(latest, spans[0][0]) <= today < spans[-1][1]:
+        return spans
+    notes.append(f"The days after today, {today}, were not counted as observed.")
+    return [(first, min(last, today)) for first, last in spans if first <= today]
+
+
+def stated_period(text: str, events: pd.DataFrame, notes: list[str]) -> list[Span]:
+    """The period that the user gave, up to today."""
+    spans = parse_period(text)
+    past = events["start"][within(events["start"], spans) & events["automatic"]]
+    return until_today(spans, past.max().date() if len(past) else date.min, notes)
+
+
 def infer_period(events: pd.DataFrame, notes: list[str]) -> list[Span]:
-    """The whole years in which records began, other than those only carried over from.
+    """When the log was kept, as far as its records show. See `silences` for the rule."""
+    carried = _carried_over(events)
+    events = events[~events["start"].dt.year.isin(carried)]
+    starts, today = events["start"], pd.Timestamp(date.today())
+    ahead = starts >= today + pd.Timedelta(days=2)  # Elsewhere it is tomorrow already.
+    if ahead.mean() >= 0.5:  # A simulation
+        today = pd.Timestamp(starts.max().year, 12, 31)
+    else:
+        starts = starts[~ahead]
+    stretches = silences.kept(starts, max(today, starts.max().normalize()))
+    spans = [span for first, last in stretches for span in _by_year(first.date(), last.date())]
+    years = {first.year for first, _ in spans}
 
-    A year was not observed if all of its few outages were still open when the next observed
-    year began, or if it has a mere stray record beside years of hundreds.
-    """
-    end = events["end"] if events["end"].notna().any() else events["start"]
-    ends = end.dt.year.fillna(np.inf).groupby(events["start"].dt.year)
-    sizes, first_end = ends.size(), ends.min()
-    years: list[int] = []
-    for year in sorted(sizes.index, reverse=True):
-        few = sizes[year] < max(10, sizes.max() / 4)
-        carried = bool(years) and few and first_end[year] >= years[0]
-        if not carried and sizes[year] * 200 > sizes.max():
-            years.insert(0, int(year))
-    if passed := sorted(set(sizes.index) - set(years)):
+    if passed := set(carried) - years:
         notes.append(
-            f"Not taken as observed: {describe_years(passed)}, with only carried-over or stray "
-            "records; --period sets the years observed."
+            f"Not taken as observed: {describe_years(passed)}, with only carried-over records; "
+            "--period sets the years observed."
         )
-    if gaps := sorted(set(range(years[0], years[-1])) - set(sizes.index)):
+    for file, rows in events[~within(events["start"], spans)].groupby("file"):
         notes.append(
-            f"Not taken as observed: {describe_years(gaps)}, with no records; "
-            "if there were simply no outages, say so with --period."
+            f"{file}, {row_numbers(sorted(rows['row']), 10)}: left out, since a start such as "
+            f"{rows['start'].min():%Y-%m-%d} is in the future or far from all the others. Correct "
+            "the date, or give --period."
         )
-    _warn_of_part_years(events["start"], years, notes)
-    return [(date(year, 1, 1), date(year, 12, 31)) for year in years]
-
-
-def _warn_of_part_years(starts: pd.Series, years: list[int], notes: list[str]) -> None:
-    """Point out a year that begins or ends with a silence too long to be chance."""
-    days = starts.dt.normalize().drop_duplicates()
-    seen = days.groupby(days.dt.year).agg(["min", "max", "size"]).loc[years]
-    first, last = seen["min"].dt.day_of_year, seen["max"].dt.day_of_year
-    daily = (seen["size"].sum() - 1) / np.maximum(last - first + 1, 90).sum()
-    silence = np.maximum(first - 1, 365 - last)
-    for year in seen.index[(silence > 28) & (silence * daily > 6)]:
+    if len(stretches) > 1 or not all(map(is_whole, spans)):
+        notes.append(
+            f"The records show that the log covers {describe_spans(spans)}, so only that time was "
+            "taken as observed. If it covers more, give --period FIRST..LAST."
+        )
+    if quiet := years - set(starts.dt.year) - set(carried):
+        notes.append(
+            f"Taken as observed, since chance can explain having no records: "
+            f"{describe_years(quiet)}. If records are missing, give --period."
+        )
+    for first, last in filter(None, (silences.lull(starts, each) for each in stretches)):
         notes.append(
             warning(
-                f"the records of {year} run only from {seen['min'][year]:%Y-%m-%d} to "
-                f"{seen['max'][year]:%Y-%m-%d}, yet it counts as a whole year. If it is a part "
-                "year, give the first and last day observed with --period FIRST..LAST."
+                f"the log has no record from {first:%Y-%m-%d} to {last:%Y-%m-%d}, which is more "
+                "than chance or the season explains. That time counts as observed. If records are "
+                "missing, leave it out with --period FIRST..LAST,FIRST..LAST."
             )
         )
+    return spans
+
+
+def _carried_over(events: pd.DataFrame) -> list[int]:
+    """The years whose few outages were all still open when the next year with records began.
+
+    An empty end may be merely unknown. It means open only in a year far thinner than the busiest.
+    """
+    year, end = events["start"].dt.year, events["end"].dt.year
+    sizes = year.value_counts().sort_index()
+    thin = sizes < sizes.max() / 4
+    still = events["still_out"] | (year.map(thin) & end.notna().any())
+    first_end = end.fillna(year.mask(still, np.inf)).groupby(year).min()
+    *earlier, following = sizes.index
+    carried = []
+    for each in reversed(earlier):
+        if (thin[each] or sizes[each] < 10) and first_end[each] >= following:
+            carried.append(int(each))
+        else:
+            following = each
+    return carried
 
 
 def choose_years(spans: list[Span], wanted: list[int] | None, notes: list[str]) -> list[Span]:

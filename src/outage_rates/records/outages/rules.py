@@ -56,7 +56,7 @@ def count_logs(
     left = reason.isna() & ~goes_on & ~events["continued"]
     exclude("duplicate record", duplicates.same_id(events, left, notes))
     if options.period:
-        observed = period.parse_period(options.period)
+        observed = period.stated_period(options.period, events, notes)
     elif events.empty:
         raise InputError(
             f"{tables[0].name} has a header but no records. If there truly were no outages, give "
@@ -122,6 +122,7 @@ def count_logs(
         trips=trips,
         filled=filled_in(lines),
         split_from=family,
+        spans=tuple(spans),
     )
 
 

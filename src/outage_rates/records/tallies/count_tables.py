@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from outage_rates.counts import WHOLE_PERIOD, Counts
+from outage_rates.counts import WHOLE_PERIOD, Counts, Span
 from outage_rates.errors import InputError
 from outage_rates.records.audit import make_audit
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
@@ -74,6 +74,7 @@ def count_tables(
         service = lines.set_index("name").reindex(table.index)
         yearly, exposure = _spread(cells, period.exposure(service, spans), notes)
         known: Any = {"retired": period.retirements(service), "split_from": family}
+        known["spans"] = tuple(spans)
         return Counts(table, yearly, exposure, audit=audit, filled=filled, **known)
     summed = cells.groupby(["line", "year"])[["count", "exposure"]].sum()
     count, exposure = (summed[c].unstack().reindex(table.index, fill_value=0) for c in summed)
@@ -91,7 +92,7 @@ def _check_options(
         raise InputError("A table of counts has no causes. Give the outage log, or drop --cause.")
     if not dated and (years or options.period):
         raise InputError("A table of totals has no years to choose. Drop --years and --period.")
-    if options.first_to_last:
+    if options.first_to_last not in (None, "none"):
         raise InputError(
             "--first-to-last needs a log. In counts, leave a year out of service empty."
         )
@@ -103,14 +104,14 @@ def _check_options(
 
 def _spans(
     cells: pd.DataFrame, years: list[int] | None, options: Options, notes: list[str]
-) -> list[period.Span]:
+) -> list[Span]:
     observed = set(cells["year"][cells["count"].notna()]) or set(cells["year"])
     spans = [(date(year, 1, 1), date(year, 12, 31)) for year in sorted(observed)]
     if options.period:
         spans = [span for span in period.parse_period(options.period) if span[0].year in observed]
         if not spans:
             raise InputError("The table has no counts within --period. Correct it or drop it.")
-    return period.choose_years(spans, years, notes)
+    return period.choose_years(period.until_today(spans, spans[-1][0], notes), years, notes)
 
 
 def _yearly_cells(table: Table, notes: list[str]) -> pd.DataFrame:
