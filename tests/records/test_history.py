@@ -22,14 +22,34 @@ def monthly(name, years):
 def test_a_line_that_falls_silent_or_appears(logged):
     rows = [monthly("Old", [2016, 2017]), monthly("New", [2020, 2021]), "Quiet,2018-05-01"]
     rows = "|".join(["line,start", *rows, monthly("Steady", range(2016, 2022))])
-    counts = logged(rows)
-    assert counts.years_observed.tolist() == [6] * 4
-    assert noted(counts, "Warning", '"Old"', '"New"', "--first-to-last")
-    doubtful = logged(rows, first_to_last="doubtful")
-    assert doubtful.years_observed.to_dict() == {"New": 2, "Old": 2, "Quiet": 6, "Steady": 6}
-    assert doubtful.in_service.tolist() == [True, False, True, True]
+    assert logged(rows, first_to_last="none").years_observed.tolist() == [6] * 4
+    for counts in (logged(rows), logged(rows, first_to_last="doubtful")):
+        assert counts.years_observed.to_dict() == {"New": 2, "Old": 2, "Quiet": 6, "Steady": 6}
+        assert counts.in_service.tolist() == [True, False, True, True]
+        assert noted(counts, '"Old"', '"New"', "--first-to-last none")
+        assert not noted(counts, "Warning")
     assert logged(rows, first_to_last="all").years_observed["Quiet"] == 1
     assert logged(rows, "line|Old", first_to_last="all").years_observed["Old"] == 6
+
+
+def test_a_mended_line_and_a_burst_stay_in_service_among_quiet_lines(logged):
+    rng = np.random.default_rng(0)
+    days = pd.Timestamp("2016-01-01") + pd.to_timedelta(rng.integers(2192, size=600), "D")
+    rows = [f"L{rng.integers(200)},{day:%Y-%m-%d}" for day in days]
+    rows += [monthly("Mended", [2016, 2017]), monthly("Worse", [2021])]
+    rows = "|".join(["line,start", *rows, *(f"Burst,2016-03-{day}" for day in range(10, 30))])
+    counts = logged(rows)
+    assert counts.years_observed.eq(6).all() and counts.in_service.all()
+    assert noted(counts, "Kept in service", '"Mended"', '"Worse"')
+    years = logged(rows, first_to_last="doubtful").years_observed
+    assert years[years < 6].to_dict() == {"Mended": 2, "Worse": 1}
+
+
+def test_a_quiet_line_is_not_retired_over_a_gap(logged):
+    rng = np.random.default_rng(0)
+    days = pd.date_range("2005", "2005-12-31").union(pd.date_range("2015", "2015-12-31"))
+    rows = [f"L{rng.integers(300)},{day:%Y-%m-%d}" for day in days[::3]]
+    assert logged("|".join(["line,start", *rows])).years_observed.eq(2).all()
 
 
 def test_the_demo_raises_no_doubt(demo):
@@ -38,8 +58,9 @@ def test_the_demo_raises_no_doubt(demo):
 
 def test_bpas_two_periods(bpa_1999, bpa_recent):
     files = [real("bpa_1999_lines.csv"), real("bpa_2016_2021_automatic.csv")]
-    assert noted(load(files), "Warning", "--first-to-last")
-    counts = load(files, first_to_last="doubtful")
+    counts = load(files)
+    assert not noted(counts, "Warning", "--first-to-last")
+    assert bpa_recent.years_observed.eq(6).all()
     only_then = counts.years_observed[counts.exposure[1999].eq(1) & counts.exposure[2016].eq(0)]
     assert only_then.tolist() == [1] * (602 - len(bpa_recent.lines))
     assert counts.totals.sum() == bpa_1999.totals.sum() + bpa_recent.totals.sum()
@@ -102,8 +123,9 @@ def test_the_user_names_the_covariates(command, file, tmp_path):
     table.loc[7, "work a"] = 500
     log = file("line,start\nL1,2021-01-13")
     unasked = load(log, lines=table)
-    assert noted(unasked, "Warning", "9 columns", "--covariate")
-    assert noted(unasked, "Warning", '"work a"', '"L7"')
+    assert unasked.lines.shape[1] == 4 and not noted(unasked, "Warning")
+    assert noted(unasked, '"work a"', '"total_poles"', "--covariate HEADER")
+    assert noted(load(log, lines=table, covariates="work a"), "Warning", '"work a"', '"L7"')
     named = load(log, lines=table, covariates=["Work B", "total_poles"])
     assert list(named.lines.columns[4:]) == ["work b", "total_poles"]
     assert not noted(named, "Warning", "covariate")
@@ -120,8 +142,9 @@ def test_pge_reads_as_its_advice_says():
     folder = real("other/pge")
     with pytest.raises(InputError, match=r"start=FNL\nThat gives 704 .* and 4,968 "):
         load(folder / "log")
-    given = {"columns": {"start": "FNL"}, "period": "2021-07-28..2023-12-31"}
+    given = {"columns": {"start": "FNL"}}
     counts = load(folder / "log", **given)
+    assert counts.period == "2021-07-28 to 2023-12-31" and counts.in_service.all()
     assert counts.yearly.sum().tolist() == [587, 2246, 2135]
     log = counts.trips.query("counted and start.dt.year == 2022")
     assert log["duration_minutes"].median() == pytest.approx(211, abs=1)

@@ -58,7 +58,7 @@ def test_2016_to_2021():
 
 def test_years_between_files_are_not_observed(tmp_path):
     counts = read([OLD, RECENT])
-    assert (counts.years_observed == 7).all()
+    assert (read([OLD, RECENT], first_to_last="none").years_observed == 7).all()
     assert counts.totals.sum() == 317 + 1322
     assert_same(read([printed(counts, tmp_path / "counts.csv")]), counts)
 

@@ -1,6 +1,8 @@
 """When lines were there: what their records suggest, and lines that were split."""
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
 from outage_rates.errors import InputError
 from outage_rates.records.options import Options
@@ -16,55 +18,68 @@ _CHANCE = 0.01  # Of doubting any line wrongly, were records to come at a steady
 def with_sightings(
     lines: pd.DataFrame, rows: pd.DataFrame, years: list[int], options: Options, notes: list[str]
 ) -> pd.DataFrame:
-    """Warn of lines that were hardly there throughout, or give them service dates if asked.
+    """Give service dates to the lines that came or went, as `first_to_last` asks.
 
-    `rows` are all the records, planned ones too, and `years` are those observed.
+    `rows` are all the records, planned ones too, and `years` are those observed. A silence is
+    doubtful if the line's own records come too thickly for it. But so it is after a burst, or once
+    a line is mended. It is plain only if an ordinary line would not be silent for so long either.
     """
     seen = rows.loc[rows["key"].isin(lines.index), ["key", "start"]]
-    if len(years) < 2 or seen.empty:
+    choice = options.first_to_last or "plain"
+    if len(years) < 2 or seen.empty or choice == "none":
         return lines
     order = pd.Series(years, years)
     block = (order.diff() > _LONG_GAP).cumsum()
     # A record that was carried over shows the line in the next year observed.
     place = order.searchsorted(seen["start"].dt.year.clip(upper=years[-1]))
-    year, month = pd.Series(order.to_numpy()[place], seen.index), seen["start"].dt.month
-    first, last = year.groupby(seen["key"]).min(), year.groupby(seen["key"]).max()
-    months = (year * 12 + month).groupby(seen["key"]).nunique()
-    dated = lines.loc[first.index]
-    ends = {  # Its own year at each end, the share of the years from there inwards, and that end
-        "in_service": (first, order.rank(ascending=False, pct=True), "min"),
-        "retired": (last, order.rank(pct=True), "max"),
+    seen = seen.assign(year=order.to_numpy()[place], start=seen["start"].dt.month).drop_duplicates()
+    by_line = seen.groupby("key")["year"]
+    months, dated = by_line.size(), lines.loc[by_line.size().index]
+    # Time is measured in records, since years differ in length, in season and in what was logged.
+    weight = seen["year"].value_counts(normalize=True).reindex(years, fill_value=0)
+    ends = {  # That end, and the share of the time from each year inwards
+        "in_service": ("min", weight[::-1].cumsum().clip(upper=1)),
+        "retired": ("max", weight.cumsum().clip(upper=1)),
     }
-    found = {}
-    for name, (own, share, edge) in ends.items():
-        unlikely = own.map(share) ** months < _CHANCE / len(own)
-        exact = unlikely | (options.first_to_last == "all")
-        bound = own.where(exact, own.map(order.groupby(block).transform(edge)))
+    found, doubted = {}, {}
+    for name, (edge, share) in ends.items():
+        own, outermost = by_line.agg(edge), order.agg(edge)
+        doubtful = own.map(share) ** months < _CHANCE / len(own)
+        plain = doubtful & (np.exp(-months.median() * (1 - own.map(share))) < _CHANCE)
+        bound = own.map(order.groupby(block).transform(edge))
+        if choice == "plain":
+            by_chance = bound.map({year: (share[year] ** months).sum() for year in bound.unique()})
+            absent = bound.map(bound.value_counts())
+            many = (absent > 2 * by_chance) & (special.pdtrc(absent - 1, by_chance) < _CHANCE)
+            bound = bound.where(many | doubtful, outermost)
+        bound = bound.mask(plain if choice == "plain" else doubtful | (choice == "all"), own)
         # A line of the inventory is there today, however long it has been quiet.
         open_ended = dated[name].isna() & ~(dated["listed"] & (name == "retired"))
-        found[name] = bound[open_ended & (bound != order.agg(edge))]
-    late, early = (sorted(lines["name"][each.index]) for each in found.values())
-    said = [
-        f"{amount(len(names), 'line')} {text}, such as {some(names[:2])}"
-        for names, text in ((early, "left the records early"), (late, "entered the records late"))
-        if names
-    ]
-    if said and not options.first_to_last:
+        found[name] = bound[open_ended & (bound != outermost)]
+        doubted[name] = own[open_ended & doubtful & (bound == outermost)]
+    if said := _comings_and_goings(lines, found):
         notes.append(
-            warning(
-                f"every line counts as in service throughout, yet {', and '.join(said)}. Give "
-                "their dates or former names in --lines, or give --first-to-last doubtful."
-            )
+            f"Service dates were taken from the records: {said}. Dates or former names in --lines "
+            "overrule that, and --first-to-last none turns it off."
         )
-    if not (said and options.first_to_last):
-        return lines
-    notes.append(
-        f"Service dates were taken from the records: {', and '.join(said)}. A line that was only "
-        "quiet then gets too high a rate."
-    )
+    if said := _comings_and_goings(lines, doubted):
+        notes.append(
+            f"Kept in service throughout, since a burst or a repair would look the same: {said}. "
+            "If they came or went, give their dates in --lines, or --first-to-last doubtful."
+        )
     days = {"in_service": "-01-01", "retired": "-12-31"}
     dates = {name: pd.to_datetime(each.astype("str") + days[name]) for name, each in found.items()}
     return lines.assign(**{name: lines[name].fillna(each) for name, each in dates.items()})
+
+
+def _comings_and_goings(lines: pd.DataFrame, found: dict[str, pd.Series]) -> str:
+    texts = {"retired": "left the records early", "in_service": "entered the records late"}
+    names = {text: sorted(lines["name"][found[name].index]) for name, text in texts.items()}
+    return ", and ".join(
+        f"{amount(len(own), 'line')} {text}, such as {some(own[:2])}"
+        for text, own in names.items()
+        if own
+    )
 
 
 def with_splits(
