@@ -133,16 +133,39 @@ def gains(ax: Axes, summary: pd.DataFrame, baseline: str) -> None:
     ax.set(ylim=(len(summary) - 0.5, -0.5), xlabel="Deviance saved (%)")
 
 
+def twelve_months(counts: Counts) -> pd.DataFrame:
+    """The ``outages`` of each year observed, and whether it was seen only in ``part``.
+
+    A log that stops in mid-year has its years counted back from that day, so that the last bar
+    has all the seasons. The index's name says which.
+    """
+    log, last = counts.outages, counts.observed[-1][1] if counts.has_years else None
+    if log is None or last is None or (last.month, last.day) == (12, 31):
+        outages = counts.yearly.div(counts.exposure.clip(lower=1)).sum()
+        table = pd.DataFrame({"outages": outages, "part": outages.index.isin(counts.part_years)})
+        return table[counts.exposure.any()].rename_axis("Year")
+    seen, outages = (
+        (days.year + (days.month * 100 + days.day > last.month * 100 + last.day)).value_counts()
+        for days in (counts.days, pd.DatetimeIndex(log["start"]))
+    )
+    table = pd.DataFrame({"outages": outages.reindex(seen.index, fill_value=0), "part": seen < 365})
+    return table.sort_index().rename_axis(f"Twelve months to {last.day} {last:%B}")
+
+
 def yearly_totals(ax: Axes, counts: Counts, forecast: Any) -> None:
-    """Each year's outages, hatched if it was seen in part, and a row of `next_year` after them."""
-    hatch = np.where(counts.exposure.max() < 0.999, "////", "")
-    past = counts.yearly.div(counts.exposure.clip(lower=1)).sum()
-    ax.bar(counts.years, past, color=GREY, hatch=list(hatch), label="Recorded")
+    """The bars of `twelve_months`, hatched if seen in part, and a row of `next_year` after them."""
+    past = twelve_months(counts)
+    hatch = list(np.where(past["part"], "////", ""))
+    ax.bar(past.index, past["outages"], color=GREY, hatch=hatch, label="Recorded")
     coming, green = counts.years[-1] + 1, COLOURS["Extended"]
     ax.vlines(coming, forecast["lower"], forecast["upper"], color=green, lw=3)
     ax.plot(coming, forecast["expected"], "o", color=green, ms=9, label="Forecast")
     total = f"{counts.scope.event.capitalize()}s on all {counts.scope.noun}s"
-    ax.set(xlabel="Year", ylabel=total, xlim=(counts.years[0] - 0.7, coming + 0.7))
+    ax.set(
+        xlabel=past.index.name,
+        ylabel=total,
+        xlim=(min([*past.index, coming - 1]) - 0.7, coming + 0.7),
+    )
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2)
     for axis in (ax.xaxis, ax.yaxis):
         whole_ticks(axis)

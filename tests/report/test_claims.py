@@ -11,6 +11,7 @@ from helpers import ROOT, SIGMAS, assert_within, real
 from report.reading import made, read, table
 
 from outage_rates import InputError, fit, load, report, risk, synthetic
+from outage_rates.plots import twelve_months
 from outage_rates.records import group_causes, select_cause
 from outage_rates.report.views import long_part_of_gap
 
@@ -29,6 +30,23 @@ def test_bpas_page_says_what_changed(tmp_path, visit):
     assert "vegetation rose over 2016-2021: 15, 12, 18, 30, 34 and 42" in findings(text)
     assert "RAS Initiated (13 of 14)" in text
     assert "cut off" not in text
+
+
+def test_a_log_that_stops_in_its_quiet_season_raises_no_alarm(tmp_path, visit):
+    rng, days = np.random.default_rng(0), pd.date_range("2019-07-01", "2021-06-30")
+    starts = days.repeat(rng.poisson(np.where(days.month > 6, 2, 0.25)))
+    names = rng.choice(
+        ["Busy", *(f"L{i}" for i in range(30))], len(starts), p=[0.25] + [0.025] * 30
+    )
+    counts = load(pd.DataFrame({"line": names, "start": starts}), period="2019-07-01..2021-06-30")
+    report.write(counts, tmp_path, draws=100)
+    text = read(visit, tmp_path)
+    assert "Outage report, 2019-07-01 to 2021-06-30" in text
+    assert "in the next twelve months" in findings(text) and "2022" not in findings(text)
+    assert "takes no account of seasons" in findings(text)
+    assert not any(each in findings(text) for each in ("far fewer", "missed", "normal range"))
+    first = (starts < "2020-07-01").sum()
+    assert twelve_months(counts).to_numpy().tolist() == [[first, 0], [len(starts) - first, 0]]
 
 
 def test_one_cause_is_named_and_not_found_the_commonest(tmp_path, visit):
@@ -80,7 +98,8 @@ def test_feeders(tmp_path, visit):
 
 
 def test_a_small_logs_covariates_and_repair_times(tmp_path, visit):
-    text = read(visit, made(tmp_path, INPUTS / "small_log.csv", "--lines", INPUTS / "terrain.csv"))
+    words = ["--lines", INPUTS / "terrain.csv", "--covariate", "terrain", "--covariate", "age"]
+    text = read(visit, made(tmp_path, INPUTS / "small_log.csv", *words))
     assert all(each in text for each in ("forest against flat", "hill against flat", "10 more"))
     lines, log = table(tmp_path, "lines"), pd.read_csv(INPUTS / "small_log.csv")
     hours = (log["duration_minutes"] / 60).groupby(log["line"])
@@ -121,7 +140,7 @@ def test_plants_are_not_lines(tmp_path, visit):
     totals = tmp_path / "totals.csv"
     rows = [f"North-Bank {i},{3 + 9 * (i < 2)},{900 + 100 * i},{i % 2}" for i in range(12)]
     totals.write_text("\n".join(["plant,scrams,operating hours,age", *rows]))
-    words = ["--column", "line=plant", "--column", "count=scrams"]
+    words = ["--column", "line=plant", "--column", "count=scrams", "--covariate", "age"]
     text = read(visit, made(tmp_path / "out", totals, *words, *QUICK))
     assert "12 plants and 54 scrams" in text
     assert not re.search(

@@ -1,6 +1,6 @@
 """What a report covers, in words."""
 
-from outage_rates.counts import Counts
+from outage_rates.counts import Counts, is_whole
 from outage_rates.support.wording import quoted
 
 _KEPT = {
@@ -22,11 +22,15 @@ def choices(counts: Counts) -> list[str]:
     return found + [f"including {_KEPT[name]}" for name in scope.kept]
 
 
-def period(counts: Counts) -> str:
-    """The years, and the days as the user gave them if those cut a year short."""
-    parts = counts.has_years and counts.scope.period and (counts.exposure.max() < 0.999).any()
-    days = (counts.scope.period or "").replace("..", " to ")
-    return f"{counts.period} (observed {days})" if parts else counts.period
+def coming(counts: Counts) -> str:
+    """When the forecast is for: ``in 2022``, or the twelve months after a log that stops short."""
+    if not counts.has_years:
+        return "next year"
+    first, last = counts.observed[-1]
+    undated = is_whole((first, last)) and last.year in counts.part_years
+    if undated or (last.month, last.day) != (12, 31):
+        return "in the next twelve months"
+    return f"in {last.year + 1}"
 
 
 def title(counts: Counts) -> str:

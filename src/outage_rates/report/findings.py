@@ -100,6 +100,12 @@ class Findings:
         return len(sizes) > _PEERS + 1 and bool((sizes.nunique() > 1).any())
 
     @property
+    def seasonal(self) -> bool:
+        """Whether the test on the latest year lacks a whole year on either side."""
+        whole = self.fit.counts.whole_years
+        return self.latest is not None and not (self.latest.name in whole and len(whole) > 1)
+
+    @property
     def placed(self) -> pd.Series:
         """Whether each line in service has two known ends."""
         counts = self.fit.counts

@@ -19,6 +19,7 @@ def recorded(counts: Counts, trips: pd.DataFrame | None, earlier: Counts | None)
     """Each line's main cause and hours out, and whether it has had far ``fewer_lately``.
 
     That is by the exact Poisson test of the years after the `earlier` ones, at the 1% level.
+    A part year may be a quiet season or a busy one, so it is measured by all the lines' outages.
     """
     table = pd.DataFrame(index=counts.lines.index)
     if (log := counts.outages) is not None and log["cause"].fillna("").ne("").any():
@@ -28,7 +29,10 @@ def recorded(counts: Counts, trips: pd.DataFrame | None, earlier: Counts | None)
         hours = trips["hours"].groupby(trips["line"]).sum()
         table["recorded_hours_out"] = hours.reindex(table.index, fill_value=0.0)
     if earlier is not None:
-        share = 1 - earlier.years_observed / counts.years_observed
+        pace = counts.yearly.sum() / counts.exposure.sum()
+        usual = max(counts.totals.sum(), 1) / counts.years_observed.sum()
+        time = counts.exposure * (pace / usual).where(pace.index.isin(counts.part_years), 1)
+        share = 1 - time[earlier.years].sum(axis=1) / time.sum(axis=1)
         chance = special.bdtr(counts.totals - earlier.totals, counts.totals, share)
         table["fewer_lately"] = chance < _RARE
     return table

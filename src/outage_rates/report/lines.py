@@ -67,6 +67,7 @@ def details(found: Findings) -> dict[str, Any]:
     return {
         "lines": lists,
         "years": counts.years if counts.has_years else None,
+        "period": counts.period if counts.has_years else None,
         "unit": counts.exposure_unit,
         "threshold": found.threshold,
         "peers": f"{'Similar' if found.has_peers else 'Other'} {counts.scope.noun}s",

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from outage_rates.counts import LINE_COLUMNS, describe_years
 from outage_rates.display.tables import chance, figure, static
+from outage_rates.plots import twelve_months
 from outage_rates.report import coverage, figures, findings, lines, views
 from outage_rates.report.findings import Findings
 from outage_rates.report.since import Earlier
@@ -67,6 +68,7 @@ def html(
         table=table,
         views=views,
         figures=figures,
+        twelve_months=twelve_months,
         every_line=Markup(lines.table(found)),
         details=lines.details(found),
         written=written,
@@ -77,7 +79,8 @@ def html(
 def alerts(found: Findings) -> list[str]:
     """What the fits have shown that a reader must know before trusting the rest."""
     said = warnings_among(found.notes)
-    if (latest := found.latest) is not None and min(latest["at_most"], latest["at_least"]) < _FAR:
+    latest = None if found.seasonal else found.latest
+    if latest is not None and min(latest["at_most"], latest["at_least"]) < _FAR:
         low = latest["at_most"] < _FAR
         why = (
             "Records may be missing, or the log may stop before the year's end"

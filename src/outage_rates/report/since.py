@@ -61,7 +61,7 @@ def read_earlier(folder: str | Path, unit: str) -> Earlier:
         raise InputError(
             f"--since: the rates in {folder} are per {facts['unit']}, and these are per {unit}."
         )
-    period = describe_years(facts["years"]) if facts.get("years") else None
+    period = facts.get("period") or describe_years(facts.get("years") or ()) or None
     return Earlier(lines, period, facts.get("threshold"), facts.get("covers"))
 
 

@@ -60,7 +60,7 @@ def workbook(found: Findings, tables: dict[str, pd.DataFrame]) -> bytes:
         about, bold = book.add_worksheet("about"), book.add_format({"bold": True})
         about.set_column(0, 0, 14)
         about.write_string(0, 0, coverage.title(counts), bold)
-        lines = [f"Records: {counts.source}, {coverage.period(counts)}.", coverage.rules(counts)]
+        lines = [f"Records: {counts.source}, {counts.period}.", coverage.rules(counts)]
         lines.append(
             f"The threshold for attention is {found.threshold:g} per {counts.exposure_unit}."
         )
