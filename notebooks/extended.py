@@ -330,8 +330,8 @@ for record in ([3, 0, 0], [1, 1, 1]):
 #
 # The package's `"extended"` model is our step 3, made fast, and with three refinements. It allows
 # for part years in service, and treats a stormy year like a longer one, so that both multiply the
-# shape $k$ as well as the mean. It takes any further columns of your inventory, such as age or
-# terrain, as [covariates](../book/your-own-model.md). And it replaces the two straight lines in
+# shape $k$ as well as the mean. It takes the columns of your inventory that you name, such as age
+# or terrain, as [covariates](../book/your-own-model.md). And it replaces the two straight lines in
 # length and voltage by curves. On BPA's records those curves are where nearly all of its gain in
 # the expected counts comes from, so they deserve a closer look.
 #
