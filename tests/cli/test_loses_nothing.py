@@ -114,15 +114,15 @@ def test_a_released_report_whose_table_is_now_the_users(tmp_path):
     assert (tmp_path / "lines.csv").read_bytes() == LINES.read_bytes()
 
 
-def test_our_results_are_no_covariates_and_a_users_column_still_is(written):
+def test_our_results_serve_as_an_inventory_with_a_users_column(written):
     tables = [pd.read_csv(path) for path in written.glob("*/*.csv")]
     by_line = [table for table in tables if table.columns[0] == "line"]
     assert len(by_line) == 8
     for table in by_line:
-        counts = load(LOG, lines=table.assign(age=range(len(table))))
+        counts = load(LOG, lines=table.assign(age=range(len(table))), covariates="age")
         assert list(counts.lines.columns[4:]) == ["age"], list(table)
     own = by_line[0][["line"]].assign(rank=range(len(by_line[0])))
-    assert "rank" in load(LOG, lines=own).lines
+    assert "rank" in load(LOG, lines=own, covariates="rank").lines
 
 
 @pytest.mark.parametrize("command", ["counts", "fit", "risk", "report", "book"])

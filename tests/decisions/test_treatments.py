@@ -73,7 +73,8 @@ def test_the_inventorys_columns(tmp_path):
         with_work("soon")
     with pytest.raises(InputError, match="one treatment"):
         load(LOG, lines=pd.DataFrame({"line": ["A", "A"], "treated_on": STARTS[:2]}))
-    covariate = load(LOG, lines=pd.DataFrame({"line": ["A", "B"], "treatment": ["yes", "no"]}))
+    undated = pd.DataFrame({"line": ["A", "B"], "treatment": ["yes", "no"]})
+    covariate = load(LOG, lines=undated, covariates="treatment")
     assert "treatment" in covariate.lines and not covariate.treatments
 
     fit = fit_of(counts.lines, np.ones((4, 2)))

@@ -71,6 +71,7 @@ def test_the_command_says_which_model_uses_covariates(planted, tmp_path, capsys)
         ["fit", str(tmp_path / "counts.csv"), "--out", str(tmp_path)],
         tmp_path / "rate_ratios.csv",
     )
+    command += [f"--covariate={name}" for name in planted.lines.columns[4:]]
     assert main([*command, "--model", "extended"]) == 0
     said = capsys.readouterr().err
     assert "shielded, yes against no: 0." in said

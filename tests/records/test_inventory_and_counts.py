@@ -23,7 +23,8 @@ LINES = """
 
 
 def test_an_inventory_adds_corrects_renames_and_dates_lines(file, tmp_path):
-    counts = read([file(LOG)], lines=file(LINES, "lines.csv"))
+    named = {"covariates": ["Height", "Owner"]}
+    counts = read([file(LOG)], lines=file(LINES, "lines.csv"), **named)
     assert counts.yearly.T.to_dict("list") == {"Bay-Elm": [0, 1], "T9": [0, 0], "ash-bay": [1, 1]}
     assert counts.exposure.to_numpy().tolist() == [[0, 183 / 366], [1, 0], [1, 1]]
     assert counts.lines["length_miles"].tolist() == [9, 3, 6]
@@ -39,7 +40,7 @@ def test_an_inventory_adds_corrects_renames_and_dates_lines(file, tmp_path):
         "line,voltage_kv,length_miles,districts,2019,2020,exposure_2020,buses,Height,Owner",
         "Bay-Elm,230.0,9.0,,,1,0.5,Bay; Elm,,Us",
     ]
-    assert_same(read([path]), counts)
+    assert_same(read([path], **named), counts)
 
 
 @pytest.mark.parametrize(
@@ -49,23 +50,40 @@ def test_an_inventory_adds_corrects_renames_and_dates_lines(file, tmp_path):
         ("Shielded", "Y|no|TRUE|0|", "yes|no|yes|no|"),
         ("Shield wire", "none|one|two|one|unknown", "none|one|two|one|"),
         ("Pole code", "W|S|W|S|W", "W|S|W|S|W"),
-        ("Age", "12|12|30|30|3O", None),
-        ("Inspected", "2020-01-02|2020-01-02|2021-03-04|2021-03-04|", None),
-        ("Drawing", "a1|a2|a3|a4|a5", None),
-        ("Owner", "Us|Us|Us|Us|Us", None),
-        ("Notes", "rebuilt|rebuilt|sold||", None),
+        ("Rebuilt", "yes||Y||n/a", "yes|no|yes|no|"),
+        ("Rebuilt", "1||1||", "yes|no|yes|no|no"),
     ],
 )
 def test_which_text_is_a_category(header, cells, levels, file, tmp_path):
+    log, lines = file(LOG), with_column(file, header, cells)
+    unasked = read([log], lines=lines)
+    assert header not in unasked.lines and noted(unasked, "--covariate", header)
+    counts = read([log], lines=lines, covariates=header)
+    assert "|".join(counts.lines[header].fillna("")) == levels
+    assert_same(read([printed(counts, tmp_path / "counts.csv")], covariates=header), counts)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "why"),
+    [
+        ("Age", "12|12|30|30|3O", 'text among its numbers, such as "3O"'),
+        ("Inspected", "2020-01-02|2020-01-02|2021-03-04|2021-03-04|", "dates"),
+        ("Drawing", "a1|a2|a3|a4|a5", "5 different texts"),
+        ("Owner", "Us|Us|Us|Us|Us", "the same"),
+        ("Height", "||||", "empty"),
+    ],
+)
+def test_a_column_that_cannot_be_a_covariate(header, cells, why, file):
+    log, lines = file(LOG), with_column(file, header, cells)
+    assert not noted(read([log], lines=lines), "--covariate")
+    with pytest.raises(InputError, match=f'"{header}" of lines.csv .*{why}'):
+        read([log], lines=lines, covariates=header)
+
+
+def with_column(file, header, cells):
     names = ["Ash-Bay", "Bay-Elm", "Elm-Fir", "Fir-Gum", "Old Name"]
     rows = [f"{name},115,{cell}" for name, cell in zip(names, cells.split("|"), strict=True)]
-    counts = read([file(LOG)], lines=file("\n".join([f"Name,kV,{header}", *rows]), "lines.csv"))
-    assert noted(counts, "taken as covariates" if levels else "not used", header)
-    if levels:
-        assert "|".join(counts.lines[header].fillna("")) == levels
-    else:
-        assert header not in counts.lines
-    assert_same(read([printed(counts, tmp_path / "counts.csv")]), counts)
+    return file("\n".join([f"Name,kV,{header}", *rows]), "lines.csv")
 
 
 def test_text_that_changes_within_a_line_is_no_category(file):
@@ -76,7 +94,9 @@ def test_text_that_changes_within_a_line_is_no_category(file):
         B,2020,0,x,dry
         C,2020,2,x,dry
     """
-    assert list(read([file(rows)]).lines.columns[4:]) == ["soil"]
+    assert read([file(rows)], covariates="soil").lines["soil"].tolist() == ["wet", "dry", "dry"]
+    with pytest.raises(InputError, match="changes within"):
+        read([file(rows)], covariates="crew")
 
 
 def test_a_table_of_old_and_new_names(file):
@@ -171,5 +191,5 @@ def test_counts_have_no_causes_and_do_not_mix_with_logs(file):
 
 
 def test_a_full_stop_makes_no_new_category(listed):
-    lines = listed("line,terrain|A,hill.|B,hill|C,flat").lines
+    lines = listed("line,terrain|A,hill.|B,hill|C,flat", covariates="terrain").lines
     assert lines["terrain"].tolist() == ["hill", "hill", "flat"]
