@@ -38,15 +38,15 @@ def test_a_log_that_stops_in_its_quiet_season_raises_no_alarm(tmp_path, visit):
     names = rng.choice(
         ["Busy", *(f"L{i}" for i in range(30))], len(starts), p=[0.25] + [0.025] * 30
     )
-    counts = load(pd.DataFrame({"line": names, "start": starts}), period="2019-07-01..2021-06-30")
+    counts = load(pd.DataFrame({"line": names, "start": starts}).drop_duplicates())
     report.write(counts, tmp_path, draws=100)
     text = read(visit, tmp_path)
     assert "Outage report, 2019-07-01 to 2021-06-30" in text
     assert "in the next twelve months" in findings(text) and "2022" not in findings(text)
     assert "takes no account of seasons" in findings(text)
     assert not any(each in findings(text) for each in ("far fewer", "missed", "normal range"))
-    first = (starts < "2020-07-01").sum()
-    assert twelve_months(counts).to_numpy().tolist() == [[first, 0], [len(starts) - first, 0]]
+    late = [day >= pd.Timestamp("2020-07-01") for _, day in set(zip(names, starts, strict=True))]
+    assert twelve_months(counts)["outages"].to_dict() == {2020: late.count(False), 2021: sum(late)}
 
 
 def test_one_cause_is_named_and_not_found_the_commonest(tmp_path, visit):

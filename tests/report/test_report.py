@@ -212,7 +212,7 @@ def odd_records():
         ),
         "no time of day": load(log.assign(start=log["start"].str[:10])),
         "What your inventory explains": load(
-            log[["line", "start"]], lines=lines.assign(age=range(8))
+            log[["line", "start"]], lines=lines.assign(age=range(8)), covariates="age"
         ),
     }
 

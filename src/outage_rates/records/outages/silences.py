@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import special
 
 # The factors. An export that holds a whole number of years pays for only one of its two edges.
-_QUARTER, _MONTH, _DAY = 50, 100, 3000  # An edge at the turn of a quarter, of a month, or any day
+_QUARTER, _MONTH, _DAY = 100, 200, 3000  # An edge with a quarter, a month, or any day
 _STRAY = 1000  # A mistyped date
 _GAP = 100  # A break in the records, times the number of places where it could have come
 
