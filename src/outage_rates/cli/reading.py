@@ -72,15 +72,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--period", metavar="FIRST..LAST", help="the days observed: 2019-04-01..2023-06-30")
     add(
         "--first-to-last",
-        choices=["doubtful", "all"],
-        help="take these lines to be in service only from their first record to their last",
+        choices=["none", "plain", "doubtful", "all"],
+        help="which lines are in service only from their first record to their last; by default, "
+        "those that plainly came or went",
     )
     add(
         "--covariate",
         dest="covariates",
         action="append",
         metavar="HEADER",
-        help='use only this column as a covariate; may be repeated; "" for none',
+        help="use this column of the inventory or the counts as a covariate; may be repeated",
     )
     add(
         "--ignore-punctuation",
@@ -112,8 +113,13 @@ def add_out_argument(parser: argparse.ArgumentParser, text: str = "the folder to
 
 
 def add_cause_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the choice of one cause."""
-    parser.add_argument("--cause", metavar="TEXT", help="count one cause group or code only")
+    """Add the choice of causes."""
+    parser.add_argument(
+        "--cause",
+        action="append",
+        metavar="TEXT",
+        help="count only this cause group or code; may be repeated",
+    )
     parser.add_argument("--cause-groups", metavar="FILE", help="a CSV of cause codes and groups")
 
 
@@ -171,9 +177,10 @@ def print_audit(counts: "Counts") -> None:
     """Say on standard error what was read and what became of every row."""
     audit = counts.audit
     noun = "lines" if counts.scope.of_lines else plural(counts.scope.noun)
+    observed = counts.exposure.max().sum() if counts.part_years else len(counts.years)
     report = [
         f"Source: {counts.source}{' (simulated)' if counts.simulated else ''}",
-        f"Years: {counts.period} ({len(counts.years)} observed)"
+        f"Years: {counts.period} ({round(observed, 2):g} observed)"
         if counts.has_years
         else f"Exposure: {counts.period}",
         f"{noun.capitalize()}: {len(counts.lines):,}",

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from scipy import special, stats
 
-from outage_rates.counts import Counts
+from outage_rates.counts import WHOLE_YEAR, Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError, NotInRecordsError
 from outage_rates.inference import plain
@@ -128,7 +128,7 @@ def periods(counts: Counts, notes: list[str]) -> tuple[Counts, Counts, pd.DataFr
     rest = (1 - (day.dt.day_of_year - 1) / (365 + day.dt.is_leap_year)).to_numpy()[:, None]
     exact = (years == year) & (dated > 4).to_numpy()[:, None]
     earlier, later = years < year, (years > year) | (exact & (rest == 1))
-    divided = exact & (rest < 1) & (exposure.to_numpy() > 0.999) & (counts.outages is not None)
+    divided = exact & (rest < 1) & (exposure.to_numpy() > WHOLE_YEAR) & (counts.outages is not None)
     late = np.zeros((len(work), 1), int)
     if (log := counts.outages) is not None:
         since = day.reindex(log["line"]).set_axis(log.index)

@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import asdict
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,7 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "split_from": json.dumps(dict(counts.split_from)),
         "treatments": json.dumps(dict(counts.treatments)),
         "listing": json.dumps(counts.listing and vars(counts.listing), default=sorted),
+        "spans": json.dumps(counts.spans, default=str),
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -107,6 +109,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         text = pd.DataFrame(constants["line_category"].to_pandas()).astype("str")
         lines = lines.join(text.mask(text == ""))[json.loads(tree.attrs["line_columns"])]
     listing = json.loads(tree.attrs.get("listing", "null"))
+    spans = json.loads(tree.attrs.get("spans", "[]"))
     counts = Counts(
         lines.rename_axis(columns=None),
         pd.DataFrame(tree["observed_data"].dataset["outages"].to_pandas()),
@@ -119,6 +122,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         split_from=json.loads(tree.attrs.get("split_from", "{}")),
         treatments={k: tuple(v) for k, v in json.loads(tree.attrs.get("treatments", "{}")).items()},
         listing=listing and Listing(frozenset(listing["inventory"]), listing["other_rows"]),
+        spans=tuple((date.fromisoformat(a), date.fromisoformat(b)) for a, b in spans),
     )
     return (
         counts,

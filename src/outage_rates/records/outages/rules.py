@@ -58,7 +58,7 @@ def count_logs(
     left = reason.isna() & ~goes_on & ~events["continued"]
     exclude("duplicate record", duplicates.same_id(events, left, notes))
     if options.period:
-        observed = period.parse_period(options.period)
+        observed = period.stated_period(options.period, events, notes)
     elif events.empty:
         raise InputError(
             f"{tables[0].name} has a header but no records. If there truly were no outages, give "
@@ -101,7 +101,7 @@ def count_logs(
     marks = {"counted": reason.isna(), "momentary": brief, "repeat": reason == "same-day repeat"}
     tripped = reason.isna() | reason.isin(["momentary", "same-day repeat"])
     trips = _trips(events.assign(line=line["name"], **marks)[tripped])
-    if options.cause is not None:
+    if options.cause:
         wanted = has_cause(events["cause"][reason.isna()], options.cause, options.cause_groups)
         exclude("other cause", ~wanted)
         trips = trips_of_cause(trips, options.cause, options.cause_groups)
@@ -127,6 +127,7 @@ def count_logs(
         listing=Listing(
             frozenset(lines["name"][lines["listed"]]), _other_rows(line["name"], day, reason)
         ),
+        spans=tuple(spans),
     )
 
 
