@@ -13,7 +13,7 @@ import outage_rates
 from outage_rates import plots, records, synthetic
 from outage_rates.decisions import treatments
 from outage_rates.inference import plain
-from outage_rates.models import wandering
+from outage_rates.models import unseen, wandering
 from outage_rates.synthetic.generator import simulated_counts
 
 LINES, YEARS, CHOSEN = 435, 6, 10
@@ -22,11 +22,10 @@ WORLDS = ["Steady", "Drifting", "Spells", "Regional storms"]
 
 @cache
 def _compiled(features):
-    """One compiled model serves every case, as they have the same shapes."""
-    nothing, x = pd.DataFrame(np.zeros((LINES, YEARS))), pd.DataFrame(np.zeros((LINES, features)))
-    return plain.compiled(
-        partial(wandering.model, x, nothing, nothing, np.arange(CHOSEN)), treatments.NAMES
-    )
+    """One compiled model serves every case with a whole list, as they have the same shapes."""
+    nothing = simulated_counts(synthetic.fictional_grid(LINES), np.zeros((LINES, YEARS), int))
+    x = pd.DataFrame(np.zeros((LINES, features)))
+    return plain.compiled(partial(wandering.model, x, nothing, np.arange(CHOSEN)), treatments.NAMES)
 
 
 def verdict(counts, last, rng, *, quick):
@@ -40,12 +39,16 @@ def verdict(counts, last, rng, *, quick):
     work = dict.fromkeys(worst, ("placebo", f"{last + shift + 1}-01-01"))
     before, after, work = treatments.periods(replace(counts, treatments=work, **dated), [])
     x = wandering.features(counts.lines)
-    model = _compiled(x.shape[1]).with_data(
-        outages=before.yearly.to_numpy(float),
-        time=before.exposure.to_numpy(float),
-        features=x.to_numpy(float),
-        rows=counts.lines.index.get_indexer(work.index),
-    )
+    rows = counts.lines.index.get_indexer(work.index)
+    if unseen.groups(before).whole:
+        model = _compiled(x.shape[1]).with_data(
+            outages=before.yearly.to_numpy(float),
+            time=before.exposure.to_numpy(float),
+            features=x.to_numpy(float),
+            rows=rows,
+        )
+    else:
+        model = plain.compiled(partial(wandering.model, x, before, rows), treatments.NAMES)
     seed, checks = int(rng.integers(2**31)), None
     if quick:
         options = {"draws": 250, "tune": 200, "chains": 2, "cores": 2, "progress_bar": False}

@@ -64,6 +64,17 @@ from scipy import special, stats
 
 before, hidden = records.years[-2:]
 past = records.select_years([before])
+
+# %% tags=["remove-input"]
+if records.listing is not None:
+    from outage_rates.validation.backtesting import as_known
+
+    past = as_known(records, [before])
+    page.say("""
+        *A line that first appears in the hidden year is on our list only because
+        it is going to trip. So we keep just the lines that were known before it.*""")
+
+# %%
 pooled = outage_rates.fit(past, "pooled", seed=seed, draws=draws, cache=cache)
 
 rates = pooled.table()[["conventional_rate", "rate"]]

@@ -212,7 +212,8 @@ counts.lines[["voltage_kv", "length_miles", "districts"]].head(6)
 # ```{note}
 # A log lists only the lines to which something happened. Leaving out those that never tripped makes
 # the rest look worse than they are, just as dropping [censored waits](lifetimes.ipynb) did. So we
-# also take lines from planned outages, and from an inventory if you give one.
+# also take lines from planned outages, and from an inventory if you give one. If some are still
+# missing, [the model can allow for that](model.ipynb).
 # ```
 #
 # ## Conventional rates

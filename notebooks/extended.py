@@ -67,6 +67,9 @@ picked = throughout.sample(min(200, len(throughout)), random_state=seed)
 sample = sample.select_lines(picked.index)
 print(sample)
 
+# %% tags=["remove-input"]
+sample = page.as_whole(sample)
+
 
 # %% [markdown]
 # ## Step 1: a lasting rate

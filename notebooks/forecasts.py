@@ -161,11 +161,13 @@ by_line.nlargest(5, "expected").round(2)
 #
 # For the total, we must add up the lines within each draw, and only then look across the draws.
 # That keeps the links between them: in a draw with a severe year, it is severe for every line. The
-# method `forecast` gives us one simulated year of the whole grid for each draw.
+# method `forecast` gives us one simulated year of the whole grid for each draw. If the records
+# lack [lines that never tripped](model.ipynb), we add those lines' outages too. Otherwise
+# `unseen_rate` is zero.
 
 # %%
 futures = fit.forecast(seed=seed).sample(seed)[in_service]
-total = futures.sum(axis=1)
+total = futures.sum(axis=1) + rng.poisson(fit.unseen_rate * severity)
 
 low, high = total.quantile([0.025, 0.975])
 print(f"Expected {total.mean():.0f}, 95% interval {low:.0f} to {high:.0f}")

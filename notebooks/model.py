@@ -116,6 +116,9 @@ short = records.select_years(records.years[:3])
 short = short.select_lines(short.lines.index[short.years_observed > 0])
 print(short)
 
+# %% tags=["remove-input"]
+short = page.as_whole(short)
+
 
 # %% [markdown]
 # ## Step 1: one population
@@ -652,6 +655,133 @@ page.bpa("model")
 # Our own fit above used at most 250 lines, and slopes from a part of a grid can differ a good deal
 # from those of the whole.
 #
+# ## The lines that are missing
+#
+# So far we have assumed, as the paper does, that we know of every line. But many people have only a
+# log, and a log names a line because it tripped. The lines that had no outage are not there with a
+# count of zero. They are not there at all.
+#
+# Does that matter, if we only want the rates of the lines that we do have? To find out, we make up a
+# grid whose true rates we know. It has 400 lines with a mean rate of 0.2, and we watch them for
+# three years. Then we throw away every line that stayed quiet.
+
+# %% tags=["remove-cell"]
+page.simulated = True
+
+# %%
+import pandas as pd
+
+rng, t = np.random.default_rng(seed), 3
+true_rate = rng.gamma(2, 0.1, 400)
+all_counts = rng.poisson(true_rate * t)
+in_log = all_counts > 0
+N = all_counts[in_log]
+
+print(f"The log names {len(N)} of the 400 lines")
+print(f"Their counts over years average {N.mean() / t:.2f}")
+print(f"Their true rates average {true_rate[in_log].mean():.2f}")
+
+# %% [markdown]
+# The counts are far above the true rates. Most of these lines are in the log because they were
+# unlucky, and the lucky lines that would have balanced them are gone. Pooling cannot mend that,
+# since it pulls each line towards the average of the others, and that average is too high as well.
+#
+# The cure is to tell the model how the data were collected. We did not ask how many outages a line
+# had. We asked how many it had, *given that it had at least one*. By the rule for conditional
+# probability, we must divide each line's {term}`likelihood` by the chance of that:
+#
+# $$
+# p(N \mid N > 0) = \frac{p(N)}{1 - p(0)}
+# $$
+#
+# This is called a **zero-truncated** distribution. To divide a likelihood is to subtract from its
+# logarithm, and `pm.Potential` adds whatever we give it to the log of the posterior. Below is the
+# model of the pumps, with that one extra line. After sampling, we draw each line's rate as we did
+# for the pumps, from a Gamma distribution with the shape $a + N$ and the rate $b + t$.
+
+
+# %%
+def fitted_rates(truncated):
+    with pm.Model():
+        a, b = pm.Gamma("a", 2, 1), pm.Gamma("b", 2, 0.2)
+        pm.NegativeBinomial("N", mu=a / b * t, alpha=a, observed=N)
+        if truncated:
+            quiet = (b / (b + t)) ** a  # p(0), for any one line
+            pm.Potential("listed", -len(N) * pm.math.log(1 - quiet))
+        trace = pm.sample(
+            2 * draws, target_accept=0.95, random_seed=seed, quiet=True
+        )
+    a, b = (az.extract(trace)[name].values[:, None] for name in "ab")
+    return rng.gamma(a + N, 1 / (b + t)), trace
+
+
+rows, traces = {}, []
+for name, truncated in {"as before": False, "truncated": True}.items():
+    drawn, trace = fitted_rates(truncated)
+    low, high = np.quantile(drawn, [0.025, 0.975], axis=0)
+    held = (low < true_rate[in_log]) & (true_rate[in_log] < high)
+    too_high = drawn.mean() / true_rate[in_log].mean()
+    rows[name] = {
+        "estimates over truth": too_high,
+        "right (%)": 100 * held.mean(),
+    }
+    traces.append(trace)
+pd.DataFrame(rows).T.round(2)
+
+# %% [markdown]
+# The first column compares the estimates with the true rates, on average, and should be near 1. The
+# second says how many of the 95% intervals hold the true rate.
+
+
+# %% tags=["remove-input"]
+page.say(f"""
+    The model that ignores the missing lines gives
+    {rows["as before"]["estimates over truth"]:.1f} times the true rates, and only
+    {rows["as before"]["right (%)"]:.0f}% of its intervals are right. Nothing in
+    the sampler's checks would have told us. With the one extra line, the two
+    figures become {rows["truncated"]["estimates over truth"]:.2f} and
+    {rows["truncated"]["right (%)"]:.0f}%.""")
+
+# %% [markdown]
+# How can the model know about lines that it has never seen? It reads the shape of the counts. If the
+# rates were really high, many lines would have had two or three outages. A log that is mostly made
+# of ones must come from low rates, with many more lines that just missed being in it.
+#
+# Those lines will trip one day, so a forecast for the whole grid has to include them. We cannot say
+# well how many there are, since any number of lines with tiny rates could be hiding. But we can say
+# what their rates add up to. A line with the rate $\lambda$ has exactly one outage with the chance
+# $\lambda t\, e^{-\lambda t}$. That is $t$ times its rate, times its chance $e^{-\lambda t}$ of being
+# missed. Add this up over all the lines, and the expected number of lines with one outage is $t$
+# times the total rate of the missing ones. This is known as the **Good-Turing** estimate.
+
+# %%
+print(f"Lines with one outage, over the years: {(N == 1).sum() / t:.0f}")
+print(f"True total rate of the missing lines: {true_rate[~in_log].sum():.0f}")
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    naive, mended = (list(row.values()) for row in rows.values())
+    assert naive[0] > 1.6 and naive[1] < 75
+    assert 0.7 < mended[0] < 1.35 and mended[1] > 85
+    assert 0.65 < (N == 1).sum() / t / true_rate[~in_log].sum() < 1.4
+    assert max(az.rhat(each)["a"] for each in traces) < 1.02
+
+
+# %% tags=["remove-cell"]
+page.simulated = records.simulated
+
+# %% [markdown]
+# The two are close, though the first uses nothing but the log.
+#
+# The package's three models do all this by themselves whenever the list of lines is not whole, and
+# `fit.unseen_rate` holds the draws of the missing lines' total. They also allow for a quiet line
+# that gets into the log anyway, through a momentary or a planned outage. On [real
+# records](../book/bpa-results.md#logs-that-lack-the-quiet-lines) this gives nearly the same rates as
+# a whole list would. An inventory is still worth having, for it narrows the intervals, and it gives
+# the quiet lines rates of their own.
+#
 # ## What we learnt
 #
 # - The paper's model is the pumps' hierarchy, with a prior mean for each line that covariates and
@@ -659,6 +789,8 @@ page.bpa("model")
 # - Build a model in steps. Look at what the priors predict, sample, check the sampler, and check
 #   the model against the data.
 # - Judge a new term by how well it predicts what the model has not seen.
+# - The likelihood must describe how the data were collected. If a line is listed only because it
+#   tripped, condition on that.
 #
 # [Next](results.ipynb) we fit all the lines and all the years.
 #

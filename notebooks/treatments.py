@@ -606,8 +606,10 @@ page.say(f"""
 # ## On your own lines
 #
 # Give your inventory a column `treated_on`, and if you like a column `treatment` that names the
-# work. [The report](../book/commands.md#treatments) then judges each treatment in this way. It also
-# plans with each treated line's present rate, while the line's old outages stay in its history.
+# work. [The report](../book/commands.md#treatments) then judges each treatment in this way. Once a
+# treated line's own records show a change, the report plans with its present rate, while its old
+# outages stay in its history. Until then the line is judged on its whole record, so that work alone
+# takes no line off a list.
 
 # %% tags=["remove-input"]
 own = (data is not None or lines is not None) and outage_rates.load(

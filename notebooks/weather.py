@@ -415,6 +415,7 @@ home = counts.lines["districts"].map(lambda its: its[0] if its else "none")
 # only a part of the log's years counts for that part.
 served = counts.years_observed / counts.exposure.max().sum()
 average = (rate * served).groupby(home).sum().clip(lower=1e-6) / 365.25
+average *= 1 + fit.unseen_rate.mean() / rate.sum()  # For any unlisted lines
 
 # The number of days of each stress, and each district's outages on them
 share = past["s"].value_counts(normalize=True).sort_index()

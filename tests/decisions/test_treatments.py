@@ -9,9 +9,12 @@ import xarray as xr
 from helpers import assert_mean, assert_share, fit_of, lines_of
 from scipy import integrate, stats
 
-from outage_rates import InputError, load, open_fit
+from outage_rates import Counts, InputError, load, open_fit
 from outage_rates.decisions import treatments
+from outage_rates.inference.posterior import over_the_record
+from outage_rates.listing import Listing
 from outage_rates.models import wandering
+from outage_rates.synthetic.generator import simulated_counts
 
 STARTS = ["2018-03-01", "2019-02-01", "2019-06-30", "2019-07-01", "2019-12-01", "2020-05-05"]
 LOG = pd.DataFrame({"line": list("AAAAAAB"), "start": [*STARTS, "2019-04-04"]})
@@ -134,7 +137,10 @@ def test_the_model_is_the_one_that_its_text_describes():
     rng, years = np.random.default_rng(0), np.array([2000, 2001, 2004])
     yearly = pd.DataFrame(rng.poisson(2, (4, 3)), columns=years)
     exposure, x = pd.DataFrame(rng.random((4, 3))), pd.DataFrame(rng.normal(size=(4, 2)))
-    model = wandering.model(x, yearly, exposure, np.arange(4))
+    lines = lines_of(*[("AB", 1)] * 4).reset_index(drop=True)
+    model = wandering.model(
+        x, Counts(lines, yearly, exposure.set_axis(years, axis=1)), np.arange(4)
+    )
     names = ["typical", "own", "variance", "memory", "z", "counts"]
     values = model.replace_rvs_by_values([model[name] for name in names])
     point = {k: v + rng.normal(size=v.shape) for k, v in model.initial_point().items()}
@@ -159,3 +165,56 @@ def test_a_forecast_of_several_years_is_the_sum_of_its_years(years):
     gaps = drawn - [4 * years, 2]
     assert_mean(gaps[:, 0] ** 2, (4 + 16 / 2) * years + 16 * severity * (parts**2).sum())
     assert_mean(gaps.prod(axis=1), 4 * 2 * severity)  # They share the first year only.
+
+
+def verdicts_on(seen, expected):
+    """Of one treatment on lines with these outages since, and these expected without it."""
+    names, size = [f"L{i}" for i in range(len(seen))], (1, 2000)
+    lines = lines_of(*[("AB", 1)] * len(seen)).set_axis(names)
+    after = simulated_counts(lines, np.c_[seen])
+    known = {"typical": np.broadcast_to(np.c_[expected], (*size, len(seen), 1))}
+    known |= {"own": 0 * known["typical"], "variance": np.full((*size, 3), 1e-9)}
+    known |= {"memory": np.full(size, 0.5), "spread": np.zeros(size)}
+    posterior = {name: xr.DataArray(each) for name, each in known.items()}
+    work = pd.DataFrame({"treatment": "work"}, names)
+    return treatments.judged(after, after, work, posterior, None, np.random.default_rng(0), [])
+
+
+@pytest.mark.parametrize(
+    ("seen", "expected", "changed"),
+    [
+        ([6, 0, 2], [3.9, 0.1, 3.5], [False, False, False]),  # No clear effect
+        ([6, 0, 2, 0], [3.9, 0.1, 4.5, 30], [False, False, True, True]),  # A clear one
+        ([0, 14, 5], [7, 5, 5], [True, True, False]),
+    ],
+)
+def test_only_a_line_whose_own_records_show_a_change_gets_a_new_rate(seen, expected, changed):
+    found = verdicts_on(seen, expected)
+    assert found.lines["changed"].tolist() == changed
+    fit = fit_of(lines_of(*[("AB", 1)] * len(seen)).set_axis(found.lines.index), [[50] * len(seen)])
+    assert (found.applied_to(fit).rates.iloc[0] != 50).tolist() == changed
+
+
+def test_a_fit_without_a_treated_line_keeps_its_other_lines_and_its_past(tmp_path):
+    found = verdicts_on([0, 0], [9, 9])
+    fit = fit_of(lines_of(("AB", 1), ("BC", 1)).set_axis(["L1", "other"]), np.full((4, 2), 50))
+    found.applied_to(found.applied_to(fit)).save(tmp_path)
+    applied = open_fit(tmp_path)
+    assert (applied.rates["other"] == 50).all() and (applied.rates["L1"] < 20).all()
+    assert (over_the_record(applied).rates == 50).all(axis=None)
+
+
+def test_the_chance_of_being_listed_is_near_that_of_simulated_wandering_lines():
+    rng, years = np.random.default_rng(0), [1, 2, 3]
+    counts = simulated_counts(lines_of(*[("AB", 1)] * 3), np.ones((3, 3), int))
+    x = pd.DataFrame([[-3.0], [0], [2]])
+    model = wandering.model(x, replace(counts, listing=Listing()), np.arange(3))
+    names = ["typical", "variance", "memory", "listing"]
+    values = model.replace_rvs_by_values([model[name] for name in names])
+    run = model.compile_fn(
+        values, inputs=model.value_vars, mode="FAST_COMPILE", on_unused_input="ignore"
+    )
+    typical, variance, memory, term = run(model.initial_point() | {"coefficient": np.ones(1)})
+    covariance = wandering.slow_covariance(years, variance, memory) + variance[2] * np.eye(3)
+    own = np.exp(rng.multivariate_normal([-variance.sum() / 2] * 3, covariance, 400_000))
+    assert np.exp(-term) == pytest.approx(1 - np.exp(-own @ typical.T).mean(axis=0), rel=0.015)

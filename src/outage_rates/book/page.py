@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from inspect import cleandoc
 from typing import Any
 
@@ -19,6 +20,7 @@ from outage_rates.display.tables import chance
 from outage_rates.errors import ConvergenceWarning
 from outage_rates.inference.posterior import Fit
 from outage_rates.loading import load
+from outage_rates.models import unseen
 from outage_rates.support.wording import amount
 from outage_rates.synthetic import fictional_grid
 
@@ -77,6 +79,10 @@ class Page:
             with {amount(len(counts.lines), "line")} and {amount(counts.totals.sum(), "outage")}
             in {plain(counts.period)}."""
         self.say(f"**Data on this page:** {about}")
+        if counts is not None and counts.listing is not None:
+            self.say("""
+                *These records lack some lines that never tripped, so plain averages over their
+                lines are too high. The package's fits [allow for that](model.ipynb).*""")
         if counts is not None and counts.exposure_unit != "year":
             self._counts = self.using(False, "exposures in years")
             self.say("*Your rates are in [the chapter on the pumps](pumps.ipynb).*")
@@ -108,6 +114,15 @@ class Page:
         counts = self._shown = self.counts if met else load()
         self.simulated = counts.simulated
         return counts if most is None else self._cut(counts, most)
+
+    def as_whole(self, counts: Counts) -> Counts:
+        """The counts for models that take the list of lines as whole, saying so if it is not."""
+        if not unseen.groups(counts).whole:
+            self.say("""
+                *The models that we build by hand on this page take the list of lines as whole, as
+                the paper does. This one is not, so use them to learn the method, and do not quote
+                their rates, which are too high.*""")
+        return replace(counts, listing=None)
 
     def using_demo(self) -> Counts:
         """The whole demo utility, for cells that need a truth to compare with."""

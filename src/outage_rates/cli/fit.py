@@ -28,7 +28,7 @@ def add_effort_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def require(converged: bool, args: argparse.Namespace) -> None:
-    """End with an error after a fit that failed its checks, unless the user asked for a rough one."""
+    """End with an error after a fit that failed its checks, unless it was meant to be rough."""
     if not converged and args.draws >= _DRAWS:
         raise NotConvergedError(
             f"A fit has NOT converged, so the estimates in {args.out} are rough. Try more --draws, "
@@ -83,10 +83,8 @@ def _run(args: argparse.Namespace) -> None:
     for note in result.notes + notes:
         say(labelled(note))
     if result.unseen_rate.any():
-        unseen = f"{result.unseen_rate.mean():.2g}"
-        say(
-            f"Lines that are not listed add about {float(unseen):g} per {counts.exposure_unit} in all."
-        )
+        unseen, unit = float(f"{result.unseen_rate.mean():.2g}"), counts.exposure_unit
+        say(f"Lines that are not listed have about {unseen:g} outages per {unit} in all.")
     written = "rates.csv, posterior.nc and excluded.csv"
     with suppress(NotInRecordsError):  # No covariates
         ratios = result.rate_ratios().reset_index().to_numpy()

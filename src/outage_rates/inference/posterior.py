@@ -256,7 +256,7 @@ def unseen_shares(counts: Counts) -> pd.Series:
 
 
 def with_unseen(fit: Fit, exposure: pd.Series | float, seed: int) -> estimates.Forecast:
-    """`Fit.forecast`. If there are unseen lines, their `unseen_shares` follow as further columns."""
+    """`Fit.forecast`. If lines are unseen, their `unseen_shares` follow as further columns."""
     if not fit.unseen_rate.any():
         return fit.forecast(exposure, seed=seed)
     time = pd.Series(exposure, index=fit.counts.lines.index).to_numpy(float)

@@ -116,7 +116,7 @@ def condition(
     none, rate = quiet(pm.math.exp(sd * NODES[:, None] + sd**2 / 2) * typical)
     listed = q + (1 - q) * (weights * (1 - none)).sum(axis=0) + FLOOR
     own = pm.math.switch(counts.totals.to_numpy() > 0, 1, q)
-    pm.Potential(TERM, pm.math.log(own / listed), dims="line")
+    pm.Potential(TERM, pm.math.log(own / listed))
     unseen = (1 - q) * (weights * none * rate).sum(axis=0) / listed
     pm.Deterministic(RATE, (unseen * counts.in_service.to_numpy()).sum())
 

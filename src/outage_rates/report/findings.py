@@ -64,7 +64,7 @@ class Findings:
         before_latest: A fit of all years but the latest.
         latest: How that year's total compares with its forecast.
         backtest: How well each line's count was forecast, by `compare`.
-        treatments: The verdicts on them. `fit` has the treated lines at their present rates.
+        treatments: The verdicts on them. `fit` has the lines that changed at their present rates.
         weather: The study of the weather.
         notes: What those two assumed or left out.
         places: Where the map has each substation.
@@ -98,6 +98,11 @@ class Findings:
         """Whether a line's peers are those of its kind, and not simply all the others."""
         sizes = self.fit.counts.lines[["voltage_kv", "length_miles"]]
         return len(sizes) > _PEERS + 1 and bool((sizes.nunique() > 1).any())
+
+    @property
+    def since_work(self) -> pd.Index:
+        """The lines whose rates are those since their treatment."""
+        return self.treatments.lines.query("changed").index if self.treatments else pd.Index([])
 
     @property
     def seasonal(self) -> bool:
@@ -195,8 +200,8 @@ def find(
         trips = found.review.trips if found.review else None
         earlier = found.earlier.counts if found.earlier else None
         found.watch = found.watch.join(line_facts.recorded(counts, trips, earlier))
-        if treatments is not None and "fewer_lately" in found.watch:  # Their rates allow for it.
-            found.watch["fewer_lately"] &= ~found.watch.index.isin(treatments.lines.index)
+        if "fewer_lately" in found.watch:  # Their rates allow for it.
+            found.watch["fewer_lately"] &= ~found.watch.index.isin(found.since_work)
         if found.has_network:
             found.places = bus_places(counts.lines)
         found.risk = risk()

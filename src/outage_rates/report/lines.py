@@ -21,7 +21,7 @@ def table(found: Findings) -> str:
     if "fewer_lately" in found.watch:
         marks["Fewer lately"] = found.watch["fewer_lately"]
     if found.treatments is not None:
-        marks["Rate since treatment"] = found.treatments.lines["rate"].notna()
+        marks["Rate since treatment"] = found.treatments.lines["changed"]
     index = found.fit.counts.lines.index
     marked = pd.DataFrame({name: of.reindex(index, fill_value=False) for name, of in marks.items()})
     marked["Not in service" if found.fit.counts.has_years else "No exposure"] = ~index.isin(

@@ -143,7 +143,7 @@ def _integrate(
 def _spline(
     place: np.ndarray, first: int, value: np.ndarray, share: np.ndarray, spare: np.ndarray
 ) -> None:
-    """Each knot's `share` in the sum of the values at these places, which become the slopes there."""
+    """Each knot's `share` in the sum of the values at these places, which become the slopes."""
     n = len(value)
     _sharpen(value, share)
     fill(spare[:n], 0.0)

@@ -84,6 +84,7 @@ _SPELLINGS = {
     "operating time, operating hours, running hours, run time, service hours, time in service, "
     "time observed, observation time, demands, operations, cycles, years, months, days, hours, "
     "time",
+    "also_listed": "also listed",
     "former_names": "former names, former name, old names, old name, previous name, aliases, alias",
     "split_from": "split from, parent line",
     "treated_on": "treated on, treatment date, date treated, treatment year, year treated",
@@ -104,7 +105,7 @@ _EVENT += ["start_offset", "end_offset", "cause", "second_cause", "outage_id", "
 _EVENT += ["time_zone", "status"]
 FIELDS = {
     "log": [*_LINE, *_EVENT],
-    "counts": [*_LINE, "year", "count", "exposure"],
+    "counts": [*_LINE, "year", "count", "exposure", "also_listed"],
     "totals": [*_LINE, "count", "exposure"],
     "inventory": [*_LINE, "former_names", "split_from", "in_service", "retired"],
 }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from outage_rates.counts import WHOLE_PERIOD, Counts, Span
 from outage_rates.errors import InputError
+from outage_rates.listing import Listing, judged
 from outage_rates.records.audit import make_audit
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
 from outage_rates.records.columns.quantities import bounded
@@ -63,6 +64,7 @@ def count_tables(
     reason = rows["key"].map(dropped).astype(object).fillna(reason)
     reason[repeated.groupby(level=0).all()] = "duplicate record"
     reason[rows["unwanted"]] = "not selected"
+    listing = _listing(tables, rows["key"], cells.assign(chosen=chosen)[~repeated], lines)
     cells = cells[~repeated & chosen & cells["key"].isin(lines.index)].reset_index(drop=True)
     cells["line"] = cells["key"].map(lines["name"])
     extra = inventory.covariates.combine_first(extra.groupby(rows["key"]).last())
@@ -75,14 +77,33 @@ def count_tables(
         yearly, exposure = _spread(cells, period.exposure(service, spans), notes)
         known: Any = {"retired": period.retirements(service), "split_from": family}
         known["spans"] = tuple(spans)
-        return Counts(table, yearly, exposure, audit=audit, filled=filled, **known)
+        return Counts(table, yearly, exposure, audit=audit, filled=filled, listing=listing, **known)
     summed = cells.groupby(["line", "year"])[["count", "exposure"]].sum()
     count, exposure = (summed[c].unstack().reindex(table.index, fill_value=0) for c in summed)
     unit = totals.exposure_unit(tables, options, notes)
     notes.append(f"These are totals with no calendar years, so rates are per {unit}.")
-    return Counts(
-        table, count.astype("int64"), exposure, audit=audit, exposure_unit=unit, filled=filled
+    known = {"exposure_unit": unit, "filled": filled, "listing": listing}
+    return Counts(table, count.astype("int64"), exposure, audit=audit, **known)
+
+
+def _listing(
+    tables: list[Table], keys: pd.Series, cells: pd.DataFrame, lines: pd.DataFrame
+) -> Listing | None:
+    """A table is taken as whole, unless it says otherwise or has plainly lost its rows of zeros."""
+    totals = cells.groupby("key")["count"].sum()
+    if not any("also_listed" in table for table in tables) and judged(None, totals) is None:
+        return None
+    said = pd.concat([table.text("also_listed") for table in tables]).set_axis(
+        keys.map(lines["name"])
     )
+    dropped = cells[~cells["chosen"] & (cells["count"] > 0)]
+    years = [
+        pd.to_numeric(said, errors="coerce"),
+        dropped["year"].set_axis(dropped["key"].map(lines["name"])),
+    ]
+    first = pd.concat(years).dropna().groupby(level=0).min().astype(int)
+    inventory = {*lines["name"][lines["listed"]], *said.index[said == "inventory"].dropna()}
+    return Listing(frozenset(inventory), first.to_dict())
 
 
 def _check_options(
