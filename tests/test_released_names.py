@@ -9,6 +9,9 @@ from helpers import ROOT
 
 LISTS = sorted((ROOT / "tests" / "stored").glob("release-*-names.json"))
 USED = [pair for path in LISTS for pair in json.loads(path.read_text()).items()]
+# The changelog gives the upgrade step for these. `Together` stays, with other fields.
+WITHDRAWN = ("risk:Together", "risk:Together.pattern", "validation:calibrate_together")
+USED = [pair for pair in USED if not pair[0].endswith(WITHDRAWN)]
 
 
 @pytest.mark.parametrize(("name", "released"), USED, ids=[name for name, _ in USED])

@@ -1,15 +1,14 @@
-"""The models of durations and of times, against SciPy and against known truths."""
+"""The model of durations, against SciPy and against known truths."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_mean, assert_share, assert_within, lines_of
+from helpers import assert_mean, assert_share
 from scipy import special, stats
 
-from outage_rates import load, risk, synthetic, validation
-from outage_rates.models import related_lines, timing
+from outage_rates import load, risk
 from outage_rates.risk.history import history
 from outage_rates.risk.repairs import LONGEST, ROUTINE, expectations
 
@@ -110,60 +109,3 @@ def test_repair_times_beat_the_kernel_density_on_later_real_years(bpa_recent):
     assert judged["log_density"].mean() > -2.25
     # The coverage is 87% or so, and moves by about one outage in 661 from seed to seed.
     assert 0.86 < judged["pit"].between(0.05, 0.95).mean() < 0.93
-
-
-def test_the_likelihood_of_times_is_that_of_plain_loops():
-    lines = lines_of(("AB", 1, "N"), ("AB", 1, "N"), ("BC", 1, "N", "S"), ("CD", 1, "S"), ("", 1))
-    rng, month = np.random.default_rng(1), np.repeat([0, 1, -1], 4)
-    line = rng.integers(5, size=60)
-    time = rng.choice([0.2, 0.22, 0.9, 1.3, 5.5], 60) + rng.random(60) / 500
-    score = np.r_[np.nan, rng.normal(size=59)]
-    plain = timing.prepared(lines, line, time, score, month)
-    found, odds, rho, season, days = evaluated(plain, "times", "odds", "rho", "season", "days")
-    kin = {  # For each line, the lines that it can follow in each of its groups
-        "parallel": [[[1]], [[0]], [], [], []],
-        "substation": [[[2]], [[2]], [[0, 1], [3]], [[2]], []],
-        "district": [[[1, 2]], [[0, 2]], [[0, 1], [3]], [[2]], []],
-        "grid": [[[j for j in range(5) if j != i]] for i in range(5)],
-    }
-    follows, total = np.zeros(60), np.ones(60)
-    for e in range(60):
-        paired = False
-        for each, tie, (name, lag) in zip(
-            odds, np.resize(rho, len(odds)), related_lines.WAYS, strict=True
-        ):
-            (least, most), groups = related_lines.LAGS[lag], kin[name][line[e]]
-            for group in groups:
-                weight = each / len(groups) if name == "district" else each
-                theirs = np.isin(line, group)
-                lag = stats.uniform.pdf(time[e] - time[theirs], least, most - least)
-                given = stats.norm.pdf(score[e], tie * score[theirs], np.sqrt(1 - tie**2))
-                alike = np.nan_to_num(given / stats.norm.pdf(score[e]), nan=1)
-                if not paired:
-                    follows[e] += weight * np.mean(lag * alike)
-                paired |= name == "parallel" and least == 0 and lag.any()
-                total[e] += weight
-    daily = np.outer(season[month[:8]], related_lines.LEVELS)
-    daily /= (daily @ days).sum()
-    leaders = truth = (1 / total).sum()
-    for day, levels in enumerate(daily):
-        today = time.astype(int) == day
-        density = (levels + follows[today, None]) / total[today, None]
-        truth += np.log(days @ (density.prod(axis=0) * np.exp(-leaders * levels)))
-    assert found == pytest.approx(truth)
-
-
-def test_the_model_of_times_is_calibrated():
-    ranks = validation.calibrate_together(synthetic.fictional_grid(30, districts=2), 20)
-    assert validation.uniformity(ranks).min() > 1e-6
-    assert_within(ranks.mean(axis=None), 49.5, 28.9 / np.sqrt(ranks.size))
-
-
-def test_the_demos_bunching_is_found_and_none_in_independent_outages(demo):
-    rng, counts = np.random.default_rng(5), demo.select_years(range(2009, 2015))
-    assert 0.2 < risk.fit_together(counts, draws=200).followers().sum(axis=1).mean() < 0.4
-    minute = pd.to_timedelta(rng.integers(6 * 365 * 1440, size=len(counts.outages)), unit="min")
-    scattered = counts.outages.assign(start=pd.Timestamp("2009") + minute)
-    nothing = risk.fit_together(replace(counts, outages=scattered), draws=200)
-    assert nothing.followers().sum(axis=1).mean() < 0.04
-    assert nothing.posterior["days"][..., 0].mean() > 0.97

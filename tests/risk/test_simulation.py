@@ -7,24 +7,17 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_mean, assert_within, lines_of
+from helpers import assert_within, lines_of
 
 import outage_rates
 from outage_rates import synthetic
 from outage_rates.decisions import simulate_grid
 from outage_rates.decisions.connectivity import Network
-from outage_rates.models import clusters, related_lines
 from outage_rates.network import bus_graph
 from outage_rates.risk.history import history
 from outage_rates.risk.overlaps import overlaps
+from outage_rates.risk.places import Places
 from outage_rates.risk.simulation import YEARS, Grid
-
-MONTHS = np.tile(pd.date_range("2001", "2001-12-31").month - 1, 20)
-
-
-def pattern(odds, rho=0.0, season=1.0, days=(1, 0, 0, 0)):
-    given = np.array([odds.get(way, 0.0) for way in related_lines.WAYS])
-    return clusters.Pattern(given, np.full(3, rho), season * np.ones(12), np.array(days))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -49,7 +42,7 @@ def test_cut_offs_and_overlaps_are_those_of_brute_force(seed):
 
     start, end = start + rng.random(70) / 2, end + 0.75
     line, start, end = (each[np.argsort(start)] for each in (line, start, end))
-    found = overlaps(related_lines.groups(lines)["meeting"], line, start, end)
+    found = overlaps(Places(lines).member, line, start, end)
     assert len(found) == len(set(map(tuple, found)))
     assert set(map(tuple, found)) == {
         (i, j)
@@ -70,22 +63,6 @@ def test_the_replay_of_bpa_gives_the_trials_figures(bpa_recent):
     assert yearly[["overlaps", "parallel_overlaps"]].round().tolist() == [90, 18]
 
 
-@pytest.mark.parametrize("beta", [0, 0.1, 0.5])
-def test_two_lines_with_a_common_mode(beta):
-    """A share beta of each line's outages are joint, and half of those follow."""
-    rate, hours, rng = 4.0, 6, np.random.default_rng(1)
-    grid = Grid(lines_of(("AZ", 1), ("AZ", 1)), ["A"])
-    joint = pattern({("parallel", "2 minutes"): beta / (2 - beta)})
-    futures = [
-        grid.future(np.full(2, rate), lambda *_: 60 * hours, joint, 0, rng) for _ in range(300)
-    ]
-    common, chance = beta * rate, 2 * ((1 - beta) * rate) ** 2 * hours / 8766
-    assert grid.firm.all()
-    assert_mean([each.cut_offs[1] / YEARS for each in futures], common + chance)
-    assert_mean([each.hours[1] / YEARS for each in futures], (common + chance / 2) * hours)
-    assert_mean([each.yearly["outages"].mean() for each in futures], 2 * rate)
-
-
 def test_independent_futures_agree_with_the_simple_simulator():
     lines, rng = synthetic.fictional_grid(30, districts=2), np.random.default_rng(2)
     simple = simulate_grid(lines, pd.Series(2.0, lines.index), [5000], years=YEARS, futures=60)
@@ -95,33 +72,6 @@ def test_independent_futures_agree_with_the_simple_simulator():
         found = np.array([each.cut_offs[group].sum() / YEARS for each in ours])
         truth = simple.cut_offs.loc[:, group].sum(axis=1)
         assert_within(found.mean(), truth.mean(), np.sqrt((found.var() + truth.var()) / 60))
-
-
-def test_followers_come_as_often_as_soon_and_as_alike_as_the_pattern_says():
-    lines = lines_of(("AB", 1), ("BC", 1), ("XY", 1))
-    line, rng = np.repeat([0, 1, 2], 3000), np.random.default_rng(3)
-    given = pattern({("substation", "an hour"): 0.25}, rho=0.6)
-    time, score, leader = given.arrange(clusters.Relatives(lines), line, MONTHS, rng)
-    follows = leader != np.arange(len(line))
-    assert not follows[line == 2].any()
-    assert_mean(follows[line < 2], 0.2)
-    assert (line[leader] != line)[follows].all()
-    assert_mean(1440 * ((time - time[leader]) % len(MONTHS))[follows], 31)
-    assert_mean((score * score[leader])[follows], 0.6)
-    assert_mean(score[follows] ** 2, 1)
-
-
-def test_leaders_follow_the_season_and_the_bad_days():
-    kin, rng = clusters.Relatives(lines_of(("AB", 1))), np.random.default_rng(4)
-    given = pattern({}, season=np.r_[3, np.ones(11)], days=(0.8, 0.2, 0, 0))
-    shares, ratios = [], []
-    for _ in range(30):
-        day = given.arrange(kin, np.zeros(len(MONTHS), int), MONTHS, rng)[0].astype(int)
-        daily = np.bincount(day, minlength=len(MONTHS))[MONTHS > 0]
-        shares.append(np.mean(MONTHS[day] == 0))
-        ratios.append((daily.var() - daily.mean()) / daily.mean() ** 2)
-    assert_mean(shares, 93 / (93 + 334))
-    assert_mean(ratios, (0.8 + 0.2 * 16) / 1.6**2 - 1)
 
 
 def test_the_demo_behaves_like_a_grid(demo):

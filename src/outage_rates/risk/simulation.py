@@ -2,23 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.decisions.connectivity import Network
-from outage_rates.models import clusters, related_lines
 from outage_rates.risk.history import MINUTES_PER_DAY, history, replayed
 from outage_rates.risk.overlaps import overlaps
+from outage_rates.risk.places import Places
 from outage_rates.risk.repairs import Durations
+from outage_rates.risk.resampling import Resampler
 from outage_rates.risk.states import Visits, visits
 
 YEARS = 30
-"""The length of a future. It must be long enough for a quiet line to have outages to follow."""
+"""The length of a future."""
 
-_MONTHS = np.tile(pd.date_range("2001", "2001-12-31").month - 1, YEARS)
 _YEAR = 365.25 * MINUTES_PER_DAY
 _INSTANT = 1e-4  # Minutes
 
@@ -36,7 +35,7 @@ class Tally:
 
 
 class Grid:
-    """The lines, their supplies and their kin.
+    """The lines, their supplies and which of them meet.
 
     Attributes:
         network: The substations and supplies.
@@ -45,13 +44,8 @@ class Grid:
     """
 
     def __init__(self, lines: pd.DataFrame, supply: Iterable[str]) -> None:
-        self.network, self.kin = Network(lines, supply), related_lines.groups(lines)
-        self.firm, self._size = self.network.firm(), len(lines)
-        self._relatives = clusters.Relatives(lines)
-        self._pairs = self._keys("meeting")
-        self._parallel = np.isin(self._pairs, self._keys("parallel"))
-        a, b = np.divmod(self._pairs, self._size)
-        self.pairs = pd.DataFrame({"a": a, "b": b, "parallel": self._parallel})
+        self.network, self._places = Network(lines, supply), Places(lines)
+        self.firm, self.pairs = self.network.firm(), self._places.pairs
 
     def replay(self, counts: Counts) -> Tally:
         """What the recorded outages did. One of unknown length is taken to end at once.
@@ -70,24 +64,21 @@ class Grid:
         self,
         rates: np.ndarray,
         durations: Durations | None,
-        pattern: clusters.Pattern | None,
+        together: Resampler | None,
         year_sd: float,
         rng: np.random.Generator,
         with_states: bool = False,
     ) -> Tally:
         """Simulate `YEARS` under one draw of each posterior.
 
-        Without `durations` every outage ends at once, and without a `pattern` they are independent.
+        Without `durations` every outage ends at once, and without `together` they are independent.
         """
-        line = np.repeat(np.arange(self._size), rng.poisson(rates * YEARS))
-        if pattern is None:
-            share, score = rng.random(len(line)), rng.standard_normal(len(line))
+        if together is None:
+            line = np.repeat(np.arange(len(rates)), rng.poisson(rates * YEARS))
+            start, score = rng.random(len(line)) * YEARS * _YEAR, rng.standard_normal(len(line))
         else:
-            severity = np.repeat(rng.lognormal(0, year_sd, YEARS), 365)
-            day, score, _ = pattern.arrange(self._relatives, line, _MONTHS, rng, severity)
-            share = day / len(_MONTHS)
+            line, start, score = together(rates, YEARS, year_sd, rng)
         minutes = durations(line, score) if durations else _INSTANT
-        start = share * YEARS * _YEAR
         tally = self._tally(line, start, start + minutes, np.arange(YEARS) * _YEAR)
         if with_states:
             return replace(tally, states=visits(line, start, start + minutes, YEARS * _YEAR))
@@ -107,10 +98,10 @@ class Grid:
         order = np.argsort(start)
         line, start, end = line[order], start[order], end[order]
         bus, since, until = self.network.cut_offs(line, start, end)
-        both = overlaps(self.kin["meeting"], line, start, end)
-        pair = self._pairs.searchsorted(np.sort(line[both], axis=1) @ [self._size, 1])
+        both = overlaps(self._places.member, line, start, end)
+        pair = self._places.pair(*line[both].T)
         shared = np.bincount(
-            pair, (end[both].min(axis=1) - start[both[:, 1]]) / 60, len(self._pairs)
+            pair, (end[both].min(axis=1) - start[both[:, 1]]) / 60, len(self.pairs)
         )
         cut, first = np.ones(len(bus), bool), start
         if outage is not None:
@@ -120,7 +111,7 @@ class Grid:
             cut = _firsts(bus, cause[start.searchsorted(since)])
             new = _firsts(*np.sort(outage[both], axis=1).T)
             both, pair, first = both[new], pair[new], start[_firsts(outage)]
-        began, parallel = start[both[:, 1]], self._parallel[pair]
+        began, parallel = start[both[:, 1]], self.pairs["parallel"].to_numpy()[pair]
         year = np.arange(len(years)).repeat(np.diff(start.searchsorted(years), append=len(start)))
         yearly = {
             "outages": np.diff(first.searchsorted(years), append=len(first)),
@@ -132,16 +123,10 @@ class Grid:
         return Tally(
             np.bincount(bus[cut], minlength=len(self.firm)),
             np.bincount(bus, (until - since) / 60, len(self.firm)),
-            np.bincount(pair, minlength=len(self._pairs)),
+            np.bincount(pair, minlength=len(self.pairs)),
             shared,
             yearly,
         )
-
-    def _keys(self, kin: str) -> np.ndarray:
-        members = self.kin[kin].tocsc()
-        lines = (sorted(each) for each in np.split(members.indices, members.indptr[1:-1]))
-        keys = [int(a) * self._size + int(b) for each in lines for a, b in combinations(each, 2)]
-        return np.unique(np.array(keys, int))
 
 
 def _firsts(*keys: np.ndarray) -> np.ndarray:

@@ -22,6 +22,7 @@ from outage_rates.records.causes import group_lookup
 from outage_rates.risk import tables
 from outage_rates.risk.history import history
 from outage_rates.risk.repairs import Repairs, durations, fit_repairs
+from outage_rates.risk.resampling import Resampler
 from outage_rates.risk.simulation import YEARS, Grid, Tally
 from outage_rates.risk.states import tables as state_tables
 from outage_rates.risk.together import Together, fit_together
@@ -238,7 +239,9 @@ def _futures(
     with suppress(NotInRecordsError):  # A user's model that says nothing of years
         year_sd = yearly_noise(rates).get("year_sd", year_sd)
 
-    streams = np.random.default_rng([seed, 13]).spawn(number)
+    trial, *streams = np.random.default_rng([seed, 13]).spawn(number + 1)
+    means = table.mean(axis=0, dtype=float) * in_service
+    events = None if together is None else Resampler(together, grid.network, means, trial)
 
     def both(future: int) -> list[Tally]:
         rng, listed = streams[future], future < states
@@ -249,10 +252,9 @@ def _futures(
         found = [
             grid.future(table[row] * in_service, lasting, None, 0, rng, listed and together is None)
         ]
-        if together is not None:
-            pattern = together.pattern(int(rng.integers(len(together))))
+        if events is not None:
             found.append(
-                grid.future(table[row] * in_service, lasting, pattern, year_sd[row], rng, listed)
+                grid.future(table[row] * in_service, lasting, events, year_sd[row], rng, listed)
             )
         report("Simulating the grid", next(finished) / number)
         return found

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from outage_rates.models import clusters
-from outage_rates.models.related_lines import LEVELS
+from outage_rates.synthetic import clusters
+from outage_rates.synthetic.clusters import LEVELS
 from outage_rates.synthetic.generator import Truth, log_means
 from outage_rates.synthetic.grid import fictional_grid
 

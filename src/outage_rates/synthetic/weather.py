@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from outage_rates.models.related_lines import LEVELS
+from outage_rates.synthetic.clusters import LEVELS
 from outage_rates.synthetic.demo import PATTERN, demo_history
 
 _GUSTS, _GUST_SD = np.array([19.0, 34.0, 48.0, 65.0]), 0.24  # The median at each level, in mph

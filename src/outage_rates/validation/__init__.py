@@ -1,7 +1,7 @@
 """Tests of the method: on years it has not seen, and on simulated data whose truth is known."""
 
 from outage_rates.validation.backtesting import ESTIMATORS, backtest, bayesian
-from outage_rates.validation.calibration import calibrate, calibrate_together, uniformity
+from outage_rates.validation.calibration import calibrate, uniformity
 from outage_rates.validation.scoring import compare
 from outage_rates.validation.studies import deterioration_study, summarise_study, synthetic_study
 
@@ -10,7 +10,6 @@ __all__ = [
     "backtest",
     "bayesian",
     "calibrate",
-    "calibrate_together",
     "compare",
     "deterioration_study",
     "summarise_study",

@@ -15,8 +15,8 @@ import scipy
 
 from outage_rates import kernels
 from outage_rates.errors import ConvergenceWarning
-from outage_rates.inference.fitting import fit, sample_outage_model
-from outage_rates.models import catalogue, clusters, extended, related_lines, timing
+from outage_rates.inference.fitting import fit
+from outage_rates.models import catalogue, extended
 from outage_rates.models.options import AnyPriors
 from outage_rates.models.paper import Priors
 from outage_rates.models.pooled import PooledPriors
@@ -51,40 +51,6 @@ def calibrate(
     catalogue.named(model)
     cases = [(lines, model, [seed, repeat], exposure_error) for repeat in range(repeats)]
     return run_all(_ranks, cases, "Calibrating")
-
-
-def calibrate_together(lines: pd.DataFrame, repeats: int = 100, *, seed: int = 0) -> pd.DataFrame:
-    """As `calibrate`, for the model of how outages come together, on ten years of busy lines."""
-    cases = [(lines, [seed, repeat]) for repeat in range(repeats)]
-    return run_all(_together_ranks, cases, "Calibrating")
-
-
-def _together_ranks(lines: pd.DataFrame, seed: list[int]) -> pd.DataFrame:
-    rng, ways = np.random.default_rng(seed), len(related_lines.WAYS)
-    odds, days = (
-        np.exp(rng.normal(-5, 1.5, ways)),
-        np.r_[1, np.exp(rng.normal([-3, -5.5, -8], 1.5))],
-    )
-    season = np.exp(rng.normal(0, rng.gamma(2, 0.1), 12))
-    rho = timing.MOST_RHO * rng.random(len(related_lines.LAGS))
-    truth = clusters.Pattern(odds, rho, season / season.mean(), days / days.sum())
-    month = pd.date_range("2001", "2010-12-31").month.to_numpy() - 1
-    line = np.repeat(np.arange(len(lines)), rng.poisson(10, len(lines)))
-    time, score, _ = truth.arrange(clusters.Relatives(lines), line, month, rng)
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        model = timing.prepared(lines, line, time, score, month)
-        posterior, _ = sample_outage_model(model, int(rng.integers(2**31)), 100, lambda *_: None)
-    places = {related_lines.NAMES[way]: ("odds", way) for way in (0, 3, 5, 8, 10)}
-    places |= {
-        "rho, within 2 minutes": ("rho", 0),
-        "January": ("season", 0),
-        "stormy days": ("days", 2),
-    }
-    ranks = {
-        label: np.sum(posterior[name].to_numpy()[..., i].ravel()[:-4:4] < getattr(truth, name)[i])
-        for label, (name, i) in places.items()
-    }
-    return pd.DataFrame([ranks])
 
 
 def uniformity(ranks: pd.DataFrame) -> pd.Series:

@@ -11,8 +11,7 @@ from scipy import linalg, optimize, stats
 from outage_rates import ExtendedPriors, PooledPriors, Priors, kernels, pymc_model, scaling
 from outage_rates.models import extended as readable_extended
 from outage_rates.models import repair as readable_repair
-from outage_rates.models import timing as readable_timing
-from outage_rates.models.fast import extended, paper, pooled, repair, timing
+from outage_rates.models.fast import extended, paper, pooled, repair
 from outage_rates.sampler import nuts
 from outage_rates.sampler.chain import Chain
 from outage_rates.synthetic.generator import simulated_counts
@@ -53,14 +52,7 @@ def durations():
     return readable_repair.prepared(outages.assign(most=most), 1.5)
 
 
-def times():
-    rng = np.random.default_rng(4)
-    time = rng.choice([0.2, 0.22, 0.9, 1.3, 5.5, 30.1], 60) + rng.random(60) / 400
-    score, month = np.r_[np.nan, rng.normal(size=59)], np.repeat([*range(12), -1], 3)
-    return readable_timing.prepared(LINES, rng.integers(8, size=60), time, score, month)
-
-
-PLAIN = {"repair": (repair, durations()), "timing": (timing, times())}
+PLAIN = {"repair": (repair, durations())}
 
 
 class Fast:
@@ -235,20 +227,6 @@ def test_a_density_runs_as_plain_python_and_stays_within_its_arrays(case):
     found = np.r_[value, slope, outputs]
     compiled = np.r_[there.record[0, nuts.RECORD.index("lp")], there.slopes[0], there.outputs[0]]
     assert_allclose(found, compiled, rtol=1e-7, atol=1e-7, equal_nan=False)
-
-
-def test_a_day_of_very_many_outages_neither_overflows_nor_vanishes():
-    rng = np.random.default_rng(5)
-    time = np.r_[0.5 + rng.random(150) / 2000, 3 + rng.random(250)]
-    line, month = np.r_[rng.integers(8, size=150), np.full(250, 7)], np.arange(360) // 30
-    model = readable_timing.prepared(LINES, line, time, rng.normal(size=400), month)
-    fast = Fast(timing.problem(model))
-    plain = Readable(model.pymc(), fast.names)
-    gaps = [
-        density_of_outputs(fast, x) - density_of_outputs(plain, matching(plain, fast.outputs(x)))
-        for x in rng.normal(0, 0.6, (2, fast.size))
-    ]
-    assert np.ptp(gaps) < 1e-3
 
 
 def test_the_readable_form_is_the_model_as_printed():

@@ -1,15 +1,69 @@
-"""Simulating the timing model: giving outages times at which they lead or follow one another."""
+"""Giving simulated outages times, at which they lead or follow one on a related line.
+
+So however much outages bunch, no line's total changes. Times are in days.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from outage_rates.models import related_lines
-from outage_rates.models.related_lines import KIN, LAGS, LEVELS, WAYS
+KIN = ("parallel", "substation", "district", "grid")
+LAGS = {"2 minutes": (0, 2 / 1440), "an hour": (2 / 1440, 1 / 24), "a day": (1 / 24, 1)}
+WAYS = [(kin, lag) for kin in KIN for lag in LAGS][:-1]
+"""The ways of following. The whole grid within a day is left out, since bad days describe that."""
+LEVELS = np.array([1.0, 4.0, 16.0, 64.0])
+"""How many times as many outages lead on a calm, a rough, a stormy and an extreme day."""
 
-_ROUNDS, _PATIENCE = 32, 8
+_MOST_PARALLEL, _ROUNDS, _PATIENCE = 8, 32, 8
 _LEAST, _MOST = np.array([LAGS[lag] for _, lag in WAYS]).T
+
+
+def groups(lines: pd.DataFrame) -> dict[str, sparse.csr_array]:
+    """For each kind of kin, a row per line and a column per group in which it has others to follow.
+
+    ``substation`` has those with two routes.
+    """
+    ends = [sorted(set(buses)) for buses in lines["buses"]]
+    routes = [[tuple(buses)] if len(buses) > 1 else [] for buses in ends]
+    labels = {"parallel": routes, "substation": ends}
+    labels |= {"district": list(lines["districts"]), "grid": [["all"]] * len(lines)}
+    found: dict[str, sparse.csr_array] = {}
+    for name, each in labels.items():
+        member = pd.Series(each, dtype=object).explode().dropna()
+        line, (group, names) = member.index.to_numpy(), pd.factorize(member.to_numpy())
+        own = selves(found, name, len(lines))[line]
+        kept = pd.Series(own).groupby(group).transform("nunique").to_numpy() > 1
+        entries = np.ones(kept.sum()), (line[kept], group[kept])
+        found[name] = sparse.csr_array(entries, shape=(len(lines), len(names)))
+    return found
+
+
+def selves(kin: dict[str, sparse.csr_array], name: str, size: int) -> np.ndarray:
+    """A number for each line, shared by the lines that it cannot follow as this kind of kin.
+
+    At a substation those include its parallel lines, so that their share is all their own.
+    """
+    number = np.arange(size)
+    if name == "substation":
+        line, route = kin["parallel"].nonzero()
+        number[line] = size + route
+    return number
+
+
+def openings(kin: dict[str, sparse.csr_array]) -> np.ndarray:
+    """How many times each line has the odds of each of the `WAYS`.
+
+    It has them for each parallel line, for each end at which it meets others, and otherwise once.
+    """
+    number = {name: member.sum(axis=1) for name, member in kin.items()}
+    others = kin["parallel"] @ kin["parallel"].sum(axis=0) - number["parallel"]
+    number |= {
+        "parallel": others.clip(max=_MOST_PARALLEL),
+        "district": number["district"].clip(max=1),
+    }
+    return np.column_stack([number[name] for name, _ in WAYS])
 
 
 class Relatives:
@@ -19,11 +73,11 @@ class Relatives:
     """
 
     def __init__(self, lines: pd.DataFrame) -> None:
-        kin, before, seated, spans, starts = related_lines.groups(lines), 0, [], [], []
-        self.openings = related_lines.openings(kin)
+        kin, before, seated, spans, starts = groups(lines), 0, [], [], []
+        self.openings = openings(kin)
         for name in KIN:
             line, group = kin[name].nonzero()
-            key = group + 1j * related_lines.selves(kin, name, len(lines))[line]
+            key = group + 1j * selves(kin, name, len(lines))[line]
             order = np.argsort(key, kind="stable")
             edges = [key.real, key, key + 1j, key.real + 1]
             seated.append(line[order])
