@@ -20,8 +20,8 @@
 #
 # The textbook answer multiplies two small probabilities, and says that thousands of years will pass
 # between such events. Real grids lose both lines far more often than that. In this chapter we see
-# why with a formula for two lines, look for the same thing in the log, and then fit a model that
-# learns how strongly outages bunch.
+# why with a formula for two lines, look for the same thing in the log, and then use the log's own
+# events to forecast how outages will bunch.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -171,36 +171,18 @@ def _():
 # %% [markdown]
 # ## Leaders and followers
 #
-# We already have a model of *how many* outages each line has, and we do not want to spoil it. So
-# our new model says only *when* they come. It gives each outage one of two roles.
-#
-# - A **leader** comes at a time of its own. It is more likely in some months than in others, and
-#   far more likely on a bad day. We let each day be calm, rough, stormy or extreme, and each of
-#   those has four times as many leaders as the one before.
-# - A **follower** comes soon after an outage of a related line. That outage may itself be a
-#   follower, so chains and clusters can grow.
-#
-# Lines can be related in four ways: they are parallel, they meet at a substation, they share a
-# district, or they are just in the same grid. And "soon" can mean within two minutes, an hour or a
-# day. Each combination is a **way** of following, with odds of its own for us to learn.
-#
-# Seen from the other side, each outage raises the rates of related lines for a while. Such a
-# process is called **self-exciting**, or a Hawkes process. Its rate at all other times is lower to
-# match, since an outage that follows is one fewer that leads. So each line's total stays at its
-# fitted rate. In a joint trip of two lines, one leads and one follows, so the share of followers is
-# half of our $\beta$.
-#
-# A follower also tends to last about as long as the outage that it follows, and the model learns
-# how strongly.
-#
-# ## Who followed whom?
+# We already have a model of *how many* outages each line has, and we do not want to spoil it. So we
+# ask only *when* they come, and give each outage one of two roles. A **leader** comes at a time of
+# its own. A **follower** comes soon after another outage, because the two have a common cause. In a
+# joint trip of two lines, one leads and one follows, so the share of followers is half of our
+# $\beta$.
 #
 # The log does not say which outages are followers. That should sound familiar, for it did not say
 # [which outages were switching](repairs.ipynb) either. The cure is the same: the density of an
 # outage's time is a mixture of the two roles.
 #
-# We can do the simplest case by trying many values, as we did for [one line](one_line.ipynb). Allow
-# just one way of following, within two minutes of any outage, with the share $\theta$. A leader's
+# We can do the simplest case by trying many values, as we did for [one line](one_line.ipynb). Let
+# a share $\theta$ of the outages follow, each within two minutes of any other outage. A leader's
 # time could be anywhere in the $T$ minutes of the record, so its density is $1/T$. A follower picks
 # one of the $n$ outages, and then a moment in the next two minutes. Suppose that an outage has $k$
 # others in the two minutes before it. As a follower, it could have picked any of those, so the
@@ -223,50 +205,130 @@ print(f"Share of followers: between {low:.1%} and {high:.1%}")
 
 # %% [markdown]
 # That is close to the share in the first black bar, as it should be. So short a gap is so unlikely
-# by chance that the model is nearly sure of those outages. It earns its keep at the longer gaps,
-# where a follower and a coincidence look alike, and only the excess over chance counts.
+# by chance that the model is nearly sure of those outages. At longer gaps a follower and a
+# coincidence look alike, and only the excess over chance counts.
 #
-# ## The full model
+# ## The size of an event
 #
-# The function `fit_together` fits all the ways at once, with the months and the bad days. Its
-# method `followers` gives draws of the share of all outages that follow in each way.
+# Is the share of followers all that we need? Suppose that four outages are followers. They might
+# come from four trips of two lines each, which put four pairs of lines out together. Or they might
+# come from one fault on a busbar that trips five lines. Five lines make ten pairs. In general $k$
+# lines make $k(k-1)/2$ pairs, so the pairs grow as the square of an event's size.
+#
+# Let us count them. We list each outage once for each end of its line. At each substation, a new
+# trip begins whenever more than two minutes have passed since the last outage there.
+
+# %%
+ends = log.join(records.lines["buses"], on="line").explode("buses")
+ends = ends.dropna(subset="buses").sort_values(["buses", "start"])
+soon = ends.groupby("buses")["start"].diff() <= pd.Timedelta(minutes=2)
+
+trips = ends.groupby((~soon).cumsum().to_numpy()).agg(
+    start=("start", "first"), lines=("line", "nunique")
+)
+trips["pairs"] = trips["lines"] * (trips["lines"] - 1) // 2
+joint = trips[trips["lines"] > 1]
+joint.groupby("lines")["pairs"].agg(trips="size", pairs="sum")
+
+# %% tags=["remove-input"]
+large = joint[joint["lines"] > 2]
+said = "Two parallel lines meet at both ends, so this table counts them twice."
+if len(large):
+    said += f""" Trips of three lines or more are {len(large) / len(joint):.0%} of the joint
+        trips, and they make {large["pairs"].sum() / joint["pairs"].sum():.0%} of the pairs."""
+page.say(said)
+
+# %% [markdown]
+# So a model can have just the right share of followers, and still expect far too few pairs if its
+# events are too small. We would also have to get right how long the lines stay out, since two that
+# come back together leave a substation dark for the whole time. That is a lot to put in a formula.
+#
+# ## Let the log be the model
+#
+# There is a way round it. The log already holds events of the right sizes, with the right gaps and
+# durations. So we can make a future by drawing days from the log at random, and putting each one
+# back after we have drawn it.
+#
+# That would treat the log as the whole truth, though another stretch of years would have had other
+# days. To allow for that, we first give each day a random weight. The weights add up to 1, and come
+# from a flat Dirichlet distribution, under which every way of sharing them out is equally likely.
+# This is the **Bayesian bootstrap**. Each set of weights is one draw from a {term}`posterior` for
+# how common each kind of day is. Here is what it says of the pairs that trip together in a year.
+
+# %%
+pairs = trips.groupby(trips["start"].dt.normalize())["pairs"].sum()
+pairs = pairs.reindex(days, fill_value=0).to_numpy()
+
+weights = rng.dirichlet(np.ones(len(days)), size=1000)
+per_year = 365.25 * weights @ pairs
+least, most = np.quantile(per_year, [0.05, 0.95])
+print(f"Pairs a year: {per_year.mean():.0f} (90%: {least:.0f} to {most:.0f})")
+print(f"In the log: {365.25 * pairs.mean():.0f}")
+
+# %% [markdown]
+# The mean is the log's own, and we have gained an interval without choosing any distribution for
+# the sizes. The more the total rests on a few large events, the wider that interval is. The price
+# is that the bootstrap can never make an event larger than the largest in the log.
+#
+# ## Will it strike the same lines again?
+#
+# If every event came back to its own lines, a pair that has never been out together would have a
+# forecast of zero. That is the mistake that we made with [one line](one_line.ipynb) that had never
+# tripped, and the cure is again to learn from others like it. We build each future in three steps.
+#
+# 1. We draw days from the log. An **event** is a set of outages on lines that meet, which began
+#    within a day of one another and were out at once. We leave out as many of those overlaps as
+#    chance would explain.
+# 2. With some probability, an event **stays** on its own lines. Otherwise we move it to a like
+#    place. That is a set of lines that meet in the same way, and whose loss would cut off about as
+#    many substations. An event that has no like place stays.
+# 3. We add lone outages until each line has its fitted rate. So bunching changes no line's total.
+#
+# A short log may have no joint trip at all, so as a prior we add one imaginary trip of two lines.
+#
+# The function `fit_together` finds the events. It also learns the probability of staying, by hiding
+# three months at a time and asking how well the other months' pairs foretell theirs. Its method
+# `followers` gives bootstrap draws of the share of all outages that follow another in each way.
 
 # %%
 from outage_rates import risk
 
 together = risk.fit_together(records, seed=seed, draws=draws)
-print(together.convergence)
+stay = together.posterior["stay"].to_numpy()
+print(f"Probability of staying: {stay.mean():.2f}, with SD {stay.std():.2f}")
 
 shares = 100 * together.followers()
 
 # %% tags=["hide-input"]
 spread = shares.quantile([0.05, 0.5, 0.95]).T
 spread.columns = ["lower", "median", "upper"]
-_, ax = plt.subplots(figsize=(7.2, 3.6))
+_, ax = plt.subplots(figsize=(7.2, 2.6))
 plots.named_intervals(ax, spread, "median", "#009E73")
 ax.set(xlim=(0, None), xlabel="Share of all outages (%)")
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# The share of outages that follow in each way, with 90% intervals. Following any line within a day
-# is left out, since bad days describe that.
+# The share of outages that follow in each way, with 90% intervals. The one that they follow is on a
+# parallel line, or on another line at the same substation.
 
 # %% tags=["remove-input"]
-stormy = 365 * together.posterior["days"].values[..., 2:].sum(axis=-1).mean()
-tie = together.posterior["rho"].values[..., 0].mean()
 page.say(f"""
-    In all, {shares.sum(axis=1).mean():.0f}% of these outages are followers.
-    The commonest way is "{shares.mean().idxmax()}". There are also about
-    {stormy:.1f} stormy or extreme days a year. In a joint trip, the
-    ranks of the two durations have a correlation of about {tie:.1f}. These
-    figures are all in `together.posterior`.""")
+    In all, {shares.sum(axis=1).mean():.0f}% of these outages follow one on a line that they meet.
+    The commonest way is "{shares.mean().idxmax()}".""")
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    assert 0.18 < stay.mean() < 0.32
+    return """
+        In the demo, about one event in four stays. So a pair's own record counts, but most of its
+        forecast comes from the pairs that are like it. A grid in which a few pairs share their
+        towers, and keep tripping together, would give a larger probability."""
+
 
 # %% [markdown]
-# That correlation matters too. Two lines that trip together and come back together leave a
-# substation dark for the whole time.
-#
-# For comparison, here is what the model finds in BPA's real records of 2016-2021. Real records are
-# the test that counts, since the demo's bunching was built with this very model.
+# For comparison, here are the shares in BPA's real records of 2016-2021.
 
 # %% tags=["remove-input"]
 page.bpa("together")
@@ -275,9 +337,9 @@ page.bpa("together")
 # The same shares on BPA's real records, fitted separately to two periods.
 
 # %% [markdown]
-# About three outages in ten follow another. Over half of those follow at once, on a parallel line
-# or on another at the same substation. The two periods tell much the same story, which is some
-# comfort for using one to forecast the next.
+# A little over one outage in five follows another on a line that it meets, and most of those follow
+# at once. The two periods differ mainly in the last row, where the later one has more outages that
+# began hours after a neighbour's.
 #
 # ## Would it find bunching where there is none?
 #
@@ -298,30 +360,27 @@ nothing = risk.fit_together(
 )
 print(f"Followers found: {nothing.followers().sum(axis=1).mean():.1%}")
 
-# %% tags=["remove-input"]
-page.check(nothing)
-
 
 # %% tags=["remove-cell"]
 @page.demo
 def _():
     assert nothing.followers().sum(axis=1).mean() < 0.02
     assert low < by_gap(gaps)[0] / 100 < high
+    assert least < 365.25 * pairs.mean() < most
     assert round(both_out(0.01) / both_out(0)) == 12
 
 
 # %% [markdown]
-# A share cannot be negative, so its {term}`posterior` mean is never quite zero. What is left is the
-# little that a record of this length cannot rule out. The model's code has also been through
-# [simulation-based calibration](../book/bpa-results.md#is-the-code-right). It passed seven checks
-# of eight, and the other shows that it slightly overstates how often a parallel line follows.
+# Some of these outages do overlap, but about as many as chance would give, so hardly any are taken
+# for followers.
 #
 # ## What we learnt
 #
 # - Independent outages almost never overlap, so even a small common share decides how often
 #   redundancy fails.
 # - A log shows this plainly, in the gaps between outages.
-# - We can model when outages come without changing how many each line has.
+# - Pairs grow as the square of an event's size, so a few large events make many of them.
+# - The Bayesian bootstrap lets the log's own days stand in for a model, and still gives intervals.
 # - Try a model on data from which the effect has been removed. It should find next to nothing.
 #
 # We now know how often lines trip, for how long, and with which others. [Next](systems.ipynb) we
