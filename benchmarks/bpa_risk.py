@@ -8,19 +8,21 @@ from bpa_store import EXTRACT, require, save, write
 from scipy import optimize, stats
 
 import outage_rates
-from outage_rates import plots, synthetic, validation
+from outage_rates import plots
 from outage_rates.decisions.connectivity import Network
 from outage_rates.inference.posterior import yearly_noise
-from outage_rates.models import related_lines
 from outage_rates.records import group_causes
 from outage_rates.review.summary import review
-from outage_rates.risk import assess, fit_repairs
+from outage_rates.risk import assess, fit_repairs, states
 from outage_rates.risk.history import history, replayed
 from outage_rates.risk.repairs import durations
+from outage_rates.risk.resampling import Resampler
 from outage_rates.risk.simulation import YEARS, Grid
 from outage_rates.support.spelling import name_key
 
 PERIODS = {"2016-2018": range(2016, 2019), "2019-2021": range(2019, 2022)}
+SPLITS = {"2016-2020": range(2016, 2021), **PERIODS}
+SPLITS |= {"Odd years": range(2017, 2022, 2), "Even years": range(2016, 2022, 2)}
 FIGURES = {
     "firm_cut_offs": "Cut-offs of firm substations",
     "parallel_overlaps": "Overlaps of parallel lines",
@@ -31,10 +33,14 @@ GREEN, CREDIT = plots.COLOURS["Extended"], f"Records: BPA, {EXTRACT}"
 
 
 @cache
+def study_of(counts, years):
+    study = assess(counts.select_years(years), states=200)
+    require(study.converged)
+    return study
+
+
 def studies(counts):
-    found = {name: assess(counts.select_years(years)) for name, years in PERIODS.items()}
-    require([each.converged for each in found.values()])
-    return found
+    return {name: study_of(counts, years) for name, years in PERIODS.items()}
 
 
 def turns(records):
@@ -104,7 +110,7 @@ def repairs(records):
 
 def together(records):
     title = "Real records: outages that follow another"
-    figure, axes = plots.panels(title, 2, height=3.8, sharex=True, sharey=True)
+    figure, axes = plots.panels(title, 2, height=2.8, sharex=True, sharey=True)
     for ax, (name, study) in zip(axes, studies(records.recent).items(), strict=True):
         shares = 100 * study.together.followers()
         spread = shares.quantile([0.05, 0.5, 0.95]).T.set_axis(["lower", "mid", "upper"], axis=1)
@@ -135,10 +141,9 @@ def reliability(records):
                 ax.vlines(years + 0.42, *ends, "grey", lw=4, label="Independent")
                 ax.plot(real, "k^", label="The log")
                 ax.set_title(label.replace(" of ", " of\n").replace(" at ", " at\n"), size=10)
-                ax.set(xticks=[2016, 2018, 2020], xlabel="Year", ylim=(0, None), xlim=(2015, 2022))
-    for ax, key in zip(axes, FIGURES, strict=False):
-        top = max(each.yearly_recorded[key].max() for each in studies(records.recent).values())
-        ax.set_ylim(0, 1.08 * top)
+                ax.set(xticks=[2016, 2018, 2020], xlabel="Year", xlim=(2015, 2022))
+    for ax in axes:
+        ax.set_ylim(0, 1.05 * ax.dataLim.ymax)
     axes[0].set_ylabel("Times in the year")
     handles, labels = ax.get_legend_handles_labels()
     figure.legend(handles[:3], labels[:3], fontsize=9, loc="outside center right")
@@ -147,16 +152,66 @@ def reliability(records):
     write("risk", table.loc[list(FIGURES.values())], "Per year, from the other period", ",.1f")
 
 
-def calibration(_, repeats=200):
-    ranks = validation.calibrate_together(synthetic.fictional_grid(60, districts=3), repeats)
-    names = {name: f"Odds: {name}" for name in related_lines.NAMES} | {
-        "rho, within 2 minutes": "Correlation of durations, within 2 minutes",
-        "January": "January's factor",
-        "stormy days": "Share of stormy days",
+def _totals(yearly, visited, members):
+    """Figures per year, from a table of years and the two tables of states."""
+    several = visited[visited["state"].map(members["state"].value_counts()) >= 2]
+    several = several[["times", "hours"]].sum() / visited["draw"].nunique()
+    found = {
+        FIGURES[key]: yearly[key] for key in ("overlaps", "parallel_overlaps", "firm_cut_offs")
     }
-    table = pd.DataFrame({"Mean rank": ranks.mean(), "p-value": validation.uniformity(ranks)})
-    caption = f"Calibration on simulated outages, {repeats} repeats"
-    write("calibration", table.rename(names), caption, {"Mean rank": ".1f", "p-value": ".3f"})
+    return found | {f"States of several lines: {name}": each for name, each in several.items()}
+
+
+def _recorded(counts):
+    """The log's own `_totals`, and each pair's overlaps."""
+    past, grid, years = history(counts), Grid(counts.lines, ()), len(counts.years)
+    tally, (outage, start, minutes) = grid.replay(counts), replayed(counts, past)
+    end, span = start + np.nan_to_num(minutes).clip(1e-4), 1440.0 * len(past.calendar)
+    visited = [states.visits(past.line[outage], start, end, span)]
+    yearly = pd.DataFrame(tally.yearly).sum() / years
+    pairs = pd.MultiIndex.from_arrays([counts.lines.index[grid.pairs[side]] for side in "ab"])
+    totals = _totals(yearly, *states.tables(visited, counts.lines.index, years))
+    return totals, pd.Series(tally.together, pairs)
+
+
+def splits(records):
+    """The totals, and the single pairs, on the years that were fitted and on all the others."""
+    totals, scores = {}, {}
+    for name, years in SPLITS.items():
+        study = study_of(records.recent, years)
+        others = records.recent.select_years(sorted(set(records.recent.years) - set(years)))
+        (own, _), (held, came) = _recorded(study.rates.counts), _recorded(others)
+        for figure, ours in _totals(study.yearly.mean(), study.states, study.state_lines).items():
+            totals[figure, name] = {
+                "Our model": ours,
+                "Their log": own[figure],
+                "Model over it": f"{ours / own[figure]:.2f}",
+                "The other years": held[figure],
+                "Model over those": f"{ours / held[figure]:.2f}",
+            }
+        pairs = study.pairs.set_index(["line_a", "line_b"]).loc[came.index]
+        rivals = {
+            "ours": pairs["together"],
+            "pooled": pairs.groupby("parallel")["together_recorded"].transform("mean"),
+            "own record": pairs["together_recorded"],
+        }
+        scores[name] = {
+            f"Log score: {rival}": stats.poisson.logpmf(came, len(others.years) * rate).sum()
+            for rival, rate in list(rivals.items())[:2]
+        }
+        for rival, rate in rivals.items():  # Pairs that tie share the places that are left.
+            above, ties = (
+                rate.rank(method="min", ascending=False) - 1,
+                rate.map(rate.value_counts()),
+            )
+            scores[name][f"Top 50: {rival}"] = came @ ((50 - above) / ties).clip(0, 1)
+    table = pd.DataFrame(
+        totals.values(), pd.MultiIndex.from_tuples(totals, names=["", "Fitted on"])
+    )
+    write("splits", table.loc[list(own)], "Per year, in the years fitted and the others", ",.1f")
+    table = pd.DataFrame(scores).T.rename_axis("Fitted on")
+    table.loc["All"] = table.sum()
+    write("pair-scores", table, "Single pairs, judged on the other years", ",.0f")
 
 
 def _cut_offs(counts):
@@ -182,11 +237,11 @@ def _simulated_periods(study, futures=200):
     """For each three simulated years, the firm substations cut off on each day, most first."""
     lines, rng = study.rates.counts.lines, np.random.default_rng(0)
     grid, rates = Grid(lines, ()), study.rates.rates.to_numpy()
+    events = Resampler(study.together, grid.network, rates.mean(axis=0, dtype=float), rng)
     grid.network, year_sd = _Watched(lines), yearly_noise(study.rates)["year_sd"]
     for row in rng.integers(len(rates), size=futures):
         lasting = durations(study.repairs, int(rng.integers(len(study.repairs))), rng)
-        pattern = study.together.pattern(int(rng.integers(len(study.together))))
-        grid.future(rates[row], lasting, pattern, year_sd[row], rng)
+        grid.future(rates[row], lasting, events, year_sd[row], rng)
         bus, since, _ = grid.network.found
         days = pd.DataFrame({"bus": bus, "day": since // 1440})[grid.firm[bus]].drop_duplicates()
         for period in range(YEARS // 3):
@@ -272,4 +327,4 @@ def normal_ranges(records):
 
 
 PARTS = [repairs, small_logs, together, reliability, large_events, customers, normal_ranges]
-PARTS += [calibration]
+PARTS += [splits]

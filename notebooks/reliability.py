@@ -533,10 +533,11 @@ def _():
 #
 # A log alone gives only the substations at the ends of each line. With those, `risk.assess` can
 # still ask how often a substation is **cut off**, with no path left to a supply. It fits our models
-# of [rates](extended.ipynb), [repair times](repairs.ipynb) and [joint outages](together.ipynb), and
-# simulates futures much as we did. It also **replays** the log on the same network, to count what
-# was really cut off. We call a substation {term}`firm <Firm substation>` if no single outage can
-# cut it off, and we use the last three years of records.
+# of [rates](extended.ipynb) and [repair times](repairs.ipynb), and simulates futures much as we
+# did. For common modes and storms it draws on [the log's own events](together.ipynb). It also
+# **replays** the log on the same network, to count what was really cut off. We call a substation
+# {term}`firm <Firm substation>` if no single outage can cut it off, and we use the last three years
+# of records.
 
 # %% tags=["hide-input"]
 known, starts = page.counts, []
@@ -565,7 +566,7 @@ cut_offs.columns = ["our model", "independent", "the log"]
 cut_offs.round(1)
 
 # %% tags=["remove-input"]
-page.check(study.rates, study.repairs, study.together)
+page.check(study.rates, study.repairs)
 ours, alone, real = cut_offs.reindex(["firm"], fill_value=0).iloc[0]
 said = "The figures are cut-offs a year, added up over the substations."
 if "firm" in cut_offs.index:
@@ -583,7 +584,7 @@ page.say(said)
 def _():
     firm, (ours, alone, real) = cut_offs.loc[["firm", "not firm"]].values
     assert max(ours, alone) < real and real < 1.35 * min(ours, alone, real)
-    assert firm[1] < firm[2] / 10 and 1.1 < firm[0] / firm[2] < 2.6
+    assert firm[1] < firm[2] / 10 and 2 / 3 < firm[0] / firm[2] < 3 / 2
     return f"""
         For the firm substations, independence is out by more than a factor of
         ten. In the second row one outage is enough, so it hardly matters whether outages are
@@ -593,8 +594,8 @@ def _():
 
 
 # %% [markdown]
-# That check is a kind one, since the model has seen these years. On BPA's records we fitted three
-# years and forecast the other three.
+# That check is a kind one, since the futures are made of these very years' events. On BPA's
+# records we fitted three years and forecast the other three.
 
 # %% tags=["remove-input"]
 page.bpa("reliability")
@@ -605,10 +606,10 @@ page.bpa("reliability")
 # language model transcribed.
 
 # %% [markdown]
-# Independence misses every year. Our model is far closer, but its 90% intervals hold only 11 of the
-# 18 triangles, and every miss is a year that was worse than it expected. Six of the seven are in
-# the later period. Even when it is fitted to that period, the model expects well under half of its
-# cut-offs, so it lacks something about which lines go out together.
+# Independence misses every year. Our model is far closer, and its 90% intervals hold 13 of the 18
+# triangles. All the misses are in the later period, which was worse than the earlier one foretold.
+# A future that is made of the log's own events can hold nothing larger than the log has seen. So
+# treat a forecast from a few calm years as hopeful.
 #
 # ```{warning}
 # This last study has no power flow, and its network is deduced from the lines' names. It knows

@@ -112,41 +112,54 @@ def test_the_repair_times():
     assert small.iloc[:, 0].between(10, 12.5).all() and small.iloc[:, 1].min() > 95
 
 
+def test_the_totals_of_joint_outages():
+    splits = first(table("splits", 2))
+    own, other = (splits[name].unstack() for name in ("Model over it", "Model over those"))
+    overlaps, cut_offs = own.index.str.startswith("Overlaps"), "Cut-offs of firm substations"
+    assert (own[overlaps | own.index.str.endswith("times")] - 1).abs().max(axis=None) < 0.2
+    assert 0.68 < own.loc[cut_offs].min() < 0.8 and own.loc[cut_offs].max() < 1
+    assert 1.3 < own.loc["States of several lines: hours"].max() < 1.45
+    factor = other.where(other > 1, 1 / other)
+    assert 1.5 < factor[overlaps].max(axis=None) < 1.75
+    assert factor.loc[~overlaps, ["2016-2018", "2019-2021"]].min(axis=None) > 1.65
+    logs = splits.loc[cut_offs, "Their log"]
+    assert logs["2019-2021"] / logs["2016-2018"] == pytest.approx(2.6, abs=0.1)
+    scores = first(table("pair-scores")).loc["All"]
+    assert round(scores["Top 50: ours"] / scores["Top 50: pooled"]) == 2
+    assert scores["Top 50: ours"] > scores["Top 50: own record"]
+    assert 0.98 < scores["Log score: ours"] / scores["Log score: pooled"] < 1
+
+
 def test_the_joint_outages():
     risk = first(table("risk", 2))
     ratio, inside = (risk[name].unstack() for name in ("Log over model", "Years inside 90%"))
-    together = ratio.drop("Hours out")
-    assert together["2016-2018"].between(0.74, 1.36).all()
-    assert together["2019-2021"].between(1.9, 3.5).all()
     assert ratio.loc["Hours out"].min() < 0.5 and ratio.loc["Hours out"].max() > 2
     says(PAGE, f"{inside.sum().sum():.0f} of 24 years")
     earlier, later = inside.drop("Hours out").sum()
-    says("notebooks/reliability.py", f"only {earlier + later:.0f} of the 18")
-    assert (9 - earlier, 9 - later) == (1, 6)
+    says("notebooks/reliability.py", f"hold {earlier + later:.0f} of the 18")
+    assert earlier == 9
     parallel = risk.loc["Overlaps of parallel lines"]
     assert (parallel["The log"] / parallel["If independent"]).between(40, 130).all()
     says(
         "README.md",
         f"the log had {parallel['Log over model'].min():.1f} and "
         f"{parallel['Log over model'].max():.1f} times what it expected",
-        f"missed by a factor of {ratio.loc['Cut-offs of firm substations'].max():.0f}",
+        f"missed by a factor of {ratio.loc['Cut-offs of firm substations'].max():.1f}",
     )
-    firm = risk.loc["Cut-offs of firm substations"]
-    own, came = firm.loc["2016-2018", "Our model"], firm.loc["2019-2021", "The log"]
-    says(PAGE, f"about {own:.0f} firm cut-offs a year, where the log has {came:.0f}.")
     days = first(table("large-events", 2))
     assert days.loc["2019-2021", "The log"].sum() / 3 == pytest.approx(risk.iloc[0, 0], abs=0.5)
-    assert days.loc["2016-2018", "Its chance of as many"].between(10, 90).all()
-    assert (days.iloc[2:, 0] / days.iloc[2:, 1]).round().tolist() == [4, 3]
+    assert days.loc["2016-2018", "Its chance of as many"].between(5, 95).all()
+    assert days.loc["2019-2021", "Its chance of as many"].max() < 1
+    worst = days.loc[("2019-2021", "The two worst days"), "The log"]
+    says(PAGE, f"cut off {worst:.0f} firm substations")
+    assert worst == pytest.approx(days.loc["2016-2018", "The log"].sum(), rel=0.1)
     replayed, matched, unnamed, real, found, lacking = first(table("customers"))["In 1999"]
     assert round(replayed / matched) == 10 and round(real / found) == 20
     assert unnamed > (replayed - matched) / 2 and lacking > real / 2
 
 
 def test_the_calibrations():
-    joint, weather = (first(table(name)) for name in ("calibration", "weather-calibration"))
-    assert len(joint) == 8 and (joint["p-value"] < 0.05 / 8).tolist() == [True] + 7 * [False]
-    assert 0.15 < (49.5 - joint["Mean rank"].iloc[0]) / 28.2 < 0.35  # Ranks for each posterior SD
+    weather = first(table("weather-calibration"))
     assert len(weather) == 5 and weather.iloc[:, 1].min() > 0.05 / 5
 
 
