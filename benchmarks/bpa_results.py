@@ -11,6 +11,7 @@ import bpa_figures
 import bpa_risk
 import bpa_tables
 import pge
+import quiet_lines
 import storms
 import treatments
 from bpa_store import Records
@@ -20,14 +21,16 @@ from outage_rates import plots
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for module in (bpa_figures, bpa_tables, bpa_risk, treatments, storms, pge)
+    for module in (bpa_figures, bpa_tables, bpa_risk, treatments, storms, pge, quiet_lines)
     for part in module.PARTS
 }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="with BPA's three files, and PG&E's in other/pge")
+    parser.add_argument(
+        "folder", type=Path, help="with BPA's three files, and the others in other/"
+    )
     parser.add_argument(
         "--only",
         nargs="+",

@@ -7,6 +7,7 @@ from bpa_store import require, write
 from scipy import special
 
 import outage_rates
+from outage_rates.listing import Listing
 
 STEADY = ["length", "voltage", "years"]
 
@@ -56,7 +57,8 @@ def pge(records):
         "All feeders": saved(*whole, came),
         "Busy ones, fitted with all": saved(*whole, came[busy]),
         "Busy ones, fitted alone": saved(
-            *forecasts(past.select_lines(busy), records.cache), came[busy]
+            *forecasts(replace(past.select_lines(busy), listing=Listing()), records.cache),
+            came[busy],
         ),
     }
     write("pge", pd.DataFrame(columns), "Deviance of 2023 saved against the pooled model, % (SE)")

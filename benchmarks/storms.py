@@ -101,7 +101,7 @@ def _split(records, counts, fitted_years, judged_years, rng):
         "Expected, on the worst days": ours[0][worst(ours)].sum(),
         "Recorded, on the worst days": y[worst(ours)].sum(),
     }
-    return scores, coverage
+    return scores, coverage, response.ranked(table.assign(recorded=y))
 
 
 def weather_scores(records):
@@ -124,6 +124,18 @@ def weather_scores(records):
     write("weather", scores, f"Daily forecasts of BPA's {EXTRACT}, against the season alone", ".0%")
     formats = dict.fromkeys(coverage, ".0f") | dict.fromkeys(coverage.columns[:3], ".1%")
     write("weather-coverage", coverage, "Our daily intervals on the same days", formats)
+    totals = pd.concat({key: _totals(each[2]) for key, each in found.items()})
+    caption = "Days that the curves had not seen, ranked by their weather"
+    write("unseen-weather", totals.rename_axis(["Lines", "Judged on", ""]), caption, ",.0f")
+
+
+def _totals(worst):
+    table = {
+        "Outages expected": worst["expected"],
+        "95% interval": worst["lower"].astype(str) + " to " + worst["upper"].astype(str),
+        "Outages recorded": worst["recorded"],
+    }
+    return pd.DataFrame(table).rename_axis(None)
 
 
 def weather_figure(records):
@@ -142,19 +154,8 @@ def weather_figure(records):
     plots.log_scale(right.xaxis)
     save(figure, "weather", CREDIT)
 
-    past = study.days.dropna(subset="recorded").sort_values("expected", ascending=False)
-    groups = {"The 5 worst": past[:5], "The next 15": past[5:20], "The next 50": past[20:70]}
-    snow = pd.read_csv(_file(records), index_col="DATE", parse_dates=True)["SNOW"]
-    rows = {
-        name: {
-            "Days with snow": (snow.reindex(days.index) > 0).sum(),
-            "Outages expected": days["expected"].sum(),
-            "Outages recorded": days["recorded"].sum(),
-        }
-        for name, days in (groups | {"All the others": past[70:]}).items()
-    }
     caption = "The days that the curves were fitted to, ranked by their weather"
-    write("worst-weather", pd.DataFrame(rows).T.astype(float), caption, ",.0f")
+    write("worst-weather", _totals(study.worst), caption, ",.0f")
 
 
 def _from_the_prior(layout, rng):

@@ -661,8 +661,8 @@ page.bpa("model")
 # log, and a log names a line because it tripped. The lines that had no outage are not there with a
 # count of zero. They are not there at all.
 #
-# Does that matter, if we only want the rates of the lines that we do have? To find out, we make up a
-# grid whose true rates we know. It has 400 lines with a mean rate of 0.2, and we watch them for
+# Does that matter, if we only want the rates of the lines that we do have? To find out, we make up
+# a grid whose true rates we know. It has 400 lines with a mean rate of 0.2, and we watch them for
 # three years. Then we throw away every line that stayed quiet.
 
 # %% tags=["remove-cell"]
@@ -743,16 +743,16 @@ page.say(f"""
     {rows["truncated"]["right (%)"]:.0f}%.""")
 
 # %% [markdown]
-# How can the model know about lines that it has never seen? It reads the shape of the counts. If the
-# rates were really high, many lines would have had two or three outages. A log that is mostly made
-# of ones must come from low rates, with many more lines that just missed being in it.
+# How can the model know about lines that it has never seen? It reads the shape of the counts. If
+# the rates were really high, many lines would have had two or three outages. A log that is mostly
+# made of ones must come from low rates, with many more lines that just missed being in it.
 #
 # Those lines will trip one day, so a forecast for the whole grid has to include them. We cannot say
 # well how many there are, since any number of lines with tiny rates could be hiding. But we can say
 # what their rates add up to. A line with the rate $\lambda$ has exactly one outage with the chance
-# $\lambda t\, e^{-\lambda t}$. That is $t$ times its rate, times its chance $e^{-\lambda t}$ of being
-# missed. Add this up over all the lines, and the expected number of lines with one outage is $t$
-# times the total rate of the missing ones. This is known as the **Good-Turing** estimate.
+# $\lambda t\, e^{-\lambda t}$. That is $t$ times its rate, times its chance $e^{-\lambda t}$ of
+# being missed. Add this up over all the lines, and the expected number of lines with one outage is
+# $t$ times the total rate of the missing ones. This is known as the **Good-Turing** estimate.
 
 # %%
 print(f"Lines with one outage, over the years: {(N == 1).sum() / t:.0f}")
@@ -778,9 +778,9 @@ page.simulated = records.simulated
 # The package's three models do all this by themselves whenever the list of lines is not whole, and
 # `fit.unseen_rate` holds the draws of the missing lines' total. They also allow for a quiet line
 # that gets into the log anyway, through a momentary or a planned outage. On [real
-# records](../book/bpa-results.md#logs-that-lack-the-quiet-lines) this gives nearly the same rates as
-# a whole list would. An inventory is still worth having, for it narrows the intervals, and it gives
-# the quiet lines rates of their own.
+# records](../book/bpa-results.md#logs-that-lack-the-quiet-lines) this gives nearly the same rates
+# as a whole list would. An inventory is still worth having, for it narrows the intervals, and it
+# gives the quiet lines rates of their own.
 #
 # ## What we learnt
 #

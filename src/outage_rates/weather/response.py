@@ -15,6 +15,7 @@ ADVERSE = 0.05
 
 _DRAWS, _DAYS_AT_ONCE, _LINES_AT_ONCE = 2000, 400, 1000
 _ENDS = [0.025, 0.975]
+_RANKS = {"The 5 worst": slice(5), "The next 15": slice(5, 20), "The next 50": slice(20, 70)}
 
 
 class Response:
@@ -74,14 +75,34 @@ class Response:
             mean, self.draws["bunching"][:, None], self.draws["surprise"][:, None]
         )
 
+    def total(self, dates: pd.Index) -> np.ndarray:
+        """Draws of the outages on these days together."""
+        rows = self.days.dates.get_indexer(dates)
+        periods = self.layout.period[rows]
+        mean = np.hstack([self.means(rows[periods == each]) for each in np.unique(periods)])
+        return self._drawn(mean).sum(axis=1)
+
+    def _drawn(self, mean: np.ndarray) -> np.ndarray:
+        shape = self.shapes(mean)
+        return self.rng.poisson(self.rng.gamma(shape, mean / shape)).clip(max=self.most)
+
+    def ranked(self, days: pd.DataFrame) -> pd.DataFrame:
+        """The table of `WeatherStudy.worst`, from some rows of `each_day`."""
+        days, rows = days.sort_values("expected", ascending=False, kind="stable"), {}
+        for name, part in _RANKS.items():
+            ends = np.quantile(self.total(days[part].index), _ENDS, method="inverted_cdf")
+            sums = days[part][["expected", "recorded"]].sum()
+            rows[name] = sums["expected"], *ends.astype(int), int(sums["recorded"])
+        columns = ["expected", "lower", "upper", "recorded"]
+        return pd.DataFrame(rows.values(), pd.Index(rows, name="days"), columns)
+
     def each_day(self) -> pd.DataFrame:
         """The table of `WeatherStudy.days`."""
         days, found = self.days, np.zeros((3, len(self.days.dates)))
         for period in np.unique(self.layout.period):
             every = np.flatnonzero(self.layout.period == period)
             for rows in np.array_split(every, -(-len(every) // _DAYS_AT_ONCE)):
-                shape = self.shapes(mean := self.means(rows))
-                drawn = self.rng.poisson(self.rng.gamma(shape, mean / shape)).clip(max=self.most)
+                drawn = self._drawn(mean := self.means(rows))
                 found[:, rows] = (
                     mean.mean(axis=0),
                     *np.quantile(drawn, _ENDS, 0, method="inverted_cdf"),

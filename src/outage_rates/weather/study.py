@@ -36,6 +36,8 @@ class WeatherStudy:
         districts: The ``factor`` by which adverse weather multiplies each district's normal rate.
         weather: The readings, beside the log.
         convergence: The checks on the draws.
+        worst: For the log's 5 worst days of weather, the next 15 and the next 50: the total
+            ``expected``, its ``lower`` and ``upper`` count, and the total ``recorded``.
     """
 
     days: pd.DataFrame
@@ -44,6 +46,7 @@ class WeatherStudy:
     districts: pd.DataFrame
     weather: Days
     convergence: Convergence
+    worst: pd.DataFrame
 
     def recorded(self, measure: str) -> pd.DataFrame:
         """The log's days in bands of a measure: their mean ``value``, ``days`` and ``outages``."""
@@ -88,7 +91,9 @@ def fit_weather(
     days = weather if isinstance(weather, Days) else daily_weather(fit.counts, weather)
     response, checks = responded(fit, days, seed, draws, progress)
     lines, districts = response.two_states()
-    return WeatherStudy(response.each_day(), lines, response.curves(), districts, days, checks)
+    table = response.each_day()
+    worst = response.ranked(table[days.fitted])
+    return WeatherStudy(table, lines, response.curves(), districts, days, checks, worst)
 
 
 def responded(
