@@ -10,6 +10,7 @@ import pytest
 from helpers import ROOT
 
 from outage_rates.cli import main
+from outage_rates.diagnostics import Convergence
 
 LOG = ROOT / "book" / "templates" / "outages.csv"
 COMMAND = [sys.executable, "-m", "outage_rates"]
@@ -84,3 +85,14 @@ def test_a_build_that_is_told_to_end_leaves_nothing(tmp_path):
     assert process.returncode == 143
     assert not list(tmp_path.glob("outage-rates-*/.outage-rates-*"))
     assert not (tmp_path / "site").exists()
+
+
+@pytest.mark.parametrize("command", ["fit", "report", "risk"])
+def test_a_fit_that_never_converges_is_a_failure(command, tmp_path, monkeypatch, capsys):
+    stuck = Convergence(1.0, 999, 999, 3)
+    monkeypatch.setattr("outage_rates.inference.retries.convergence", lambda *_: stuck)
+    monkeypatch.setattr("outage_rates.inference.retries._STARTS", 1)
+    assert main([command, str(LOG), "--out", str(tmp_path)]) == 3
+    assert "NOT converged" in capsys.readouterr().err.splitlines()[-1]
+    assert list(tmp_path.glob("*.csv"))
+    assert main([command, str(LOG), "--out", str(tmp_path), "--draws", "50"]) == 0

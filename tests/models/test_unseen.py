@@ -130,6 +130,7 @@ def test_replicates_are_of_listed_lines(chance):
     assert_within(found, share, np.sqrt(share * (1 - share) / 20_000))
 
 
+@pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
 @pytest.mark.parametrize("model", MODELS)
 def test_a_saved_fit_keeps_its_unseen_lines_and_can_be_checked(model, tmp_path):
     _, counts = logged(np.random.default_rng(3), size=60, mean=0.4, momentary=0.7)
@@ -146,6 +147,7 @@ def test_a_saved_fit_keeps_its_unseen_lines_and_can_be_checked(model, tmp_path):
     assert_within(predicted.mean(), chance.mean(), 0.5 / np.sqrt(chance.size))
 
 
+@pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
 def test_a_model_that_takes_the_list_as_whole_is_warned_of():
     import pymc as pm
 

@@ -87,11 +87,12 @@ def test_a_quiet_season_is_observed(last):
     assert counts.period == f"2019-{last}" and not noted(counts, "--period")
 
 
-def test_a_missing_year_is_a_gap_and_missing_months_are_a_doubt():
+def test_a_missing_year_is_a_gap_and_so_are_missing_months():
     days = every(3, "2016-01-01", "2020-12-31")
     assert load(log(days[days.year != 2018])).period == "2016-2017, 2019-2020"
     counts = load(log(days[(days.year != 2018) | (days.month < 7)]))
-    assert counts.period == "2016-2020" and noted(counts, "Warning", "no record from 2018-0")
+    assert counts.exposure.max().tolist() == pytest.approx([1, 1, 0.5, 1, 1], abs=0.02)
+    assert noted(counts, "2016-01-01 to 2018-06") and not noted(counts, "Warning")
 
 
 def test_no_day_after_today_is_observed():

@@ -71,13 +71,26 @@ def test_the_storms_are_found_where_they_were_planted(planted):
 def test_a_line_that_leaves_the_list_after_work_is_said_to_be_treated(planted):
     moved = table(planted[0], "since").query("list == 'needs attention'")
     said = moved["why"].str.startswith("It has been treated")
-    assert said.tolist() == (moved.index < "L060").tolist() and said.sum() > 5
+    changed = table(planted[0], "treated").query("changed").index
+    assert said.tolist() == moved.index.isin(changed).tolist() and said.sum() > 5
+
+
+def test_work_that_did_nothing_leaves_its_lines_rates_and_fit_agrees(planted):
+    folder, rates = planted[0].parent, table(planted[0], "rates")["rate"]
+    treated, blind = table(planted[0], "treated"), table(folder / "blind", "rates")["rate"]
+    painted = treated.query("treatment == 'paint' and not changed").index
+    assert len(painted) >= 15 and treated["changed"][:40].sum() > 20
+    assert rates[painted].sum() == pytest.approx(blind[painted].sum(), rel=0.06)
+    assert treated["rate"].tolist() == pytest.approx(rates[treated.index].tolist(), rel=1e-3)
+    given = [folder / "log.csv", "--lines", folder / "lines.csv", "--out", folder / "fit"]
+    assert main(["fit", *map(str, given), "--model", "extended", "--draws", "300"]) == 0
+    assert table(folder / "fit", "rates")["rate"].equals(rates)
 
 
 def test_the_page_says_so(planted, visit):
     text = read(visit, planted[0])
     assert f'The work "{WORK}" cut the rate by about' in text
-    assert "For a treated line, that is its rate since the work." in text
+    assert "A treated line whose records show a change has its rate since" in text
     assert "That test takes no account of the treatments." in text
     assert "clearly more outages with gust <i>." in text and "no clear effect of rain" in text
     assert "the worst is 2021-01-03" in text and "worse than any in the log" in text

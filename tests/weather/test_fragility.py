@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_within, fit_of
+from helpers import assert_mean, assert_share, assert_within, fit_of
 from scipy import stats
 
 from outage_rates import load, synthetic
+from outage_rates.decisions import Treatments
 from outage_rates.models import fragility
 from outage_rates.weather import daily_weather
 from outage_rates.weather.layout import Layout
@@ -90,6 +91,32 @@ def test_each_lines_year_adds_up_to_its_rate(case):
     assert share.tolist() == pytest.approx([0.05] * 4, abs=0.004)
     assert (lines["adverse_rate"] <= np.sort(daily)[:, -18:].mean(axis=1) * 365).all()
     assert (lines["adverse_rate"] > lines["normal_rate"]).all()
+
+
+def test_the_worst_days_total_has_the_mean_and_variance_of_its_days(case):
+    _, weather, found, response = case
+    counts = response.layout.fit.counts
+    kept = replace(counts, scope=replace(counts.scope, kept=("repeats",)))  # So no day is capped
+    layout = Layout(replace(response.layout.fit, counts=kept), response.days)
+    response = Response(layout, response.draws, np.random.default_rng(1))
+    mean = pd.Series(by_hand(weather, found).sum(axis=0), response.days.dates[:365]).nlargest(5)
+    drawn = np.concatenate([response.total(mean.index) for _ in range(40)])
+    assert_mean(drawn, mean.sum())
+    variance = (mean * (1 + found["bunching"]) + found["surprise"] * mean**2).sum()
+    assert_mean((drawn - mean.sum()) ** 2, variance)
+    worst = response.ranked(response.each_day()[:365]).iloc[0]
+    assert worst["expected"] == pytest.approx(mean.sum(), rel=1e-4)
+    assert_share(np.mean(drawn > worst["upper"]), 0.02, 500)
+
+
+def test_the_days_add_up_to_the_whole_record_with_the_unseen_lines(case):
+    fit, days = case[-1].layout.fit, case[-1].days
+    posterior = fit.posterior.assign(unseen_rate=(("chain", "draw"), np.full((1, 500), 7.0)))
+    present = pd.DataFrame({"0": np.full(500, 3.0)})
+    work = Treatments(None, pd.DataFrame({"changed": True}, ["0"]), present, None)
+    layout = Layout(work.applied_to(replace(fit, posterior=posterior)), days)
+    then, now = layout.fit.rates.mean() @ layout.presence * [365, 365.25]
+    assert (then, now) == pytest.approx((RATES.sum() + 7, RATES.sum() - 27 + 7))
 
 
 def test_past_the_record_the_curve_is_straight_flagged_and_bounded(case):

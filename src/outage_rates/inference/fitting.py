@@ -34,8 +34,8 @@ NEEDS_FUNCTION = (
 
 _NOT_CONDITIONED = (
     "These records lack lines that never tripped, and your model does not allow for that, so its "
-    "rates will be too high. Load a whole inventory, start from pymc_model, or call "
-    "outage_rates.models.unseen.condition in your model."
+    "rates will be too high. Load a whole inventory, start from pymc_model, or add a "
+    "pm.Potential that conditions on a line's being listed."
 )
 _TUNE = 400
 _TUNE_OWN = 500  # A user's model has no coordinates made to suit it.

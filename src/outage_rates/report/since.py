@@ -98,7 +98,7 @@ def moves(found: Findings, earlier: Earlier) -> pd.DataFrame:
     now = now.rename_axis("line").reset_index().set_axis(now.index.map(name_key))
     keys = now.index.union(earlier.lines.index).unique()
     now, then = now[~now.index.duplicated()].reindex(keys), earlier.lines.reindex(keys)
-    treated = () if found.treatments is None else found.treatments.lines.index
+    treated = found.since_work
     rows = []
     for name, (verdict, probability) in _LISTS.items():
         if verdict in now and verdict in then:

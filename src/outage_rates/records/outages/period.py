@@ -12,7 +12,6 @@ from outage_rates.errors import InputError
 from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
 from outage_rates.records.outages import silences
 from outage_rates.records.tables.faults import row_numbers
-from outage_rates.support.notes import warning
 
 EXAMPLE = "2019-04-01..2023-06-30"
 
@@ -101,14 +100,6 @@ def infer_period(events: pd.DataFrame, notes: list[str]) -> list[Span]:
         notes.append(
             f"Taken as observed, since chance can explain having no records: "
             f"{describe_years(quiet)}. If records are missing, give --period."
-        )
-    for first, last in filter(None, (silences.lull(starts, each) for each in stretches)):
-        notes.append(
-            warning(
-                f"the log has no record from {first:%Y-%m-%d} to {last:%Y-%m-%d}, which is more "
-                "than chance or the season explains. That time counts as observed. If records are "
-                "missing, leave it out with --period FIRST..LAST,FIRST..LAST."
-            )
         )
     return spans
 

@@ -30,23 +30,22 @@ def kept(starts: pd.Series, today: pd.Timestamp) -> list[Stretch]:
     runs = _runs(days)
     largest = max(rows[run].sum() for run in runs)
     runs = [run for run in runs if len(run) > few or rows[run].sum() * 5 > largest]
-    return [_edges(run, min(few, len(run) // 5), today) for run in runs]
+    outer = [_edges(run, min(few, len(run) // 5), today) for run in runs]
+    return [part for stretch in outer for part in _unbroken(days, stretch)]
 
 
-def lull(starts: pd.Series, stretch: Stretch) -> Stretch | None:
-    """The oddest silence of over four weeks, if neither chance nor the season explains it."""
-    days = pd.DatetimeIndex(starts.dt.normalize().unique()).sort_values()
+def _unbroken(days: pd.DatetimeIndex, stretch: Stretch) -> list[Stretch]:
+    """Its parts between the silences of over four weeks that chance and season cannot explain."""
     days = days[(days >= stretch[0]) & (days <= stretch[1])]
     long = np.flatnonzero((days[1:] - days[:-1]).days > 28)
     if not len(long):
-        return None
+        return [stretch]
     first, after = days[long] + _ONE_DAY, days[long + 1]
     seen = np.bincount(days.month - 1, minlength=12)
     time = np.diff(_days_by_month(pd.DatetimeIndex([stretch[0], stretch[1] + _ONE_DAY])), axis=0)
     gain = _fit(seen, time - _days_by_month(after) + _days_by_month(first)) - _fit(seen, time)
-    worst = int(gain.argmax())
-    odd = gain[worst] > np.log(_GAP * len(days))
-    return (first[worst], after[worst] - _ONE_DAY) if odd else None
+    odd = gain > np.log(_GAP * len(days))
+    return list(zip([stretch[0], *after[odd]], [*days[long][odd], stretch[1]], strict=True))
 
 
 def _runs(days: pd.DatetimeIndex) -> list[pd.DatetimeIndex]:
