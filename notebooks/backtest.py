@@ -425,8 +425,9 @@ def _():
 #   too good.
 #
 # Watch, too, for anything that lets the future leak into a forecast. BPA's extract lists only lines
-# that tripped at some time in its six years, so each of its folds knows a little of what is to
-# come. [Next](calibration.ipynb) we test something else that can go wrong unseen: our own code.
+# that tripped at some time in its six years, so the list itself tells a little of what is to come.
+# That is why each fold of such a log keeps only the lines that had appeared by then.
+# [Next](calibration.ipynb) we test something else that can go wrong unseen: our own code.
 #
 # ## Exercises
 

@@ -46,7 +46,7 @@ def test_the_fits():
     says(PAGE, f"see {fits.loc['Lines with none counted', '2016-2021']:.0f} lines with no")
     assert fits.loc["Lines with none counted", "1999"] > fits.loc["Lines", "1999"] / 2
     (one, six), (short, long) = fits.loc["Median κ"], fits.loc["Median SD ratio"]
-    assert 4.5 < one < 5 and 2.5 < six < 3 and short < long < 1
+    assert 4.5 < one < 5 and 2.8 < six < 3.4 and short < long < 1
     length, voltage = (errors(text.loc[f"{name} slope"]) for name in ("Length", "Voltage"))
     assert length.min() > 2 > voltage.abs().max()
     assert fits.loc["Worst R-hat"].max() <= 1.01 and fits.loc["Least ESS"].min() >= 400
@@ -71,7 +71,7 @@ def test_the_backtests():
     for saved in (one, every):
         assert abs(errors(saved)["Paper"]) < 1 and errors(saved)["NB regression"] < -2
         assert list(saved.index[errors(saved) > 2]) == ["Extended"]
-        assert errors(saved)["Per mile"] < -4
+        assert errors(saved)["Per mile"] < -3
     scores = first(table("backtest-1"))
     alone, pooled = scores.loc["Conventional"], scores.loc["Shrinkage"]
     says(PAGE, f"cuts it from {alone['RMSE']:.2f} to {pooled['RMSE']:.2f}")
@@ -92,11 +92,37 @@ def test_the_second_utility():
     says(PAGE, f"does beat plain pooling, by {paper:.0f}%")
     says("README.md", f"the extended model saved {extended:.0f}% and the paper's {paper:.0f}%")
     assert errors(every)["Paper"] > 2 > errors(every)["Paper, without length"]
-    assert errors(busy).abs().max() < 2 and errors(alone)[["Paper", "Extended"]].abs().max() < 2
-    assert first(alone)["Paper"] > first(alone)["Extended"]
+    assert errors(busy).abs().max() < 2
+    assert errors(alone)["Paper"] > 2 > abs(errors(alone)["Extended"])
     assert first(alone).idxmax() == "Extended, without overdispersion"
     sigma = first(scores.iloc[-1])
-    assert sigma.iloc[2] < sigma.iloc[0] / 4
+    assert round(sigma.iloc[0] / sigma.iloc[2]) == 6
+
+
+def test_the_logs_that_lack_quiet_lines():
+    made = first(table("simulated-logs", 2))
+    says(PAGE, f"up to {made['Counts over truth'].max():.1f} times the true rates")
+    assert made["Rates over truth"].between(0.93, 1.07).all() and made["Coverage"].min() > 90
+    spread = made["Its SD over the logs"].to_numpy()
+    assert spread[:6] == pytest.approx(0.1, abs=0.02) and spread[9:] == pytest.approx(
+        0.25, abs=0.03
+    )
+    real = first(table("real-logs"))
+    assert (real[["Pooled", "Paper", "Extended"]] - 1).abs().max(axis=None) < 0.15
+    says("README.md", "within 15% of those from a whole list")
+    momentary = real.index.str.contains("momentary")
+    assert real.iloc[~momentary, -1].drop("PG&E, 2021-2023").between(1.35, 1.65).all()
+    assert real.iloc[momentary, 1:4].stack().between(0.89, 1).all()
+    rows = first(table("other-years")).T
+
+    def over(kind, column="in the other years"):
+        return rows[f"{kind}: expected"] / rows[f"{kind}: {column}"]
+
+    assert over("Named lines").between(0.8, 1.2).all()
+    assert over("Other lines").between(0.85, 1.15).all()
+    assert sorted(over("Top ten").between(0.75, 1.25)) == [False, True, True]
+    assert (rows["Deviance"] < 0.85 * rows["Deviance, not conditioned"]).all()
+    assert over("Joint outages", "recorded then").max() < 0.7 < 1 < over("Joint outages").min()
 
 
 def test_the_repair_times():
@@ -121,7 +147,7 @@ def test_the_totals_of_joint_outages():
     assert 1.3 < own.loc["States of several lines: hours"].max() < 1.45
     factor = other.where(other > 1, 1 / other)
     assert 1.5 < factor[overlaps].max(axis=None) < 1.75
-    assert factor.loc[~overlaps, ["2016-2018", "2019-2021"]].min(axis=None) > 1.65
+    assert factor.loc[~overlaps, ["2016-2018", "2019-2021"]].min(axis=None) > 1.5
     logs = splits.loc[cut_offs, "Their log"]
     assert logs["2019-2021"] / logs["2016-2018"] == pytest.approx(2.6, abs=0.1)
     scores = first(table("pair-scores")).loc["All"]
@@ -197,8 +223,17 @@ def test_the_weather():
     assert covered.iloc[:, 0].min() > 95 and covered.iloc[:, 2].between(87, 93).all()
     miss = covered["Recorded, on the worst days"] / covered["Expected, on the worst days"]
     assert miss.min() < 0.65 and miss.max() > 1.35
-    snowy, expected, recorded = first(table("worst-weather")).to_numpy().T
-    assert snowy[0] == 3 and expected[0] > 2 * recorded[0] and all(expected[1:3] < recorded[1:3])
+    fitted, unseen = table("worst-weather"), table("unseen-weather", 3)
+
+    def inside(totals):
+        low, high = zip(*totals["95% interval"].map(numbers), strict=True)
+        return first(totals["Outages recorded"]).between(list(low), list(high))
+
+    expected, _, recorded = first(fitted.iloc[0])
+    assert inside(fitted).all() and round(expected / recorded) == 3
+    says(PAGE, f"Of these {len(unseen)} totals, {inside(unseen).sum()} are inside")
+    five = first(unseen[::3])
+    assert (five["Outages recorded"] > five["Outages expected"]).sum() == 2
 
 
 def test_the_normal_ranges_and_the_borrowing():
@@ -206,7 +241,7 @@ def test_the_normal_ranges_and_the_borrowing():
     says(PAGE, f"hold about {inside / groups:.0%} of the groups")
     assert marked == 0
     whole, split = first(table("borrowing")[SAVED])
-    assert abs(whole) < 0.5 and 11 < split < 14
+    assert abs(whole) < 0.5 and 13 < split < 16
 
 
 def test_the_simulations():

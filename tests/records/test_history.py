@@ -144,7 +144,8 @@ def test_pge_reads_as_its_advice_says():
         load(folder / "log")
     given = {"columns": {"start": "FNL"}}
     counts = load(folder / "log", **given)
-    assert counts.period == "2021-07-28 to 2023-12-31" and counts.in_service.all()
+    assert counts.period == "2021-07-28 to 2021-11-24, 2022-01-29 to 2023-12-31"
+    assert counts.in_service.all()
     assert counts.yearly.sum().tolist() == [587, 2246, 2135]
     log = counts.trips.query("counted and start.dt.year == 2022")
     assert log["duration_minutes"].median() == pytest.approx(211, abs=1)

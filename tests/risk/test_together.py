@@ -144,10 +144,10 @@ def test_the_demos_bunching_is_found(demo):
     assert abs(at_once.mean() - log["row"][soon].nunique() / len(demo.outages)) < 2 * at_once.std()
 
 
-def test_the_totals_are_within_a_fifth_of_bpas_log(bpa_recent):
+def test_bpas_overlaps_are_met_within_a_fifth_and_its_cut_offs_within_three_tenths(bpa_recent):
     study = risk.assess(bpa_recent.select_years(range(2016, 2021)), draws=250)
     names = ["overlaps", "parallel_overlaps", "firm_cut_offs"]
     made = study.yearly[names].groupby(np.arange(len(study.yearly)) // YEARS).mean()
     log = study.yearly_recorded[names].mean()
-    assert ((made.mean() - log).abs() < log / 5 + 2 * made.sem()).all()
+    assert ((made.mean() - log).abs() < log * [0.2, 0.2, 0.3] + 2 * made.sem()).all()
     assert study.pairs["together"].min() > 0

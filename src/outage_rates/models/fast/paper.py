@@ -138,9 +138,10 @@ def density(
     # Likewise the average log rate is known far better than m, and shifting by it has Jacobian 1.
     # Short records pin down the log of the mean rate, and long ones nearly the mean of the logs.
     by_variance, by_gamma = (1 - data.own_weight) / 2, (1 - data.own_weight / 2) / 2
-    # The more that lines differ, the further below the listed ones do the unseen lie.
-    by_variance += unseen.hidden
+    if len(unseen.line):  # The more that lines differ, the further below these do the unseen lie.
+        by_variance = by_gamma = by_variance + unseen.hidden
     m = x[5] - dot(data.weight, log_mu) - by_variance * variance + by_gamma * gamma
+    m -= log(unseen.hidden * gamma + 1)
     for i in range(n):
         log_mu[i] += m
         residual[i] = data.log_rate[i] + gamma / 2 - log_mu[i]
@@ -214,6 +215,7 @@ def density(
         slopes = effect_slopes(u[j], free_u[j], 1 / district, data.u_information[j], 0.0)
         d_free_u[j], dlog_district = slopes[0], dlog_district + slopes[1]
     dlog_network = prior[5, 1] + network * d_network
+    d_gamma -= d_m * unseen.hidden / (unseen.hidden * gamma + 1)
     dlog_rest = dlog_network + gamma * (d_gamma + by_gamma * d_m)
     slope[0], slope[1] = d_prior[2] + dot(data.x_L, d_log_mu), d_prior[3] + dot(data.x_V, d_log_mu)
     slope[2] = dlog_district + dlog_rest - by_variance * variance * d_m
