@@ -203,7 +203,12 @@ def test_the_trends_and_the_placebos():
     for cases in (made, real):
         assert cases.loc["All", found] == pytest.approx(cases.loc["All", foretold], rel=0.15)
     assert real.loc["All", "Median after over before"] == pytest.approx(1 / 3, abs=0.03)
-    says(PAGE, f"holds 1 in {real.loc['All', holds]:.0f} of the 30 cases")
+    says(
+        PAGE,
+        f"holds 1 in {real.loc['All', holds]:.0f} of the 30 cases",
+        f"median ratio is {real.loc['All causes', 'Median ratio']:.2f}",
+    )
+    assert real["Wholly below 1"].tolist() == [1, 1, 2]
     says(
         "README.md",
         f"in {real.loc['All', holds]:.0f} of 30 cases",
