@@ -696,8 +696,13 @@ print(f"Their true rates average {true_rate[in_log].mean():.2f}")
 #
 # This is called a **zero-truncated** distribution. To divide a likelihood is to subtract from its
 # logarithm, and `pm.Potential` adds whatever we give it to the log of the posterior. Below is the
-# model of the pumps, with that one extra line. After sampling, we draw each line's rate as we did
-# for the pumps, from a Gamma distribution with the shape $a + N$ and the rate $b + t$.
+# model of the pumps, with that one extra line. A line's rate is unknown, so its count is negative
+# binomial, and $p(0)$ is that distribution's chance of a zero, $(b / (b + t))^a$.
+#
+# After sampling, we draw each line's rate as we did for the pumps, from a Gamma distribution with
+# the shape $a + N$ and the rate $b + t$. This step needs no correction. Once we know that a line
+# had $N$ outages, being told that it had at least one adds nothing. It was $a$ and $b$ that were
+# wrong.
 
 
 # %%
@@ -751,12 +756,16 @@ page.say(f"""
 # well how many there are, since any number of lines with tiny rates could be hiding. But we can say
 # what their rates add up to. A line with the rate $\lambda$ has exactly one outage with the chance
 # $\lambda t\, e^{-\lambda t}$. That is $t$ times its rate, times its chance $e^{-\lambda t}$ of
-# being missed. Add this up over all the lines, and the expected number of lines with one outage is
-# $t$ times the total rate of the missing ones. This is known as the **Good-Turing** estimate.
+# being missed. Now add both sides up over all the lines. The chances add up to the expected number
+# of lines with one outage. Each rate times its chance of being missed adds up to the expected total
+# rate of the missing lines. So we can estimate that total by counting the lines with one outage,
+# and dividing by $t$. This is known as the **Good-Turing** estimate.
 
 # %%
-print(f"Lines with one outage, over the years: {(N == 1).sum() / t:.0f}")
-print(f"True total rate of the missing lines: {true_rate[~in_log].sum():.0f}")
+ones, missing = (N == 1).sum(), true_rate[~in_log].sum()
+print(f"{ones} lines had exactly one outage in the {t} years")
+print(f"So the missing lines should have {ones / t:.0f} outages a year")
+print(f"Their true rates add up to {missing:.0f}")
 
 
 # %% tags=["remove-cell"]
@@ -775,9 +784,11 @@ page.simulated = records.simulated
 # %% [markdown]
 # The two are close, though the first uses nothing but the log.
 #
-# The package's three models do all this by themselves whenever the list of lines is not whole, and
-# `fit.unseen_rate` holds the draws of the missing lines' total. They also allow for a quiet line
-# that gets into the log anyway, through a momentary or a planned outage. On [real
+# The function `fit` does all this by itself, whichever model you choose, unless an inventory or the
+# log's other rows show that [the list of lines is
+# whole](../book/input-reference.md#lines-that-never-tripped). Its result's `unseen_rate` holds the
+# draws of the missing lines' total. It also allows for a quiet line that gets into the log anyway,
+# through a momentary or a planned outage. On [real
 # records](../book/bpa-results.md#logs-that-lack-the-quiet-lines) this gives nearly the same rates
 # as a whole list would. An inventory is still worth having, for it narrows the intervals, and it
 # gives the quiet lines rates of their own.

@@ -21,7 +21,8 @@
 # The textbook answer multiplies two small probabilities, and says that thousands of years will pass
 # between such events. Real grids lose both lines far more often than that. In this chapter we see
 # why with a formula for two lines, look for the same thing in the log, and then use the log's own
-# events to forecast how outages will bunch.
+# events to forecast how outages will bunch. The command [`risk`](../book/commands.md#risk) turns
+# that forecast into an answer for each substation.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -58,7 +59,8 @@ records = page.using(
 # happens to be down. Either may be the second to go, so that happens $2 \lambda \times \lambda r$
 # times a year.
 #
-# But the two lines may hang on the same towers, and they end on the same busbars. Suppose that a
+# But the two lines may hang on the same towers, and they end at the same substations, where
+# each is joined to a common conductor called a busbar. Suppose that a
 # share $\beta$ of each line's outages come from something that takes out both at once. That is
 # called a **common-mode** failure. The frequency of losing both is now
 #
@@ -174,19 +176,21 @@ def _():
 # We already have a model of *how many* outages each line has, and we do not want to spoil it. So we
 # ask only *when* they come, and give each outage one of two roles. A **leader** comes at a time of
 # its own. A **follower** comes soon after another outage, because the two have a common cause. In a
-# joint trip of two lines, one leads and one follows, so the share of followers is half of our
-# $\beta$.
+# joint trip of two lines, one leads and one follows. So in a grid of just our two lines, the share
+# of followers would be half of $\beta$. In a real grid a line has many neighbours to follow, and
+# the share is larger than any one pair would give.
 #
 # The log does not say which outages are followers. That should sound familiar, for it did not say
 # [which outages were switching](repairs.ipynb) either. The cure is the same: the density of an
 # outage's time is a mixture of the two roles.
 #
-# We can do the simplest case by trying many values, as we did for [one line](one_line.ipynb). Let
-# a share $\theta$ of the outages follow, each within two minutes of any other outage. A leader's
-# time could be anywhere in the $T$ minutes of the record, so its density is $1/T$. A follower picks
-# one of the $n$ outages, and then a moment in the next two minutes. Suppose that an outage has $k$
-# others in the two minutes before it. As a follower, it could have picked any of those, so the
-# density of its time is $(1 - \theta) / T + \theta k / (2n)$. In the code, `span` is $T$, and
+# We can do the simplest case by trying many values, as we did for [one line](one_line.ipynb). Let a
+# share $\theta$ of the outages follow, each within two minutes of any other outage. A leader's time
+# could be anywhere in the $T$ minutes of the record, so its density is $1/T$. A follower picks one
+# of the $n$ outages, and then a moment in the next two minutes. Suppose that an outage has $k$
+# others in the two minutes before it. As a follower, it picked one of those with the chance $k/n$,
+# and then spread its time over 2 minutes, so its density is $k / (2n)$. Weighing the two roles
+# gives the density $(1 - \theta) / T + \theta k / (2n)$. In the code, `span` is $T$, and
 # `just_before` finds each $k$ by searching the sorted times.
 
 # %%
@@ -210,13 +214,15 @@ print(f"Share of followers: between {low:.1%} and {high:.1%}")
 #
 # ## The size of an event
 #
-# Is the share of followers all that we need? Suppose that four outages are followers. They might
+# Let us call a leader together with its followers an **event**. Is the share of followers all that
+# we need to know about events? Suppose that four outages are followers. They might
 # come from four trips of two lines each, which put four pairs of lines out together. Or they might
-# come from one fault on a busbar that trips five lines. Five lines make ten pairs. In general $k$
-# lines make $k(k-1)/2$ pairs, so the pairs grow as the square of an event's size.
+# come from one fault on a busbar that trips five lines. Five lines make ten pairs. In general $m$
+# lines make $m(m-1)/2$ pairs, so the pairs grow as the square of an event's size.
 #
-# Let us count them. We list each outage once for each end of its line. At each substation, a new
-# trip begins whenever more than two minutes have passed since the last outage there.
+# Let us count them. We list each outage once for each end of its line, which the column `buses`
+# names. At each substation, we take outages as one joint trip for as long as each comes within two
+# minutes of the last.
 
 # %%
 ends = log.join(records.lines["buses"], on="line").explode("buses")
@@ -252,8 +258,11 @@ page.say(said)
 # That would treat the log as the whole truth, though another stretch of years would have had other
 # days. To allow for that, we first give each day a random weight. The weights add up to 1, and come
 # from a flat Dirichlet distribution, under which every way of sharing them out is equally likely.
-# This is the **Bayesian bootstrap**. Each set of weights is one draw from a {term}`posterior` for
-# how common each kind of day is. Here is what it says of the pairs that trip together in a year.
+# This is the **Bayesian bootstrap**. Think of a log of three days, which had 0, 0 and 3 pairs.
+# Equal weights give 1 pair a day. But the weights 0.5, 0.4 and 0.1 give 0.3, as they would in a
+# world where such bad days are rarer than they were in our log. Each set of weights is one draw
+# from a {term}`posterior` for how common days like each of ours are. Here is what it says of the
+# table's pairs, in which a pair is counted at each substation where its lines meet.
 
 # %%
 pairs = trips.groupby(trips["start"].dt.normalize())["pairs"].sum()
@@ -276,19 +285,22 @@ print(f"In the log: {365.25 * pairs.mean():.0f}")
 # forecast of zero. That is the mistake that we made with [one line](one_line.ipynb) that had never
 # tripped, and the cure is again to learn from others like it. We build each future in three steps.
 #
-# 1. We draw days from the log. An **event** is a set of outages on lines that meet, which began
-#    within a day of one another and were out at once. We leave out as many of those overlaps as
-#    chance would explain.
+# 1. We draw days from the log, and keep their events. From here on we widen an event to any outages
+#    on lines that meet, which began within a day of one another and were out at once. Some such
+#    overlaps are coincidences. We count how many by shuffling the outages among the lines, and drop
+#    that many at random, since step 3 will make coincidences of its own.
 # 2. With some probability, an event **stays** on its own lines. Otherwise we move it to a like
-#    place. That is a set of lines that meet in the same way, and whose loss would cut off about as
-#    many substations. An event that has no like place stays.
+#    place, where the lines meet in the same way and their loss would cut off about as many
+#    substations. A trip of the only two lines into one substation thus moves to the only two lines
+#    into another. An event that has no like place stays.
 # 3. We add lone outages until each line has its fitted rate. So bunching changes no line's total.
 #
 # A short log may have no joint trip at all, so as a prior we add one imaginary trip of two lines.
 #
-# The function `fit_together` finds the events. It also learns the probability of staying, by hiding
-# three months at a time and asking how well the other months' pairs foretell theirs. Its method
-# `followers` gives bootstrap draws of the share of all outages that follow another in each way.
+# The function `fit_together` finds the events, and learns the probability of staying. It hides
+# three months at a time, and asks how likely their pairs were if each was either a repeat of a pair
+# from the other months or a move to a like place. That is one more mixture, and its weight gets a
+# posterior just as $\theta$ did.
 
 # %%
 from outage_rates import risk
@@ -296,25 +308,6 @@ from outage_rates import risk
 together = risk.fit_together(records, seed=seed, draws=draws)
 stay = together.posterior["stay"].to_numpy()
 print(f"Probability of staying: {stay.mean():.2f}, with SD {stay.std():.2f}")
-
-shares = 100 * together.followers()
-
-# %% tags=["hide-input"]
-spread = shares.quantile([0.05, 0.5, 0.95]).T
-spread.columns = ["lower", "median", "upper"]
-_, ax = plt.subplots(figsize=(7.2, 2.6))
-plots.named_intervals(ax, spread, "median", "#009E73")
-ax.set(xlim=(0, None), xlabel="Share of all outages (%)")
-plt.show()
-
-# %% [markdown] tags=["caption"]
-# The share of outages that follow in each way, with 90% intervals. The one that they follow is on a
-# parallel line, or on another line at the same substation.
-
-# %% tags=["remove-input"]
-page.say(f"""
-    In all, {shares.sum(axis=1).mean():.0f}% of these outages follow one on a line that they meet.
-    The commonest way is "{shares.mean().idxmax()}".""")
 
 
 # %% tags=["remove-input"]
@@ -328,6 +321,33 @@ def _():
 
 
 # %% [markdown]
+# The method `followers` gives bootstrap draws of the share of all outages that follow another. It
+# sorts them in two ways. The leader may be on a parallel line, or on another line at the same
+# substation. And the gap may be under 2 minutes, or else under an hour, or else under a day.
+
+# %%
+shares = 100 * together.followers()
+
+# %% tags=["hide-input"]
+spread = shares.quantile([0.05, 0.5, 0.95]).T
+spread.columns = ["lower", "median", "upper"]
+_, ax = plt.subplots(figsize=(7.2, 2.6))
+plots.named_intervals(ax, spread, "median", "#009E73")
+ax.set(xlabel="Share of all outages (%)")
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The share of outages that follow in each way, with 90% intervals. Each outage is in one row
+# at most, so "within an hour" means from 2 minutes to an hour.
+
+# %% tags=["remove-input"]
+page.say(f"""
+    In all, {shares.sum(axis=1).mean():.0f}% of these outages follow one on a line that they meet.
+    The commonest way is "{shares.mean().idxmax()}". Our earlier shares took in outages anywhere in
+    the grid, such as those of one storm. Only lines that meet count here.""")
+
+
+# %% [markdown]
 # For comparison, here are the shares in BPA's real records of 2016-2021.
 
 # %% tags=["remove-input"]
@@ -338,8 +358,8 @@ page.bpa("together")
 
 # %% [markdown]
 # A little over one outage in five follows another on a line that it meets, and most of those follow
-# at once. The two periods differ mainly in the last row, where the later one has more outages that
-# began hours after a neighbour's.
+# at once. The two periods differ clearly only in the last row, where the later one has more outages
+# that began hours after a neighbour's.
 #
 # ## Would it find bunching where there is none?
 #

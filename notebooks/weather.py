@@ -148,10 +148,12 @@ counts = page.using(
     or (data, lines, years, options) == (None, None, None, {}),
     "a file of weather, given with `--weather`",
 )
-table = synthetic.demo_weather() if weather is None else weather
+table = weather
+if weather is None:
+    table, options = synthetic.demo_weather(), {}
 
 # %%
-days = daily_weather(counts, table)
+days = daily_weather(counts, table, **options)
 measure = days.worst.columns[0]
 reading = days.worst[measure].dropna() * days.signs[measure]
 

@@ -32,10 +32,3 @@ def bpa_1999():
 @pytest.fixture(scope="session")
 def bpa_recent():
     return outage_rates.load(real("bpa_2016_2021_automatic.csv"))
-
-
-@pytest.fixture(autouse=True)
-def as_in_cmd(monkeypatch):
-    """On Windows the tests paste commands into cmd, whichever shell started them."""
-    monkeypatch.setenv("PROMPT", "$P$G")
-    monkeypatch.delenv("MSYSTEM", raising=False)

@@ -1,9 +1,7 @@
 """Small grids and fits made by hand, and the way to the real records."""
 
-import ctypes
 import os
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -78,15 +76,6 @@ def chain_mean(draws):
 def assert_chain_mean(draws, truth, error_of_truth=0.0):
     mean, error = chain_mean(draws)
     assert_within(mean, truth, np.hypot(error, error_of_truth))
-
-
-def words_of(command):
-    """A command as this system's programs get it from the shell."""
-    if os.name != "nt":
-        return shlex.split(command)
-    split, number = ctypes.windll.shell32.CommandLineToArgvW, ctypes.c_int()
-    split.restype = ctypes.POINTER(ctypes.c_wchar_p)
-    return split(command.strip(), ctypes.byref(number))[: number.value]
 
 
 def allowed(name):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import subprocess
 import sys
 import time
@@ -10,7 +11,7 @@ import jupytext
 import pandas as pd
 import pytest
 from book.test_release import installed
-from helpers import ROOT, words_of
+from helpers import ROOT
 
 pytestmark = pytest.mark.release
 GUIDE = (ROOT / "book/your-own-network.md").read_text(encoding="utf-8")
@@ -48,7 +49,7 @@ def run(tmp_path_factory):
 def test_the_24_bus_case(run, tmp_path):
     began = time.perf_counter()
     run(tmp_path, LOAD, SIMULATE).check_returncode()
-    command = words_of(re.search(r"```bash\noutage-rates (.*)", GUIDE)[1])
+    command = shlex.split(re.search(r"```bash\noutage-rates (.*)", GUIDE)[1])
     subprocess.run([sys.executable, "-m", "outage_rates", *command], cwd=tmp_path, check=True)
     found = run(tmp_path, LOAD, *DEFINE, ADD_UP)
     assert found.returncode == 0, found.stderr

@@ -70,8 +70,8 @@ def test_the_inventorys_columns(tmp_path):
     assert counts.lines.shape[1] == 4
     undated = with_work("2019-07-01", names=["trees", "trees"])
     assert list(undated.treatments) == ["A"]
-    assert "has no date" in undated.audit.notes[0]
-    assert "has no date" not in str(with_work("2019-07-01", names=["trees", "none"]).audit.notes)
+    assert "with no date" in undated.audit.notes[0]
+    assert "with no date" not in str(with_work("2019-07-01", names=["trees", "none"]).audit.notes)
     with pytest.raises(InputError, match=r"row 0.*Treated on.*soon"):
         with_work("soon")
     with pytest.raises(InputError, match="one treatment"):

@@ -8,9 +8,8 @@ from html import escape
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import SHARED, words_of
+from helpers import SHARED
 
-from outage_rates.cli import parser, reading
 from outage_rates.output import csv_text
 from outage_rates.records import counts_table
 
@@ -116,12 +115,6 @@ def printed(counts, path):
     """Save what the ``counts`` command would print."""
     path.write_text(csv_text(counts_table(counts)), encoding="utf-8")
     return path
-
-
-def pasted(error):
-    """The keywords of the command that a refusal offers."""
-    (line,) = (line for line in str(error).splitlines() if line.startswith("  outage-rates"))
-    return reading.load_arguments(parser().parse_args(words_of(line)[1:]))
 
 
 def noted(counts, *words):

@@ -11,8 +11,7 @@ from records import layouts
 from records.layouts import SAMPLE, assert_same, bpa_table, noted, write_csv, write_workbook
 
 from outage_rates.errors import InputError
-from outage_rates.records import read
-from outage_rates.records.formats import limits
+from outage_rates.records import limits, read
 
 HEAD = "line,start,duration_minutes\n"
 ROW = "Ash-Bay,2020-03-25 10:00,5\n"
@@ -53,15 +52,44 @@ def test_encodings_separators_titles_and_blanks(encoding, delimiter, tmp_path):
 def test_another_script_needs_its_encoding_named(tmp_path):
     path = tmp_path / "log.csv"
     path.write_bytes((HEAD + ROW.replace("Ash", "Ольха")).encode("cp1251"))
-    with pytest.raises(InputError, match=r"row 2: .*--encoding"):
+    with pytest.raises(InputError, match="--encoding"):
         read([path])
     assert read([path], encoding="cp1251").lines.index.tolist() == ["Ольха-Bay"]
 
 
-def test_files_of_two_encodings_pasted_together(tmp_path):
-    path, row = tmp_path / "log.csv", ROW.replace("Ash", "Frêne")
-    path.write_bytes((HEAD + row).encode() + row.replace("03-", "04-").encode("cp1252"))
-    assert read([path]).totals.to_dict() == {"Frêne-Bay": 2}
+def test_a_stated_encoding_is_obeyed_though_the_bytes_are_valid_utf_8(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_bytes((HEAD + ROW.replace("Ash", "茅")).encode("gbk"))
+    assert read(path).lines.index.tolist() == ["é-Bay"]
+    assert read(path, encoding="gbk").lines.index.tolist() == ["茅-Bay"]
+
+
+def test_a_page_with_spanning_and_nested_cells(file):
+    page = file("""
+        <table><tr><td colspan=4>Outages
+        <tr><th rowspan=2>Line<th colspan=2>Start<th rowspan=2>Cause<tr><th>Date<th>Time
+        <tr><td><div>Ash</div>-Bay<td>2020-03-25<td>10:00<td>Ice
+        <tr><td>007<td>2020-11-25<td colspan=2></tr><tr><td colspan=4>Printed today</table>
+    """)
+    counts = read(page)
+    assert counts.totals.to_dict() == {"007": 1, "Ash-Bay": 1}
+    assert counts.outages["start"][0] == pd.Timestamp("2020-03-25 10:00")
+    with pytest.raises(InputError, match="cut short"):
+        read(file(page.read_text().removesuffix("</table>\n")))
+
+
+def test_rows_are_numbered_as_in_an_editor(file):
+    rows = 'line,start,remark\n\nA,2020-03-25,"one\ntwo"\nB,soon\nC,2020-03-25,"Big" tree\nD,later,'
+    with pytest.raises(InputError, match='rows 5, 7, column "start"'):
+        read(file(rows + "\nE,2020-04-25,\n"))
+
+
+def test_a_doubtful_decimal_mark_is_asked_for(file):
+    path = file("line\tmiles\t2020\nA\t1,234\t0")
+    with pytest.raises(InputError, match=r'"miles".*1,234.*--decimal-mark'):
+        read(path)
+    miles = [read(path, decimal_mark=m).lines["length_miles"]["A"] for m in ("point", "comma")]
+    assert miles == [1234, 1.234]
 
 
 @pytest.mark.parametrize(
@@ -180,8 +208,8 @@ def test_lines_are_named_after_their_ends(file):
         ("\0\1\2\3" * 9, "not text"),
         ("PK\3\4 and no more", "damaged workbook"),
         ("<html><body>Not found</body></html>", "holds no table"),
-        ("what,start\nA,2020-01-01", 'none names the line.*"line=HEADER"'),
-        ("line,when\nA,2020-01-01", '"when".*"start=HEADER"'),
+        ("what,start\nA,2020-01-01", 'known as the line.*"line=HEADER"'),
+        ("line,when\nA,2020-01-01", '(?s)"start=HEADER".*start: "when"'),
         (HEAD + ROW + "\n,2020-03-26,5", 'row 4, column "line": the cell is empty'),
         (HEAD + "A,,5", 'row 2, column "start": the cell is empty'),
         (HEAD + "A,2020-02-30,5", 'row 2, column "start": cannot use "2020-02-30"'),
@@ -189,7 +217,7 @@ def test_lines_are_named_after_their_ends(file):
         (HEAD + "A,25/03/2020,5\nA,03/26/2020,5", "--date-order"),
         (HEAD + "A,2020-03-25,soon", 'column "duration_minutes": cannot use "soon"'),
         (HEAD + "A,2020-03-25,5,5", "row 2: there are more cells than headers"),
-        (HEAD + ROW + '"A,2020-03-25,5\n' + ROW, "row 3: a quotation mark"),
+        (HEAD + ROW + '"A,2020-03-25,5\n' + ROW, "row 3: .*quotation mark"),
         ("line,start,duration\nA,2020-03-25,5", "--duration-unit"),
         ("line,start,type\nA,2020-03-25,F", '"F".*--automatic'),
         ("line,start,kv\nA,2020-03-25,115000\nB,2020-03-25,115", "voltage in kV"),
@@ -224,9 +252,10 @@ def test_bad_options(options, message, file):
         read([file(HEAD + ROW)], **options)
 
 
-def test_a_file_cut_short_is_pointed_out(file):
-    assert noted(read([file(HEAD + ROW + "Ash-Bay,2020-03-2")]), "cut short")
-    assert not noted(read([file(HEAD + ROW.strip())]), "cut short")
+def test_a_file_cut_short_is_refused(file):
+    with pytest.raises(InputError, match=r"row 3: .*cut short"):
+        read([file(HEAD + ROW + "Ash-Bay,2020-03-2")])
+    assert read([file(HEAD + ROW.strip())]).totals.sum() == 1
 
 
 def test_a_folder_may_hold_the_inventory_and_other_files(file, tmp_path):
@@ -236,11 +265,15 @@ def test_a_folder_may_hold_the_inventory_and_other_files(file, tmp_path):
     lines = file("line,miles\nAsh-Bay,3", "data/lines.csv")
     counts = read([tmp_path / "data"], lines=lines)
     assert (counts.years, counts.source) == ([2020, 2021], "data")
-    assert noted(counts, "notes.txt was skipped")
-    assert not noted(counts, "lines.csv was skipped")
+    assert noted(counts, "Not read", "notes.txt") and not noted(counts, "lines.csv")
+    file(HEAD.replace("start", "off at") + ROW.replace("2020", "2022"), "data/2022.csv")
+    with pytest.raises(InputError, match=r"2022\.csv, row 1: no header is known as the start"):
+        read([tmp_path / "data"], lines=lines)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("FILE_BYTES", 50), ("ROWS", 2), ("LINES", 1)])
+@pytest.mark.parametrize(
+    ("limit", "value"), [("FILE_BYTES", 50), ("ROWS", 2), ("LINES", 1), ("CELLS", 8)]
+)
 def test_limits(limit, value, file, monkeypatch):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(InputError, match=f"over the limit of {value}"):

@@ -80,9 +80,10 @@ def test_a_split_line_hands_over_to_its_parts(lines, logged):
 
 
 def test_a_split_with_no_date_or_no_parent(logged):
-    counts = logged(SPLIT_LOG, "line,split_from|A-B,A-C|B-C,A-Z", period="2019-2021")
-    assert noted(counts, "Warning", "just after its last record")
-    assert noted(counts, "Warning", '"A-Z"', "no line")
+    with pytest.raises(InputError, match='when "A-C" was split'):
+        logged(SPLIT_LOG, "line,split_from|A-B,A-C", period="2019-2021")
+    counts = logged(SPLIT_LOG, "line,split_from|B-C,A-Z", period="2019-2021")
+    assert noted(counts, '"A-Z"', "no line")
     assert counts.totals.sum() == 4
 
 
@@ -138,9 +139,9 @@ def test_the_user_names_the_covariates(command, file, tmp_path):
     assert load(log, options=tmp_path / "o.toml").lines.shape[1] == 4
 
 
-def test_pge_reads_as_its_advice_says():
+def test_pge():
     folder = real("other/pge")
-    with pytest.raises(InputError, match=r"start=FNL\nThat gives 704 .* and 4,968 "):
+    with pytest.raises(InputError, match=r'\n  start: .*"FNL"'):
         load(folder / "log")
     given = {"columns": {"start": "FNL"}}
     counts = load(folder / "log", **given)
@@ -159,7 +160,6 @@ def test_words_for_no_value_are_no_former_name_and_no_parent(listed):
     assert "split_from" not in str(counts.audit.notes)
 
 
-def test_a_treatment_in_the_log_is_sent_to_the_inventory(logged):
+def test_a_treatment_in_the_log_is_named_as_unused(logged):
     counts = logged("line,start,treated_on|A-B,2020-01-05,2020-06-01|B-C,2020-12-20,")
-    assert noted(counts, "Warning", '"treated_on"', "only from --lines")
-    assert "end=treated_on" not in str(counts.audit.notes)
+    assert noted(counts, "no field", '"treated_on"') and not counts.treatments

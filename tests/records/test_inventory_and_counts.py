@@ -32,8 +32,7 @@ def test_an_inventory_adds_corrects_renames_and_dates_lines(file, tmp_path):
     extra = {"Height": [-1, 40, 1200.5], "Owner": ["Us", "Them", "Us"]}
     assert counts.lines.iloc[:, 4:].fillna({"Height": -1}).to_dict("list") == extra
     assert counts.audit.excluded.to_numpy().tolist() == [["log.csv", 4, "line not in service"]]
-    assert noted(counts, "covariates", "Height", "Owner") and noted(counts, "not used", "Asset ID")
-    assert noted(counts, "length corrected") and noted(counts, "former name")
+    assert noted(counts, "not used", "Asset ID") and noted(counts, "another name", "Old Name")
 
     path = printed(counts, tmp_path / "counts.csv")
     assert path.read_text().splitlines()[:2] == [
@@ -108,7 +107,7 @@ def test_lines_named_like_headers_or_remarks_stay_lines(file):
     lines = file("line,region,kv\nName,Zone,69\nTotal,,115\n# 5,,230\nSum 1,,", "lines.csv")
     counts = read([file(LOG)], lines=lines)
     assert {"Name", "Total", "# 5", "Sum 1"} <= set(counts.lines.index)
-    assert noted(counts, "no name in the inventory matches")
+    assert noted(counts, "The inventory lacks 3 lines")
 
 
 def test_a_tads_inventory(file):
@@ -155,13 +154,12 @@ def test_wide_and_long_tables_agree(file):
     assert_same(read([long]), counts)
     assert_same(read([wide, long]), counts)
     assert_same(read([wide], years=2020), counts.select_years([2020]))
-    assert noted(read([long]), "1 line-year with no row")
 
 
 def test_an_inventory_applies_to_counts_too(file):
     table = file("line,2019,2020\nOld,2,\nNew,,1")
     lines = file("line,former names,in service\nNew,Old,\nQuiet,,2020", "lines.csv")
-    counts = read([table], lines=lines)
+    counts = read([table], lines=lines, empty_counts="out-of-service")
     assert counts.yearly.T.to_dict("list") == {"New": [2, 1], "Quiet": [0, 0]}
     assert counts.years_observed.tolist() == [2, 1]
 
@@ -184,7 +182,7 @@ def test_impossible_counts_are_refused(table, message, file):
 
 def test_counts_have_no_causes_and_do_not_mix_with_logs(file):
     table = file("line,2020\nA,1", "counts.csv")
-    with pytest.raises(InputError, match="no causes"):
+    with pytest.raises(InputError, match="need a log"):
         read([table], cause="wind")
     with pytest.raises(InputError, match="one kind only"):
         read([table, file(LOG)])

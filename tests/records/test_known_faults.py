@@ -26,7 +26,7 @@ def test_a_substation_named_line_is_no_header():
 
 
 def test_a_refusal_quotes_the_true_header():
-    with pytest.raises(InputError, match='row 1: among the headers "subsistema", "estado"'):
+    with pytest.raises(InputError, match=r'(?s)row 1: .*\n  subsistema .*line: .*"nome_lt"'):
         inventory("unknown_headers")
 
 
@@ -84,16 +84,13 @@ def test_styles_of_name():
         "CEDRO|FAIA",
         "CED|DOG",
     ]
-    assert noted(counts, "11 substations in 4 pieces", "largest with 3 lines", "no other: 2")
-    assert noted(counts, '"ALD-BIR115" into "ALD", "BIR"', 'into "ALAMO", "BETULA"')
+    assert noted(counts, "11 substations in 4 pieces", "largest with 3 lines")
 
 
 def test_types_of_equipment():
     counts = log("equipment_types")
     assert counts.totals.to_dict() == {"ALDER x BIRCH": 1}
     assert counts.audit.reasons().to_dict() == {"not a line": 5, "tap or section": 1}
-    types = "Line LineSection PowerTransformer Disconnect SVC GeneratingUnit PhaseShifter"
-    assert noted(counts, *(f'"{name}" (1)' for name in types.split()))
 
 
 def test_a_mixed_log():
@@ -103,9 +100,9 @@ def test_a_mixed_log():
 
 
 def test_an_empty_outage_type():
-    counts = log("blank_type", automatic="Forzado")
-    assert counts.totals.sum() == 4
-    assert noted(counts, "row 3", '"type"', "empty", '--automatic ""')
+    with pytest.raises(InputError, match=r'row 3, column "type".*empty.*--automatic ""'):
+        log("blank_type", automatic="Forzado")
+    assert log("blank_type", automatic="Forzado", skip_bad_rows=True).totals.sum() == 4
     assert log("blank_type", automatic=["Forzado", ""]).totals.sum() == 5
 
 

@@ -19,12 +19,12 @@ from outage_rates.records import read
     ],
 )
 def test_a_record_with_the_words_of_a_header_is_not_taken_for_one(text, listed):
-    with pytest.raises(InputError, match='row 1: among the headers "Eins"'):
+    with pytest.raises(InputError, match=r"(?s)row 1: no header.*\n  Eins "):
         listed(text)
 
 
 def test_the_header_is_quoted_from_below_a_title(listed):
-    with pytest.raises(InputError, match='row 3: among the headers "Eins", "Zwei", "Drei"'):
+    with pytest.raises(InputError, match=r"(?s)row 3: no header.*\n  Eins "):
         listed("Our lines||Eins,Zwei,Drei|ELM,LINE,12.5|FIR,GUM,640")
 
 
@@ -51,17 +51,24 @@ def test_every_row_of_an_inventory_is_accounted_for(listed):
         7: "tap or section",
         8: "not a record",
     }
-    assert noted(counts, "row 1 of lines.csv", "went unread", "Exported, today")
 
 
-def test_a_table_above_the_known_one_gets_a_warning(logged):
+def test_a_table_above_the_known_one_is_named(logged):
     counts = logged("Wer,Was|A,1|B,2|C,3||line,start|Ash-Bay,2021-01-04")
-    assert noted(counts, "Warning", "rows 1-4 of log.csv")
+    assert noted(counts, "log.csv", "above the header in row 6")
 
 
-def test_stacked_tables_of_counts(logged):
-    counts = logged("line,2019,2020|A,1,2|line,2019,2020|B,0,1||line,2021|A,4")
-    assert counts.yearly.T.to_dict("list") == {"A": [1, 2, 4], "B": [0, 1, 0]}
+def test_a_header_may_come_again_but_not_change(logged):
+    rows = "line,2019,2020|A,1,2|line,2019,2020|B,0,1"
+    assert logged(rows).yearly.T.to_dict("list") == {"A": [1, 2], "B": [0, 1]}
+    with pytest.raises(InputError, match="row 6: this header differs"):
+        logged(rows + "||line,2021|A,4", skip_bad_rows=True)
+
+
+def test_a_second_row_of_headers_with_words_of_its_own(listed):
+    head = "From substation,To substation,Ratings,,Route|Site,Site,Volts kV,Amps,Distance km"
+    lines = listed(f"{head}|Ash,Bay,230,900,16.09344").lines
+    assert lines.T.to_dict("list") == {"Ash-Bay 230kV": [230, 10, (), ("Ash", "Bay")]}
 
 
 def test_what_a_folder_holds_beside_records_is_named(file, tmp_path):
@@ -70,7 +77,7 @@ def test_what_a_folder_holds_beside_records_is_named(file, tmp_path):
     file("", "data/2022.parquet")
     counts = read(tmp_path / "data")
     assert counts.years == [2021]
-    assert noted(counts, "Not opened", "2022.parquet") and noted(counts, "rates.csv was skipped")
+    assert noted(counts, "Not opened", "2022.parquet") and noted(counts, "Not read", "rates.csv")
 
 
 @pytest.mark.parametrize(
@@ -89,4 +96,3 @@ def test_units_of_length(header, cell, listed):
 def test_one_end_alone_makes_no_network(listed):
     counts = listed("line,from bus,ziel|a,1,2|b,2,3")
     assert counts.lines["buses"].tolist() == [(), ()]
-    assert noted(counts, "Warning", "only one end")

@@ -7,7 +7,6 @@ from records.test_known_faults import INPUTS, log
 
 from outage_rates.errors import InputError
 from outage_rates.records import read
-from outage_rates.support.notes import warnings_among
 
 
 def minutes(counts):
@@ -21,7 +20,7 @@ def inventory(name):
 def test_one_id_with_two_starts():
     counts = log("same_id")
     assert counts.totals.sum() == 3
-    assert noted(counts, "Warning", "3 rows", "row 2, and not same_id.csv, row 5")
+    assert noted(counts, "3 rows", "same_id.csv, row 5")
     assert log("same_id", columns={"outage_id": ""}).totals.sum() == 5
 
 
@@ -69,7 +68,7 @@ def test_other_times_with_units(header, cell, wanted, logged):
 def test_cancelled_rows():
     counts = log("cancelled")
     assert (counts.totals.sum(), counts.audit.reasons()["cancelled"]) == (2, 2)
-    assert noted(counts, "Warning", '"Status"', "Withdrawn")
+    assert noted(counts, '"Status"', "Withdrawn")
     assert log("cancelled", columns={"status": ""}).totals.sum() == 4
 
 
@@ -86,10 +85,9 @@ def test_other_ways_to_cancel(header, void, sound, logged):
     assert counts.audit.reasons().to_dict() == {"cancelled": 1}
 
 
-def test_other_statuses_are_named(logged):
+def test_other_statuses_count(logged):
     counts = logged("line,start,status|A,2021-01-03,Draft|A,2021-02-03,Not cancelled")
     assert counts.totals.sum() == 2
-    assert noted(counts, '"Draft" (1)', "status!=VALUE")
 
 
 @pytest.mark.parametrize("name", ["open_end", "open_end_9999"])
@@ -117,7 +115,7 @@ def test_other_stand_ins_for_an_end(end, still_out, logged):
 def test_a_duration_that_means_unknown(cell, logged):
     counts = logged(f"line,start,minutes|A,2021-01-13 10:00,999|B,2021-02-13 10:00,{cell}")
     assert minutes(counts) == [999, -1]
-    assert noted(counts, "Warning", "row 3", "stand-in")
+    assert noted(counts, "row 3", "unknown duration")
 
 
 def test_durations_in_words():
@@ -150,12 +148,11 @@ def test_summer_time_moves_nothing_and_a_strange_zone_is_named(logged):
     rows = "line,start,tz|A,2021-01-14 23:30,PST|A,2021-07-14 00:30,PDT|B,2021-08-14 00:30,Mars"
     counts = logged(rows)
     assert counts.outages["start"].dt.hour.tolist() == [23, 0, 0]
-    assert noted(counts, "Warning", '"Mars"')
+    assert noted(counts, '"Mars"')
 
 
 def test_names_that_differ_in_punctuation(logged):
-    assert noted(log("spellings"), "Warning", "--ignore-punctuation")
-    assert log("spellings", ignore_punctuation=True).totals.tolist() == [3, 1]
+    assert log("spellings").totals.tolist() == [3, 1]
     rows = "line,start|A 1-2,2021-01-04|A 12,2021-02-04|a.12,2021-03-04|B-1,2021-04-04"
     counts = logged(rows, "line,kv|A/12,115|B-1,115|B 1*,230", ignore_punctuation=True)
     assert counts.totals.to_dict() == {"A 1-2": 1, "A/12": 2, "B 1*": 0, "B-1": 1}
@@ -196,8 +193,10 @@ def test_total_circuit_miles():
 
 
 def test_codes_are_not_voltages(listed):
-    assert not noted(inventory("level_code"), "voltage=voltLvl")
-    assert noted(listed("line,voltage level|A,1|B,3|C,5"), "Warning", "codes")
+    assert not inventory("level_code").has_voltages
+    with pytest.raises(InputError, match=r"codes.*--column voltage="):
+        listed(rows := "line,voltage level|A,1|B,3|C,5")
+    assert listed(rows, columns={"voltage": "voltage level"}).has_voltages
 
 
 def test_customers_are_not_circuits():
@@ -210,25 +209,19 @@ def test_a_column_that_mostly_fails_is_never_skipped(skip, logged):
     with pytest.raises(InputError) as caught:
         logged(f"line,start,restored,Back on|{rows}|B,2021-02-13 10:00,,", skip_bad_rows=skip)
     assert "skip" not in str(caught.value)
-    assert "end=Back on" in str(caught.value)
-    assert "--column end=\n" in str(caught.value)
+    assert "--column end= to ignore" in str(caught.value)
 
 
 def test_a_bad_time_is_not_blamed_on_its_date(logged):
     rows = "A,2021-01-13 10:00,2021-01-13 14:44,284|A,2021-02-13 10:00,2021-02-13 11:19,79"
-    with pytest.raises(InputError, match=r'(?s)column "Restoration time".*duration=Restoration'):
+    with pytest.raises(InputError, match=r'column "Restoration time".*time of day'):
         logged(f"line,start,end date,Restoration time|{rows}")
 
 
-@pytest.mark.parametrize("head", ["plant,scrams,critical_hours_thousands", "site,x,y"])
-def test_totals_with_strange_headers(head, logged):
-    with pytest.raises(InputError, match=r"That gives 3 .* and 9 "):
-        logged(f"{head}|North,3,6.25|South,6,8.33|East,0,0.81")
-
-
-def test_warnings_come_first():
-    notes = log("cancelled").audit.notes
-    assert warnings_among(notes[:1]) == warnings_among(notes) != []
+def test_totals_with_strange_headers(logged):
+    with pytest.raises(InputError, match="totals need count and exposure"):
+        logged(rows := "site,x,y|North,3,6.25|South,6,8.33|East,0,0.81")
+    assert logged(rows, columns={"count": "x", "exposure": "y"}).totals["South"] == 6
 
 
 def test_what_was_filled_in_is_not_printed(listed, command, file, capsys):

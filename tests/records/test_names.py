@@ -2,9 +2,9 @@ import pytest
 from records.layouts import noted
 
 from outage_rates.errors import InputError
-from outage_rates.records.cells.equipment import form_of
-from outage_rates.records.cells.names import near_twins
-from outage_rates.records.cells.routes import parse_buses
+from outage_rates.records.lines.names import near_twins
+from outage_rates.records.lines.routes import parse_buses
+from outage_rates.records.vocabulary import form_of
 from outage_rates.support.spelling import split_districts
 
 BUSES = {
@@ -93,7 +93,7 @@ def test_the_other_names_settle_a_doubt(names, last):
 )
 def test_a_pattern_for_other_styles(pattern, listed):
     names = "line|132.ALD.BIR.1|220.BIR.CED.1|Elm-Fir"
-    assert noted(listed(names), "2 lines had no known substations", "--name-pattern")
+    assert noted(listed(names), "substations for 2")
     lines = listed(names, name_pattern=pattern).lines
     assert lines["buses"].tolist() == [("ALD", "BIR"), ("BIR", "CED"), ("Elm", "Fir")]
     assert lines["voltage_kv"].tolist()[:2] == [132, 220]
@@ -102,7 +102,10 @@ def test_a_pattern_for_other_styles(pattern, listed):
 def test_patterns_that_are_wrong_or_idle(listed):
     with pytest.raises(InputError, match=r"there is no \{start\}"):
         listed("line|A-B", name_pattern="{start}-{to}")
-    assert noted(listed("line|A-B", name_pattern="{from}+{to}"), "fitted no name")
+    assert listed("line|Ash-Bay", name_pattern="{from}+{to}").lines["buses"].item() == (
+        "Ash",
+        "Bay",
+    )
 
 
 @pytest.mark.parametrize(
@@ -121,10 +124,12 @@ def test_types(form, types):
     assert {form_of(name) for name in types.split("|")} == {form}
 
 
-def test_types_are_found_under_a_vague_header_and_unknown_ones_are_named(logged):
-    counts = logged("line,Type,start|A,Line,2021-01-04|B,Transformer,2021-01-04|C,Gizmo,2021-01-04")
-    assert counts.lines.index.tolist() == ["A", "C"]
-    assert noted(counts, "Warning", "unknown", '"Gizmo" (1)')
+def test_types_are_found_under_a_vague_header_and_unknown_ones_are_asked_about(logged):
+    rows = "line,Type,start|A,Line,2021-01-04|B,Transformer,2021-01-04|C,Gizmo,2021-01-04"
+    with pytest.raises(InputError, match=r'"line_type=Type".*"Type!=Gizmo"'):
+        logged(rows)
+    assert logged(rows, columns={"line_type": "Type"}).lines.index.tolist() == ["A", "C"]
+    assert logged(rows, where="Type!=Gizmo").lines.index.tolist() == ["A"]
 
 
 def test_a_known_substation_settles_a_name():

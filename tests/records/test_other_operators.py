@@ -1,9 +1,9 @@
-"""Four real files from other operators, each read as it was published."""
+"""Real files from other operators, each read as it was published."""
 
 import pandas as pd
 import pytest
 from helpers import SHARED
-from records.layouts import noted, pasted
+from records.layouts import noted
 
 from outage_rates import InputError, load
 
@@ -31,10 +31,14 @@ def test_australia(listed):
     assert noted(counts, "8 parallel circuits", "objectid")
 
 
-def test_brazil_by_the_command_that_is_offered(listed):
-    with pytest.raises(InputError, match="row 1: among the headers") as caught:
+def test_brazil(listed):
+    with pytest.raises(InputError, match=r'\n  line: .*"nom_linhadetransmissao"'):
         listed(OTHER / "brazil_lines.csv")
-    counts = load(**pasted(caught.value))
+    columns = {"line": "nom_linhadetransmissao", "line_type": "nom_tipolinha"}
+    columns |= {"voltage": "val_niveltensao_kv", "length": "val_comprimento"}
+    columns |= {"in_service": "dat_entradaoperacao", "retired": "dat_desativacao"}
+    given = {"columns": columns, "length_unit": "km", "skip_bad_rows": True}
+    counts = listed(OTHER / "brazil_lines.csv", **given)
     assert len(counts.lines) == 2269
     left_out = {"bad row": 1, "tap or section": 48, "HVDC": 12}
     assert counts.audit.inventory.reasons().to_dict() == left_out
@@ -49,11 +53,23 @@ def test_brazil_by_the_command_that_is_offered(listed):
 
 @pytest.mark.parametrize(
     ("where", "lines", "outages", "pieces"),
-    [(["cat=T"], 57, 117, 8), (["cat=T", "componente=*-*"], 30, 65, 4)],
+    [(["cat=T"], 57, 115, 8), (["cat=T", "componente=*-*"], 30, 63, 4)],
 )
-def test_bolivia_by_the_command_that_is_offered(where, lines, outages, pieces):
-    with pytest.raises(InputError, match="row 1: among the headers") as caught:
-        load(OTHER / "bolivia_unavailability.csv", where=where)
-    counts = load(**pasted(caught.value))
+def test_bolivia(where, lines, outages, pieces):
+    columns = {"line": "componente", "start": "fecha", "start_time": "de_hrs", "end": "a_hrs"}
+    counts = load(OTHER / "bolivia_unavailability.csv", where=where, columns=columns)
+    assert counts.audit.reasons()["planned"] == 2  # Their cause is "Programado".
     assert (len(counts.lines), counts.totals.sum(), counts.audit.rows) == (lines, outages, 951)
     assert counts.audit.reasons()["continued from the day before"] == pieces
+
+
+def test_kitcheners_mains():
+    breaks, mains = OTHER / "kitchener/breaks.csv", OTHER / "kitchener/mains.csv"
+    with pytest.raises(InputError) as caught:
+        load(breaks, lines=mains)
+    (offered,) = (line for line in str(caught.value).splitlines() if line.startswith("  line:"))
+    assert "WATMAINID" in offered and "LINED" not in offered
+    columns = {"line": ["ASSETID", "WATMAINID"], "in_service": "INSTALLATION_DATE"}
+    where = ["BREAK_TYPE=MAIN", "ASSET_EXISTS=Y"]
+    counts = load(breaks, lines=mains, columns=columns, where=where, years="1997-2022")
+    assert (counts.totals.sum(), counts.audit.inventory.counted) == (1975, 15_903)

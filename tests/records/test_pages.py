@@ -8,15 +8,15 @@ import subprocess
 import sys
 import sysconfig
 
+import pandas as pd
 from helpers import ROOT
 
 from outage_rates.cli import reading
-from outage_rates.records import read
+from outage_rates.records import Options, limits, read
 from outage_rates.records.audit import REASONS
 from outage_rates.records.causes import DEFAULT_GROUPS
-from outage_rates.records.cells.routes import name_pattern, parse_buses
-from outage_rates.records.formats import limits
-from outage_rates.records.tables.headers import FIELDS, SPELLINGS, match_fields
+from outage_rates.records.lines.routes import parse_buses
+from outage_rates.records.table.headers import FIELDS, match_fields
 
 WALK = (ROOT / "book" / "your-own-data.md").read_text(encoding="utf-8")
 REFERENCE = (ROOT / "book" / "input-reference.md").read_text(encoding="utf-8")
@@ -38,22 +38,22 @@ def test_the_walk_followed_word_for_word(tmp_path):
     assert done.stdout.startswith(b"line,voltage_kv,length_miles,districts,2021,2022,2023")
 
 
-def test_listed_headers_are_recognised():
-    listed = {first.strip("`"): second for first, second in TABLE_ROWS if first.startswith("`")}
-    # These fields serve only beside another column.
-    beside = {"start_time": ["start"], "end_time": ["end"], "circuit": ["line"]}
-    for field in SPELLINGS:
-        kind = next(kind for kind in FIELDS if field in FIELDS[kind])
-        for header in filter(None, [field, *listed[field].split("; ")]):
-            found = match_fields([header, *beside.get(field, [])], kind, {})
-            assert found.get(field) == 0, (field, header)
+def test_every_field_is_listed_and_the_headers_shown_are_recognised():
+    rows = re.findall(
+        r"(?m)^\| (?:Any table|A log|Counts|An inventory) \| (.+) \| (.+) \|$", REFERENCE
+    )
+    listed = {name for fields, _ in rows for name in re.findall("`(.*?)`", fields)}
+    assert listed == {name for kind in FIELDS if kind != "weather" for name in FIELDS[kind]}
+    for fields, headers in rows:
+        for header in headers.split("; "):
+            found = (match_fields([header], pd.DataFrame([["x"]]), kind, {}) for kind in FIELDS)
+            assert any(f"`{name}`" in fields for own in found for name in own), header
 
 
 def test_listed_reasons_groups_and_limits_are_the_real_ones():
     firsts = [first for first, _ in TABLE_ROWS]
     assert [first for first in firsts if first in REASONS.categories] == list(REASONS.categories)
-    for group in set(DEFAULT_GROUPS.values()):
-        assert {DEFAULT_GROUPS[code] for code in dict(TABLE_ROWS)[group].split("; ")} == {group}
+    assert f"groups are {', '.join(dict.fromkeys(DEFAULT_GROUPS.values()))} and other" in REFERENCE
     for limit in (limits.FILE_BYTES, limits.ROWS, limits.COLUMNS, limits.CELLS, limits.LINES):
         assert re.search(rf"\| {limit:,} ", REFERENCE)
 
@@ -63,7 +63,10 @@ def test_listed_names_patterns_and_options_work_as_shown(file):
     for name, buses in re.findall(r"\| (.+) \| (.+) \|", names):
         assert (", ".join(parse_buses([name])[name]) or "None") == buses
     patterns = re.findall(r"(?m)^\| `(.+)` \| `(.+)` joins ALD and BIR", REFERENCE)
-    found = [parse_buses([name], (), [name_pattern(text)])[name] for text, name in patterns]
+    found = [
+        parse_buses([name], (), Options(name_pattern=text).patterns)[name]
+        for text, name in patterns
+    ]
     assert found == [("ALD", "BIR")] * 2
     file("nome,length\nA-B,16.09344", "register.csv")
     options = file(re.search(r"(?s)```toml\n(.*?)```", REFERENCE)[1], "grid.toml")
@@ -75,6 +78,7 @@ def test_every_option_is_described_and_only_set_ones_are_passed_on():
     parser = argparse.ArgumentParser(add_help=False)
     reading.add_arguments(parser)
     reading.add_cause_arguments(parser)
+    reading.add_weather_argument(parser)
     assert all(flag in REFERENCE for flag in re.findall(r"--[a-z-]+", parser.format_usage()))
     args = parser.parse_args(["--keep-taps", "--column", "start=Tripped at", "--years", "1999"])
     assert reading.load_arguments(args) == {

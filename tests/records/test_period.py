@@ -80,6 +80,11 @@ def test_small_logs_get_their_length_with_little_bias(truth, size):
     assert abs(ratio.mean() - 1) < 0.07
 
 
+def test_two_or_three_records_show_no_gap():
+    for days in (["01-05", "12-20"], ["01-01", "01-02", "12-31"]):
+        assert load(log([], *(f"2020-{day}" for day in days))).period == "2020"
+
+
 @pytest.mark.parametrize("last", [2020, 2022])
 def test_a_quiet_season_is_observed(last):
     days = every(2, "2019-01-01", f"{last}-12-31")

@@ -1,16 +1,11 @@
-"""The first minutes with a strange file: guesses, bad rows, --where and --options."""
-
-import subprocess
-import sys
+"""The first minutes with a strange file: unknown headers, bad rows, --where and --options."""
 
 import pytest
 import yaml
-from helpers import words_of
-from records.layouts import assert_same, noted, pasted
+from records.layouts import assert_same, noted
 
 from outage_rates import InputError, load
 from outage_rates.cli import parser, reading
-from outage_rates.support import shell
 
 BAD = """line,start,kv|A,soon,115|A,2021-01-04,high|B,2021-02-30,115|,2021-03-04,115\
 |C,2021-04-04,230|D,later,115"""
@@ -37,7 +32,7 @@ def test_bad_rows_are_set_aside_and_counted(logged):
     assert (counts.audit.rows, counts.audit.reasons().to_dict()) == (7, {"bad row": 6})
     assert counts.audit.inventory.reasons().to_dict() == {"bad row": 2}
     assert noted(counts, "Warning", "rows 2, 4, 7", '"soon"')
-    with pytest.raises(InputError, match="No row is left"):
+    with pytest.raises(InputError, match="most of the rows"):
         logged("line,start|A,soon", skip_bad_rows=True)
 
 
@@ -77,32 +72,19 @@ def test_where_on_the_inventory_takes_the_records_along(logged):
     assert counts.audit.reasons().to_dict() == {"not selected": 1}
 
 
-def test_one_command_serves_a_strange_log_and_a_strange_inventory(file):
+def test_a_strange_log_gets_its_columns_listed_and_those_that_fit(file):
     log = file("""
-        Leitung;Beginn;Dauer;Art
-        Ash-Bay;25.03.2021 10:00;45;Störung
-        Bay-Elm;26.09.2021 11:00;300;geplant
-    """, "it's $(a log).csv")  # fmt: skip
-    lines = file("Bezeichnung `x`;Spannung;Länge\nAsh-Bay;110;16,09344\nElm-Fir;380;3", "l.csv")
-    with pytest.raises(InputError, match=r"Dauer +duration\? +45 \| 300") as caught:
-        load(log, lines=lines)
-    counts = load(**pasted(caught.value))
-    assert counts.totals.to_dict() == {"Ash-Bay": 1, "Bay-Elm": 0, "Elm-Fir": 0}
-    assert counts.lines.iloc[0, :2].tolist() == [110, 10]
-
-    (line,) = (line for line in str(caught.value).splitlines() if "outage-rates counts" in line)
-    echo = shell.join([sys.executable, "-c", "import sys; print(ascii(sys.argv[1:]))"])
-    said = subprocess.check_output(line.replace("outage-rates", echo, 1), shell=True, text=True)
-    assert said.strip() == ascii(words_of(line)[1:])
-
-
-def test_an_inventory_given_as_records_is_pointed_out(logged):
-    with pytest.raises(InputError, match=r"counts LOG --column line=nome_lt .*--lines \S*log.csv"):
-        logged("nome_lt,tensao,data_entrada|Ash / Bay,230,2001-05-01")
-
-
-def test_a_likely_field_is_pointed_out_in_a_file_that_can_be_read(listed):
-    assert noted(listed("line,tensão (kV)|A,230"), f"--column {shell.quote('voltage=tensão (kV)')}")
+        Leitung;Beginn;Dauer;Art;Fertig
+        Ash-Bay;25.03.2021 10:00;45;Störung;yes
+        Bay-Elm;26.09.2021 11:00;300;geplant;no
+    """)  # fmt: skip
+    with pytest.raises(InputError, match=r"Dauer +45 \| 300") as caught:
+        load(log)
+    for fitting in ('line: "Leitung", "Art"', 'start: "Beginn"', 'duration: "Dauer"'):
+        assert f"  {fitting}" in str(caught.value).splitlines()
+    counts = load(log, columns={"line": "Leitung", "start": "Beginn"})
+    assert counts.totals.to_dict() == {"Ash-Bay": 1, "Bay-Elm": 0}
+    assert noted(counts, "no field", '"Dauer"')
 
 
 def test_options_are_saved_and_reach_the_chapters_from_any_folder(

@@ -8,7 +8,6 @@ from records.layouts import noted
 
 from outage_rates.errors import InputError
 from outage_rates.records import read
-from outage_rates.records.cells.dates import parse_day
 
 
 @pytest.mark.parametrize(
@@ -69,9 +68,10 @@ def test_the_repeated_hour_holds_two_outages(logged):
 
 @pytest.mark.parametrize("form", ["25/03/%y", "25-Mar-%y", "March 25, %y", "25MAR%y"])
 @pytest.mark.parametrize("ahead", [10, -89])
-def test_one_rule_for_years_of_two_digits(form, ahead):
+def test_one_rule_for_years_of_two_digits(form, ahead, listed):
     day = date(date.today().year + ahead, 3, 25)
-    assert parse_day(day.strftime(form), "dmy", "in_service").date() == day
+    counts = listed(f'line,retired|A,"{day.strftime(form)}"', date_order="dmy")
+    assert counts.retired == {"A": day.year}
 
 
 @pytest.mark.parametrize(
@@ -94,10 +94,10 @@ def test_and_otherwise_the_user_is_asked(logged):
 
 
 @pytest.mark.parametrize("dates", ["25/03/20", "25.03.20|A,26.04.20", "12/03/20|A,14/07/06"])
-def test_but_slashes_and_points_have_the_year_last_with_a_warning(dates, logged):
-    counts = logged(f"line,start|A,{dates}")
-    assert counts.years[-1] == 2020
-    assert noted(counts, "Warning", "year last", "--date-order ymd")
+def test_a_few_dates_with_slashes_or_points_do_not_settle_it_either(dates, logged):
+    with pytest.raises(InputError, match="--date-order dmy or --date-order ymd"):
+        logged(f"line,start|A,{dates}")
+    assert logged(f"line,start|A,{dates}", date_order="dmy").years[-1] == 2020
 
 
 @pytest.mark.parametrize(
@@ -141,4 +141,4 @@ def test_a_record_that_closes_an_outage_wins(opening, file):
 def test_an_offset_in_minutes_is_not_read_as_hours_and_minutes(logged):
     counts = logged("line,start,utc offset|A,2021-01-04 10:00,-480|B,2021-01-05 10:00,-360")
     assert counts.outages["start"].dt.strftime("%H:%M").tolist() == ["10:00", "10:00"]
-    assert noted(counts, "Warning", '"-480"', "do not know")
+    assert noted(counts, "unknown zones", '"-480"')

@@ -99,7 +99,7 @@ def test_typed_columns_of_a_frame():
         ),
         (
             pd.DataFrame({"Leitung": ["A-B"], "start": ["2021-01-04"]}),
-            "columns={'line': 'Leitung'}",
+            'line: "Leitung"',
         ),
         (pd.DataFrame(), "holds no table"),
         (pd.Series(["A"]), "Cannot read a Series"),

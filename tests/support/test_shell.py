@@ -1,47 +1,12 @@
-"""Wildcards, and commands to paste."""
+"""Wildcards."""
 
 import os
-import subprocess
-import sys
 
 import pytest
 
 from outage_rates import InputError
 from outage_rates.cli import main
 from outage_rates.support import shell
-
-WORDS = [
-    "start=Tripped at",
-    "a&b|c<d>(e)",
-    "it's",
-    'say "x"',
-    "C:\\my logs\\",
-    "*",
-    "$x",
-    "a,b",
-    "",
-]
-
-
-def test_the_users_shell_gives_each_word_back():
-    command = shell.join([sys.executable, "-c", "import sys; print(sys.argv[1:])", *WORDS])
-    done = subprocess.run(command, shell=True, capture_output=True, text=True, check=True)
-    assert done.stdout.strip() == str(WORDS)
-
-
-@pytest.mark.parametrize(
-    ("word", "typed"),
-    [
-        ("C:\\logs\\2020.csv", "C:\\logs\\2020.csv"),
-        ("start=Tripped at", '"start=Tripped at"'),
-        ("2016,2018", '"2016,2018"'),
-        ("cost=Owner's $", "'cost=Owner''s $'"),
-    ],
-)
-def test_words_for_powershell(word, typed, monkeypatch):
-    monkeypatch.setattr(shell, "_WINDOWS", True)
-    monkeypatch.delenv("PROMPT")
-    assert shell.quote(word) == typed
 
 
 def test_wildcards_and_the_home_folder(tmp_path, monkeypatch, capsys):

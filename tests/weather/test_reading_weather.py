@@ -1,5 +1,7 @@
 """Files of weather, however they were saved, and setting them beside a log."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from outage_rates import InputError, load
 from outage_rates.records.weather.reading import read_weather
 from outage_rates.weather import daily_weather
 
+INPUTS = Path(__file__).parent / "inputs"
 DATES = pd.date_range("2020-01-01", "2021-01-10")
 GUST = 20 + 0.5 * (np.arange(len(DATES)) * 7 % 41)
 CLEAN = pd.DataFrame({"date": DATES, "gust": GUST, "temperature": np.arange(len(DATES)) % 30 - 5})
@@ -53,7 +56,8 @@ SAVED = {
 def test_any_way_of_saving_gives_the_same_readings(how, tmp_path):
     SAVED[how](tmp_path / "weather.csv")
     found = read_weather(next(tmp_path.iterdir()))
-    assert found.signs.to_dict() == {"gust": 1, "high temperature": 1, "low temperature": -1}
+    signs = {name.removesuffix(" mph").removesuffix(" C"): s for name, s in found.signs.items()}
+    assert signs == {"gust": 1, "high temperature": 1, "low temperature": -1}
     assert list(found.readings.index.get_level_values("date")) == list(DATES)
     assert found.readings.to_numpy().tolist() == CLEAN.iloc[:, [1, 2, 2]].to_numpy().tolist()
 
@@ -61,9 +65,9 @@ def test_any_way_of_saving_gives_the_same_readings(how, tmp_path):
 @pytest.mark.parametrize(
     ("headers", "signs"),
     [
-        ("RAIN GUST TMAX", {"GUST": 1, "heat (°C)": 1, "RAIN": 1}),
-        ("wind_deg winddir wind_bearing wdir wspd wpgt", {"wpgt": 1, "wspd": 1}),
-        ("wind_chill tempmin tempmax", {"wind_chill": -1, "tempmin": -1, "tempmax": 1}),
+        ("RAIN GUST TMAX", {"GUST": 1, "RAIN": 1, "heat (°C)": 1}),
+        ("wind_deg winddir wind_bearing wdir wspd wpgt", {"wpgt": 1}),
+        ("wind_chill tempmin tempmax", {"tempmax": 1, "tempmin": -1}),
         ("rain_15_min temp_2m_min", {"rain_15_min": 1, "temp_2m_min": -1}),
         ("week doy outages rain_per_day", {"rain_per_day": 1}),
     ],
@@ -76,7 +80,8 @@ def test_other_services_headers(headers, signs):
 def test_marks_and_codes_for_no_data():
     table = CLEAN.assign(ice=np.where(GUST > 39, "yes", ""), hail=np.where(GUST > 38, "T", "F"))
     table["temperature"] = [-99.9, *table["temperature"][1:]]
-    found = read_weather(table).readings
+    assert "hail" not in read_weather(table).readings
+    found = read_weather(table, measures="hail").readings
     assert (found["ice"].sum(), found["hail"].sum()) == ((GUST > 39).sum(), (GUST > 38).sum())
     assert found["low temperature"].min() == -5
 
@@ -104,20 +109,19 @@ def test_noaas_units_and_flags(scale, unit):
     table["WT03"] = np.where(GUST > 39, "    1", "")
     table.loc[4, "WSF5_ATTRIBUTES"], table.loc[5, "TMAX"] = ",X,W", -9999
     found = read_weather(table)
-    gusts, heats, thunder = found.readings.to_numpy().T
+    gusts, thunder, heats = found.readings.to_numpy().T
     assert found.readings.columns[0] == f"gust ({unit})"
     assert gusts[6:] == pytest.approx((metres if scale else GUST)[6:])
     assert np.isnan([gusts[4], heats[5]]).all() and thunder.sum() == (GUST > 39).sum()
-    assert "failed check" in str(found.notes) and "code for no data" in str(found.notes)
 
 
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (CLEAN.drop(columns="date"), 'no column headed "date"'),
+        (CLEAN.drop(columns="date"), "no header is known as the date"),
         (CLEAN[["date"]].assign(gust=3), "no measure"),
         (CLEAN[:0], "no rows"),
-        (CLEAN.assign(gust=["calm", *GUST[1:]]), r'row \d, column "gust".*calm.*bare number'),
+        (CLEAN.assign(gust=["windy", *GUST[1:]]), r'row \d, column "gust".*windy.*bare number'),
         (CLEAN.assign(date=["someday", *DATES[1:]]), r'column "date".*someday'),
         (CLEAN.assign(date=DATES + pd.DateOffset(years=4)), "2024-01-01 to.*2020-12-31.*0 days"),
         (CLEAN[300:], "share 66 days"),
@@ -143,13 +147,12 @@ def test_cells_under_the_wrong_header_are_refused(rows, message, tmp_path):
         read_weather(path)
 
 
-def test_further_sheets_get_a_warning(tmp_path):
+def test_further_sheets_are_read_too(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "weather.xlsx") as book:
         for sheet, rows in {"blank": CLEAN[:0], "past": CLEAN[:9], "ahead": CLEAN[9:20]}.items():
             rows.to_excel(book, sheet_name=sheet, index=False)
     found = read_weather(path)
-    assert found.readings["gust"].tolist() == list(GUST[:9])
-    assert found.notes[0].startswith("Warning") and "ahead" in found.notes[0]
+    assert found.readings["gust"].tolist() == list(GUST[:20])
 
 
 def test_counts_without_dates_are_refused(small):
@@ -193,3 +196,53 @@ def test_a_forecast_is_not_fitted_as_quiet_history(exported, ahead):
 
 def test_weather_that_ends_with_the_year_has_no_forecast():
     assert daily_weather(load(LOG), CLEAN[:366]).fitted.all()
+
+
+@pytest.mark.parametrize("path", sorted(INPUTS.iterdir()), ids=lambda path: path.name)
+def test_each_publishers_layout_gives_the_gust_and_the_rain_behind_it(path):
+    truth, found = pd.read_csv(INPUTS / "truth.csv"), read_weather(path).readings
+    assert found.index.get_level_values("date").astype(str).tolist() == truth["date"].tolist()
+    gust, rain = (found.iloc[:, at].reset_index(drop=True) for at in (0, 1))
+    windy, calm = truth["gust_ms"] > 10, truth["gust_ms"] < 7
+    assert gust[windy].corr(truth["gust_ms"]) > 0.995 and rain.corr(truth["rain_mm"]) > 0.995
+    assert gust[calm].max() < gust[windy].min() and gust[calm].notna().mean() > 0.9
+    assert (
+        min(abs(rain.sum() / truth["rain_mm"][rain.notna()].sum() * n - 1) for n in (1, 25.4))
+        < 0.03
+    )
+    assert found.iloc[:, -1].notna().all()  # One file has a minimum of -99 tenths of a degree.
+
+
+def test_hourly_rain_adds_up_and_blank_snow_is_none():
+    hours = pd.date_range("2020-01-01", periods=72, freq="h")
+    table = pd.DataFrame({"time": hours, "rain": [0.5] * 48 + [0] * 24, "gust": range(72)})
+    table["snow"] = np.where(hours.day == 2, 1, np.nan)
+    both = pd.concat(
+        [table.assign(station="a"), table.assign(station="b"), table.assign(station="b")]
+    )
+    for given in (table, both):
+        found = read_weather(given).readings.groupby("date").max()
+        assert found.to_dict("list") == {
+            "gust": [23, 47, 71],
+            "rain": [12, 12, 0],
+            "snow": [0, 24, 0],
+        }
+
+
+def test_gusts_that_are_missing_at_random_stay_missing():
+    rng = np.random.default_rng(0)
+    gust = np.where(rng.random(len(DATES)) < 0.2, np.nan, rng.lognormal(3, 0.4, len(DATES)))
+    assert (
+        read_weather(CLEAN.assign(gust=gust)).readings["gust"].isna().sum() == np.isnan(gust).sum()
+    )
+
+
+def test_the_weather_takes_the_options_of_the_records(tmp_path):
+    table = pd.DataFrame({"Tag": DATES[:12].strftime("%d/%m/%Y"), "Böe": GUST[:12], "Ort": "Ю"})
+    table.assign(Feuchte=GUST[:12])[[*table, "Feuchte"]].to_csv(
+        path := tmp_path / "wetter.csv", index=False, encoding="utf-16-le"
+    )
+    columns = {"date": "Tag", "gust": "Böe", "start": "of the log"}
+    found = read_weather(path, columns=columns, date_order="dmy", measures="feuchte", where="a=b")
+    assert list(found.signs.index) == ["gust (Böe)", "high Feuchte", "low Feuchte"]
+    assert found.readings.index.get_level_values("date").equals(DATES[:12].as_unit("us"))

@@ -44,10 +44,8 @@ def _run(args: argparse.Namespace) -> None:
         pdf.check()
     counts = load(**source)
     reading.print_audit(counts)
-    if args.weather is not None:
-        from outage_rates.weather import daily_weather
-
-        for note in daily_weather(counts, args.weather).notes:
+    if days := reading.read_weather(args, source, counts):
+        for note in days.notes:
             say(labelled(note))
     given = {name: getattr(args, name) for name in ("seed", "draws", "cache", "weather")}
     build(counts, source, args.out, repository=repository, with_pdf=args.pdf, **given)

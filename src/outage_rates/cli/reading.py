@@ -86,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--ignore-punctuation",
         action="store_true",
-        help="take names that differ only in punctuation as one line",
+        help="join names that differ in any punctuation, even + or &",
     )
     add("--date-order", choices=["mdy", "dmy", "ymd"], help="month, day or year first")
     add(
@@ -104,7 +104,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATTERN",
         help='where names have their substations, such as "* {from}/{to} *"; may be repeated',
     )
-    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
+    add("--encoding", metavar="NAME", help="of text files, such as cp1250")
+    add("--decimal-mark", choices=["point", "comma"], help="for numbers such as 1,234")
+    add("--empty-counts", choices=["zero", "out-of-service"], help="what an empty count means")
 
 
 def add_out_argument(parser: argparse.ArgumentParser, text: str = "the folder to write to") -> None:
@@ -164,6 +166,23 @@ def add_weather_argument(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="daily weather, such as NOAA's; its days after the log are forecasts",
     )
+    parser.add_argument(
+        "--measure",
+        dest="measures",
+        action="append",
+        metavar="HEADER",
+        help="use this further column of the weather; may be repeated",
+    )
+
+
+def read_weather(args: argparse.Namespace, source: dict[str, Any], counts: "Counts") -> Any:
+    """The days of any file of weather, read with the same options as the records."""
+    if args.weather is None:
+        return None
+    from outage_rates.weather import daily_weather
+
+    options = {name: value for name, value in source.items() if name != "data"}
+    return daily_weather(counts, args.weather, **options)
 
 
 def inputs(args: argparse.Namespace, source: dict[str, Any]) -> list[str]:

@@ -49,8 +49,9 @@ def _run(args: argparse.Namespace) -> None:
     counts = load(**source)
     reading.print_audit(counts)
     product(counts, args.weather).check(args.out, reading.inputs(args, source))
-    names = ("threshold", "supply", "since", "weather", "seed", "draws")
+    names = ("threshold", "supply", "since", "seed", "draws")
     chosen = {name: getattr(args, name) for name in names}
+    chosen["weather"] = reading.read_weather(args, source, counts)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         alerts, converged = written(
             counts, args.out, cause_groups=source.get("cause_groups"), **chosen

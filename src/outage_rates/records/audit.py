@@ -3,7 +3,7 @@
 import pandas as pd
 
 from outage_rates.counts import Audit
-from outage_rates.records.tables.table import Table
+from outage_rates.records.table.table import Table
 
 REASONS = pd.CategoricalDtype(
     [

@@ -1,6 +1,5 @@
 """Cause codes, sorted into a few groups that are large enough to estimate rates for."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -11,43 +10,18 @@ import pandas as pd
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
 from outage_rates.records.audit import tally
-from outage_rates.records.cells.text import each, tidy
-from outage_rates.records.formats.files import read_grids
+from outage_rates.records.cells import each, tidy
+from outage_rates.records.formats import read_sheets
 from outage_rates.records.options import CauseGroups, distinct
-from outage_rates.support.spelling import is_missing, word_key, words
+from outage_rates.records.vocabulary import TABLE, meaning
+from outage_rates.support.spelling import is_missing, word_key
 from outage_rates.support.wording import quoted, some
 
-# BPA's codes, NERC's and a few plain words. The grouping is this project's judgement.
-_CODES = {
-    "lightning": "Lightning",
-    "weather": "Weather; Weather, excluding lightning; Wind; Ice; Snow; Storm; "
-    "Galloping Conductors",
-    "vegetation": "Vegetation; Veg; Tree; Tree blown; Tree cut; Tree growth",
-    "environment": "Environmental; Environmental/External; "
-    "Fire; Wildfire; Smoke; Contamination; Dust; Agricultural; "
-    "Industrial; Earthquake; Landslide; Flood",
-    "animals": "Animal; Animals; Bird; Wildlife; Bird or Animal; Bird droppings",
-    "equipment": "Equipment; Equipment Failure; Equipment Failure/Involved; "
-    "Equipment/Miscellaneous; Line Material Failure; "
-    "Terminal Equipment Failure; Improper Relaying; TT Noise; Arc while switching; "
-    "Failed AC Substation Equipment; Failed AC Circuit Equipment; Failed DC Circuit Equipment; "
-    "Failed AC/DC Terminal Equipment; Failed Protection System Equipment",
-    "people": "Human Element; Human Error; Dispatcher; Substation Operations; Maintenance; "
-    "Construction; Imp Install/Design/Applica; Switching; Testing; Staged Test; Malicious; "
-    "Vandalism; Vandalism, Terrorism, or Malicious Acts; Vehicle; Aircraft; Foreign Object; "
-    "Third Party; 3rd Party; "
-    "Foreign Interference; Machinery, Logging; Machinery, Farming; Machinery, Construction",
-    "system": "Foreign Trouble; Foreign Utility; Power System Condition; Forced (Configuration); "
-    "RAS Initiated; Overload; Sympathetic; Another Line; Out of step; Line or Bank charging; "
-    "Voltage Control; Load Control",
-    "unknown": "Unknown; Not Reported; Unavailable",
+DEFAULT_GROUPS = {
+    code.strip(): group
+    for group, codes in TABLE["cause_groups"].items()
+    for code in codes.split(";")
 }
-DEFAULT_GROUPS = {code: group for group, codes in _CODES.items() for code in codes.split("; ")}
-_UNKNOWN = re.compile(
-    r"(cause |reason )?(unk|unknown|undetermined|unidentified"
-    r"|not (known|found|determined|identified))"
-    r"( cause| reason| origin)?|no (known )?(cause|reason)( found)?|under investigation"
-)
 _HEADERS = {"cause", "causecode", "code", "group", "causegroup", "category"}
 
 
@@ -65,7 +39,7 @@ def group_causes(causes: pd.Series, groups: CauseGroups = None) -> pd.Series:
 
 
 def _unlisted(cause: str) -> str:
-    return "unknown" if _UNKNOWN.fullmatch(words(cause)) or is_missing(cause) else "other"
+    return "unknown" if meaning("cause", cause) or is_missing(cause) else "other"
 
 
 def group_lookup(groups: CauseGroups) -> dict[str, str]:
@@ -83,7 +57,7 @@ def group_lookup(groups: CauseGroups) -> dict[str, str]:
 
 
 def _read_groups(path: Path) -> dict[str, str]:
-    grid = read_grids(path, path.name, None, lambda cell: word_key(cell) in _HEADERS, [])[0]
+    grid = read_sheets(path, path.name)[0]
     groups: dict[str, str] = {}
     for number, *cells in grid.cells.itertuples():
         row = [cell for cell in map(tidy, cells) if cell]

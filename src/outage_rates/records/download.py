@@ -11,10 +11,10 @@ import requests
 
 from outage_rates.errors import InputError
 from outage_rates.output.products import Product
-from outage_rates.records.formats import limits
-from outage_rates.records.formats.page import ends_in_table
-from outage_rates.records.inputs.one_file import read_tables
+from outage_rates.records import limits
+from outage_rates.records.formats import ends_in_table
 from outage_rates.records.options import Options
+from outage_rates.records.table.sources import read_tables
 from outage_rates.support.scratch import working_folder
 
 FIRST_YEAR = 1999
@@ -90,7 +90,7 @@ def _fetch(url: str, year: int, timeout: float, progress: Progress, path: Path) 
         raise _TransientError("showed a certificate that could not be verified") from None
     except requests.RequestException:
         raise _TransientError("could not be reached or broke off") from None
-    if path.suffix == ".htm" and ends_in_table(path.read_bytes()):
+    if path.suffix == ".htm" and ends_in_table(path.read_text("latin-1")):
         raise _TransientError("broke off")
     if not _holds_outages(path, year):
         raise InputError(f"{url} holds no table of line outages in {year}.")
@@ -98,7 +98,7 @@ def _fetch(url: str, year: int, timeout: float, progress: Progress, path: Path) 
 
 def _holds_outages(path: Path, year: int) -> bool:
     try:
-        tables = read_tables(path, path.name, Options(), [])
+        tables = read_tables(path, path.name, "records", Options(), [])
     except InputError:
         return False
     return any(table.text("start").str.contains(str(year)).any() for table in tables)

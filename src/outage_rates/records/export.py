@@ -3,7 +3,7 @@
 import pandas as pd
 
 from outage_rates.counts import LINE_COLUMNS, Counts
-from outage_rates.records.lines.substations import find_buses
+from outage_rates.records.lines.gathering import find_buses
 from outage_rates.support.spelling import district_text, plural
 
 

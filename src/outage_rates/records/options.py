@@ -8,18 +8,19 @@ from pathlib import Path
 from typing import Any, Self
 
 from outage_rates.errors import InputError
-from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
-from outage_rates.records.cells.numbers import unit_in
-from outage_rates.records.cells.routes import name_pattern
-from outage_rates.records.cells.text import tidy
+from outage_rates.records.cells import tidy
+from outage_rates.records.vocabulary import unit_in
 
 type CauseGroups = Mapping[str, str] | str | Path | None
 
+FIRST_YEAR, LAST_YEAR = 1850, 2200
 CHOICES = {
     "date_order": ("mdy", "dmy", "ymd"),
     "length_unit": ("miles", "km", "metres", "feet"),
     "duration_unit": ("seconds", "minutes", "hours", "days"),
     "first_to_last": ("none", "plain", "doubtful", "all"),
+    "decimal_mark": ("point", "comma"),
+    "empty_counts": ("zero", "out-of-service"),
 }
 
 
@@ -44,16 +45,19 @@ class Options:
         duration_unit: ``"seconds"``, ``"minutes"``, ``"hours"`` or ``"days"``, likewise.
         exposure_unit: In a table of totals, what the exposure counts, such as ``"hours"``.
         name_pattern: Where names have their substations, as ``"* {from}/{to} *"``; or several.
-        encoding: The encoding of text files that are not Unicode.
+        encoding: The encoding of text files.
         cause: Count only the outages of this cause group or cause code; or of several.
         cause_groups: A group for each cause code: a mapping, or the path of a two-column table.
         keep_one_minute: Count outages of exactly one minute, but not shorter ones.
-        ignore_punctuation: Take names that differ only in punctuation as one line.
+        ignore_punctuation: Join names that differ in any punctuation, even + or &.
         equipment: Count this kind of equipment in place of lines, such as ``"transformer"``.
         first_to_last: Take lines to be in service only from their first record to their last:
             ``"none"``, those for which that is ``"plain"`` (the default), the ``"doubtful"`` ones
             too, or ``"all"``.
         covariates: The headers of the columns, in the inventory or the counts, that are covariates.
+        decimal_mark: ``"point"`` or ``"comma"``, for numbers such as 1,234.
+        empty_counts: Whether an empty count is a ``"zero"`` or a year ``"out-of-service"``.
+        measures: The headers of further columns of the weather to use, such as ``"humidity"``.
     """
 
     keep_taps: bool = False
@@ -79,13 +83,15 @@ class Options:
     equipment: str | None = None
     first_to_last: str | None = None
     covariates: Sequence[str] = ()
+    decimal_mark: str | None = None
+    empty_counts: str | None = None
+    measures: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if (value := getattr(self, name)) is not None:
-                value = (
-                    unit_in(str(value), allowed) if name.endswith("unit") else str(value).lower()
-                )
+                quantity = name.removesuffix("_unit")
+                value = unit_in(str(value), quantity) if name != quantity else str(value).lower()
                 if value not in allowed:
                     raise InputError(f"{name} must be one of: {', '.join(allowed)}.")
                 object.__setattr__(self, name, value)
@@ -99,7 +105,7 @@ class Options:
         object.__setattr__(self, "where", conditions(self.where))
         for name in ("automatic", "name_pattern"):
             object.__setattr__(self, name, _texts(getattr(self, name)))
-        for name in ("cause", "covariates"):
+        for name in ("cause", "covariates", "measures"):
             object.__setattr__(self, name, distinct(getattr(self, name)))
         if self.equipment is not None:
             kind = re.sub(r"(?<=ch)es$|(?<![su])s$", "", tidy(str(self.equipment)).lower())
@@ -120,7 +126,7 @@ class Options:
     def patterns(self) -> list[re.Pattern[str]]:
         """`name_pattern`, compiled."""
         try:
-            return [name_pattern(text) for text in self.name_pattern]
+            return [_pattern(text) for text in self.name_pattern]
         except re.error as error:
             raise InputError(
                 f"Cannot use --name-pattern: {error}. Write a name with {{from}}, {{to}} and, if "
@@ -129,11 +135,25 @@ class Options:
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
-        """Check the names, and take ``None`` or an empty string to mean the default."""
+        """From those of `read`, in which ``None`` or an empty string means the default."""
         known = [option.name for option in fields(cls)]
-        if unknown := sorted(set(keywords) - set(known)):
+        if unknown := sorted(set(keywords) - {"lines", "years", *known}):
             raise InputError(f"There is no option {unknown[0]!r}. Choose from: {', '.join(known)}.")
-        return cls(**{name: value for name, value in keywords.items() if is_set(value)})
+        return cls(
+            **{name: value for name, value in keywords.items() if name in known and is_set(value)}
+        )
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    """A template such as ``* {from}/{to} *``, or a regular expression with such named groups."""
+    if "(?P<" in text:
+        return re.compile(text)
+    slots = {f"{{{end}}}": f"(?P<{end}>.+?)" for end in ("from", "via", "to")}
+    slots |= {"{kv}": r"(?P<kv>\d+(?:\.\d+)?)", "*": ".*?"}
+    parts = re.split(r"(\{\w*\}|\*)", " ".join(text.split()))
+    if strange := [part for part in parts[1::2] if part not in slots]:
+        raise re.error(f"there is no {strange[0]}")
+    return re.compile("".join(slots.get(part) or re.escape(part) for part in parts), re.IGNORECASE)
 
 
 def is_set(value: object) -> bool:

@@ -55,7 +55,7 @@ def write(
             them the page ranks no substations.
         cause_groups: Your own grouping of causes, as for `outage_rates.load`.
         since: The folder of an earlier report, to say what has changed. It may be `out`.
-        weather: A table of daily weather, as for `outage_rates.weather.fit_weather`.
+        weather: A table of daily weather, or what `outage_rates.weather.daily_weather` made of one.
         seed: Of the random numbers.
         draws: How many to keep from each chain of each fit.
         progress: Show progress bars, if standard error is a terminal.

@@ -13,7 +13,7 @@ import pandas as pd
 from outage_rates.counts import describe_years
 from outage_rates.display.tables import chance, figure
 from outage_rates.errors import InputError
-from outage_rates.records.formats.files import read_grids
+from outage_rates.records.formats import read_sheets
 from outage_rates.report.findings import SURE, UNUSUAL, Findings
 from outage_rates.support.spelling import name_key
 from outage_rates.support.wording import amount, quoted
@@ -69,7 +69,7 @@ def _table(path: Path, columns: list[str]) -> pd.DataFrame:
     cure = "Give --since the folder of an earlier report, with its tables as they were written."
     if not path.is_file():
         raise InputError(f"There is no file {path}. {cure}")
-    cells = read_grids(path, str(path), None, lambda cell: cell in ("line", *columns), [])[0].cells
+    cells = read_sheets(path, str(path))[0].cells.astype("str")
     table = cells[1:].set_axis(cells.iloc[0].str.strip(), axis=1)
     table = table[table.ne("").any(axis=1)].loc[:, ~table.columns.duplicated()]
     if absent := [name for name in ("line", *columns) if name not in table]:

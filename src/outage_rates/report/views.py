@@ -6,7 +6,7 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.display.tables import figure
-from outage_rates.records.columns.quantities import PER_MILE
+from outage_rates.records.table.numbers import PER_MILE
 from outage_rates.report.findings import SURE, Findings
 from outage_rates.review.summary import Review
 from outage_rates.review.trips import MIXED

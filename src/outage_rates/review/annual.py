@@ -7,7 +7,7 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.models.features import voltage_class
-from outage_rates.records.columns.quantities import PER_MILE
+from outage_rates.records.table.numbers import PER_MILE
 
 SYSTEM = ("system", "all")
 _MOST_VOLTAGES = 15

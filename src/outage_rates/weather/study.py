@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,13 +59,18 @@ class WeatherStudy:
         )
 
 
-def daily_weather(counts: Counts, weather: str | Path | pd.DataFrame) -> Days:
+def daily_weather(
+    counts: Counts, weather: str | Path | pd.DataFrame | Days, **options: Any
+) -> Days:
     """Read a table of weather, and set it beside a log.
 
     The result's ``worst`` has a row for each date and a column for each measure, ``fitted`` marks
-    the dates that the log observed, and ``notes`` says what was assumed.
+    the dates that the log observed, and ``notes`` says what was assumed. The `options` are those
+    of `load`, such as ``date_order``, and ``measures`` for further columns.
     """
-    return aligned(counts, read_weather(weather))
+    if isinstance(weather, Days):
+        return weather
+    return aligned(counts, read_weather(weather, **options))
 
 
 def fit_weather(
@@ -88,7 +94,7 @@ def fit_weather(
     if not isinstance(fit, Fit):
         raise InputError("fit_weather takes the fit that outage_rates.fit returns.")
     check_effort(seed, draws)
-    days = weather if isinstance(weather, Days) else daily_weather(fit.counts, weather)
+    days = daily_weather(fit.counts, weather)
     response, checks = responded(fit, days, seed, draws, progress)
     lines, districts = response.two_states()
     table = response.each_day()

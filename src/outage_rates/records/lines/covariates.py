@@ -1,49 +1,40 @@
 """The columns that the user names as covariates, as numbers or as categories."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records.cells.text import each, usual_spellings
-from outage_rates.records.columns.quantities import number_parser
+from outage_rates.records.cells import each, one_spelling
 from outage_rates.records.lines.attributes import ATTRIBUTES, SERVICE
 from outage_rates.records.options import Options
-from outage_rates.records.tables.table import Table
+from outage_rates.records.table.headers import find
+from outage_rates.records.table.numbers import number_parser
+from outage_rates.records.table.table import Table, spare_cells, stacked
+from outage_rates.records.vocabulary import meaning
 from outage_rates.support.notes import warning
-from outage_rates.support.spelling import is_missing, name_key, word_key
+from outage_rates.support.spelling import is_missing, word_key
 from outage_rates.support.wording import quoted, some
 
 MOST_LEVELS = 20
 _FAR = 6  # SDs
-
 _RESERVED = ["file", "row", "name", "key", "form", *ATTRIBUTES, *SERVICE]
-_YES_NO = dict.fromkeys(["yes", "y", "true", "t", "1"], "yes")
-_YES_NO |= dict.fromkeys(["no", "n", "false", "f", "0"], "no")
 _FIGURES = r"[^A-Za-z]*\d[^A-Za-z]*(?:T[\d:.+Z-]+)?"  # A number or a date
 
 
-def covariates(
-    tables: list[Table], keys: pd.Series, options: Options, notes: list[str]
-) -> pd.DataFrame:
-    """A row for each row of the tables. `keys` gives the line of each, and the result's index."""
-    further = [_further(table) for table in tables]
-    headers = list(dict.fromkeys(header for columns in further for header in columns))
-    named = {_header(name, headers) for name in options.covariates}
-    taken, candidates = {}, []
-    for header in headers:
-        parts = [(table, own.get(header)) for table, own in zip(tables, further, strict=True)]
-        values = _values(parts, keys, notes if header in named else [])
-        fault = _fault(header, values, keys)
-        if header in named and fault:
-            file = next(table.name for table, at in parts if at is not None)
-            raise InputError(f"--covariate: the column {quoted(header)} of {file} {fault}")
-        if header in named:
-            taken[header] = values
-        elif not fault:
-            candidates.append(header)
-    if taken:
-        notes.append(f"Columns taken as covariates: {some(taken, 20)}.")
+def covariates(tables: list[Table], keys: pd.Series, notes: list[str]) -> pd.DataFrame:
+    """A row for each row of the tables. `keys` gives the line of each."""
+    spare, taken, candidates = spare_cells(tables), {}, []
+    named = {find(name, list(spare)) for name in tables[0].options.covariates}
+    for at, header in enumerate(spare):
+        if at not in named:
+            with suppress(InputError):  # A doubt about a column that is not used
+                _usable(tables, header, _values(tables, header, spare[header], keys), keys)
+                candidates.append(header)
+        else:
+            taken[header] = _values(tables, header, spare[header], keys)
+            _usable(tables, header, taken[header], keys)
     if candidates:
         notes.append(
             f"Columns that were not used, and could be covariates: {some(candidates, 20)}. Name "
@@ -55,7 +46,7 @@ def covariates(
 def check_covariates(found: pd.DataFrame, options: Options, notes: list[str]) -> None:
     """Refuse a named one that was not found, and warn of any that a few lines decide."""
     for name in options.covariates:
-        if _header(name, list(found)) is None:
+        if find(name, list(found)) is None:
             raise InputError(
                 f"--covariate: no spare column of the inventory or the counts is headed "
                 f"{quoted(name)}. A log's columns cannot be covariates, and length, voltage and "
@@ -75,59 +66,46 @@ def check_covariates(found: pd.DataFrame, options: Options, notes: list[str]) ->
         )
 
 
-def _header(name: str, headers: list[str]) -> str | None:
-    """The header that is this name: exactly, or else but for case and punctuation."""
-    return next((h for key in (name_key, word_key) for h in headers if key(h) == key(name)), None)
-
-
-def _values(parts: list[tuple[Table, int | None]], keys: pd.Series, notes: list[str]) -> pd.Series:
+def _values(tables: list[Table], header: str, cells: pd.Series, keys: pd.Series) -> pd.Series:
     """One column of all the tables, as numbers if it can be, and otherwise as levels."""
-    texts = [t.text("").replace("", None) if at is None else t.text(at) for t, at in parts]
-    cells = pd.concat(texts).astype("str").set_axis(keys.index)
-    levels = _levels(cells.fillna(""))
-    if set(levels.dropna()) == {"yes"}:  # Only the lines that have it were marked.
-        return levels.mask((cells == "") & ~keys.isin(keys[levels.notna()]), "no")
-    numbers = [_numbers(*part, notes) for part in parts]
-    if any(part is None for part in numbers):
-        return levels
-    return pd.concat(numbers).set_axis(keys.index)
-
-
-def _further(table: Table) -> dict[str, int]:
-    """The first column under each header that no field has claimed."""
-    return {table.headers[at]: table.headers.index(table.headers[at]) for at in table.spare()}
-
-
-def _numbers(table: Table, at: int | None, notes: list[str]) -> pd.Series | None:
-    """A column as numbers, if that is all it holds."""
-    if at is None:
-        return pd.Series(index=table.cells.index, dtype=float)
-    trial = replace(table, faults=[])
-    values = trial.parse(at, number_parser(table, at, notes), "")
-    return None if trial.faults else values
-
-
-def _levels(cells: pd.Series) -> pd.Series:
-    """Each cell in its level's usual spelling. "None" is a level, as in "no shield wire"."""
+    # "None" is a level, as in "no shield wire".
     given = cells[~each(cells, lambda cell: is_missing(cell) and word_key(cell) != "none", bool)]
-    answers = each(given, lambda cell: _YES_NO.get(word_key(cell)), "str")
-    if answers.isna().any():
-        given = given.str.removesuffix(".")
-        spelling = usual_spellings(given)
-        answers = each(given, lambda cell: spelling[name_key(cell)], "str")
-    return answers.reindex(cells.index)
+    answers = each(given, _answer, "str")
+    if set(answers.unique()) == {"yes"}:  # Only the lines that have it were marked.
+        unmarked = (cells == "") & ~keys.isin(keys[given.index])
+        return answers.reindex(cells.index).mask(unmarked, "no")
+    trials = [replace(table, faults=[]) for table in tables]
+    numbers = stacked(trials, lambda t: _numbers(t, header))
+    if not any(table.faults for table in trials) and not given.isin(["True", "False"]).any():
+        return numbers
+    return (one_spelling(given) if answers.hasnans else answers).reindex(cells.index)
+
+
+def _answer(cell: str) -> str | None:
+    is_word = cell.isalpha() and cell.lower() != "x"
+    return meaning("answer", cell) if is_word or cell in ("0", "1") else None
+
+
+def _numbers(table: Table, header: str) -> pd.Series:
+    column = table.headers.index(header) if header in table.headers else ""
+    return table.parse(column, number_parser(table, column), "")
+
+
+def _usable(tables: list[Table], header: str, values: pd.Series, keys: pd.Series) -> None:
+    if fault := _fault(header, values, keys):
+        raise InputError(f"--covariate: the column {quoted(header)} of {tables[0].name} {fault}")
 
 
 def _fault(header: str, values: pd.Series, keys: pd.Series) -> str | None:
     """Why a column cannot be a covariate, and the cure."""
-    by_line = values.groupby(keys)
-    levels = by_line.first().dropna()
     if header in _RESERVED:
         return "has a header that we use for something else. Rename it."
-    if levels.empty:
+    if values.isna().all():
         return "is empty. Fill it in, or leave it out."
     if pd.api.types.is_numeric_dtype(values):
         return None
+    by_line = values.groupby(keys)
+    levels = by_line.first().dropna()
     if (figures := levels.str.fullmatch(_FIGURES)).mean() > 0.5:
         odd = some(levels[~figures].unique() if not figures.all() else levels.unique())
         return f"has dates, or text among its numbers, such as {odd}. Write plain numbers."

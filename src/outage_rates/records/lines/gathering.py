@@ -1,22 +1,23 @@
 """One row per line, from what the records and the inventory say, with every gap filled."""
 
-import pandas as pd
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
+import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.records.cells.names import near_twins, unpunctuated
-from outage_rates.records.cells.routes import turned, voltage_in
-from outage_rates.records.cells.text import each, unified, usual_spellings
-from outage_rates.records.formats import limits
+from outage_rates.records import limits
+from outage_rates.records.cells import each, one_spelling, usual_spellings
 from outage_rates.records.lines.attributes import ATTRIBUTES, JOIN, SERVICE
 from outage_rates.records.lines.inventory import Inventory
-from outage_rates.records.lines.substations import find_buses, note_names, note_network, some_pairs
+from outage_rates.records.lines.names import near_twins
+from outage_rates.records.lines.routes import parse_buses, voltage_in
 from outage_rates.records.options import Options
-from outage_rates.support.notes import warning
-from outage_rates.support.spelling import name_key
-from outage_rates.support.wording import amount, some
-
-WORDS = {"voltage_kv": "voltage", "length_miles": "length", "districts": "districts"}
-WORDS["buses"] = "substations"
+from outage_rates.support.wording import amount, quoted, some
 
 
 def gather_lines(
@@ -26,68 +27,39 @@ def gather_lines(
 
     ``rows`` has a ``start`` to order them by, and keys already matched to the inventory.
     """
-    limits.check("The input", rows["key"].nunique(), limits.LINES, "lines")
-    limits.check("The inventory", len(inventory.lines), limits.LINES, "lines")
-    listed = inventory.lines
-    keys = pd.Index(rows["key"].unique(), dtype="str")
-    lines = listed.reindex(keys.union(listed.index))
-    spelling = usual_spellings(rows["name"])
-    lines["name"] = lines["name"].fillna(pd.Series(spelling, dtype="str"))
-    lines["listed"] = lines.index.isin(listed.index)
+    listed, keys = inventory.lines, pd.Index(rows["key"].unique(), dtype="str")
+    limits.check("The input", len(every := keys.union(listed.index)), limits.LINES, "lines")
+    lines = listed.reindex(every).assign(listed=every.isin(listed.index))
+    lines["name"] = lines["name"].fillna(pd.Series(usual_spellings(rows["name"]), dtype="str"))
     recorded = rows["form"][rows["form"] != "line"].groupby(rows["key"]).min()
     lines["form"] = lines["form"].where(lines["form"] != "line").fillna(recorded)
-
-    def note(chosen: pd.Index, text: str) -> None:
-        if len(chosen):
-            names = sorted(lines["name"][chosen])
-            notes.append(f"{amount(len(names), 'line')} {text}: {some(names)}.")
-
-    written = rows[["name", "key"]].drop_duplicates("name")
-    merged = written["key"][each(written["name"], name_key, "str").duplicated()]
-    note(pd.Index(merged.unique()), "had names differing only in case or spacing, taken as one")
-    for column in ATTRIBUTES:
+    for column in (name for name in ATTRIBUTES if rows[name].notna().any()):
         said = rows.groupby(["key", column])["start"].max().reset_index()
-        said = said.sort_values(["start", column], kind="stable")
-        latest = said.groupby("key")[column].last().reindex(lines.index)
-        given = lines[column].notna()
-        same = said[column].map(_comparable).groupby(said["key"]).nunique()
-        changed = same.index[same > 1].difference(lines.index[given])
-        note(changed, f"changed {WORDS[column]} in the records, and the latest was used")
-        differs = lines[column].map(_comparable) != latest.map(_comparable)
-        note(lines.index[given & latest.notna() & differs], f"had the {WORDS[column]} corrected")
+        latest = said.sort_values(["start", column]).groupby("key")[column].last()
         lines[column] = lines[column].fillna(latest)
-    if len(listed) and len(keys) and not keys.isin(listed.index).any():
-        notes.append(
-            warning(
-                "no name in the inventory matches one in the records. "
-                'If they are in another column, give --column "line=HEADER".'
-            )
-        )
-    if len(listed):
-        note(listed.index.difference(keys), "of the inventory had no records")
-        note(keys.difference(listed.index), "in the records had no row in the inventory")
+    if len(listed) and len(absent := sorted(lines["name"][~lines["listed"]])):
+        notes.append(f"The inventory lacks {amount(len(absent), 'line')}: {some(absent)}.")
     unstated = lines["name"][lines["voltage_kv"].isna()]
-    named = each(unstated, lambda name: voltage_in(name, options.patterns), float).dropna()
-    note(named.index, "had the voltage taken from the name")
+    named = each(unstated, lambda name: voltage_in(name, options.patterns), float)
     lines["voltage_kv"] = lines["voltage_kv"].fillna(named)
-    return lines[["name", "listed", "form", *ATTRIBUTES, *SERVICE]]
+    return lines[["name", "listed", "form", "standing", *ATTRIBUTES, *SERVICE]]
 
 
-def whole_lines(
-    lines: pd.DataFrame, options: Options, notes: list[str]
-) -> tuple[pd.DataFrame, pd.Series]:
+def whole_lines(lines: pd.DataFrame, options: Options) -> tuple[pd.DataFrame, pd.Series]:
     """The lines that count, and by key the reason for each of the others."""
     reasons = {"equipment": "not a line"}
     reasons |= {} if options.keep_taps else {"part": "tap or section"}
     reasons |= {} if options.keep_hvdc else {"dc": "HVDC"}
     dropped = lines["form"].map(reasons).dropna()
-    for reason, names in lines["name"][dropped.index].groupby(dropped):
-        notes.append(f"Left out of the lines ({reason}): {some(sorted(names))}.")
+    if len(dropped) == len(lines) and options.equipment:
+        raise InputError(f"No row's type is that of a {options.equipment}. Correct --equipment.")
+    if len(dropped) == len(lines):
+        raise InputError(
+            "No line is left. If the records are of other things, name them, as in --equipment "
+            "transformer. If they hold only taps, sections or HVDC lines, give --keep-taps or "
+            "--keep-hvdc. Or list the lines with --lines."
+        )
     return lines.drop(dropped.index), dropped
-
-
-def _comparable(value: object) -> object:
-    return frozenset(map(name_key, value.split(JOIN))) if isinstance(value, str) else value
 
 
 def filled_in(lines: pd.DataFrame) -> dict[str, tuple[str, ...]]:
@@ -97,84 +69,59 @@ def filled_in(lines: pd.DataFrame) -> dict[str, tuple[str, ...]]:
 
 
 def finish_lines(
-    lines: pd.DataFrame,
-    covariates: pd.DataFrame,
-    options: Options,
-    notes: list[str],
-    are_lines: bool,
+    lines: pd.DataFrame, covariates: pd.DataFrame, options: Options, notes: list[str]
 ) -> pd.DataFrame:
     """The table of lines that ``Counts`` holds, sorted by name."""
-    if lines.empty and options.equipment:
-        raise InputError(f"No row's type is that of a {options.equipment}. Correct --equipment.")
-    if lines.empty:
-        raise InputError(
-            "No line is left. If the records are of other things, name them, as in --equipment "
-            "transformer. If they hold only taps, sections or HVDC lines, give --keep-taps or "
-            "--keep-hvdc. Or list the lines with --lines."
-        )
-    _note_twins(lines, notes)
-    if not are_lines:
-        notes = []  # The rest are about lengths, districts and substations.
     extra = covariates.reindex(lines.index).set_axis(lines["name"])
     lines = lines.set_index("name").sort_index().rename_axis("line")
-    voltage = _filled(lines["voltage_kv"], None, "voltage", "kV", notes)
-    length = _filled(lines["length_miles"], lines["voltage_kv"], "length", "mile", notes)
-    districts = unified(each(lines["districts"], _split)).map(lambda names: tuple(sorted(names)))
-    if len(bare := lines.index[districts.map(len) == 0]) == len(lines):
-        notes.append("No line has a district; --lines can supply them.")
-    elif len(bare):
-        notes.append(f"{amount(len(bare), 'line')} had no district, and got none: {some(bare)}.")
-    buses = find_buses(each(lines["buses"], _split), options.patterns)
-    note_network(buses, lines["buses"].isna(), options.patterns, notes)
-    note_names(buses, notes)
-    if len(lines) > 1 and lines["voltage_kv"].nunique() == 1:
-        notes.append("All lines have one voltage, so voltage can explain nothing.")
-    if len(lines) < 20:
+    twins = [] if lines["listed"].all() else near_twins(lines.index)
+    if twins := [(a, b) for a, b in twins if not (lines["listed"][a] and lines["listed"][b])]:
+        shown = "; ".join(f"{quoted(one)} and {quoted(other)}" for one, other in twins[:3])
         notes.append(
-            f"With only {amount(len(lines), 'line')}, there is little to pool "
-            "and the priors will matter."
+            f"{amount(len(twins), 'pair')} of similar names stayed separate lines, such as "
+            f"{shown}. A column former_names in --lines joins them."
         )
-    table = pd.DataFrame(dict(zip(ATTRIBUTES, (voltage, length, districts, buses), strict=True)))
+    # A gap gets the lower median: of lengths, that at the same voltage if there is one.
+    table, lower = lines[ATTRIBUTES[:2]], {"q": 0.5, "interpolation": "lower"}
+    peers = table.groupby("voltage_kv")["length_miles"].transform("quantile", **lower)
+    table = table.fillna({"length_miles": peers}).fillna(table.quantile(**lower)).fillna(1.0)
+    table["districts"] = _unified(each(lines["districts"], _split)).map(sorted).map(tuple)
+    table["buses"] = find_buses(each(lines["buses"], _split), options.patterns)
     return table.join(extra).rename_axis("line")
-
-
-def _note_twins(lines: pd.DataFrame, notes: list[str]) -> None:
-    listed = set(lines["name"][lines["listed"]])
-    twins = [(a, b) for a, b in near_twins(lines["name"]) if {a, b} - listed and turned(a) != b]
-    if marked := [pair for pair in twins if len(set(map(unpunctuated, pair))) == 1]:
-        notes.append(
-            warning(
-                f"{amount(len(marked), 'pair')} of similar names differ only in punctuation, and "
-                f"stayed apart (--ignore-punctuation joins them): {some_pairs(marked, 10)}."
-            )
-        )
-    if twins := sorted(set(twins) - set(marked)):
-        notes.append(
-            f"{amount(len(twins), 'pair')} of similar names stayed separate lines (former_names "
-            f"in --lines joins them): {some_pairs(twins, 10)}."
-        )
 
 
 def _split(cell: object) -> tuple[str, ...]:
     return tuple(cell.split(JOIN)) if isinstance(cell, str) else ()
 
 
-def _filled(
-    values: pd.Series, peers: pd.Series | None, word: str, unit: str, notes: list[str]
-) -> pd.Series:
-    """Fill gaps with the lower median among peers, else of all lines, else with a constant."""
-    missing = values.index[values.isna()]
-    if missing.empty:
-        return values
-    if len(missing) == len(values):
-        notes.append(f"No line has a {word}, so all were given 1 {unit}; --lines can supply them.")
-        return values.fillna(1.0)
-    basis = "all lines" if peers is None else "lines of the same voltage, or else of all"
-    notes.append(
-        f"{amount(len(missing), 'line')} with a missing or zero {word} got the median of "
-        f"{basis}: {some(missing)}."
-    )
-    typical = values
-    if peers is not None:
-        typical = values.groupby(peers).transform("quantile", 0.5, interpolation="lower")
-    return values.fillna(typical).fillna(values.quantile(0.5, interpolation="lower"))
+def _unified(groups: pd.Series) -> pd.Series:
+    """Spell each district or substation one way, and list it once for a line."""
+    names = pd.Series([name for group in groups for name in group], dtype="str")
+    spelling = dict(zip(names.tolist(), one_spelling(names).tolist(), strict=True))
+    return groups.map(lambda group: tuple(dict.fromkeys(spelling[name] for name in group)))
+
+
+def find_buses(given: pd.Series, patterns: Sequence[re.Pattern[str]] = ()) -> pd.Series:
+    """Each line's substations: those given, else those in its name."""
+    known = {bus for buses in given for bus in buses}
+    parsed = parse_buses(given.index[given.map(len) == 0], known, patterns)
+    return _unified(pd.Series([b or parsed[str(n)] for n, b in given.items()], index=given.index))
+
+
+def describe_lines(counts: Counts) -> Iterator[str]:
+    """Notes on what the lines lack, and on the network that the models will rest on."""
+    gaps = counts.recorded.isna().join(counts.lines[ATTRIBUTES[2:]].map(len) == 0).sum()
+    gaps = gaps.set_axis(["voltage", "length", "district", "substations"])
+    if said := [f"{word} for {number:,}" for word, number in gaps.items() if number]:
+        lines = amount(len(counts.lines), "line")
+        yield f"Of {lines}, there is no {', '.join(said)}. --lines can supply them."
+    if len(routed := counts.lines["buses"][counts.lines["buses"].map(len) > 0]):
+        stops = routed.reset_index(drop=True).explode()
+        at = sparse.csr_array(([1] * len(stops), (pd.factorize(stops)[0], stops.index)))
+        piece = csgraph.connected_components(sparse.block_array([[None, at.T], [at, None]]))[1]
+        sizes = Counter(piece[: len(routed)]).values()
+        yield (
+            f"The network has {amount(stops.nunique(), 'substation')} in "
+            f"{amount(len(sizes), 'piece')}, the largest with {amount(max(sizes), 'line')}. "
+            f"{quoted(routed.index[0])} joins {some(routed.iloc[0])}; see --name-pattern."
+        )

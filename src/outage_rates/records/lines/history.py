@@ -5,8 +5,7 @@ import pandas as pd
 from scipy import special
 
 from outage_rates.errors import InputError
-from outage_rates.records.options import Options
-from outage_rates.support.notes import warning
+from outage_rates.records.options import FIRST_YEAR, LAST_YEAR, Options
 from outage_rates.support.spelling import name_key
 from outage_rates.support.wording import amount, quoted, some
 
@@ -82,12 +81,34 @@ def _comings_and_goings(lines: pd.DataFrame, found: dict[str, pd.Series]) -> str
     )
 
 
+def with_standings(lines: pd.DataFrame, rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Give dates to the lines that the inventory calls retired or proposed, if it gives none.
+
+    Such a line is in service only as far as the year of its last record, or from that of its first.
+    """
+    gone = (lines["standing"] == "gone") & lines["retired"].isna()
+    coming = (lines["standing"] == "coming") & lines["in_service"].isna()
+    if not (marked := gone | coming).any():
+        return lines
+    notes.append(
+        f"By their status, {amount(marked.sum(), 'line')} counted as in service only as far as the "
+        f"records show: {some(lines['name'][marked])}. Dates in --lines overrule that."
+    )
+    years = rows["year"].groupby(rows["key"]).agg(["min", "max"]).reindex(lines.index)
+    first = years["min"].fillna(LAST_YEAR).astype(int).astype("str")
+    last = years["max"].fillna(FIRST_YEAR).astype(int).astype("str")
+    return lines.assign(
+        in_service=lines["in_service"].mask(coming, pd.to_datetime(first + "-01-01")),
+        retired=lines["retired"].mask(gone, pd.to_datetime(last + "-12-31")),
+    )
+
+
 def with_splits(
-    lines: pd.DataFrame, parents: pd.Series, rows: pd.DataFrame | None, notes: list[str]
+    lines: pd.DataFrame, parents: pd.Series, notes: list[str]
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """End each split line's service where that of its parts begins, and name each part's parent.
 
-    `parents` has the text of ``split_from``, by key. `rows` are the records, if they have dates.
+    `parents` has the text of ``split_from``, by key.
     """
     lines = lines.copy()
     family: dict[str, str] = {}
@@ -95,21 +116,11 @@ def with_splits(
     for key, texts in parents.groupby(parents.map(name_key)):
         parts, name = texts.index, quoted(texts.iloc[0])
         if key not in lines.index:
-            notes.append(
-                warning(f"split_from names {name}, which is no line, so it had no effect.")
-            )
+            notes.append(f"split_from names {name}, which is no line, so it had no effect.")
             continue
         day = lines["in_service"][parts].min()
         if pd.isna(day):
             day = lines["retired"][key] + _DAY
-        if pd.isna(day) and rows is not None and (own := rows["key"] == key).any():
-            day = rows["start"][own].max().normalize() + _DAY
-            notes.append(
-                warning(
-                    f"{name} was taken to be split just after its last record. Give its parts an "
-                    "in_service date."
-                )
-            )
         if pd.isna(day):
             raise InputError(f"Say when {name} was split, with an in_service date for its parts.")
         lines.loc[parts, "in_service"] = lines["in_service"][parts].fillna(day)

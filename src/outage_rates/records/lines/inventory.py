@@ -1,6 +1,7 @@
-"""The user's list of lines: attributes, former names, service dates and covariates."""
+"""The user's list of lines: attributes, other names, service dates and covariates."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,26 +10,24 @@ import pandas as pd
 
 from outage_rates.counts import Audit
 from outage_rates.records.audit import make_audit
-from outage_rates.records.cells.text import each, usual_spellings
-from outage_rates.records.columns.date_order import date_orders
-from outage_rates.records.columns.times import timestamps
-from outage_rates.records.lines.aliases import aliases
+from outage_rates.records.cells import each, one_spelling
+from outage_rates.records.lines import identity
 from outage_rates.records.lines.attributes import ATTRIBUTES, SERVICE, attributes
 from outage_rates.records.lines.covariates import covariates
-from outage_rates.records.lines.identity import numbered, part_listed, with_circuits
-from outage_rates.records.options import Options
-from outage_rates.records.tables.faults import Fault, refuse, row_numbers
-from outage_rates.records.tables.table import Table, check, spare_cells
-from outage_rates.support.notes import warning
+from outage_rates.records.lines.identity import numbered, with_circuits
+from outage_rates.records.lines.names import respellings
+from outage_rates.records.lines.routes import turned
+from outage_rates.records.table.dates import read_dates
+from outage_rates.records.table.faults import Fault, refuse
+from outage_rates.records.table.meanings import standings
+from outage_rates.records.table.table import Table, check, spare_cells
 from outage_rates.support.spelling import is_missing, name_key
 from outage_rates.support.wording import amount, quoted, some
 
-_ONE_ROW = (
-    'List each line once, or give the column that tells them apart: --column "circuit=HEADER".'
-)
-_ONE_TREATMENT = (
-    "A line can have one treatment. Give the later date, and one name for all the work."
-)
+_TEXTS = ["name", "form", "districts", "buses", "standing", "split_from", "treated_on", "treatment"]
+_COLUMNS = dict.fromkeys(_TEXTS, "str") | dict.fromkeys(ATTRIBUTES[:2], "float")
+_COLUMNS |= dict.fromkeys(SERVICE, "datetime64[us]")
+_WHICH = 'give the column that tells them apart: --column "circuit=HEADER".'
 
 
 @dataclass(frozen=True)
@@ -51,39 +50,41 @@ class Inventory:
 
     @cached_property
     def _aliases(self) -> dict[str, set[str]]:
-        return aliases(self.rows, self.tables)
-
-    @property
-    def parents(self) -> pd.Series:
-        """By key, the name of the line that each was split from, where it was."""
-        if not self.tables:
-            return pd.Series(dtype="str")
-        named = self.rows[self.rows["split_from"].map(_names).map(len) > 0]
-        parents = named.groupby("key")["split_from"].first()
-        return parents.map(self._present_name)
-
-    @property
-    def treatments(self) -> dict[str, tuple[str, str]]:
-        """By the name of each line that was worked on, the work and its date."""
-        if not self.tables:
-            return {}
-        treated = self.rows.dropna(subset="treated_on").groupby("key").first()
-        given = treated["treatment"].fillna("treated")
-        spelling = usual_spellings(given)
-        work = zip(given.map(name_key).map(spelling), treated["treated_on"], strict=True)
-        return dict(zip(self.lines["name"][treated.index], work, strict=True))
-
-    def _present_name(self, name: str) -> str:
-        keys = self._meanings(name_key(name))
-        return self.lines["name"][min(keys)] if len(keys) == 1 else name
+        return _aliases(self.rows, self.tables)
 
     def _meanings(self, key: str) -> set[str]:
         if key in self.lines.index or key in self.renames:
             return {self.renames.get(key, key)}
         return set() if key in self.unwanted else self._aliases.get(key, set())
 
+    @property
+    def parents(self) -> pd.Series:
+        """By key, the present name of the line that each was split from, where it was."""
+        named = self.lines["split_from"].dropna()
+        keys = named.map(lambda name: min(self._meanings(name_key(name)), default=""))
+        return keys.map(self.lines["name"]).fillna(named)
+
+    @property
+    def treatments(self) -> dict[str, tuple[str, str]]:
+        """By the name of each line that was worked on, the work and its date."""
+        treated = self.lines.dropna(subset="treated_on")
+        work = one_spelling(treated["treatment"].fillna("treated"))
+        return dict(
+            zip(treated["name"], zip(work, treated["treated_on"], strict=True), strict=True)
+        )
+
     def match(self, rows: pd.DataFrame, tables: list[Table], notes: list[str]) -> pd.DataFrame:
-        """Records with the ``key`` of their line here, and whether that line is ``unwanted``."""
+        """Records with the ``key`` of their line, and whether that line is ``unwanted``."""
+        all_marks, known = tables[0].options.ignore_punctuation, set(self.lines["name"])
+        if tables[0].is_ours and not all_marks:
+            known |= set(rows["name"])
+        if better := respellings(rows["name"], known, all_marks):
+            names = each(rows["name"], lambda name: better.get(name, name), "str")
+            rows = rows.assign(name=names, key=each(names, name_key, "str"))
+            notes.append(
+                f"{amount(len(better), 'name')} differed from another only in punctuation and "
+                f"joined it, such as {quoted(min(better))}. Listing both in --lines parts them."
+            )
         if not self.tables:
             return rows.assign(unwanted=False)
 
@@ -91,8 +92,8 @@ class Inventory:
             return each(names, lambda name: len(self._meanings(name_key(name))), int)
 
         full = numbered(rows["name"], rows["circuit"])
-        known = (number_of_lines(full) == 1) | each(full, name_key, "str").isin(self.unwanted)
-        rows = with_circuits(rows, rows["circuit"], known & (rows["circuit"] != ""))
+        listed = (number_of_lines(full) == 1) | each(full, name_key, "str").isin(self.unwanted)
+        rows = with_circuits(rows, rows["circuit"], listed & (rows["circuit"] != ""))
         if (doubtful := number_of_lines(rows["name"]) > 1).any():
             for _, cells in spare_cells(tables).items():
                 if (number_of_lines(numbered(rows["name"], cells)[doubtful]) == 1).all():
@@ -101,28 +102,28 @@ class Inventory:
             else:
                 refuse(self._doubts(rows[doubtful]))
         keys = each(rows["key"], lambda key: min(self._meanings(key), default=key), "str")
-        former = rows["key"].isin(list(self.renames))
-        for chosen, text in (
-            (former, "under a former name"),
-            (~former & (keys != rows["key"]), "under another form of the name"),
-        ):
-            if len(pairs := rows["name"][chosen].groupby(keys[chosen]).min()):
-                name = self.lines["name"][pairs.index[0]]
-                notes.append(
-                    f"{amount(len(pairs), 'line')} of the inventory took records made {text}, "
-                    f"such as {quoted(pairs.iloc[0])} for {quoted(name)}."
-                )
+        if len(other := rows["name"][keys != rows["key"]].groupby(keys).min()):
+            notes.append(
+                f"{amount(len(other), 'line')} of the inventory took records under another name, "
+                f"such as {quoted(other.iloc[0])} for {quoted(self.lines['name'][other.index[0]])}."
+            )
+        strangers = not keys.isin([*self.lines.index, *self.unwanted]).any()
+        several = min(keys.nunique(), len(self.lines)) >= 5
+        if strangers and several and not self.tables[0].stated("line"):
+            raise self.tables[0].doubt(
+                "line" if "line" in self.tables[0] else "from_bus",
+                f"none of these names is in the records, which have {some(rows['name'].unique())}. "
+                'Give --column "line=HEADER" for the column that has those names, or for this one '
+                "if it lists only lines with no records.",
+            )
         return rows.assign(key=keys, unwanted=keys.isin(self.unwanted - set(self.lines.index)))
 
     def _doubts(self, rows: pd.DataFrame) -> Iterator[Fault]:
         for (file, key), part in rows.groupby(["file", "key"]):
-            names = sorted(self.lines["name"][sorted(self._meanings(key))])
-            yield Fault(
-                file,
-                dict.fromkeys(part["row"], ""),
-                f"{quoted(part['name'].iloc[0])} may be any of the inventory's {some(names, 4)}. "
-                'Use those names, or give the column that tells which: --column "circuit=HEADER".',
-            )
+            names = some(sorted(self.lines["name"][sorted(self._meanings(key))]), 4)
+            problem = f"{quoted(part['name'].iloc[0])} may be any of the inventory's {names}."
+            cure = f"{problem} Use those names, or {_WHICH}"
+            yield Fault(file, dict.fromkeys(part["row"], ""), cure)
 
     def audit(self, dropped: pd.Series) -> Audit | None:
         """What became of each row, given the reason for each key that is no line."""
@@ -133,118 +134,111 @@ class Inventory:
         return make_audit(self.rows, reason, self.tables)
 
 
-def read_inventory(
-    tables: list[Table], unselected: list[Table], options: Options, notes: list[str]
-) -> Inventory:
-    """Merge the tables' rows by line. With no table, the inventory is empty."""
+def read_inventory(tables: list[Table], given: list[Table], notes: list[str]) -> Inventory:
+    """Merge the tables' rows by line. `given` are the same tables before ``--where``."""
     if not tables:
-        types = dict.fromkeys(["name", "form", "districts", "buses"], "str")
-        types |= dict.fromkeys(ATTRIBUTES[:2], "float") | dict.fromkeys(SERVICE, "datetime64[us]")
-        empty = pd.DataFrame(columns=list(types), index=pd.Index([], dtype="str")).astype(types)
-        return Inventory(empty, empty[[]])
-    rows = attributes(tables, options, notes)
-    orders = date_orders(tables, options.date_order, notes)
-    service = [_service(table, order) for table, order in zip(tables, orders, strict=True)]
-    rows = rows.join(pd.concat(service, ignore_index=True))
+        empty = pd.DataFrame(columns=list(_COLUMNS), index=pd.Index([], dtype="str"))
+        return Inventory(empty.astype(_COLUMNS), empty[[]])
+    dates = read_dates(tables, [*SERVICE, "treated_on"], notes)
+    history = pd.concat(map(_history, tables, dates), ignore_index=True)
+    rows = attributes(tables, notes).join(history)
     check(tables)
-    rows = part_listed(rows.assign(listed_as=rows["name"]), tables, None, notes)
-    extra = covariates(tables, rows["key"], options, notes)
-    stated = rows[["form", *ATTRIBUTES, *SERVICE, "treated_on", "treatment"]]
-    refuse(
-        _conflicts(rows, pd.concat([stated, extra.drop(columns=stated, errors="ignore")], axis=1))
-    )
+    rows = identity.part_by_codes(rows.assign(listed_as=rows["name"]), tables, notes)
+    if identity.clashing(rows).any():
+        rows = identity.part_by_order(rows, spare := spare_cells(tables), notes)
+        for header, cells in spare.items():
+            differs = identity.shared(rows, cells)
+            if differs.any() and not tables[0].stated("circuit"):
+                raise identity.circuit_doubt(rows[differs], str(header), "If they are one line")
+    extra = covariates(tables, rows["key"], notes)
+    stated = rows[[name for name in _COLUMNS if name not in ("name", "standing")]]
+    refuse(_conflicts(rows, stated.join(extra.drop(columns=stated, errors="ignore"))))
     if len(undated := rows["name"][rows["treatment"].notna() & rows["treated_on"].isna()]):
-        notes.append(warning(f"a treatment has no date, and so was ignored, for {some(undated)}."))
-    _note_merged(rows, tables, notes)
-    lines = rows.groupby("key")[["name", "form", *ATTRIBUTES, *SERVICE]].first()
-    extra = extra.groupby(rows["key"]).first()
-    return Inventory(
-        lines, extra, _renames(rows), _unwanted(unselected, rows, options), rows, tables
-    )
+        notes.append(f"A treatment with no date cannot be judged: {some(undated)}.")
+    lines, extra = (each.groupby(rows["key"]).first() for each in (rows[list(_COLUMNS)], extra))
+    return Inventory(lines, extra, _renames(rows), _unwanted(tables, given, rows), rows, tables)
 
 
-def _service(table: Table, order: str | None) -> pd.DataFrame:
-    first, last = (timestamps(table, name, order)[0].dt.normalize() for name in SERVICE)
-    table.reject(last < first, "retired", "It must not precede the in-service date.")
-    names = {name: table.text(name) for name in ("former_names", "split_from")}
-    return pd.DataFrame({"in_service": first, "retired": last, **names, **_work(table, order)})
-
-
-def _work(table: Table, order: str | None) -> dict[str, pd.Series]:
-    """A bare year stays one, as the work may have been done at any time in it."""
-    day = timestamps(table, "treated_on", order)[0].dt.strftime("%Y-%m-%d").astype("str")
-    bare, name = table.text("treated_on").str.fullmatch(r"\d{4}(\.0)?"), table.text("treatment")
-    nothing = each(name, is_missing, bool) | name.str.lower().isin(["no", "untreated", "control"])
-    return {
-        "treated_on": day.mask(bare, day.str[:4]),
-        "treatment": name.mask(nothing & day.isna() | (name == "")),
-    }
-
-
-def _unwanted(tables: list[Table], kept: pd.DataFrame, options: Options) -> frozenset[str]:
-    """The names of lines that were not selected, unless a selected line may be meant."""
-    if not tables:
+def _unwanted(tables: list[Table], given: list[Table], kept: pd.DataFrame) -> frozenset[str]:
+    """The names of the lines that were not selected, unless a selected line may be meant."""
+    others = [all_.without(own.cells.index, "") for own, all_ in zip(tables, given, strict=True)]
+    if not any(len(table.cells) for table in others):
         return frozenset()
-    rows = attributes(tables, options, [])
-    former = _names(";".join(cell for table in tables for cell in table.text("former_names")))
-    others = aliases(rows.assign(listed_as=rows["name"]), tables)
-    keys = {*rows["key"], *others, *map(name_key, former)}
+    rows = attributes(others, []).assign(listed_as=lambda rows: rows["name"])
+    former = _names(";".join(cell for table in others for cell in table.text("former_names")))
+    keys = {*rows["key"], *_aliases(rows, others), *map(name_key, former)}
     return frozenset(keys - set(map(name_key, kept["listed_as"])))
 
 
+def _history(table: Table, dates: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    first, last, treated = (dates[name]["day"] for name in [*SERVICE, "treated_on"])
+    table.reject(last < first, "retired", "It must not precede the in-service date.")
+    day, work = treated.dt.strftime("%Y-%m-%d").astype("str"), table.text("treatment")
+    nothing = each(work, is_missing, bool) | work.str.lower().isin(["no", "untreated", "control"])
+    # A bare year stays one, as the work may have been done at any time in it.
+    bare = table.text("treated_on").str.fullmatch(r"\d{4}(\.0)?")
+    return pd.DataFrame({"in_service": first, "retired": last}).assign(
+        standing=standings(table),
+        former_names=table.text("former_names"),
+        split_from=table.text("split_from").mask(lambda cells: each(cells, is_missing, bool)),
+        treated_on=day.mask(bare, day.str[:4]),
+        treatment=work.mask(nothing & day.isna() | (work == "")),
+    )
+
+
+def _aliases(rows: pd.DataFrame, tables: list[Table]) -> dict[str, set[str]]:
+    """For the key of each other name, the keys of the lines that it may mean.
+
+    A line is known by its name before parallel circuits were told apart, by that name from its
+    other end, by a code of its own, and by its two ends with or without circuit and voltage.
+    """
+    spare = spare_cells(tables)
+    tags = spare[list(filter(identity.is_identifier, spare))].to_numpy().tolist()
+    found = defaultdict(set)
+    for row, own in zip(rows.itertuples(), tags, strict=True):
+        name, listed = str(row.name), str(row.listed_as)
+        marks = ["", *(f" No {tag}" for tag in [*own, row.number] if tag)]
+        names = [*map(turned, {name, listed}), *(listed + mark for mark in marks)]
+        names += [tag for tag in own if not tag.isdigit()]
+        if row.one_end:
+            marks.append(f" No {listed}")
+            kv = f" {row.voltage_kv:g}kV" if row.voltage_kv > 0 else ""
+            for route in (f"{row.one_end}-{row.other_end}", f"{row.other_end}-{row.one_end}"):
+                names += [route + end for m in marks for end in (m, m + kv, kv + m)]
+        for other in filter(None, set(names) - {name}):
+            found[name_key(other)].add(str(row.key))
+    return dict(found)
+
+
 def _conflicts(rows: pd.DataFrame, values: pd.DataFrame) -> Iterator[Fault]:
-    if not (repeated := rows["key"].duplicated(keep=False)).any():
-        return
+    repeated = rows["key"].duplicated(keep=False)
     rows, values = rows[repeated], values[repeated]
-    reported = pd.Series(False, index=rows.index)
-    for column, cells in values.items():
+    for column, cells in values.items() if len(rows) else []:
         if column == "buses":
             cells = cells.map(lambda cell: "".join(sorted(name_key(cell))), na_action="ignore")
-        if column == "form":
-            cells = cells.where(rows["file"] == rows.groupby("key")["file"].transform("first"))
         differs = cells.notna() & (cells != cells.groupby(rows["key"]).transform("first"))
         earlier = rows["row"].where(cells.notna()).groupby(rows["key"]).transform("first")
-        for row in rows[differs & ~reported].itertuples():
-            yield Fault(
-                row.file,
-                {row.row: ""},
-                f"{quoted(row.name)} has another {column} in row {earlier[row.Index]:.0f}. "
-                + (_ONE_TREATMENT if column in ("treated_on", "treatment") else _ONE_ROW),
-            )
-        reported |= differs
-
-
-def _note_merged(rows: pd.DataFrame, tables: list[Table], notes: list[str]) -> None:
-    if len(again := rows[rows["key"].duplicated()]):
-        first = again[again["file"] == again["file"].iloc[0]]
-        spare = spare_cells(tables)
-        values = spare.where(spare != "").groupby(rows["key"]).nunique()
-        differing = [header for header in spare if values[header].max() > 1]
-        text = (
-            f"{amount(len(again), 'row')} of the inventory repeated an earlier line, and "
-            f"made no new one: {some(again['name'].unique())} ({first['file'].iloc[0]}, "
-            f"{row_numbers(first['row'], 10)})."
-            + (f" They differ in {some(differing)}." if differing else "")
-            + ' If they are parallel circuits, --column "circuit=HEADER" tells them apart.'
-        )
-        notes.append(warning(text) if (again["former_names"] == "").any() else text)
+        is_work = column in ("treated_on", "treatment")
+        cure = "A line can have one treatment." if is_work else f"List each line once, or {_WHICH}"
+        for row in rows[differs].itertuples():
+            problem = f"{quoted(row.name)} has another {column} in row {earlier[row.Index]:.0f}."
+            yield Fault(row.file, {row.row: ""}, f"{problem} {cure}")
 
 
 def _names(cell: str) -> list[str]:
-    names = (name.strip() for name in re.split("[;|]", cell))
-    return [name for name in names if not is_missing(name)]
+    return [name for name in map(str.strip, re.split("[;|]", cell)) if not is_missing(name)]
 
 
 def _renames(rows: pd.DataFrame) -> dict[str, str]:
-    listed = set(rows["key"])
+    listed, faults = set(rows["key"]), []
     renames: dict[str, str] = {}
-    faults = []
     for row in rows[rows["former_names"] != ""].itertuples():
         for former in _names(row.former_names):
             old, new = name_key(former), str(row.key)
             if old != new and (old in listed or renames.setdefault(old, new) != new):
-                problem = f"the former name {quoted(former)} also belongs to another row."
-                cure = f"{problem} Give each name to one line only."
+                cure = (
+                    f"the former name {quoted(former)} is another row's too. Give it to one line."
+                )
                 faults.append(Fault(row.file, {row.row: ""}, cure))
     refuse(faults)
     return renames

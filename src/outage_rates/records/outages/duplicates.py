@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from outage_rates.support.notes import warning
-from outage_rates.support.wording import amount, quoted
+from outage_rates.support.wording import amount
 
 _SAME_ID = ["key", "outage_id", "form", "automatic"]
-_NEAR, _WEEK = pd.Timedelta(days=2), pd.Timedelta(days=7)
+_NEAR = pd.Timedelta(days=2)
 
 
 def same_start(events: pd.DataFrame) -> pd.Series:
@@ -57,25 +56,9 @@ def same_id(events: pd.DataFrame, left: pd.Series, notes: list[str]) -> pd.Serie
     kept = rows["closed"].groupby(outage).transform("idxmax")
     if (dropped := kept != rows.index).any():
         gone = rows[dropped].iloc[0]
-        stays = rows.loc[kept[dropped].iloc[0]]
         notes.append(
-            warning(
-                f"{amount(int(dropped.sum()), 'row')} gave a line's outage ID again with another "
-                "start, and went uncounted. The earliest finished record of each was kept, such as "
-                f"{stays['file']}, row {stays['row']}, and not {gone['file']}, row {gone['row']}. "
-                "If they are separate outages, give --column outage_id=."
-            )
+            f"{amount(int(dropped.sum()), 'row')} gave a line's outage ID again with another "
+            f"start, such as {gone['file']}, row {gone['row']}. If they are separate outages, "
+            "give --column outage_id=."
         )
     return dropped
-
-
-def note_shared_ids(counted: pd.DataFrame, notes: list[str]) -> None:
-    """Point out counted outages of a line that share an ID, and are days apart at most."""
-    rows = counted[(counted["outage_id"] != "") & counted.duplicated(_SAME_ID, keep=False)]
-    if len(rows := rows[rows.groupby(_SAME_ID)["start"].diff() <= _WEEK]):
-        first = rows.iloc[0]
-        notes.append(
-            f"{amount(len(rows), 'outage')} had the ID of an earlier one of the line, but other "
-            f"times, and counted too, such as {quoted(first['outage_id'])} in {first['file']}, "
-            f"row {first['row']}."
-        )

@@ -3,129 +3,117 @@
 import numpy as np
 import pandas as pd
 
-from outage_rates.records.cells.numbers import is_still_out
-from outage_rates.records.cells.text import each, usual_spellings
-from outage_rates.records.columns import zones
-from outage_rates.records.columns.date_order import date_orders
-from outage_rates.records.columns.quantities import durations
-from outage_rates.records.columns.times import end_times, has_times, timestamps
+from outage_rates.records.cells import each, one_spelling
 from outage_rates.records.lines.attributes import attributes
-from outage_rates.records.options import Options
-from outage_rates.records.tables.faults import row_numbers
-from outage_rates.records.tables.table import Table, check
-from outage_rates.support.notes import warning
-from outage_rates.support.spelling import is_missing, name_key, word_key
-from outage_rates.support.wording import quoted, some
+from outage_rates.records.table.dates import offsets, read_dates
+from outage_rates.records.table.faults import row_numbers
+from outage_rates.records.table.meanings import outage_kinds
+from outage_rates.records.table.numbers import durations
+from outage_rates.records.table.table import Table, check
+from outage_rates.records.vocabulary import meaning
+from outage_rates.support.wording import some
 
-AUTOMATIC = "auto, automatic, forced, unplanned, unscheduled, fault, trip, momentary, sustained"
-PLANNED = "plan, planned, scheduled, maintenance, manual, operational, non-automatic, emergency"
-_YES, _NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0", ""}
-_DECADE = pd.Timedelta(days=3653)
-_CENTURIES = 300 * 366 * 1440
+_NO_TIME, _DAY, _DECADE = (pd.Timedelta(days=n) for n in (0, 1, 3653))
+_CLOCKS_CHANGE = [3, 4, 9, 10, 11]
 
 
-def read_events(tables: list[Table], options: Options, notes: list[str]) -> pd.DataFrame:
+def read_events(tables: list[Table], notes: list[str]) -> pd.DataFrame:
     """The rows of all the logs: each line's attributes, and the outage's."""
-    orders = date_orders(tables, options.date_order, notes)
-    frames = [_events(t, order, options, notes) for t, order in zip(tables, orders, strict=True)]
-    events = attributes(tables, options, notes).join(pd.concat(frames, ignore_index=True))
+    dates = read_dates(tables, ["start", "end"], notes)
+    frames = [_events(table, own, notes) for table, own in zip(tables, dates, strict=True)]
+    events = attributes(tables, notes).join(pd.concat(frames, ignore_index=True))
     check(tables)
-    events = zones.on_one_clock(events, notes)
-    spelling = usual_spellings(events["cause"])
-    return events.assign(cause=each(events["cause"], lambda c: spelling[name_key(c)], "str"))
+    return _on_one_clock(events, notes).assign(cause=one_spelling(events["cause"]))
 
 
-def _events(table: Table, order: str | None, options: Options, notes: list[str]) -> pd.DataFrame:
-    start, offset = timestamps(table, "start", order)
-    table.reject(start.isna(), "start", "Give the outage's start, or delete the row.")
-    end, end_offset = end_times(table, start, offset, order, notes)
-    zones.note_unknown(table, offset, notes)
-    not_yet = end > start.max() + _DECADE
-    if (unreal := not_yet | (end < start.min() - _DECADE)).any():
-        notes.append(
-            warning(
-                f"{table.name}, {row_numbers(start.index[unreal], 10)}: the end "
-                f"{some(table.text('end')[unreal].unique())} was taken as a stand-in. Such a date "
-                "in the future means still out, and one in the past an unknown end."
-            )
-        )
-        end = end.mask(unreal)
-    if (lopsided := end.notna() & (offset.isna() != end_offset.isna())).any():
-        notes.append(
-            f"{table.name}, {row_numbers(start.index[lopsided], 5)}: only one of start and end has "
-            "an offset from UTC, so both were taken to be on one clock."
-        )
-    stated = durations(table, options, notes)
-    stated = stated.mask(not_yet & ((stated <= 0) | (stated > _DECADE.days * 1440)))
-    between = (end - start).dt.total_seconds() / 60 - (end_offset - offset).fillna(0)
-    timed = has_times(table, "start", start) or has_times(table, "end", end)
-    # Dates without times cannot show that an outage was momentary.
-    minutes = stated.fillna(between if timed else between.where(between != 0))
-    if "outage_type" in table:
-        momentary = each(table.text("outage_type"), word_key, "str") == "momentary"
-        minutes = minutes.mask(momentary & minutes.isna(), 0.0)
+def _times(table: Table, out: pd.DataFrame, back: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Each row's ``start``, ``end`` and ``offset``, and the minutes ``between`` them."""
+    if "end_time" in table:  # A midnight beside an empty date is what systems write for no end.
+        back = back.mask(back["day"].isna() & (back["clock"] == _NO_TIME), axis=0)
+    start = out["day"] + out["clock"].fillna(_NO_TIME)
+    last_day = back["day"].fillna(out["day"].where(back["clock"].notna()))
+    end = last_day + back["clock"].fillna(_NO_TIME)
+    offset = _offsets(table, "start", out["zone"], start, notes)
+    shift = offset - _offsets(table, "end", back["zone"], end, notes)
+    shift = pd.to_timedelta(shift.fillna(0), unit="min")
+    # A bare time is the first such from the start on. Midnight under the start's date ends the day.
+    rolls = back["day"].isna() | ((back["clock"] == _NO_TIME) & (end == out["day"]))
+    end = end.mask(rolls & (end + shift < start.dt.floor("min")), end + _DAY)
+    not_yet = end > start.max() + _DECADE  # A stand-in, such as 9999-12-31
+    end = end.mask(not_yet | (end < start.min() - _DECADE))
+    # A row has times of day if it shows one, or if most rows do, so that its midnights are real.
+    timed = (out["clock"] > _NO_TIME) | (back["clock"] > _NO_TIME)
+    timed |= timed.mean() > 0.5
+    between = (end + shift - start).dt.total_seconds() / 60
+    between = between.where(timed | (between != 0))  # Mere dates cannot show a momentary outage.
+    times = pd.DataFrame({"start": start, "end": end, "offset": offset})
+    return times.assign(between=between, timed=timed, not_yet=not_yet)
+
+
+def _events(table: Table, dates: dict[str, pd.DataFrame], notes: list[str]) -> pd.DataFrame:
+    times = _times(table, dates["start"], dates["end"], notes)
+    between, not_yet, timed = times.pop("between"), times.pop("not_yet"), times["timed"]
+    stated = durations(table, between.where(timed)) if "duration" in table else between * np.nan
+    # A duration may have been left at 0, or worked out from a stand-in.
+    lasted = between > np.where(timed, 0, 1440)
+    stated = stated.mask((stated <= 0) & (lasted | not_yet))
+    stated = stated.mask(not_yet & (stated > _DECADE.days * 1440))
+    kinds = outage_kinds(table, notes)
+    minutes = stated.fillna(between)
+    minutes = minutes.mask((kinds == "momentary") & minutes.isna(), 0.0)
     with np.errstate(invalid="ignore"):  # pandas 3.0 warns of an unknown duration.
-        end = end.fillna(start + pd.to_timedelta(minutes.clip(0, _CENTURIES) * 60 // 1, unit="s"))
-    if "end" not in table:
-        # An empty duration does not show that the outage was carried into later years.
-        end = end.fillna(start.where(each(table.text("duration"), is_missing, bool)))
+        lasting = pd.to_timedelta(minutes.clip(0) * 60 // 1, unit="s")
     cause = table.text("cause")
-    said = [each(table.text(name), is_still_out, bool) for name in ("duration", "end", "end_time")]
-    return pd.DataFrame(index=table.cells.index).assign(
-        start=start,
-        end=end,
-        offset=offset,
-        timed=timed,
+    return times.assign(
+        end=times["end"].fillna(times["start"] + lasting),
+        has_end="end" in table,
+        timed=timed | (timed.any() & stated.notna()),
         stated=stated.notna(),
         duration_minutes=minutes,
-        still_out=said[0] | said[1] | said[2] | (not_yet & stated.isna()),
-        automatic=_automatic(table, options, notes),
+        still_out=_says_still_out(table) | (not_yet & stated.isna()),
+        automatic=kinds != "planned",
         cause=cause.where(cause != "", table.text("second_cause")),
-        outage_id=table.text("outage_id").str.replace(r"\.0$", "", regex=True).str.lower(),
-        continued=table.text("continuation").str.match("2"),
+        outage_id=table.text("outage_id").str.removesuffix(".0").str.lower(),
+        continued=table.text("continuation").str.startswith("2"),
     )
 
 
-def _automatic(table: Table, options: Options, notes: list[str]) -> pd.Series:
-    if "outage_type" not in table:
+def _says_still_out(table: Table) -> pd.Series:
+    said = pd.Series(False, table.cells.index)
+    for name in ("duration", "end", "end_time"):
+        if name in table and table.values(name).dtype.kind == "O":
+            words = table.text(name)[~table.text(name).str.match(r"\d")]
+            said[words.index] |= each(words, lambda cell: bool(meaning("ending", cell)), bool)
+    return said
+
+
+def _offsets(
+    table: Table, name: str, zones: pd.Series, times: pd.Series, notes: list[str]
+) -> pd.Series:
+    """The minutes ahead of UTC, by the zone written with a time or else in a column of its own."""
+    zones = zones.fillna(table.text(f"{name}_offset" if f"{name}_offset" in table else "time_zone"))
+    if (zones == "").all():
+        return pd.Series(np.nan, times.index)
+    ahead = offsets(zones, times)
+    if zones.nunique() > 1 and (strange := ahead.isna() & times.notna() & (zones != "")).any():
         notes.append(
-            "With no column of outage types, every outage was taken as automatic; "
-            '--column "outage_type=HEADER" names one.'
+            f"Times in the unknown zones {some(zones[strange].unique())} were taken as written: "
+            f"{table.name}, {row_numbers(zones.index[strange], 3)}."
         )
-        return pd.Series(True, index=table.cells.index)
-    header = word_key(table.header("outage_type"))
-    meanings = dict.fromkeys(map(word_key, AUTOMATIC.split(",")), True)
-    meanings |= dict.fromkeys(map(word_key, PLANNED.split(",")), False)
-    if header in meanings:
-        # A column headed "Planned" or "Forced" answers yes or no.
-        meanings |= dict.fromkeys(_YES, meanings[header]) | dict.fromkeys(_NO, not meanings[header])
-    chosen = {word_key(value) for value in options.automatic}
+    return ahead
 
-    def parse(cell: str) -> bool:
-        key = word_key(cell)
-        if key in chosen or chosen - {""}:
-            return key in chosen
-        if key not in meanings:
-            raise ValueError(cell)
-        return meanings[key]
 
-    cure = (
-        "Write Auto or Plan, or name each type that is automatic with --automatic TYPE; "
-        '--automatic "" counts the empty ones. '
-        "If the column means something else, give --column outage_type= to ignore it."
-    )
-    automatic = table.parse("outage_type", parse, cure, bool)
-    if chosen - {""}:
-        planned = table.text("outage_type")[~automatic]
-        empty = each(planned, word_key, "str") == ""
-        if others := sorted(planned[~empty].unique()):
-            notes.append(f"These outage types were taken as planned: {some(others, 10)}.")
-        if empty.any():
-            notes.append(
-                warning(
-                    f"{table.name}, {row_numbers(planned.index[empty], 10)}, column "
-                    f"{quoted(table.header('outage_type'))}: an empty cell was taken as planned. "
-                    'Add --automatic "" to count such rows.'
-                )
-            )
-    return automatic
+def _on_one_clock(events: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Move all times to the commonest offset, if the offsets differ by more than summer time."""
+    offset, start = events["offset"].where(events["timed"]), events["start"]
+    if offset.nunique() < 2:
+        return events
+    settled = offset.where(~start.dt.month.isin(_CLOCKS_CHANGE))
+    side_by_side = settled.groupby([start.dt.year, start.dt.month]).nunique().max() > 1
+    if not (side_by_side or offset.max() - offset.min() > 60):
+        return events
+    usual = offset.mode()[0]
+    notes.append(f"Times were in several zones, so all were moved to UTC{usual / 60:+g}.")
+    shift = pd.to_timedelta((usual - offset).fillna(0), unit="min")
+    moved = {name: events[name] + shift for name in ("start", "end")}
+    return events.assign(**moved, offset=events["offset"].mask(offset.notna(), usual))

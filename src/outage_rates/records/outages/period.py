@@ -9,9 +9,9 @@ import pandas as pd
 
 from outage_rates.counts import Span, describe_spans, describe_years, is_whole
 from outage_rates.errors import InputError
-from outage_rates.records.cells.dates import FIRST_YEAR, LAST_YEAR
+from outage_rates.records.options import FIRST_YEAR, LAST_YEAR
 from outage_rates.records.outages import silences
-from outage_rates.records.tables.faults import row_numbers
+from outage_rates.records.table.faults import row_numbers
 
 EXAMPLE = "2019-04-01..2023-06-30"
 
@@ -112,7 +112,7 @@ def _carried_over(events: pd.DataFrame) -> list[int]:
     year, end = events["start"].dt.year, events["end"].dt.year
     sizes = year.value_counts().sort_index()
     thin = sizes < sizes.max() / 4
-    still = events["still_out"] | (year.map(thin) & end.notna().any())
+    still = events["still_out"] | (year.map(thin) & events["has_end"] & end.notna().any())
     first_end = end.fillna(year.mask(still, np.inf)).groupby(year).min()
     *earlier, following = sizes.index
     carried = []
@@ -156,11 +156,10 @@ def retirements(service: pd.DataFrame) -> dict[str, int]:
 
 def exposure(service: pd.DataFrame, spans: list[Span]) -> pd.DataFrame:
     """The part of each year that is in the period and between ``in_service`` and ``retired``."""
-    days: dict[int, pd.Series] = {}
-    for span in spans:
-        first, last = map(pd.Timestamp, span)
-        begin = service["in_service"].fillna(first).clip(lower=first)
-        end = service["retired"].fillna(last).clip(upper=last)
-        days[first.year] = days.get(first.year, 0) + ((end - begin).dt.days + 1).clip(lower=0)
+    since, until = (service[name].to_numpy("datetime64[D]") for name in ("in_service", "retired"))
+    days: dict[int, np.ndarray] = {}
+    for first, last in spans:
+        served = np.fmin(until, np.datetime64(last)) - np.fmax(since, np.datetime64(first))
+        days[first.year] = days.get(first.year, 0) + (served.astype(int) + 1).clip(0)
     parts = {year: days[year] / date(year, 12, 31).timetuple().tm_yday for year in days}
-    return pd.DataFrame(parts, dtype=float).rename_axis(columns="year")
+    return pd.DataFrame(parts, service.index, dtype=float).rename_axis(columns="year")

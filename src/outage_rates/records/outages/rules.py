@@ -1,5 +1,6 @@
 """The paper's exclusions, applied to outage logs."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -7,20 +8,17 @@ import pandas as pd
 from outage_rates.counts import OUTAGE_COLUMNS, Counts
 from outage_rates.errors import InputError
 from outage_rates.listing import Listing
-from outage_rates.records.audit import make_audit, tally
+from outage_rates.records.audit import REASONS, make_audit, tally
 from outage_rates.records.causes import has_cause, trips_of_cause
 from outage_rates.records.lines import history
 from outage_rates.records.lines.gathering import filled_in, finish_lines, gather_lines, whole_lines
 from outage_rates.records.lines.identity import part_logged
 from outage_rates.records.lines.inventory import Inventory
-from outage_rates.records.options import Options
 from outage_rates.records.outages import duplicates, period
 from outage_rates.records.outages.events import read_events
 from outage_rates.records.outages.midnight import ENDING, join_days
 from outage_rates.records.outages.time_out import with_repeats
-from outage_rates.records.scope import are_lines
-from outage_rates.records.tables.table import Table
-from outage_rates.support.notes import warning
+from outage_rates.records.table.table import Table
 from outage_rates.support.wording import amount, some
 
 HVDC_KV = 1000
@@ -29,15 +27,13 @@ _OTHER_ROWS = ["planned", "outside the years", "line not in service", "momentary
 
 
 def count_logs(
-    tables: list[Table],
-    inventory: Inventory,
-    years: list[int] | None,
-    options: Options,
-    notes: list[str],
+    tables: list[Table], inventory: Inventory, years: list[int] | None, notes: list[str]
 ) -> Counts:
     """Count each row of the logs, or exclude it for the first reason that applies."""
-    events = part_logged(read_events(tables, options, notes), tables, options, notes)
-    events = inventory.match(events, tables, notes).drop(columns=["one_end", "other_end", "number"])
+    options = tables[0].options
+    events = part_logged(read_events(tables, notes), tables, notes)
+    events = inventory.match(events, tables, notes)
+    events = events.drop(columns=["one_end", "other_end", "number", "circuit"])
     # Of records that tie, the one that says most comes first, whichever file it is in.
     events["closed"] = events["duration_minutes"].notna() & ~events["still_out"]
     telling = ["closed", "duration_minutes", "still_out", "cause", "automatic"]
@@ -45,7 +41,7 @@ def count_logs(
     events = events.sort_values(
         order, ascending=[name not in telling for name in order], ignore_index=True
     )
-    reason = pd.Series(None, index=events.index, dtype=object)
+    reason = pd.Series(None, index=events.index, dtype=REASONS)
 
     def exclude(name: str, rows: pd.Series, unless: bool = False) -> None:
         if not unless:
@@ -75,12 +71,11 @@ def count_logs(
     of_lines = events[~events["form"].isin(other_forms) & ~events["unwanted"]]
     lines = gather_lines(of_lines, inventory, options, notes)
     direct = (lines["voltage_kv"] >= HVDC_KV) & ~lines["form"].isin(other_forms)
-    lines, dropped = whole_lines(
-        lines.assign(form=lines["form"].mask(direct, "dc")), options, notes
-    )
+    lines, dropped = whole_lines(lines.assign(form=lines["form"].mask(direct, "dc")), options)
     for name in dropped.unique():
         exclude(name, events["key"].isin(dropped.index[dropped == name]))
-    lines, family = history.with_splits(lines, inventory.parents, of_lines, notes)
+    lines, family = history.with_splits(lines, inventory.parents, notes)
+    lines = history.with_standings(lines, of_lines.assign(year=of_lines["start"].dt.year), notes)
     seen = sorted({first.year for first, _ in observed})
     lines = history.with_sightings(lines, of_lines, seen, options, notes)
     line = lines[["name", "in_service", "retired"]].reindex(events["key"]).set_axis(events.index)
@@ -92,7 +87,7 @@ def count_logs(
     exclude("continued from last year", events["continued"])
     exclude("line not in service", (day < line["in_service"]) | (day > line["retired"]))
     if early := sorted(set(line["name"][reason == "line not in service"])):
-        notes.append(warning(f"outages fall outside the service dates of {some(early)}."))
+        notes.append(f"Outages fall outside the service dates of {some(early)}.")
     ends: Any = "left" if options.keep_one_minute else "both"
     brief = events["duration_minutes"].between(0, MOMENTARY_MINUTES, ends) & ~events["still_out"]
     exclude("momentary", brief, options.keep_momentary)
@@ -106,9 +101,8 @@ def count_logs(
         exclude("other cause", ~wanted)
         trips = trips_of_cause(trips, options.cause, options.cause_groups)
 
-    table = finish_lines(lines, inventory.covariates, options, notes, are_lines(tables, options))
-    duplicates.note_shared_ids(events[reason.isna()], notes)
-    _note_durations(events[reason.isna()], notes)
+    table = finish_lines(lines, inventory.covariates, options, notes)
+    notes += _unknowns(tables, events, reason)
     outages = with_repeats(
         trips.loc[trips["counted"], OUTAGE_COLUMNS].reset_index(drop=True), trips
     )
@@ -138,18 +132,15 @@ def _other_rows(line: pd.Series, day: pd.Series, reason: pd.Series) -> dict[str,
     return day[others].dt.year.groupby(line[others]).min().astype(int).to_dict()
 
 
-def _note_durations(counted: pd.DataFrame, notes: list[str]) -> None:
-    minutes = counted["duration_minutes"]
-    for rows, text in (
-        (minutes.isna(), "still out or of unknown duration"),
-        (minutes < 0, "with a negative duration"),
-    ):
-        if rows.any():
-            first = counted[rows].iloc[0]
-            notes.append(
-                f"{amount(int(rows.sum()), 'outage')} {text} counted as sustained, "
-                f"such as {first['file']}, row {first['row']}."
-            )
+def _unknowns(tables: list[Table], events: pd.DataFrame, reason: pd.Series) -> Iterator[str]:
+    """Notes on the rules that had nothing to go by, and on the columns that might have given it."""
+    if events["automatic"].all() and not any("outage_type" in table for table in tables):
+        yield "With no column of outage types, every outage was taken as automatic."
+    if len(unknown := events[reason.isna() & ~(events["duration_minutes"] >= 0)]):
+        place = f"{unknown['file'].iloc[0]}, row {unknown['row'].iloc[0]}"
+        yield f"{amount(len(unknown), 'outage')} of unknown duration counted, as in {place}."
+    if unused := dict.fromkeys(table.headers[at] for table in tables for at in table.spare()):
+        yield f'Columns with no field: {some(unused, 8)}. --column "FIELD=HEADER" gives one.'
 
 
 def _trips(events: pd.DataFrame) -> pd.DataFrame:

@@ -44,7 +44,8 @@ def _unbroken(days: pd.DatetimeIndex, stretch: Stretch) -> list[Stretch]:
     seen = np.bincount(days.month - 1, minlength=12)
     time = np.diff(_days_by_month(pd.DatetimeIndex([stretch[0], stretch[1] + _ONE_DAY])), axis=0)
     gain = _fit(seen, time - _days_by_month(after) + _days_by_month(first)) - _fit(seen, time)
-    odd = gain > np.log(_GAP * len(days))
+    # The two days that bound a silence were chosen for that, so they are no evidence.
+    odd = gain * (1 - 2 / len(days)) > np.log(_GAP * len(days))
     return list(zip([stretch[0], *after[odd]], [*days[long][odd], stretch[1]], strict=True))
 
 

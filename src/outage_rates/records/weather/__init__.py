@@ -1,1 +1,1 @@
-"""A file of daily weather."""
+"""A file of weather."""

@@ -1,140 +1,132 @@
-"""Which columns of a weather file can stress a line, on which side, and in what units."""
+"""Which columns of a weather file can stress a line, and their readings."""
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from outage_rates.support.spelling import words
+from outage_rates.errors import InputError
+from outage_rates.records.table.headers import MEASURES
+from outage_rates.records.table.numbers import number_parser
+from outage_rates.records.table.table import Table
+from outage_rates.records.vocabulary import TABLE, meaning, rank
 from outage_rates.support.wording import quoted, some
 
-_MOST = 10
-_NOAA = {  # Each measure's codes, best first
-    "gust": ["WSF5", "WSFG", "WSFI", "WSF2", "WSF1", "WSFM"],
-    "mean wind": ["AWND"],
-    "rain": ["PRCP"],
-    "snow": ["SNOW"],
-    "heat": ["TMAX"],
-    "cold": ["TMIN"],
-    "thunder": ["WT03"],
-    "glaze": ["WT06"],
-}
-_CODES = {code for codes in _NOAA.values() for code in codes}
-_UNITS = {
-    "standard": ["mph", "mph", "in", "in", "°F", "°F", "", ""],
-    "metric": ["m/s", "m/s", "mm", "mm", "°C", "°C", "", ""],
-}
-_PLAIN = ["SNOW", "WT03", "WT06"]  # In NOAA's archive all the others are in tenths.
-_OTHER_NOAA = re.compile(
-    r"(?i)W[DTV]\w\d|WDF.|WDMV|WES[DF]|SNWD|TAVG|TOBS|PGTM|FMTM|[PT]SUN|EVAP|AC[MS][CH]|A[DW][PB]T"
-    r"|AS[LT]P|AWDR|RH(AV|MN|MX)|(DA|MD)(PR|SF|EV|WM)|M[NX]PN|S[NX]\d\d|\w+_ATTRIBUTES"
-)
-_BEARING = re.compile(r"\bdir|\bw(ind)? ?(dir|deg|df)|bearing|flag|attrib|quality|\btime|\bpgtm")
-_NO_MEASURE = re.compile(
-    r"\b(lat|latitude|lon|long|longitude|elevation|altitude|id|index|unnamed|year|month|week|day|doy"
-    r"|weekday|hour|name|code|row label|outages?|faults?|trips?|failures?|count)\b"
-)
-_GUST = re.compile("gust|wpgt")
-_WIND = re.compile("gust|wpgt|wspd|wind(?! ?chill)")
-_LOW = re.compile(r"chill|\b(?!(?<=\d )min\b)(t|temp)?min(imum|temp)?\b")  # Not "rain in 15 min"
-_HIGH = re.compile(
-    rf"{_WIND.pattern}|rain|precip|prcp|snow|\bic(e|ing)|lightning|thunder|flash|strike|max"
-)
+_NO_DATA = [-99, -99.9, -999, -999.9, -9999, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999]
+_WORDED = {"none": 0.0, "marked": 1.0, "missing": np.nan}
 
 
-class Stress(NamedTuple):
-    """A column of the file, under our name for it. `sign` is -1 if low values do the harm."""
+@dataclass(frozen=True)
+class Measure:
+    """A column under our `name` for it. `sign` is -1 if low values do the harm."""
 
     name: str
-    column: str
+    kind: str
+    header: str
+    values: pd.Series
     sign: int = 1
 
-
-def is_noaa(headers: list[str]) -> bool:
-    """Whether these are the headers of NOAA's daily summaries."""
-    return bool(_CODES.difference(["SNOW"]).intersection(headers))
-
-
-def candidates(headers: list[str]) -> list[str]:
-    """The headers that may be of measures."""
-    if is_noaa(headers):
-        headers = [each for each in headers if each in _CODES or not _OTHER_NOAA.fullmatch(each)]
-    return list(filter(_may_be_measure, headers))
-
-
-def _may_be_measure(header: str) -> bool:
-    """A span of time in its name, as in "rain per day", does not make it a date."""
-    bare = words(re.sub(r"\(.*\)|\[.*\]", "", header))
-    return not _BEARING.search(bare) and bool(_HIGH.search(bare) or not _NO_MEASURE.search(bare))
-
-
-def stresses(values: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[Stress]]:
-    """The values in everyday units, and what is to be made of them, with any wind first."""
-    found: list[Stress] = []
-    rest = list(values.columns)
-    if is_noaa(rest):
-        values, found = _of_noaa(values, notes)
-        rest = [name for name in rest if name not in _CODES]
-    for name in rest:
-        if _LOW.search(words(name)) and not is_wind(name):
-            found.append(Stress(name, name, -1))
-        elif _HIGH.search(words(name)) or values[name].nunique() == 2:
-            found.append(Stress(name, name))
-        else:
-            found += [Stress(f"high {name}", name), Stress(f"low {name}", name, -1)]
-    found.sort(key=lambda each: (not is_gust(each.name), not is_wind(each.name)))
-    if left := [each.name for each in found[_MOST:]]:
-        notes.append(f"Only {_MOST} measures of weather are used, so not {some(left, 10)}.")
-    if rest:
-        notes.append(
-            f"Taken as measures of weather: {some([s.name for s in found[:_MOST]], _MOST)}."
-        )
-    return values, found[:_MOST]
-
-
-def is_gust(name: str) -> bool:
-    """Whether a measure is a day's strongest wind."""
-    return bool(_GUST.search(words(name))) or (is_wind(name) and "max" in words(name))
+    def both_ways(self) -> list["Measure"]:
+        """One measure for its high values, and one for its low."""
+        high = replace(self, name=f"high {self.name}")
+        return [high, replace(self, name=f"low {self.name}", sign=-1)]
 
 
 def is_wind(name: str) -> bool:
     """Whether a measure is a speed of wind."""
-    return bool(_WIND.search(words(name)))
+    return meaning("measure", name) in ("gust", "wind")
 
 
-def _of_noaa(values: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[Stress]]:
-    known = values.count()
-    best = {}
-    for name, codes in _NOAA.items():
-        if present := [code for code in codes if code in values]:
-            best[name] = next(code for code in present if known[code] >= known[present].max() / 2)
+def publisher(table: Table) -> dict[str, Any]:
+    """The entry of the vocabulary for a table whose headers are codes."""
+    known = (it for it in TABLE["publishers"].values() if {*it["known_by"]} & {*table.headers})
+    return next(known, {"codes": {}})
+
+
+def measures(table: Table) -> list[Measure]:
+    """The best column for each kind of measure, with any wind first, and those that are named."""
+    best = {kind: measure for kind in [*MEASURES, "temperature"] if (measure := _best(table, kind))}
     if "gust" in best:
-        best.pop("mean wind", None)
-    values, system = _in_units(values, best, notes)
-    units = dict(zip(_NOAA, _UNITS.get(system, [""] * len(_NOAA)), strict=True))
-    names = {name: f"{name} ({units[name]})" if units[name] else name for name in best}
-    listed = ", ".join(f"{best[name]} as {quoted(names[name])}" for name in best)
-    notes.append(
-        f"The weather is NOAA's, and we took {listed}. The file states no units, so any shown are "
-        "judged from its values. They serve only as labels."
-    )
-    found = [Stress(names[name], code, -1 if name == "cold" else 1) for name, code in best.items()]
-    return values, found
+        best.pop("wind", None)
+    plain = best.pop("temperature", None)
+    found = list(best.values())
+    if "in_tenths" in publisher(table):
+        found = _in_noaas_units(found, publisher(table))
+    if plain:
+        sides = zip(("heat", "cold"), plain.both_ways(), strict=True)
+        found += [measure for kind, measure in sides if kind not in best]
+    headers = some(filter(None, table.headers), 40)
+    for name in table.options.measures:
+        if (at := table.find(name)) is None:
+            raise InputError(f"--measure: {table.name} has no {quoted(name)}, only {headers}.")
+        named = Measure(table.headers[at], "", table.headers[at], _readings(table, at))
+        if named.header not in (measure.header for measure in found):
+            found += [named] if named.values.nunique() <= 2 else named.both_ways()
+    if not found and not table.faults:
+        raise InputError(
+            f"{table.name} has no measure of weather that we know and that varies. Name one, as in "
+            f'--column "gust=HEADER" or --measure HEADER. Its headers are {headers}.'
+        )
+    return found
 
 
-def _in_units(
-    values: pd.DataFrame, best: dict[str, str], notes: list[str]
-) -> tuple[pd.DataFrame, str]:
-    """The values, and their system of units if they show it."""
-    scaled = [code for code in best.values() if code not in _PLAIN]
-    middle, whole = values.median(), (values.fillna(0) % 1 == 0).all()
-    large = {"gust": 55, "mean wind": 20, "heat": 125, "cold": 100, "rain": 60}
-    highest = values.quantile(0.9).where(~values.columns.isin(_NOAA["gust"]), middle)
-    if whole[scaled].all() and any(highest[best[n]] > large[n] for n in best if n in large):
-        notes.append("The weather is in tenths, as in NOAA's archive, and was divided by ten.")
-        return values.assign(**values[scaled] / 10), "metric"
-    if heat := [best[name] for name in ("heat", "cold") if name in best]:
-        return values, "standard" if whole[heat].all() else "metric"
-    if "rain" in best and ((values[best["rain"]] * 10).round(6) % 1 > 0).any():
-        return values, "standard"
-    return values, ""
+def _best(table: Table, kind: str) -> Measure | None:
+    """The column that the user names, else the publisher's, else that with the aptest header."""
+    codes, spare = publisher(table)["codes"], {table.headers[at]: at for at in table.spare()}
+    if kind in table:
+        header = table.header(kind)
+        name = header if meaning("measure", header) == kind else f"{kind} ({header})"
+        return Measure(name, kind, header, _readings(table, table.fields[kind]), _sign(kind))
+    own = [h for h in spare if h not in codes and meaning("measure", h) == kind]
+    headers = [h for h in codes if h in spare and meaning("measure", codes[h]) == kind]
+    headers += sorted(own, key=lambda header: rank("measure", kind, header))
+    values = {} if table.stated(kind) else {h: _readings(table, spare[h]) for h in headers}
+    most = max((column.count() for column in values.values()), default=0)
+    for header, column in values.items():
+        if column.count() >= most / 2 and column.fillna(0).nunique() > 1:
+            scaled = column / publisher(table).get("per", 1) if header in codes else column
+            return Measure(codes.get(header, header), kind, header, scaled, _sign(kind))
+    return None
+
+
+def _sign(kind: str) -> int:
+    return -1 if kind == "cold" else 1
+
+
+def _readings(table: Table, at: int) -> pd.Series:
+    """A column's numbers, without those that the file itself marks as unsound."""
+    number, true_or_false = number_parser(table, at), table.values(at).isin(["F", "f"]).any()
+
+    def parse(cell: Any) -> float:
+        if not isinstance(cell, str):
+            return number(cell)
+        if cell.isalpha() and (word := meaning("reading", cell)):
+            return 1.0 if true_or_false and cell in "Tt" else _WORDED[word]
+        return number(re.sub(r"^[<>]|(?<=\d)[sVE*]$", "", cell))  # A bound, or a flag as in 25s
+
+    values = table.parse(at, parse, "Write a bare number, with any unit in the header.")
+    coded = values.isin(_NO_DATA)
+    low, high = values[~coded].min(), values[~coded].max()
+    unsound = coded & ~values.between(low - (high - low) / 2, high + (high - low))
+    if (flags := table.find(f"{table.headers[at]}_ATTRIBUTES")) is not None:
+        unsound |= table.text(flags).str.match(r"[^,]*, *[A-Z]")
+    return values.mask(unsound)
+
+
+def _in_noaas_units(found: list[Measure], noaa: dict[str, Any]) -> list[Measure]:
+    """NOAA's files do not say their units. Those are only labels, and are judged by the values."""
+    scaled = {m.name: m.values.dropna() for m in found if m.name in noaa["in_tenths"]}
+    whole = {name: (values % 1 == 0).all() for name, values in scaled.items()}
+    large = any(values.quantile(0.9) > noaa["in_tenths"][name] for name, values in scaled.items())
+    tenths = large and all(whole.values())
+    degrees = [whole[name] for name in ("heat", "cold") if name in whole]
+    units = noaa["metric"] if tenths or not all(degrees) else noaa["standard"] if degrees else {}
+    labelled = []
+    for measure in found:
+        unit = units.get(measure.name) if measure.header in noaa["codes"] else None
+        values = measure.values / 10 if tenths and measure.name in scaled else measure.values
+        name = f"{measure.name} ({unit})" if unit else measure.name
+        labelled.append(replace(measure, name=name, values=values))
+    return labelled

@@ -1,1 +1,0 @@
-"""From one cell's text to a value. Knows nothing of tables."""

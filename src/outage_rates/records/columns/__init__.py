@@ -1,1 +1,0 @@
-"""Whole columns to values, where a cell's meaning depends on its neighbours or its header."""

@@ -1,1 +1,0 @@
-"""What to tell a user whose file is strange."""

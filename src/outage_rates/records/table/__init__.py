@@ -1,0 +1,1 @@
+"""From the files that a user names to their tables, and from a table to typed columns."""
