@@ -57,7 +57,8 @@ def test_2016_to_2021_counts_fed_back_give_the_same_fit(tmp_path, capsys):
     assert run("counts", source) == 0
     text = capsys.readouterr().out
     table = pd.read_csv(io.StringIO(text))
-    assert (len(table), table.iloc[:, 4:].sum().tolist()) == (435, [229, 252, 180, 215, 227, 219])
+    assert len(table) == 435
+    assert table.loc[:, "2016":"2021"].sum().tolist() == [229, 252, 180, 215, 227, 219]
     (tmp_path / "counts.csv").write_text(text, encoding="utf-8")
     assert run("fit", source, "--out", tmp_path / "log") == 0
     assert run("fit", tmp_path / "counts.csv", "--out", tmp_path / "table") == 0

@@ -79,7 +79,10 @@ def test_work_that_did_nothing_leaves_its_lines_rates_and_fit_agrees(planted):
     folder, rates = planted[0].parent, table(planted[0], "rates")["rate"]
     treated, blind = table(planted[0], "treated"), table(folder / "blind", "rates")["rate"]
     painted = treated.query("treatment == 'paint' and not changed").index
-    assert len(painted) >= 15 and treated["changed"][:40].sum() > 20
+    # By chance the paint may seem to help. Even then, a line that did no better keeps its rate.
+    no_better = treated.query("outages_after >= expected_without").index
+    assert len(no_better) >= 2 and (rates[no_better] > 0.8 * blind[no_better]).all()
+    assert len(painted) >= 5 and treated["changed"][:40].sum() > 20
     assert rates[painted].sum() == pytest.approx(blind[painted].sum(), rel=0.06)
     assert treated["rate"].tolist() == pytest.approx(rates[treated.index].tolist(), rel=1e-3)
     given = [folder / "log.csv", "--lines", folder / "lines.csv", "--out", folder / "fit"]

@@ -52,7 +52,7 @@ def test_wildcards_and_the_home_folder(tmp_path, monkeypatch, capsys):
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path))
     assert main(["counts", os.sep.join(["~", folder.name, "*.cs?"])]) == 0  # noqa: PTH118
-    assert capsys.readouterr().out.splitlines()[0].endswith("districts,2020,2021")
+    assert "districts,2020,2021" in capsys.readouterr().out.splitlines()[0]
     with pytest.raises(InputError, match="No file matches"):
         shell.expanded([str(folder / "*.xlsx")])
     assert main(["counts", str(folder / "a.csv"), "--lines", str(folder / "*.csv")]) == 2

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,7 +104,10 @@ def test_another_joblib_backend_gives_the_same_scores(small):
 )
 def test_the_extended_model_beats_shrinkage_on_real_years(folds, trial, target, bpa_recent):
     rivals = {name: validation.ESTIMATORS[name] for name in ("Shrinkage", "Extended")}
+    # An independent trial gave this value, with the list of lines taken as whole.
+    whole, plain = replace(bpa_recent, listing=None), {"Shrinkage": rivals["Shrinkage"]}
+    alone = validation.compare(validation.backtest(whole, plain, **folds))["deviance"]
+    assert alone["Shrinkage"] == pytest.approx(trial, abs=0.003)
     deviance = validation.compare(validation.backtest(bpa_recent, rivals, **folds))["deviance"]
-    assert deviance["Shrinkage"] == pytest.approx(trial, abs=0.003)  # An independent trial's value
     # The records are fixed, and between seeds the gain moves by under 0.1 of a point.
     assert deviance["Extended"] < (1 - target) * deviance["Shrinkage"]
