@@ -73,8 +73,8 @@ def _part_of_year(table: Table) -> dict[str, Any]:
     for name, months in (("month", 1), ("quarter", 3)):
         if name in table:
             cure = f"Write a {name} from 1 to {12 // months}."
-            number = table.parse(name, lambda c: float(meaning("month", tidy(c)) or "?"), cure)
-            table.reject(number * months > 12, name, cure)
+            number = table.parse(name, lambda c: float(meaning("month", tidy(c)) or c), cure)
+            table.reject(~number.isin(range(1, 12 // months + 1)), name, cure)
             return {"month": (number - 1) * months + 1, "months": months}
     return {}
 
