@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 from helpers import ROOT
-from records.layouts import assert_same, printed
+from records.layouts import assert_same, printed, write_workbook
 from records.test_known_faults import INPUTS
 
 from outage_rates import InputError, load
@@ -64,6 +64,11 @@ def test_midnights_that_are_mere_dates_join_nothing_and_are_not_momentary(logged
         ("X", "Completed", "Cancelled", "cancelled"),
         ("WO status", "COMP", "CAN", "cancelled"),
         ("Deleted", "", "X", "cancelled"),
+        ("Cancelled date", "", "2021-05-30", "cancelled"),
+        ("PLANNED_FLG", "N", "Y", "planned"),
+        ("Forced outage (1/0)", "1", "0", "planned"),
+        ("Category", "Fault", "Maintenance", "planned"),
+        ("businessType", "A54", "A53", "planned"),
     ],
 )
 def test_a_column_is_known_by_its_values(header, counted, other, reason, logged):
@@ -76,6 +81,7 @@ def test_a_column_is_known_by_its_values(header, counted, other, reason, logged)
     [
         ("Country", "USA", "CAN"),
         ("Reclose", "Automatic", "Manual"),
+        ("Automatic reclose", "Y", "N"),
         ("Remark", "Tree", "Switching order was cancelled"),
         ("Cause", "Lightning", "Maintenance"),
     ],
@@ -166,3 +172,57 @@ def test_a_stop_makes_no_new_line_and_no_new_district(logged):
 def test_an_ordinary_log_ends_with_few_notes(demo):
     for counts in (demo, load(ROOT / "book/templates/outages.csv")):
         assert len(counts.audit.notes) <= 3
+
+
+def test_codes_of_types_that_we_do_not_know_are_asked_about(logged):
+    with pytest.raises(InputError, match=r'"Work type".*--automatic'):
+        logged(rows := LOG.format("Work type", "EM", "PM"))
+    assert logged(rows, automatic="EM").totals.sum() == 1
+
+
+def test_a_sheets_name_may_give_its_type(tmp_path):
+    names = ["Forced", "Planned outages", "Cancelled", "Forced and planned"]
+    sheets = {name: [["line", "start"], ["A", f"2021-0{n}-13"]] for n, name in enumerate(names, 1)}
+    counts = load(write_workbook(tmp_path / "log.xlsx", **sheets))
+    assert counts.audit.reasons().to_dict() == {"cancelled": 1, "planned": 1}
+
+
+def test_the_latest_revision_stands(logged):
+    rows = "7,1,A,2021-03-01,300,Active|7,2,A,2021-03-01,60,Active"
+    rows += "|8,1,A,2021-09-01,30,Active|8,2,A,2021-09-01,30,Cancelled"
+    counts = logged(f"ID,revision,line,start,minutes,status|{rows}")
+    assert counts.outages["duration_minutes"].tolist() == [60]
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "start,Hours,Minutes|A,2021-03-25 09:30,2,30",
+        "start,Hours,Minutes|A,2021-03-25 09:30,2.5,150",
+        "start,Duration (d:h:m)|A,2021-03-25 09:30,0:02:30",
+        "start,Breakdown dur.,Unit|A,25.03.2021 09.30,2.5,H",
+        "Date out,Time,Date in,Time|A,2021-03-25,093000,2021-03-25,120000",
+        "date,Time off,Time on|A,2021-03-25,09:30,12:00",
+        "start,end|A,25-MAR-21 09.30.00.000000 AM,1616673600000",
+    ],
+)
+def test_other_ways_to_write_two_and_a_half_hours(log, logged):
+    outage = logged(f"line,{log}").outages.iloc[0]
+    assert (outage["start"], outage["duration_minutes"]) == (pd.Timestamp("2021-03-25 09:30"), 150)
+
+
+def test_durations_that_belie_the_times_are_asked_about(logged):
+    with pytest.raises(InputError, match=r"60 times these.*--column duration="):
+        logged("line,start,end,minutes|A,2021-03-25 09:30,2021-03-25 12:00,2.5")
+
+
+def test_a_row_of_totals_is_no_line_whatever_its_name(logged):
+    rows = "Row Labels,2021,2022 (provisional)|All Saints-Bay,9,2|B,3,0|C,4,7|"
+    for last in ("All,16,9", "Alle Leitungen,16,9", "Average,5,3"):
+        assert logged(rows + last).totals.to_dict() == {"All Saints-Bay": 11, "B": 3, "C": 11}
+    assert logged("line,2021|A,1|B,2|C,3").totals.sum() == 6
+
+
+def test_yes_and_no_for_a_line_in_service_and_a_stand_in_for_its_retirement(logged):
+    counts = logged("line,2021|A,1", "line,In service,retired|A,Yes,1900-01-01|B,No,")
+    assert counts.years_observed.tolist() == [1, 0]

@@ -69,6 +69,7 @@ def test_any_way_of_saving_gives_the_same_readings(how, tmp_path):
         ("wind_deg winddir wind_bearing wdir wspd wpgt", {"wpgt": 1}),
         ("wind_chill tempmin tempmax", {"tempmax": 1, "tempmin": -1}),
         ("rain_15_min temp_2m_min", {"rain_15_min": 1, "temp_2m_min": -1}),
+        ("precipitation_hours_(h) rain_sum gust_hour gust", {"gust": 1, "rain_sum": 1}),
         ("week doy outages rain_per_day", {"rain_per_day": 1}),
     ],
 )
@@ -246,3 +247,11 @@ def test_the_weather_takes_the_options_of_the_records(tmp_path):
     found = read_weather(path, columns=columns, date_order="dmy", measures="feuchte", where="a=b")
     assert list(found.signs.index) == ["gust (Böe)", "high Feuchte", "low Feuchte"]
     assert found.readings.index.get_level_values("date").equals(DATES[:12].as_unit("us"))
+
+
+def test_a_running_total_is_not_added_up_and_two_gusts_are_asked_about():
+    hours = pd.date_range("2020-01-01", periods=48, freq="h")
+    table = pd.DataFrame({"time": hours, "Daily rain": hours.hour * hours.day})
+    assert read_weather(table).readings["Daily rain"].tolist() == [23, 46]
+    with pytest.raises(InputError, match="gust=HEADER"):
+        read_weather(CLEAN.assign(north_gust=GUST[::-1]))

@@ -53,6 +53,11 @@ def unit_in(text: str, quantity: str) -> str | None:
     return meaning(f"{quantity}_unit", re.sub("(?i)(duration|length|circuit)(in)?", r"\1 ", text))
 
 
+def question(title: str) -> str | None:
+    """Whether a header or a sheet's name is simply about ``planned`` or ``forced`` outages."""
+    return meaning("question", re.sub(r"\(.*\)|\d", "", title))
+
+
 def form_of(cell: str) -> str | None:
     """Whether a type is a ``line``, a ``part`` of one, ``dc`` or other ``equipment``."""
     # The last word decides between a generator line and a line reactor, or a "reator de linha".

@@ -85,7 +85,9 @@ def _names(table: Table, voltage: pd.Series) -> pd.DataFrame:
     if has_ends and numbered and (table.text("line").str.len() <= 2).all():
         table = table.with_fields(circuit=table.fields["line"])
     for name in ["line"] if "line" in table else ["from_bus", "to_bus"]:
-        table.reject(table.text(name) == "", name, "Name the line, or delete the row.")
+        table.reject(
+            table.text(name).isin(["", '"', "''"]), name, "Name the line, or delete the row."
+        )
     number, one, other = (_codes(table, name) for name in ("circuit", "from_bus", "to_bus"))
     turned = each(one, name_key, "str") > each(other, name_key, "str")
     one, other = one.mask(turned, other), other.mask(turned, one)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from outage_rates.counts import Audit
 from outage_rates.records.audit import make_audit
-from outage_rates.records.cells import each, one_spelling
+from outage_rates.records.cells import each, looks, one_spelling
 from outage_rates.records.lines import identity
 from outage_rates.records.lines.attributes import ATTRIBUTES, SERVICE, attributes
 from outage_rates.records.lines.covariates import covariates
@@ -153,6 +153,8 @@ def read_inventory(tables: list[Table], given: list[Table], notes: list[str]) ->
     extra = covariates(tables, rows["key"], notes)
     stated = rows[[name for name in _COLUMNS if name not in ("name", "standing")]]
     refuse(_conflicts(rows, stated.join(extra.drop(columns=stated, errors="ignore"))))
+    if dated := [t.headers[at] for t in tables for at in t.spare() if looks(t.cells[at]) == "date"]:
+        notes.append(f"Dates with no field: {some(dated)}. See --column in_service= and retired=.")
     if len(undated := rows["name"][rows["treatment"].notna() & rows["treated_on"].isna()]):
         notes.append(f"A treatment with no date cannot be judged: {some(undated)}.")
     lines, extra = (each.groupby(rows["key"]).first() for each in (rows[list(_COLUMNS)], extra))

@@ -28,7 +28,7 @@ def read_events(tables: list[Table], notes: list[str]) -> pd.DataFrame:
 
 def _times(table: Table, out: pd.DataFrame, back: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Each row's ``start``, ``end`` and ``offset``, and the minutes ``between`` them."""
-    if "end_time" in table:  # A midnight beside an empty date is what systems write for no end.
+    if "end" in table and "end_time" in table:  # Systems write no end as no date and midnight.
         back = back.mask(back["day"].isna() & (back["clock"] == _NO_TIME), axis=0)
     start = out["day"] + out["clock"].fillna(_NO_TIME)
     last_day = back["day"].fillna(out["day"].where(back["clock"].notna()))
@@ -43,7 +43,7 @@ def _times(table: Table, out: pd.DataFrame, back: pd.DataFrame, notes: list[str]
     end = end.mask(not_yet | (end < start.min() - _DECADE))
     # A row has times of day if it shows one, or if most rows do, so that its midnights are real.
     timed = (out["clock"] > _NO_TIME) | (back["clock"] > _NO_TIME)
-    timed |= timed.mean() > 0.5
+    timed |= timed.mean() >= 0.5
     between = (end + shift - start).dt.total_seconds() / 60
     between = between.where(timed | (between != 0))  # Mere dates cannot show a momentary outage.
     times = pd.DataFrame({"start": start, "end": end, "offset": offset})

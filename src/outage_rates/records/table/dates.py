@@ -18,7 +18,7 @@ from outage_rates.support.wording import quoted
 _TIME = (
     r"^(?:[ T]?(?P<clock>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp]\.?[Mm]\b\.?)?)"
     r"(?P<zone>(?: ?(?:Z|UTC|MES?Z|[A-Za-z]{1,3}[Tt]\b))?(?: ?[-+]\d\d?(?::?\d\d)?)?))?"
-    r"(?P<rest>[^:]*)$"
+    r"(?: UTC)?(?P<rest>[^:]*)$"
 )
 _TYPES = {"day": "datetime64[us]", "clock": "timedelta64[us]", "zone": "str"}
 _COMPACT = re.compile(r"^(\d{8})[T ]?(\d\d)(\d\d)?(\d\d)?(?![\d:])")
@@ -67,6 +67,8 @@ def _written(table: Table, name: str) -> pd.DataFrame:
     if cells.empty or name not in table:
         return pd.DataFrame({name: pd.Series(None, cells.index, of) for name, of in _TYPES.items()})
     cells = table.text(name)
+    if name.endswith("time") and cells.str.fullmatch(r"\d{6}").any():  # Such as 093000
+        cells = cells.where(~cells.str.isdigit(), cells.str.zfill(6).str[:4])
     if (short := (cells != "") & ~cells.str.contains(":")).any():
         is_time = name.endswith("time") or name == "end"
         fractions = not cells.str.fullmatch(_DOTTED).any() and cells.str.match(r"0[.,]\d").any()
@@ -85,6 +87,8 @@ def _written(table: Table, name: str) -> pd.DataFrame:
 
 def _with_colon(cell: str, is_time: bool, fractions: bool, day_zero: str) -> str:
     """From 20200325T1430 or a spreadsheet's day number, or as a time from 0930, 9h30 or 0.25."""
+    if re.fullmatch(r"1\d{12}", cell):  # Map layers count milliseconds.
+        return str(np.datetime64(int(cell), "ms"))
     if re.fullmatch(r"([1-7]\d{4}|2958465)([.,]\d+)?", cell):
         # Five decimals of a day resolve the minute, not the second.
         minutes = round(min(float(cell.replace(",", ".")), 2_000_000) * 1440)
@@ -95,6 +99,8 @@ def _with_colon(cell: str, is_time: bool, fractions: bool, day_zero: str) -> str
         return f"{int(cell) // 100}:{int(cell) % 100:02}"
     if is_time and (match := re.fullmatch(r"(?:PT)?(\d\d?)[hH.](\d\d)(?:M.*S)?", cell)):
         return ":".join(match.groups())
+    if match := re.fullmatch(r"(\w+\W\w+\W\d+)[ -](\d\d?)[.h](\d\d)(\.\d\d)?[.\d]*(.*)", cell):
+        return f"{match[1]} {match[2]}:{match[3]}{(match[4] or '').replace('.', ':')}{match[5]}"
     return _COMPACT.sub(lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}:{m[4] or '00'}", cell)
 
 
@@ -179,7 +185,9 @@ def _parsed(table: Table, name: str, written: pd.DataFrame, order: str | None) -
         codes, texts = pd.factorize(day)
         texts = pd.Series(texts)
         formats = [*_ORDERS.get(order or "", []), *_PLAIN]
-        formats += ["%Y"] * (name in _YEARS_WILL_DO) + ["%Y-%m", "%b-%Y"] * (table.kind == "counts")
+        formats += ["%Y"] * (name in _YEARS_WILL_DO) + ["%Y-%m", "%b-%Y", "%b-%y"] * (
+            table.kind == "counts"
+        )
         days = _days(texts[texts != ""], formats).reindex(texts.index)
         if name == "retired":
             days = days.mask(texts.str.len() == 4, days + pd.offsets.YearEnd())
@@ -189,6 +197,7 @@ def _parsed(table: Table, name: str, written: pd.DataFrame, order: str | None) -
     if name.endswith("time") or (name == "end" and not (day.dt.year > 1905).any()):
         bare = day.dt.year <= 1905  # Spreadsheets and databases put a bare time in 1900.
         day, clock = day.mask(bare), clock.mask(bare & clock.isna(), pd.Timedelta(0))
+    day = day.mask(day.dt.year <= 1905) if name == "retired" else day  # A stand-in for none
     first, last = pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 12, 31)
     if name in ("start", "date", "treated_on"):
         wrong |= (day < first) | (day > last)

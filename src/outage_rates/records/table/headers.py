@@ -22,7 +22,7 @@ _HISTORY = ["former_names", "split_from", "in_service", "retired", "treated_on",
 MEASURES = ["gust", "wind", "rain", "snow", "ice", "lightning", "heat", "cold"]
 _DAYS = ["date", "date_time", "year", "month", "day", "districts", "station"]
 FIELDS = {
-    "log": [*_LINE, *_EVENT, "continuation"],
+    "log": [*_LINE, *_EVENT, "revision", "continuation"],
     "counts": [*_LINE, "year", "start", "quarter", "month", "count", "exposure", "also_listed"],
     "totals": [*_LINE, "count", "exposure"],
     "inventory": [*_LINE, *_HISTORY, "status"],
@@ -127,6 +127,9 @@ def match_fields(
             if keys[at] not in _VAGUE.get(name, ()) or fits(name, body[at]):
                 found[name], keys[at] = at, ""
                 break
+    for name in ("start", "end") if kind == "log" else ():  # As in Date out, Time, Date in, Time
+        if name in found and keys[found[name] + 1 :][:1] == ["time"]:
+            found.setdefault(f"{name}_time", found[name] + 1)
     return found
 
 
@@ -179,5 +182,5 @@ def _is_tally(fields: dict[str, int], body: pd.DataFrame, mapping: Mapped) -> bo
 
 def year_columns(headers: Sequence[str], *, exposure: bool = False) -> list[tuple[int, int]]:
     """The year and position of each column headed like ``2019``, or like ``exposure_2019``."""
-    matches = [(_YEAR.fullmatch(word_key(header)), at) for at, header in enumerate(headers)]
+    matches = [(_YEAR.fullmatch(word_key(_ASIDES.sub("", h))), at) for at, h in enumerate(headers)]
     return [(int(m[2]), at) for m, at in matches if m and (m[1] == "exposure") == exposure]

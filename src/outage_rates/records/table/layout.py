@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.errors import InputError
-from outage_rates.records.cells import FIGURE, looks, tidy, tidy_column
+from outage_rates.records.cells import FIGURE, each, looks, tidy, tidy_column
 from outage_rates.records.formats import Sheet
 from outage_rates.records.options import Options
 from outage_rates.records.table.faults import Fault
 from outage_rates.records.table.headers import classify, is_header, is_unit, year_columns
 from outage_rates.records.table.table import Table
+from outage_rates.records.vocabulary import meaning, question
 from outage_rates.support.spelling import is_missing, word_key
 from outage_rates.support.wording import quoted
 
@@ -92,7 +93,7 @@ class Layout:
             alone = word_key(below) and lower.count(below) == 1 and not (above and is_unit(below))
             own = [below] if alone else [f"{above} {below}", above]
             choices = [f"{span} {below}", *own] if word_key(below) else [above]
-            known = (each for each in choices if is_header(each, self.options.headers))
+            known = (choice for choice in choices if is_header(choice, self.options.headers))
             headers.append(next(known, own[0]).strip(" -"))
         return headers
 
@@ -151,7 +152,12 @@ def without_remarks(table: Table, sizes: np.ndarray) -> Table:
     if table.kind in ("log", "weather"):  # Here a row with a date is a record.
         when = next(table.fields[name] for name in ("start", "date", "year") if name in table)
         odd = tidy_column(table.cells[when][remark | (sizes == 1)])
-        return table.without(odd.index[~odd.str.match(r"\W*\d")], "not a record")
+        dated = odd.str.contains(r"\d\W+\w+\W+\d|^\W*\d{4}")
+        if "planned" in map(question, table.text(first)[odd.index]):
+            raise InputError(f"{table.name} has a part for planned outages. Give it its own sheet.")
+        return table.without(odd.index[~dated], "not a record")
+    if table.kind != "inventory" and not table.is_ours:
+        remark |= _sums(table)
     if remark.any() and table.fields.get("voltage", first) != first:
         # A line may be named Total: it then has a voltage that is not the sum of the others.
         kv = pd.to_numeric(table.text("voltage").str.replace(",", "."), errors="coerce")
@@ -163,10 +169,21 @@ def without_remarks(table: Table, sizes: np.ndarray) -> Table:
     return table.without(remark.index[remark], "not a record")
 
 
+def _sums(table: Table) -> pd.Series:
+    """Rows of counts that are named like a sum, and a last one that adds up several others."""
+    sums = each(table.text("line"), lambda name: bool(meaning("sum", name)), bool)
+    columns = [at for _, at in year_columns(table.headers)] or [table.fields["count"]]
+    counts = table.cells[columns].apply(pd.to_numeric, errors="coerce").fillna(0)
+    if counts.any(axis=1).sum() > 3 and counts.iloc[-1].sum() >= 20:
+        sums.iloc[-1] |= (2 * counts.iloc[-1] == counts.sum()).all()
+    return sums
+
+
 def _refuse_doubled_headers(table: Table) -> None:
     keys = [word_key(header) for header in table.headers]
     for at in [*table.fields.values(), *(at for _, at in year_columns(table.headers))]:
         twins = [other for other, key in enumerate(keys) if key == keys[at] and other != at]
+        twins = [other for other in twins if other not in table.fields.values()]
         if any(not table.cells[other].equals(table.cells[at]) for other in twins):
             header = quoted(table.headers[at])
             raise InputError(f"{table.name} has two columns headed {header}. Rename one.")

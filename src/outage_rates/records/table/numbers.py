@@ -149,9 +149,12 @@ def lengths(table: Table, notes: list[str]) -> pd.Series:
 def durations(table: Table, between: pd.Series) -> pd.Series:
     """Minutes; NaN where unknown or still out. Those `between` start and end may show the unit."""
     number, header = number_parser(table, "duration"), table.header("duration")
+    days_first = re.search(r"(?i)\bd+:h+:m+\b(?!:)", header)
     minutes_first = bool(re.search(r"(?i)(?<![:m])m+:ss", header))
 
     def parse(cell: Any) -> float:
+        if days_first and isinstance(cell, str):
+            cell = re.sub(r"^(\d+):(?=\d+:)", r"\1 days ", cell)
         return number(cell) if _is_bare(cell) else _written_out(cell, minutes_first)
 
     values = table.parse("duration", parse, "Write a number or h:mm, or leave it empty.")
@@ -171,7 +174,18 @@ def durations(table: Table, between: pd.Series) -> pd.Series:
     size = MINUTES[unit or "minutes"]
     # One minute is often written as 0.02 hours, which must not pass for more than a minute.
     minutes = (bare * size).round(0 if size > 1 else 6).fillna(values)
-    return minutes.mask(minutes > _LONGEST)
+    if unit == "minutes" and (hours := table.find("hours")) in table.spare() and bare.max() < 60:
+        hours = bounded(table, hours, _LONGEST, "Write the hours.")  # As 2 and 30 are 150 minutes
+        minutes += 60 * hours.where(hours % 1 == 0).fillna(0)
+    minutes = minutes.mask(minutes > _LONGEST)
+    ratio = (between / minutes).where((minutes > 1) & (between > 1)).median()
+    if (ratio > 5 or ratio < 0.2) and not (table.stated("duration") or table.stated("end")):
+        raise table.doubt(
+            "duration",
+            f"the times from start to end are about {ratio:.2g} times these. Give --column "
+            "duration= to go by those, or --column end= to go by these.",
+        )
+    return minutes
 
 
 def _is_bare(cell: Any) -> bool:

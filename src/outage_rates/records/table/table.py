@@ -55,6 +55,11 @@ class Table:
         return find(header, self.headers)
 
     @property
+    def title(self) -> str:
+        """The name of its sheet, if its workbook has several."""
+        return self.name.partition(" [")[2].removesuffix("]")
+
+    @property
     def is_ours(self) -> bool:
         """Whether the ``counts`` command printed it."""
         return self.headers[:4] == ["line", "voltage_kv", "length_miles", "districts"]

@@ -18,8 +18,8 @@ _WANTED = {
     "weather": ["date"],
 }
 _OTHER_KINDS = (
-    "In place of start, counts need year and count, and totals need count and exposure. A list of "
-    "lines goes in --lines."
+    "In place of start, counts need year and count, or columns headed like 2021, and totals need "
+    "count and exposure. A list of lines goes in --lines."
 )
 
 

@@ -79,9 +79,15 @@ def _best(table: Table, kind: str) -> Measure | None:
         header = table.header(kind)
         name = header if meaning("measure", header) == kind else f"{kind} ({header})"
         return Measure(name, kind, header, _readings(table, table.fields[kind]), _sign(kind))
-    own = [h for h in spare if h not in codes and meaning("measure", h) == kind]
-    headers = [h for h in codes if h in spare and meaning("measure", codes[h]) == kind]
-    headers += sorted(own, key=lambda header: rank("measure", kind, header))
+    own = [header for header in spare if meaning("measure", header) == kind]
+    own.sort(key=lambda header: (rank("measure", kind, header), len(header)))
+    headers = [h for h in codes if h in spare and meaning("measure", codes[h]) == kind] or own
+    several = len({re.sub(r" ?[(\[].*", "", header) for header in own}) > 1
+    if kind == "gust" and several and headers is own and not table.stated(kind):
+        raise InputError(
+            f'{table.name} has the gusts {some(own)}. Choose one with --column "gust=HEADER", and '
+            "add others with --measure. Or give a row for each district."
+        )
     values = {} if table.stated(kind) else {h: _readings(table, spare[h]) for h in headers}
     most = max((column.count() for column in values.values()), default=0)
     for header, column in values.items():

@@ -1,5 +1,6 @@
 """From a table of weather to one reading for each day, place and measure."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -108,7 +109,9 @@ def _daily(table: Table, times: pd.DataFrame, found: list[Measure]) -> pd.DataFr
     for measure in found:
         own = days[measure.name] * measure.sign
         if measure.kind in _AMOUNTS:
-            own = by_day[measure.name].sum(min_count=1).clip(lower=0)
+            if not re.search(r"(?i)daily|today|24|cumul", measure.header):  # The day's so far
+                own = by_day[measure.name].sum(min_count=1)
+            own = own.clip(lower=0)
             if not (own == 0).any():  # Only the days that had some were filled in.
                 own = own.mask(reported & own.isna(), 0)
         elif (
