@@ -59,7 +59,7 @@ def main(folder):
     load(log(400))
     print(f"200,000 rows in a DataFrame: {seconds(log(200_000), 3):.2f} s")
     cases = [(10_000,), (10_000, "Forced", "Line"), (200_000,), (200_000, "Forced", "Line")]
-    for rows, *words in [*cases, (2_000_000,)][: 3 if "--quick" in sys.argv else None]:
+    for rows, *words in [*cases, (2_000_000,)]:
         log(rows, *words).to_csv(path, index=False, date_format="%m/%d/%Y %H:%M")
         print(f"{rows:,} rows {words or ''}: {seconds(path, 3 if rows < 10**6 else 1):.2f} s")
     with path.open("w") as stream:
