@@ -2,7 +2,7 @@
 
 import numpy as np
 import seaborn as sns
-from bpa_store import EXTRACT, OLD, REPEATS, checked, save
+from bpa_store import EXTRACT, OLD, REPEATS, checked, panels, save
 from scipy import stats
 
 import outage_rates.kernels
@@ -33,15 +33,13 @@ def beside(ax, rows, left=0.3, right=1.0, top=0.97, step=0.085):
 
 def with_margin(title, columns, height=3.3, margin=0.8):
     """A figure's axes, and a blank one on their right for the numbers."""
-    figure, axes = plots.panels(
-        title, columns + 1, height=height, width_ratios=[*[1] * columns, margin]
-    )
+    figure, axes = panels(title, columns + 1, height=height, width_ratios=[*[1] * columns, margin])
     axes[-1].set_axis_off()
     return figure, axes
 
 
 def exploration(records):
-    figure, axes = plots.panels("Real records: each line's count over years", 2, sharex=True)
+    figure, axes = panels("Real records: each line's count over years", 2, sharex=True)
     for ax, (name, counts) in zip(axes, records.both.items(), strict=True):
         rate, moments = estimates.conventional(counts)["rate"], estimates.yearly_moments(counts)
         step = 1 / len(counts.years)  # Such rates come in steps, so each step has its own bar.
@@ -61,7 +59,7 @@ def exploration(records):
 
 def network(records):
     counts = records.recent
-    figure, ax = plots.panels("Real records: the network, and count over years", height=5.5)
+    figure, ax = panels("Real records: the network, and count over years", height=5.5)
     plots.network_map(ax, counts.lines, estimates.conventional(counts)["rate"])
     save(figure, "network", f"Records: BPA, {EXTRACT}")
 
@@ -90,7 +88,7 @@ def kernels(records):
         f"District kernel\n{lines['districts'].explode().nunique()} districts (paper: 12)",
         f"Network kernel\n{np.sum(pairs > 0.05)} of {len(pairs):,} pairs exceed 0.05",
     ]
-    figure, axes = plots.panels("Real records: the two kernels", 2, height=4.0, sharey=True)
+    figure, axes = panels("Real records: the two kernels", 2, height=4.0, sharey=True)
     for ax, kernel, title in zip(axes, [district, network], titles, strict=True):
         image = ax.imshow(kernel, cmap="mako_r", vmin=0, vmax=0.5)
         ax.set(title=title, xlabel="Line, in order of district")
@@ -120,7 +118,7 @@ def regression(records):
 
 
 def model(records):
-    figure, axes = plots.panels(
+    figure, axes = panels(
         "Real records: the posteriors of the two slopes", 2, 2, height=5.6, sharex="col"
     )
     for (left, right), (name, counts) in zip(axes.reshape(2, 2), records.both.items(), strict=True):
@@ -141,7 +139,7 @@ def model(records):
 
 
 def results(records):
-    figure, axes = plots.panels(
+    figure, axes = panels(
         "Real records: every line's rate and 95% interval", 2, height=3.6, sharey=True
     )
     for ax, (name, counts) in zip(axes, records.both.items(), strict=True):
@@ -158,7 +156,7 @@ def results(records):
 
 
 def sd_ratios(records):
-    figure, ax = plots.panels("Real records: the posterior SD over the conventional SD")
+    figure, ax = panels("Real records: the posterior SD over the conventional SD")
     spans = [("One year, 1999", "0.66 for one"), ("Six years, 2016-2021", "0.93 for fourteen")]
     for counts, (name, paper), dashes in zip(records.both.values(), spans, "-:", strict=True):
         plain = estimates.conventional(counts)["sd"]
@@ -174,7 +172,7 @@ def sd_ratios(records):
 def diagnostics(records):
     posterior = records.fit(records.old).posterior
     names, lags = ["alpha", "sigma2", "w", "beta_L"], np.arange(11)
-    figure, axes = plots.panels(
+    figure, axes = panels(
         "Real records: traces of two chains, and autocorrelations", 4, 2, height=4.2, sharex="row"
     )
     for (trace, memory), name in zip(axes.reshape(2, 4).T, names, strict=True):
@@ -197,7 +195,7 @@ def synthetic(records):
 
 
 def _ratios(study):
-    figure, ax = plots.panels("Simulated outages on the real network: the ratio of SDs")
+    figure, ax = panels("Simulated outages on the real network: the ratio of SDs")
     paper = {1: ("0.74", "-"), 5: ("0.90", "--"), 100: ("0.99", ":")}
     medians = validation.summarise_study(study).groupby("years")["sd_ratio"].mean()
     for years, rows in study.groupby("years"):
@@ -212,7 +210,7 @@ def _ratios(study):
 
 
 def _intervals(study):
-    figure, axes = plots.panels(
+    figure, axes = panels(
         "Simulated outages on the real network: 95% intervals and true rates", 3, sharey=True
     )
     for ax, (years, rows) in zip(axes, study.groupby("years"), strict=True):
@@ -227,7 +225,7 @@ def _intervals(study):
 def _errors(study):
     summary = validation.summarise_study(study).groupby("years").mean()
     paper = {1: ("0.6", "0.9"), 5: ("0.3", "0.4")}
-    figure, axes = plots.panels("Simulated outages on the real network: the errors", 3, height=3.6)
+    figure, axes = panels("Simulated outages on the real network: the errors", 3, height=3.6)
     for ax, (years, rows) in zip(axes, study.groupby("years"), strict=True):
         sds = summary.loc[years, ["error_sd", "conventional_error_sd"]]
         bins = np.linspace(-3, 3, 31) * sds.max()
@@ -246,7 +244,7 @@ def _errors(study):
 def rates(records):
     """For a newcomer: what the method does."""
     table = records.fit(records.old).table().sort_values("rate")
-    figure, ax = plots.panels("How often will each power line trip?", height=3.9)
+    figure, ax = panels("How often will each power line trip?", height=3.9)
     place = np.arange(1, len(table) + 1)
     (dots,) = ax.plot(place, table["conventional_rate"], ".", color=RED, ms=4, zorder=3)
     (curve,) = ax.plot(place, table["rate"], color=BLUE, lw=2.5, zorder=4)

@@ -4,16 +4,16 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from bpa_store import EXTRACT, require, save, write
+from bpa_store import EXTRACT, panels, require, save, write
 from scipy import optimize, stats
 
 import outage_rates
 from outage_rates import plots
-from outage_rates.decisions.connectivity import Network
 from outage_rates.inference.posterior import yearly_noise
 from outage_rates.records import group_causes
 from outage_rates.review.summary import review
 from outage_rates.risk import assess, fit_repairs, states
+from outage_rates.risk.connectivity import Network
 from outage_rates.risk.history import history, replayed
 from outage_rates.risk.repairs import durations
 from outage_rates.risk.resampling import Resampler
@@ -93,7 +93,7 @@ def repairs(records):
         }
     write("repairs", pd.DataFrame(columns), "Log minutes of the other period's outages")
 
-    figure, axes = plots.panels("Real records: how long outages last", 2, sharey=True)
+    figure, axes = panels("Real records: how long outages last", 2, sharey=True)
     first, rng = turns(records)[0][1], np.random.default_rng(0)
     line = np.repeat(np.arange(len(records.recent.lines)), first.rates.counts.totals)
     made = [first.repairs.minutes(i, line, rng.normal(size=len(line)), rng) for i in range(300)]
@@ -110,7 +110,7 @@ def repairs(records):
 
 def together(records):
     title = "Real records: outages that follow another"
-    figure, axes = plots.panels(title, 2, height=2.8, sharex=True, sharey=True)
+    figure, axes = panels(title, 2, height=2.8, sharex=True, sharey=True)
     for ax, (name, study) in zip(axes, studies(records.recent).items(), strict=True):
         shares = 100 * study.together.followers()
         spread = shares.quantile([0.05, 0.5, 0.95]).T.set_axis(["lower", "mid", "upper"], axis=1)
@@ -121,7 +121,7 @@ def together(records):
 
 def reliability(records):
     title = "Real records: each year, forecast from the other period"
-    figure, axes = plots.panels(title, 3)
+    figure, axes = panels(title, 3)
     rows = {}
     for _, study, name, other in turns(records):
         for place, (key, label) in enumerate(FIGURES.items()):

@@ -84,3 +84,10 @@ def markdown(frame, formats):
         ]
         rows.append([*(key if levels > 1 else [key]), *(re.sub("^inf$", "∞", c) for c in cells)])
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+
+
+def panels(title, columns=1, rows=1, height=3.4, **options):
+    """A titled figure as wide as the page, and its axes: one, or a flat array of them."""
+    figure, axes = plt.subplots(rows, columns, figsize=(7.2, height), squeeze=False, **options)
+    figure.suptitle(title, fontweight="bold")
+    return figure, axes.item() if axes.size == 1 else axes.ravel()

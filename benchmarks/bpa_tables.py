@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from bpa_store import EXTRACT, OUT, REPEATS, checked, save, write
+from bpa_store import EXTRACT, OUT, REPEATS, checked, panels, save, write
 from scipy import stats
 
 import outage_rates
@@ -89,7 +89,7 @@ def jeffreys(past, exposure):
 
 
 def backtest(records):
-    figure, axes = plots.panels(
+    figure, axes = panels(
         "Forecasts of unseen years: gain over plain shrinkage", 2, height=2.9, sharey=True
     )
     rivals = {"Conventional": None, "Jeffreys": jeffreys} | validation.ESTIMATORS

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import nutpie
 import pandas as pd
-from bpa_store import require, save, write
+from bpa_store import panels, require, save, write
 from scipy import optimize, stats
 
 import outage_rates
@@ -143,9 +143,7 @@ def weather_figure(records):
     fit = outage_rates.fit(counts, "extended", cache=records.cache)
     study = weather.fit_weather(fit, _file(records))
     require(study.convergence.converged)
-    figure, (left, right) = plots.panels(
-        "What Seattle's weather does to BPA's lines", 2, height=3.9
-    )
+    figure, (left, right) = panels("What Seattle's weather does to BPA's lines", 2, height=3.9)
     plots.fragility(left, study.curves.loc[GUST], study.recorded(GUST), GUST)
     districts = study.districts.sort_values("factor", ascending=False)
     plots.named_intervals(right, districts, "factor", plots.COLOURS["Extended"])

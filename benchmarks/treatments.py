@@ -6,12 +6,11 @@ from functools import cache, partial
 import numpy as np
 import nutpie
 import pandas as pd
-from bpa_store import EXTRACT, OUT, require, save, write
+from bpa_store import EXTRACT, OUT, panels, require, save, write
 from scipy import optimize, stats
 
 import outage_rates
-from outage_rates import plots, records, synthetic
-from outage_rates.decisions import treatments
+from outage_rates import plots, records, synthetic, treatments
 from outage_rates.inference import plain
 from outage_rates.models import unseen, wandering
 from outage_rates.synthetic.generator import simulated_counts
@@ -130,7 +129,7 @@ def _write(name, cases, by, caption):
 
 
 def _draw(cases):
-    figure, axes = plots.panels("Work that was never done", 3, height=3.9, sharex=True, sharey=True)
+    figure, axes = panels("Work that was never done", 3, height=3.9, sharex=True, sharey=True)
     for ax, (last, part) in zip(axes, cases.groupby("last"), strict=True):
         part = part.set_index(part["cause"].fillna("all causes"))
         plots.named_intervals(ax, part, "ratio", plots.COLOURS["Extended"], label="The model")

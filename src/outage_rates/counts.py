@@ -12,6 +12,7 @@ import pandas as pd
 from outage_rates.errors import InputError
 from outage_rates.listing import Listing, judged
 from outage_rates.support.spelling import plural
+from outage_rates.support.wording import as_runs
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause", "still_out"]
@@ -228,7 +229,7 @@ class Counts:
         With part years it is such as ``2019-07-01 to 2021-06-30``.
         """
         if self.has_years:
-            return describe_spans(self.observed) if self.spans else describe_years(self.years)
+            return describe_spans(self.observed) if self.spans else as_runs(self.years)
         unit = "line-year" if self.exposure_unit == YEAR else self.exposure_unit
         return f"{round(float(self.years_observed.sum()), 2):,.12g} {plural(unit)}"
 
@@ -314,17 +315,6 @@ class Counts:
         return {name: log[chosen(log)] for name, log in logs.items() if log is not None}
 
 
-def describe_years(years: Iterable[int]) -> str:
-    """Write years as runs, such as ``1999, 2016-2021``."""
-    runs: list[list[int]] = []
-    for year in sorted(years):
-        if runs and year == runs[-1][-1] + 1:
-            runs[-1].append(year)
-        else:
-            runs.append([year])
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-
-
 def is_whole(span: Span) -> bool:
     """Whether a span begins and ends with a calendar year."""
     return (span[0].month, span[0].day, span[1].month, span[1].day) == (1, 1, 12, 31)
@@ -338,8 +328,7 @@ def describe_spans(spans: Iterable[Span]) -> str:
             first = runs.pop()[0]
         runs.append((first, last))
     return ", ".join(
-        describe_years(range(a.year, b.year + 1)) if is_whole((a, b)) else f"{a} to {b}"
-        for a, b in runs
+        as_runs(range(a.year, b.year + 1)) if is_whole((a, b)) else f"{a} to {b}" for a, b in runs
     )
 
 

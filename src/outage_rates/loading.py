@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from outage_rates import records
 from outage_rates.counts import Counts
 from outage_rates.records.reader import Data
-from outage_rates.support.scratch import working_folder
 
 
 def load(
@@ -48,8 +49,8 @@ def _whole_demo() -> Counts:
 def _demo(**options: Any) -> Counts:
     from outage_rates.synthetic.demo import demo_records
 
-    with working_folder() as folder:
-        log = folder / "simulated-demo.csv"
+    with TemporaryDirectory(prefix="outage-rates-") as folder:
+        log = Path(folder, "simulated-demo.csv")
         demo_records()[0].to_csv(log, index=False)
         counts = records.read([log], **options)
     return replace(counts, source="the demo utility", simulated=True)

@@ -10,7 +10,6 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 from outage_rates.counts import Counts
 from outage_rates.display.map_layout import network_layout
@@ -48,15 +47,6 @@ def use_style() -> None:
     import seaborn as sns  # Slow to import, and the report does without it.
 
     sns.set_theme(style="ticks", palette=[INK, GREY, "#7B3294", "#A6611A"], rc=STYLE)
-
-
-def panels(
-    title: str, columns: int = 1, rows: int = 1, height: float = 3.4, **options: Any
-) -> tuple[Figure, Any]:
-    """A titled figure as wide as the page, and its axes: one, or a flat array of them."""
-    figure, axes = plt.subplots(rows, columns, figsize=(7.2, height), squeeze=False, **options)
-    figure.suptitle(title, fontweight="bold")
-    return figure, axes.item() if axes.size == 1 else axes.ravel()
 
 
 def label(name: object, width: int = 42) -> str:

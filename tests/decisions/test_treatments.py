@@ -9,8 +9,7 @@ import xarray as xr
 from helpers import assert_mean, assert_share, fit_of, lines_of
 from scipy import integrate, stats
 
-from outage_rates import Counts, InputError, load, open_fit
-from outage_rates.decisions import treatments
+from outage_rates import Counts, InputError, load, open_fit, treatments
 from outage_rates.inference.posterior import over_the_record
 from outage_rates.listing import Listing
 from outage_rates.models import wandering

@@ -12,8 +12,8 @@ from helpers import assert_within, lines_of
 import outage_rates
 from outage_rates import synthetic
 from outage_rates.decisions import simulate_grid
-from outage_rates.decisions.connectivity import Network
 from outage_rates.network import bus_graph
+from outage_rates.risk.connectivity import Network
 from outage_rates.risk.history import history
 from outage_rates.risk.overlaps import overlaps
 from outage_rates.risk.places import Places

@@ -1,4 +1,4 @@
-"""A MyST-NB plug-in that carries a figure's description from `Page.show` into the site."""
+"""A MyST-NB plug-in that carries a figure's description from its caption into the site."""
 
 from typing import Any
 

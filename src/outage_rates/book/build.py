@@ -5,35 +5,32 @@ import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 import yaml
 
-from outage_rates.book import captions, downloads, kernel, launch, pdf, reuse, sources
-from outage_rates.book.processes import Python
+from outage_rates.book import captions, downloads, launch, pdf, reuse, sources
+from outage_rates.book.processes import COLLECT_RARELY, Python
 from outage_rates.counts import Counts
 from outage_rates.errors import BuildError
 from outage_rates.output.folders import check_out
 from outage_rates.output.products import Product, digest, files_under
 from outage_rates.support.cores import cores
 from outage_rates.support.progress import progress_bar, say
-from outage_rates.support.scratch import working_folder
 from outage_rates.support.wording import amount
 
 SITE = Product(
     "site", "book", ("index.html", "genindex.html", "search.html", "searchindex.js", "objects.inv")
 )
 _MOST_AT_ONCE = 4
-_JUPYTER = ".jupyter"
 # A page that names no icon makes the browser ask for /favicon.ico, which the site lacks.
 _ICON = '<link rel="icon" href="_static/icon.svg">\n'
 _BANNER = "Unless a page names other data, it uses"
 # These start first, so that no core waits for a long last chapter.
 _SLOWEST = {"model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"}
 _SLOWEST |= {"mcmc", "together", "results", "trends", "treatments", "weather"}
-# Imports and compilers make millions of lasting objects, which the collector keeps inspecting.
-_COLLECT_RARELY = "import gc; gc.set_threshold(50_000); "
 
 
 def build(
@@ -58,11 +55,11 @@ def build(
     if cache is not None:
         check_out(cache)
         parameters["cache"] = _absolute(cache)
-    with working_folder() as copy, progress_bar() as report:
-        python = Python(copy, copy / _JUPYTER)
+    scratch = TemporaryDirectory(prefix="outage-rates-", ignore_cleanup_errors=True)
+    with scratch as folder, progress_bar() as report:
+        python = Python(copy := Path(folder))
         chapters = _copy_sources(copy, counts, repository, with_pdf)
         (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
-        kernel.install(copy / _JUPYTER, counts, parameters)
         given = dict.fromkeys(chapters, reuse.inputs(copy, parameters, counts))
         if weather is not None:
             own = yaml.safe_dump(parameters | {"weather": _absolute(weather)})
@@ -86,7 +83,7 @@ def build(
                 pool.shutdown(cancel_futures=True)
                 raise
         report("Building the site", len(jobs) / (len(jobs) + 1))
-        command = _COLLECT_RARELY + "from jupyter_book.cli.main import main; main()"
+        command = COLLECT_RARELY + "from jupyter_book.cli.main import main; main()"
         built = python.run("-c", command, "build", ".", "--warningiserror", "--keep-going", "-q")
         if built.returncode:
             raise BuildError(f"Jupyter Book could not build the site.\n{built.stderr[-3000:]}")

@@ -7,10 +7,8 @@ from dataclasses import replace
 from inspect import cleandoc
 from typing import Any
 
-import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
-from matplotlib.figure import Figure
 
 from outage_rates import network, plots
 from outage_rates.book import answers, claims, outputs, sources
@@ -21,12 +19,9 @@ from outage_rates.errors import ConvergenceWarning
 from outage_rates.inference.posterior import Fit
 from outage_rates.loading import load
 from outage_rates.models import unseen
-from outage_rates.support.wording import amount
-from outage_rates.synthetic import fictional_grid
+from outage_rates.support.wording import amount, series
 
 __all__ = ["Page", "amount", "chance", "listed", "plain"]
-
-_FEWEST_TO_STUDY = 50
 
 
 def plain(text: object) -> str:
@@ -36,8 +31,7 @@ def plain(text: object) -> str:
 
 def listed(items: Iterable[object]) -> str:
     """Users' names in a sentence: a, b and c."""
-    *most, last = map(plain, items)
-    return f"{', '.join(most)} and {last}" if most else last
+    return series(map(plain, items))
 
 
 def _paragraph(markdown: str) -> dict[str, str]:
@@ -113,7 +107,12 @@ class Page:
             self.say(f"*From here on we use {plain(self.counts.source)} again.*")
         counts = self._shown = self.counts if met else load()
         self.simulated = counts.simulated
-        return counts if most is None else self._cut(counts, most)
+        if most is None or len(counts.lines) <= most:
+            return counts
+        self.say(f"""
+            *What follows uses a subset: {most:,} of the {len(counts.lines):,} lines, as near
+            to each other in the network as can be.*""")
+        return counts.select_lines(network.neighbourhood(counts.lines, most))
 
     def as_whole(self, counts: Counts) -> Counts:
         """The counts for models that take the list of lines as whole, saying so if it is not."""
@@ -192,16 +191,10 @@ class Page:
 
     def line_table(self, fit: Fit) -> None:
         """Show every line's rate in a table to search and sort, with ``rates.csv`` to download."""
-        display({"text/html": tables.searchable(fit), "text/plain": "All lines"}, raw=True)
-
-    def show(self, figure: Figure, alt: str, *, simulated: bool | None = None) -> None:
-        """Show a figure, with a description for those who cannot see it. Labelled as in `table`."""
-        simulated = self.simulated if simulated is None else simulated
-        data, metadata = outputs.drawn(figure, simulated)
-        plt.close(figure)
-        alt += " Simulated data." if simulated else ""
-        shown = {"image/png": data, "text/plain": alt}
-        display(shown, metadata={"image/png": metadata | {"alt": alt}}, raw=True)
+        display(
+            {"text/html": tables.searchable(fit.table(), fit.counts), "text/plain": "All lines"},
+            raw=True,
+        )
 
     def check(self, *results: Any) -> None:
         """Warn the reader if any of these fits, studies or tables of `az.compare` is unsound."""
@@ -219,28 +212,3 @@ class Page:
                     **Warning.** Some fits in this study have NOT converged. Treat its figures as
                     rough. More draws will help, unless the cause is divergences.""")
         return None
-
-    def needs(self, met: object, what: str) -> bool:
-        """Whether a step can run. If not, say that it needs `what`. See also `using`."""
-        if not met:
-            self.say(f"*This step needs {what}, which these records lack, so it is skipped.*")
-        return bool(met)
-
-    def at_most(self, size: int = 600) -> Counts:
-        """The counts, cut to one neighbourhood of `size` lines if there are more, and saying so."""
-        return self._cut(self.counts, size)
-
-    def _cut(self, counts: Counts, size: int) -> Counts:
-        if len(counts.lines) <= size:
-            return counts
-        self.say(f"""
-            *What follows uses a subset: {size:,} of the {len(counts.lines):,} lines, as near
-            to each other in the network as can be.*""")
-        return counts.select_lines(network.neighbourhood(counts.lines, size))
-
-    def study_grid(self) -> pd.DataFrame:
-        """Lines to simulate outages on: these, unless they are too many or too few."""
-        if len(self.counts.lines) >= _FEWEST_TO_STUDY:
-            return self.at_most().lines
-        self.say("*These records have too few lines for a study, so it uses a fictional grid.*")
-        return fictional_grid(4 * _FEWEST_TO_STUDY)

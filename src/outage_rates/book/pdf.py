@@ -14,7 +14,6 @@ from typing import Any
 
 from outage_rates.errors import BuildError, InputError
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _WIDTH = 680  # Of A4 inside its margins, in pixels
 _PRINT = {
     "format": "A4",
@@ -94,15 +93,12 @@ def _in_browser[T](work: Callable[[Any], T]) -> T:
 
 
 def _launch(playwright: Any) -> Any:
-    """The one that CHROMIUM names. Else one on the path, Chrome, Edge or Playwright's own."""
+    """The one that CHROMIUM names. Else the one on the path or Playwright's, Chrome or Edge."""
     from playwright.sync_api import Error
 
-    choices: list[dict[str, Any]]
-    if named := os.environ.get("CHROMIUM"):
-        choices = [{"executable_path": shutil.which(named) or named}]
-    else:
-        choices = [{"executable_path": path} for path in map(shutil.which, _BROWSERS) if path]
-        choices += [{"channel": "chrome"}, {"channel": "msedge"}, {}]
+    named = os.environ.get("CHROMIUM")
+    choices = [{"executable_path": shutil.which(named or "chromium") or named}]
+    choices += [] if named else [{"channel": "chrome"}, {"channel": "msedge"}]
     for choice in choices:
         with suppress(Error):  # The book needs no network, so no name is allowed to resolve.
             offline = ["--host-resolver-rules=MAP * ~NOTFOUND"]

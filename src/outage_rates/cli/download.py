@@ -35,10 +35,10 @@ def register(subparsers: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from outage_rates.counts import describe_years
     from outage_rates.output.folders import check_out
     from outage_rates.records import parse_years
     from outage_rates.records.download import FIRST_YEAR
+    from outage_rates.support.wording import as_runs
 
     years = parse_years(args.years)
     if years[0] < FIRST_YEAR or years[-1] > date.today().year:
@@ -63,7 +63,7 @@ def _run(args: argparse.Namespace) -> None:
             break
     if missing:
         raise InputError(
-            f"Could not get {describe_years(missing)}. {problems[-1]} Run the same command to try "
+            f"Could not get {as_runs(missing)}. {problems[-1]} Run the same command to try "
             f"again, or save the files from {args.base_url} with a browser."
         )
 

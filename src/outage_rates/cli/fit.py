@@ -69,8 +69,8 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, fit, load
-    from outage_rates.decisions.treatments import at_present
     from outage_rates.inference.posterior import FIT
+    from outage_rates.treatments import at_present
 
     source = reading.load_arguments(args)
     FIT.check(args.out, reading.inputs(args, source))

@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 from outage_rates.cli import fit, reading, risk
-from outage_rates.support.notes import warning, warnings_among
+from outage_rates.support.notes import warning
 from outage_rates.support.progress import say
 
 
@@ -43,21 +43,19 @@ def register(subparsers: Any) -> None:
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, load
     from outage_rates.report.files import REPORT, product, written
+    from outage_rates.report.studies import Request
 
     source = reading.load_arguments(args)
     REPORT.check(args.out, reading.inputs(args, source))
     counts = load(**source)
     reading.print_audit(counts)
     product(counts, args.weather).check(args.out, reading.inputs(args, source))
-    names = ("threshold", "supply", "since", "seed", "draws")
-    chosen = {name: getattr(args, name) for name in names}
-    chosen["weather"] = reading.read_weather(args, source, counts)
+    days, groups = reading.read_weather(args, source, counts), source.get("cause_groups")
+    request = Request(args.threshold, tuple(args.supply), groups, args.seed, args.draws)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        alerts, converged = written(
-            counts, args.out, cause_groups=source.get("cause_groups"), **chosen
-        )
-    for alert in alerts[len(warnings_among(counts.audit.notes)) :]:
-        say(warning(alert))
+        found = written(counts, args.out, request, args.since, days)
+    for each in found.warnings:  # The audit has shown those of the reading.
+        say(warning(each))
     label = ", from simulated data," if counts.simulated else ""
     say(f"Wrote the report{label} to {args.out}/index.html")
-    fit.require(converged, args)
+    fit.require(found.converged, args)

@@ -4,8 +4,8 @@ from outage_rates.decisions.attention import watch_list
 from outage_rates.decisions.deterioration import deterioration
 from outage_rates.decisions.evidence import borrow_priors, years_needed
 from outage_rates.decisions.forecasts import next_year, planned_line
-from outage_rates.decisions.reliability import Futures, simulate_grid
-from outage_rates.decisions.treatments import Treatments, judge_treatments
+from outage_rates.risk.independent import Futures, simulate_grid
+from outage_rates.treatments import Treatments, judge_treatments
 
 __all__ = [
     "Futures",

@@ -30,10 +30,10 @@ def bus_places(lines: pd.DataFrame) -> dict[str, np.ndarray]:
 
 
 def network_layout(
-    lines: pd.DataFrame, rate: pd.Series, places: dict[str, np.ndarray] | None = None
+    lines: pd.DataFrame, rate: pd.Series
 ) -> tuple[pd.DataFrame, list[str], np.ndarray]:
     """The `bus_places`, and each span's line and path of three points, by rising rate."""
-    graph, places = bus_graph(lines), places or bus_places(lines)
+    graph, places = bus_graph(lines), bus_places(lines)
     edges = sorted(graph.edges(keys=True), key=lambda edge: rate[edge[2]])
     # Parallel circuits bow apart.
     ends = pd.Series([frozenset(edge[:2]) for edge in edges]).to_frame("ends")

@@ -9,7 +9,8 @@ from numbers import Integral, Real
 
 import pandas as pd
 
-from outage_rates.inference.posterior import Fit
+from outage_rates.counts import Counts
+from outage_rates.output.tables import rates_text
 
 _BOX = '<div class="result-table tex2jax_ignore mathjax_ignore" tabindex="0" style="overflow:auto">'
 _HEADINGS = {
@@ -54,32 +55,32 @@ def static(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str]) 
     )
 
 
-def searchable(fit: Fit, remarks: pd.Series | None = None) -> str:
-    """All lines, with a search box, sorting by any column, and ``rates.csv`` inside the page.
+def searchable(rates: pd.DataFrame, counts: Counts, remarks: pd.Series | None = None) -> str:
+    """`Fit.table`, with a search box, sorting by any column, and ``rates.csv`` inside the page.
 
     Any `remarks` take the place of kappa.
     """
-    table = fit.table().sort_values("rate", ascending=False)[list(_HEADINGS)]
-    given = {"voltage_kv": fit.counts.has_voltages, "length_miles": fit.counts.has_lengths}
+    table = rates.sort_values("rate", ascending=False)[list(_HEADINGS)]
+    given = {"voltage_kv": counts.has_voltages, "length_miles": counts.has_lengths}
     given |= {"districts": bool(table["districts"].map(len).any()), "kappa": remarks is None}
     table = table.drop(columns=[name for name, known in given.items() if not known])
-    scope = fit.counts.scope
+    scope = counts.scope
     table = table.rename(
         columns=_HEADINGS | {"outages": f"{scope.event}s".capitalize()}
     ).rename_axis(scope.noun.capitalize())
     if remarks is not None:
         table["Remarks"] = remarks
-    if fit.counts.exposure_unit != "year":
+    if counts.exposure_unit != "year":
         table.columns = table.columns.str.replace("years", "exposure")
-    label = " (simulated data)" if fit.counts.simulated else ""
-    unit = f"{scope.event}s per {fit.counts.exposure_unit}"
+    label = " (simulated data)" if counts.simulated else ""
+    unit = f"{scope.event}s per {counts.exposure_unit}"
     caption = f"Every {scope.noun}'s rate and 95% interval, in {unit}{label}"
     formats = {"kV": "g", "Miles": ".1f", "κ": ".1f"}
     if table["Rate"].median() < 0.02:
         formats |= dict.fromkeys(
             ["Count / years", "Count / exposure", "Rate", "Lower", "Upper"], "figure"
         )
-    csv = base64.b64encode(fit.rates_csv().encode()).decode()
+    csv = base64.b64encode(rates_text(rates).encode()).decode()
     script = files(__package__).joinpath("line_table.js").read_text(encoding="utf-8")
     return (
         f'<div class="line-table" data-noun="{escape(scope.noun)}"><p><input type="search" '
@@ -91,8 +92,10 @@ def searchable(fit: Fit, remarks: pd.Series | None = None) -> str:
     )
 
 
-def chance(probability: float) -> str:
-    """A probability as a percentage that never claims certainty."""
+def chance(probability: float, *limits: float) -> str:
+    """A percentage that never claims certainty, and never seems to be on a limit's wrong side."""
+    if any(-0.005 <= probability - limit < 0 for limit in limits):
+        return f"{math.floor(1000 * probability + 1e-9) / 1000:.1%}"
     return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
 
 

@@ -17,7 +17,7 @@ from outage_rates.errors import InputError
 from outage_rates.inference import storage
 from outage_rates.inference.posterior import Fit, open_fit, parts
 from outage_rates.models import unseen
-from outage_rates.output.folders import check_out, write_files
+from outage_rates.output.folders import check_out
 
 _ROOMS = ("support", "sampler", "models", "inference")
 
@@ -35,8 +35,9 @@ def kept(folder: Path, counts: Counts, settings: dict[str, Any], sample: Callabl
         with suppress(InputError):  # It is absent or damaged.
             return replace(open_fit(path), counts=counts)
         result = sample()
-        with suppress(InputError):  # A fit that cannot be kept is still a fit.
-            write_files(folder, {path.name: storage.to_bytes(parts(result))})
+        with suppress(OSError):  # A fit that cannot be kept is still a fit.
+            path.with_suffix(".new").write_bytes(storage.to_bytes(parts(result)))
+            path.with_suffix(".new").replace(path)
     return result
 
 

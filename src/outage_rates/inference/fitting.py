@@ -4,21 +4,15 @@ import warnings
 from collections.abc import Callable, Collection
 from dataclasses import asdict, replace
 from functools import partial
-from importlib import import_module
-from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import xarray as xr
-
-from outage_rates import diagnostics
 from outage_rates.counts import Counts
 from outage_rates.errors import ConvergenceWarning, InputError
 from outage_rates.inference.posterior import Fit
 from outage_rates.inference.retries import Sampler, until_converged
 from outage_rates.models import catalogue, options, splits, toolchain, unseen
-from outage_rates.models.outage_model import OutageModel
-from outage_rates.sampler.effort import Effort
+from outage_rates.sampler.effort import TUNE, Effort, check_effort
 from outage_rates.support.progress import Report, progress_bar
 from outage_rates.support.wording import some
 
@@ -37,9 +31,7 @@ _NOT_CONDITIONED = (
     "rates will be too high. Load a whole inventory, start from pymc_model, or add a "
     "pm.Potential that conditions on a line's being listed."
 )
-_TUNE = 400
 _TUNE_OWN = 500  # A user's model has no coordinates made to suit it.
-_FEWEST_DRAWS = 20
 
 
 def fit(
@@ -94,41 +86,15 @@ def fit(
     return result
 
 
-def sample_outage_model(
-    model: OutageModel, seed: int, draws: int, report: Report
-) -> tuple[xr.Dataset, diagnostics.Convergence]:
-    """Checked draws of a model that is not one of rates."""
-    check_effort(seed, draws)
-    from outage_rates.sampler import sampling
-
-    twin = import_module(f"outage_rates.models.fast.{model.name}")
-    sample = partial(sampling.sample, twin.problem(model))
-    effort = Effort(int(draws), _TUNE, target_accept=twin.TARGET_ACCEPT)
-    # The effect of an only year or cause is fixed at zero, and a constant has no R-hat.
-    alone = {(dim,) for dim, labels in model.coords.items() if len(labels) == 1}
-    names = [name for name, dims in model.outputs.items() if dims not in alone]
-    posterior, _, checks, _ = until_converged(sample, effort, seed, report, names)
-    if not checks.converged:
-        warnings.warn(str(checks), ConvergenceWarning, stacklevel=3)
-    return posterior, checks
-
-
-def check_effort(seed: int, draws: int) -> None:
-    """Refuse a seed or a number of draws that cannot be used."""
-    for name, value, least in [("seed", seed, 0), ("draws", draws, _FEWEST_DRAWS)]:
-        if not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-
-
-def refit(earlier: Fit, counts: Counts, cache: str | Path | None = None) -> Fit:
+def refit(original: Fit, counts: Counts, cache: str | Path | None = None) -> Fit:
     """Fit other counts with the model and settings of an earlier fit."""
-    settings = earlier.settings
+    settings = original.settings
     effort = {name: settings[name] for name in ("seed", "draws") if name in settings}
     if catalogue.fitted(settings) is not catalogue.OWN:
         return fit(counts, settings["model"], cache=cache, **options.arguments(settings), **effort)
-    if not is_function(earlier.own_model):
+    if not is_function(original.own_model):
         raise InputError(NEEDS_FUNCTION)
-    return fit(counts, earlier.own_model, **effort)
+    return fit(counts, original.own_model, **effort)
 
 
 def is_function(model: object) -> bool:
@@ -158,7 +124,7 @@ def _named(counts: Counts, settings: dict[str, Any], report: Report) -> Fit:
 
     problem = catalogue.fitted(settings).fast.problem(counts, **options.arguments(settings))
     sample = partial(sampling.sample, problem)
-    result = _checked(counts, settings, sample, Effort(settings["draws"], _TUNE), report)
+    result = _checked(counts, settings, sample, Effort(settings["draws"], TUNE), report)
     return replace(result, notes=problem.notes + options.notes(counts, settings))
 
 

@@ -17,22 +17,15 @@ from outage_rates.inference import storage
 from outage_rates.listing import Listing
 from outage_rates.models import catalogue, covariates, options, toolchain, unseen
 from outage_rates.output import csv_text
-from outage_rates.output.columns import has_released_header
 from outage_rates.output.folders import Content
 from outage_rates.output.products import Product
+from outage_rates.output.tables import rates_text
 
 UNTREATED = "rate_over_the_record"
 """The variable that keeps, by ``treated``, the fitted rates that a treatment has replaced."""
 
 _MOST_YEARS = 200
-_TABLES = ("rates.csv", "excluded.csv", "rate_ratios.csv")
-FIT = Product(
-    "fit",
-    "fit",
-    ("rates.csv", "posterior.nc", "excluded.csv"),
-    dict.fromkeys(_TABLES, has_released_header) | {"posterior.nc": storage.is_stored_fit},
-    always_listed=False,
-)
+FIT = Product("fit", "fit", ("rates.csv", "posterior.nc", "excluded.csv"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -204,10 +197,7 @@ class Fit:
 
     def rates_csv(self) -> str:
         """The text of ``rates.csv``: `table`, with estimates to six significant figures."""
-        table = self.table()
-        for name in ["conventional_rate", *self._summary]:
-            table[name] = table[name].map(lambda value: float(f"{value:.6g}"))
-        return csv_text(table)
+        return rates_text(self.table())
 
     def save(self, out: str | Path) -> None:
         """Write ``rates.csv``, ``posterior.nc`` and ``excluded.csv`` to a folder: all or none.

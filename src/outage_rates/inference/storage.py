@@ -1,7 +1,6 @@
 """The layout of ``posterior.nc``. Format 2 adds categories, units, retirements and models."""
 
 import json
-from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
 from pathlib import Path
@@ -17,7 +16,6 @@ from outage_rates.errors import InputError
 from outage_rates.listing import Listing
 
 FORMAT_VERSION = 2
-_GROUPS = {"posterior", "sample_stats", "observed_data", "constant_data"}
 _NAME_LISTS = ("districts", "buses")
 
 type Parts = tuple[Counts, xr.Dataset, xr.Dataset, Convergence, dict[str, Any], tuple[str, ...]]
@@ -73,15 +71,6 @@ def to_tree(parts: Parts) -> xr.DataTree:
 def to_bytes(parts: Parts) -> memoryview:
     """The whole file."""
     return to_tree(parts).to_netcdf(engine="h5netcdf")
-
-
-def is_stored_fit(path: Path) -> bool:
-    """Whether a file is a ``posterior.nc`` of ours, and has no group that a user added."""
-    import h5netcdf
-
-    with suppress(OSError, ValueError), h5netcdf.File(path) as file:
-        return {"format_version", "convergence"} <= set(file.attrs) and set(file.groups) <= _GROUPS
-    return False
 
 
 def read(path: str | Path) -> Parts:

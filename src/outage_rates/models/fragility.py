@@ -7,16 +7,49 @@ separate causes, so their rates add. Dividing by the mean keeps each line's year
 fitted rate. A day's total is negative binomial, and its outages tend to fall in one place.
 """
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-if TYPE_CHECKING:
-    import pymc as pm
+from outage_rates.sampler.problem import Problem
 
-NAMES = ["wave", "ordinary", "extra", "power", "usual", "bunching", "surprise", "district_sd"]
+OUTPUTS = {
+    "wave": ("term",),
+    "ordinary": ("district",),
+    "extra": ("district", "measure"),
+    "power": ("measure",),
+    "usual": ("column",),
+    "bunching": (),
+    "surprise": (),
+    "district_sd": ("measure",),
+}
+
+
+class Data(NamedTuple):
+    """Some days' outages and weather.
+
+    A column is one site's readings of one measure. A patch is the lines that cross the same
+    districts. A row is a mix of districts on one day: first the whole grid on each day, and then
+    each outage's patch. A cell is a row's reading that is missing or has some stress.
+    """
+
+    waves: np.ndarray  # By day, as is the next
+    weight: np.ndarray  # It evens out the months.
+    log_stress: np.ndarray  # Readings repeat, so each column's distinct ones are listed once,
+    stress_column: np.ndarray  # with their column
+    stress_weight: np.ndarray  # and the weight of their days.
+    measure: np.ndarray  # By measure and column: 1 or 0
+    own_site: np.ndarray  # By district and column: 1 or 0
+    mixes: np.ndarray  # By district: each year's outages a day, and then each patch's shares
+    row_mix: np.ndarray
+    row_day: np.ndarray
+    cell_row: np.ndarray
+    cell_place: np.ndarray  # In a flat table by mix and column
+    cell_stress: np.ndarray  # In the list. If it is missing, that many past the end as its column.
+    patch_base: np.ndarray  # By outage, as are the next two
+    earlier_that_day: np.ndarray
+    earlier_there: np.ndarray
 
 
 def waves(days: pd.DatetimeIndex) -> np.ndarray:
@@ -30,67 +63,54 @@ def shape(mean: Any, bunching: Any, surprise: Any) -> Any:
     return mean / (bunching + surprise * mean)
 
 
-def model(given: dict[str, np.ndarray], changing: Collection[str] = ()) -> "pm.Model":
-    """The model of some days' outages.
+def problem(data: Data) -> Problem:
+    """The model on these days."""
+    from outage_rates.models import translation
 
-    Args:
-        given: By day: the ``total`` of outages, the ``year``'s number, the ``waves``, a ``weight``
-            that evens out the months, and by site and measure the ``stress``, or NaN. By district:
-            its ``site``, and for each year its ``base`` outages a day. By patch, which is the lines
-            that cross the same districts: their ``member`` shares. By outage: its ``day``, its
-            ``patch``, that patch's ``patch_base``, and how many came ``earlier_that_day`` and
-            ``earlier_there``.
-        changing: Those to make ``pm.Data``. The rest are constants, which compile faster.
-    """
+    (measures, columns), districts = data.measure.shape, len(data.own_site)
+    sizes = {"term": 4, "district": districts, "measure": measures, "column": columns}
+    coords = {name: list(range(size)) for name, size in sizes.items()}
+    unknowns = 8 + (3 + districts) * measures
+    return Problem(translation.density(define), data, unknowns, unknowns, OUTPUTS, coords)
+
+
+def define(data: Any) -> list[Any]:
+    """Add the model to the current PyMC one, and give the `OUTPUTS`."""
     import pymc as pm
     import pytensor.tensor as pt
 
-    (days, sites, measures), districts = given["stress"].shape, len(given["site"])
-    stress = given["stress"].reshape(days, -1)  # A column for each site and measure
-    known = given["weight"][:, None] * np.isfinite(stress)
-    arrays = {name: each for name, each in given.items() if name not in ("stress", "site")} | {
-        "stressed": (stress > 0) * 1.0,
-        "log_stress": np.log(np.where(stress > 0, stress, 1)),
-        "missing": np.isnan(stress) * 1.0,
-        "known": known / known.sum(axis=0).clip(1e-12),
-        "own_site": (given["site"][:, None] == np.arange(sites).repeat(measures)) * 1.0,
-        "measure": np.tile(np.eye(measures), sites),
-    }
-    with pm.Model() as fragility:
-        data = {name: pt.as_tensor(values) for name, values in arrays.items()}
-        data |= {name: pm.Data(name, arrays[name]) for name in changing}
-        season = pt.exp(data["waves"] @ pm.Normal("wave", 0, 0.3, shape=4))
+    measures, districts = data.measure.shape[0], data.own_site.shape[0]
+    # The days that have weather may be busier than the rest. That must not bend the curves.
+    level, scatter = pm.LogNormal("level", 0, 0.3), pm.LogNormal("scatter", np.log(10), 1)
+    bunching, surprise = pm.Gamma("bunching", 2, 5), pm.Gamma("surprise", 2, 4)
+    wave = pm.Normal("wave", 0, 0.3, shape=4)
+    power = pm.LogNormal("power", np.log(2), 0.4, shape=measures)
 
-        # Each district's fragility is drawn from a population, as each line's rate is.
-        typical = pm.Normal("typical", -1, 2, shape=measures)
-        district_sd = pm.Gamma("district_sd", 2, 2, shape=measures)
-        z = pm.Normal("z", 0, 1, shape=(districts, measures))
-        fragile = (pt.exp(typical + district_sd * z) @ data["measure"]) * data["own_site"]
-        power = pm.LogNormal("power", np.log(2), 0.4, shape=measures)
-        curve = data["stressed"] * pt.exp(data["log_stress"] * (power @ data["measure"]))
-        usual = pm.Deterministic("usual", (data["known"] * curve).sum(axis=0))
-        curve += data["missing"] * usual
+    # Each district's fragility is drawn from a population, as each line's rate is.
+    typical = pm.Normal("typical", -1, 2, shape=measures)
+    district_sd = pm.Gamma("district_sd", 2, 2, shape=measures)
+    fragile = pt.exp(typical + district_sd * pm.Normal("z", 0, 1, shape=(districts, measures)))
 
-        mean_season = data["weight"] @ season
-        scale = 1 / (1 + fragile @ usual)
-        ordinary = pm.Deterministic("ordinary", scale / mean_season)
-        extra = pm.Deterministic("extra", scale[:, None] * fragile)
+    season = pt.exp(data.waves @ wave)
+    curve = pt.exp(data.log_stress * (power @ data.measure)[data.stress_column])
+    usual = pt.zeros(data.measure.shape[1])[data.stress_column].inc(data.stress_weight * curve)
+    by_column = (fragile @ data.measure) * data.own_site
+    scale = 1 / (1 + by_column @ usual)
+    ordinary = scale / (data.weight @ season)
 
-        def multiplied(mix: Any, row: Any, day: Any) -> Any:
-            """The sum over districts of each row's mix of their multipliers, on its day."""
-            weather = ((mix @ extra)[row] * curve[day]).sum(axis=1)
-            return (mix @ ordinary)[row] * season[day] + weather
+    # Each row's mix of the districts' multipliers. A missing reading has the usual effect.
+    size = ((data.mixes * scale) @ by_column).ravel()[data.cell_place]
+    rows = (data.mixes @ ordinary)[data.row_mix] * season[data.row_day]
+    rows = rows[data.cell_row].inc(size * pt.concatenate([curve, usual])[data.cell_stress])
+    days = data.weight.shape[0]
+    expected, there, day = rows[:days], data.patch_base * rows[days:], data.row_day[days:]
 
-        expected = multiplied(data["base"], data["year"], slice(None))
-        # The days that have weather may be busier than the rest. That must not bend the curves.
-        mean = pm.LogNormal("level", 0, 0.3) * expected
-        bunching, surprise = pm.Gamma("bunching", 2, 5), pm.Gamma("surprise", 2, 4)
-        alpha = shape(mean, bunching, surprise)
-        pm.NegativeBinomial("outages", mu=mean, alpha=alpha, observed=data["total"])
-
-        # Where they fell is Dirichlet-multinomial, taken an outage at a time.
-        there = data["patch_base"] * multiplied(data["member"], data["patch"], data["day"])
-        scatter = pm.LogNormal("scatter", np.log(10), 1)
-        chance = scatter * there / expected[data["day"]] + data["earlier_there"]
-        pm.Potential("places", pt.log(chance / (scatter + data["earlier_that_day"])).sum())
-    return fragility
+    # A day's total is negative binomial, and where its outages fell is Dirichlet-multinomial. But
+    # for a constant, they have a term for each day and one for each outage.
+    odds = bunching + surprise * level * expected
+    alpha = level * expected / odds
+    another = (alpha[day] + data.earlier_that_day) * odds[day] / (1 + odds[day])
+    here = scatter * there / expected[day] + data.earlier_there
+    pm.Potential("days", -(alpha * pt.log(1 + odds)).sum())
+    pm.Potential("outages", pt.log(another * here / (scatter + data.earlier_that_day)).sum())
+    return [wave, ordinary, scale[:, None] * fragile, power, usual, bunching, surprise, district_sd]

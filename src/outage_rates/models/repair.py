@@ -7,12 +7,14 @@ A duration is known to lie between two bounds: half a minute either side of what
 from the end of the records upwards if the line was still out.
 """
 
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from outage_rates.models.outage_model import OutageModel
+if TYPE_CHECKING:
+    import pymc as pm
 
 KINDS = ["switching", "repair", "rebuilding"]
 EFFECTS = ["cause", "line", "year"]
@@ -21,7 +23,30 @@ GAP = (12.0, 0.7)
 NEVER = 1e12  # Minutes
 
 
-def prepared(outages: pd.DataFrame, shortest: float) -> OutageModel:
+OUTPUTS: dict[str, tuple[str, ...]] = {
+    **{f"{name}_effect": (name,) for name in EFFECTS},
+    **dict.fromkeys(["centre", "width"], ("kind",)),
+    **dict.fromkeys(["cut_1", "cut_2", "slope", *(f"{name}_sd" for name in EFFECTS)], ()),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RepairModel:
+    """The model's vectors of data by name, and the labels along each dimension."""
+
+    data: dict[str, np.ndarray]
+    coords: dict[str, list]
+
+    def pymc(self) -> "pm.Model":
+        """The model as a ``pm.Model``, to read, to change and to give to ``pm.sample``."""
+        import pymc as pm
+
+        with pm.Model(coords=self.coords) as model:
+            define({name: pm.math.constant(values) for name, values in self.data.items()})
+        return model
+
+
+def prepared(outages: pd.DataFrame, shortest: float) -> RepairModel:
     """The model of outages with categories for the `EFFECTS`, ``voltage``, ``least`` and ``most``.
 
     The voltage is the line's. The last two bound the minutes, and only outages of over `shortest`
@@ -33,10 +58,7 @@ def prepared(outages: pd.DataFrame, shortest: float) -> OutageModel:
     data |= {name: minutes.searchsorted(outages[name]) for name in ("least", "most")}
     data |= {"voltage": outages["voltage"].to_numpy(float), "log_minutes": np.log(minutes)}
     coords = {name: list(outages[name].cat.categories) for name in EFFECTS}
-    outputs: dict[str, tuple[str, ...]] = {f"{name}_effect": (name,) for name in EFFECTS}
-    outputs |= dict.fromkeys(["centre", "width"], ("kind",))
-    outputs |= dict.fromkeys(["cut_1", "cut_2", "slope", *(f"{n}_sd" for n in EFFECTS)], ())
-    return OutageModel("repair", define, data, coords | {"kind": KINDS}, outputs)
+    return RepairModel(data, coords | {"kind": KINDS})
 
 
 def define(data: dict[str, Any]) -> None:

@@ -1,24 +1,30 @@
 """Making PyMC's compiler work, and work the same way, wherever the package is installed."""
 
+import atexit
 import os
+import shutil
 import sys
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from outage_rates.support.scratch import private, writable
 
-
+@cache
 def environment() -> dict[str, str]:
     """Variables that send working files to a temporary folder, if HOME is read-only."""
-    if writable(Path(os.path.expanduser("~/.pytensor"))):  # noqa: PTH111
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111
+    if home.is_dir() and os.access(home, os.W_OK):
         return {}
+    folder = Path(tempfile.mkdtemp(prefix="outage-rates-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
     names = ["MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR"]
-    found = {name: os.environ.get(name) or str(private() / name.lower()) for name in names}
+    found = {name: os.environ.get(name) or str(folder / name.lower()) for name in names}
     if "base_compiledir" not in (flags := os.environ.get("PYTENSOR_FLAGS", "")):
-        found["PYTENSOR_FLAGS"] = f"{flags},base_compiledir={private() / 'pytensor'}".lstrip(",")
+        found["PYTENSOR_FLAGS"] = f"{flags},base_compiledir={folder / 'pytensor'}".lstrip(",")
     return found
 
 

@@ -26,6 +26,8 @@ NEVER, ALWAYS, LEARNT = 0, 1, 2
 RATE, CHANCE, TERM = "unseen_rate", "chance_listed", "listing"
 """The names of two variables and of a potential."""
 
+type Quiet = Callable[[Any], tuple[Any, Any]]
+
 _ANY_CHANCE = (0.0, 1.7)  # About uniform
 _MOST_OUTAGES = 4
 
@@ -87,9 +89,7 @@ def _recaptured(totals: np.ndarray, anyway: np.ndarray) -> tuple[float, float]:
     return float(mean), float(np.sqrt(weight @ (special.logit(grid) - mean) ** 2 + 0.01))
 
 
-def condition(
-    counts: Counts, typical: Any, sd: Any, quiet: Callable[[Any], tuple[Any, Any]]
-) -> None:
+def condition(counts: Counts, typical: Any, sd: Any, quiet: Quiet) -> None:
     """Condition the current PyMC model on each line's being listed. A whole list needs nothing.
 
     Args:
@@ -110,15 +110,25 @@ def condition(
         learnt = pm.Deterministic(CHANCE, pm.math.sigmoid(odds), dims="source")
         chances = pm.math.concatenate([chances, learnt])
     q = chances[found.of]
+    term, unseen = listing_terms(q, counts.totals.to_numpy(), typical, sd, quiet)
+    pm.Potential(TERM, term)
+    pm.Deterministic(RATE, (unseen * counts.in_service.to_numpy()).sum())
+
+
+def listing_terms(
+    q: Any, totals: Any, typical: Any, sd: Any, quiet: Quiet, points: int = len(NODES)
+) -> tuple[Any, Any]:
+    """Each line's term of the log likelihood, and the rate of the unseen lines it stands for."""
+    import pymc as pm
 
     # Gauss-Hermite. The nodes are moved up by half an SD, since the busier lines are those listed.
-    weights = WEIGHTS[:, None] * pm.math.exp(-sd * NODES[:, None] / 2 - sd**2 / 8)
-    none, rate = quiet(pm.math.exp(sd * NODES[:, None] + sd**2 / 2) * typical)
+    nodes, weights = (each[:, None] for each in np.polynomial.hermite_e.hermegauss(points))
+    half = pm.math.exp(sd * nodes / 2)
+    weights = weights / weights.sum() * pm.math.exp(-(sd**2) / 8) / half
+    none, rate = quiet(half**2 * (pm.math.exp(sd**2 / 2) * typical))
     listed = q + (1 - q) * (weights * (1 - none)).sum(axis=0) + FLOOR
-    own = pm.math.switch(counts.totals.to_numpy() > 0, 1, q)
-    pm.Potential(TERM, pm.math.log(own / listed))
-    unseen = (1 - q) * (weights * none * rate).sum(axis=0) / listed
-    pm.Deterministic(RATE, (unseen * counts.in_service.to_numpy()).sum())
+    own = pm.math.switch(totals > 0, 1, q)
+    return pm.math.log(own / listed), (1 - q) * (weights * none * rate).sum(axis=0) / listed
 
 
 def gamma_quiet(shape: Any, years: np.ndarray, mean: Any) -> tuple[Any, Any]:

@@ -6,13 +6,17 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from uuid import uuid4
+
+from filelock import FileLock
 
 from outage_rates.errors import InputError
-from outage_rates.support.scratch import probe, working_folder
 
 type Content = bytes | memoryview | Path
 """A file's bytes, or another file that has them. No library writes to the folder itself, since
 HDF5 for one crashes if the disk fills."""
+
+LOCK, _ASIDE = ".outage-rates.lock", ".outage-rates-writing"
 
 
 def check_out(out_dir: str | Path) -> None:
@@ -24,25 +28,41 @@ def check_out(out_dir: str | Path) -> None:
             raise InputError(f"There is no drive {out.anchor}. Choose another --out.")
         if not nearest.is_dir():
             raise InputError(f"{nearest} is a file, not a folder. Choose another --out.")
-        probe(nearest)
+        # Not `tempfile`, which on Windows may retry a forbidden folder for hours
+        trial = nearest / f"{_ASIDE}-{uuid4().hex[:8]}"
+        trial.touch()
+        with suppress(OSError):
+            trial.unlink()
+
+
+@contextmanager
+def sole_writer(out: Path) -> Iterator[None]:
+    """Make a folder if need be, and wait until no other run is writing to it."""
+    check_out(out)
+    with _explained(out):
+        out.mkdir(parents=True, exist_ok=True)
+        with FileLock(out / LOCK):
+            yield
 
 
 def write_files(out: Path, files: Mapping[str, Content], remove: Iterable[str] = ()) -> None:
-    """Write the files aside. Then remove the others, and move these into place in their order."""
-    check_out(out)
-    with _explained(out):
-        if folders := [name for name in files if (out / name).is_dir()]:
-            raise InputError(f"{out / folders[0]} is a folder. Move it, or choose another --out.")
-        out.mkdir(parents=True, exist_ok=True)
-        with working_folder(out) as aside:
-            moves: dict[Path, Path | None] = {out / name: None for name in remove}
-            for number, (name, content) in enumerate(files.items()):
-                new = moves[out / name] = aside / str(number)  # Short, for Windows' sake
-                if isinstance(content, Path):
-                    shutil.copyfile(content, new)
-                else:
-                    new.write_bytes(content)
-            _swap(moves, aside)
+    """As the `sole_writer`, write files aside, remove the others, and move these in, in order."""
+    if folders := [name for name in files if (out / name).is_dir()]:
+        raise InputError(f"{out / folders[0]} is a folder. Move it, or choose another --out.")
+    aside = out / _ASIDE  # Inside, so that the files take the folder's permissions
+    shutil.rmtree(aside, ignore_errors=True)  # What a killed run left
+    aside.mkdir()
+    try:
+        moves: dict[Path, Path | None] = {out / name: None for name in remove}
+        for number, (name, content) in enumerate(files.items()):
+            new = moves[out / name] = aside / str(number)  # Short, for Windows' sake
+            if isinstance(content, Path):
+                shutil.copyfile(content, new)
+            else:
+                new.write_bytes(content)
+        _swap(moves, aside)
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
 
 
 def _swap(moves: dict[Path, Path | None], aside: Path) -> None:
@@ -52,7 +72,7 @@ def _swap(moves: dict[Path, Path | None], aside: Path) -> None:
         for number, (target, new) in enumerate(moves.items()):
             backup = aside / f"{number}.old"
             if os.path.lexists(target):
-                _back_up(target, backup)
+                shutil.copyfile(target, backup, follow_symlinks=False)
             done.append((target, backup))
             if new is None:
                 target.unlink()
@@ -67,13 +87,6 @@ def _swap(moves: dict[Path, Path | None], aside: Path) -> None:
                 else:
                     target.unlink()
         raise
-
-
-def _back_up(file: Path, backup: Path) -> None:
-    if os.name != "nt":  # There a link to a file that is open or read-only could not be removed.
-        with suppress(OSError, NotImplementedError):
-            return os.link(file, backup, follow_symlinks=False)
-    shutil.copyfile(file, backup, follow_symlinks=False)
 
 
 @contextmanager

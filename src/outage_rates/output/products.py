@@ -4,16 +4,16 @@ import hashlib
 import io
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from outage_rates.errors import InputError
-from outage_rates.output.folders import Content, check_out, write_files
+from outage_rates.output.folders import Content, check_out, sole_writer, write_files
 
 type Listing = dict[str, list[str]]
-"""The digests that each file may have. Earlier releases listed names alone."""
+"""The digests that each file may have."""
 
 _MANIFEST = ".outage-rates-{}.json"
 
@@ -26,16 +26,12 @@ class Product:
         name: That of the list.
         command: The command's.
         entries: The files that it is known to need before the work begins.
-        marks: For a file with no digest, a test of whether it is like ours of that name.
-        always_listed: Whether every release kept a list, so that no other file can be ours.
         piecemeal: Whether a run adds to the files of earlier ones, in place of replacing them all.
     """
 
     name: str
     command: str
     entries: tuple[str, ...] = ()
-    marks: Mapping[str, Callable[[Path], bool]] = field(default_factory=dict)
-    always_listed: bool = True
     piecemeal: bool = False
 
     @property
@@ -47,7 +43,7 @@ class Product:
         """Before the work, refuse a folder in which it would replace an input or another's file."""
         out = Path(out_dir)
         check_out(out)
-        replaced = [out / name for name in {*self.entries, *self.marks}]
+        replaced = [out / name for name in self.entries]
         if not self.piecemeal:
             replaced += [out / name for name in _listing(out / self.manifest)]
         for file in inputs:
@@ -59,14 +55,16 @@ class Product:
 
     def write(self, out_dir: str | Path, files: Mapping[str, Content | str]) -> None:
         """Put these files in a folder, and remove those of an earlier run that are left over."""
-        out = Path(out_dir)
-        check_out(out)
         contents = {
             name: each.encode(errors="replace") if isinstance(each, str) else each
             for name, each in files.items()
         }
+        with sole_writer(Path(out_dir)):
+            self._replace(Path(out_dir), contents)
+
+    def _replace(self, out: Path, contents: dict[str, Content]) -> None:
         listed = _listing(out / self.manifest)
-        ours = self._ours(out, contents if self.piecemeal else {*contents, *listed, *self.marks})
+        ours = self._ours(out, contents if self.piecemeal else {*contents, *listed})
         new = {name: digest(each) for name, each in contents.items()}
         alike = {name for name in new.keys() - ours.keys() if _held(out, name) == new[name]}
         self._refuse_clashes(out, contents, {*ours, *alike})
@@ -82,20 +80,9 @@ class Product:
 
     def _ours(self, out: Path, names: Iterable[str]) -> dict[str, str]:
         """Those of these files that are as this command wrote them, with their digests."""
-        listed, found = _listing(out / self.manifest), {}
-        for name in names:
-            if (held := _held(out, name)) is None:
-                continue
-            if listed.get(name):
-                is_ours = held in listed[name]
-            elif name in listed:
-                is_ours = name not in self.marks or self.marks[name](out / name)
-            else:
-                possible = name in self.marks and not self.always_listed
-                is_ours = possible and not writer_of(out / name) and self.marks[name](out / name)
-            if is_ours:
-                found[name] = held
-        return found
+        listed = _listing(out / self.manifest)
+        held = {name: _held(out, name) for name in names if name in listed}
+        return {name: each for name, each in held.items() if each and each in listed[name]}
 
     def _refuse_clashes(self, out: Path, names: Iterable[str], ours: Iterable[str]) -> None:
         for name in sorted(set(names) - set(ours)):
@@ -148,11 +135,9 @@ def listing_text(listing: Listing) -> bytes:
 def _listing(manifest: Path) -> Listing:
     try:
         stored = json.loads(manifest.read_bytes())
-        pairs = (stored if isinstance(stored, dict) else dict.fromkeys(stored, ())).items()
-        found = {name: [each] if isinstance(each, str) else list(each) for name, each in pairs}
-    except (OSError, ValueError, TypeError):
+        return {name: [each] if isinstance(each, str) else [*each] for name, each in stored.items()}
+    except (OSError, ValueError, TypeError, AttributeError):
         return {}
-    return {name: each for name, each in found.items() if isinstance(name, str)}
 
 
 def _held(out: Path, name: str) -> str | None:

@@ -33,3 +33,9 @@ def csv_text(frame: "pd.DataFrame") -> str:
 def rounded(frame: "pd.DataFrame") -> "pd.DataFrame":
     """A table with its estimates to five significant digits."""
     return frame.assign(**frame.select_dtypes("floating").map(lambda value: float(f"{value:.5g}")))
+
+
+def rates_text(table: "pd.DataFrame") -> str:
+    """The text of ``rates.csv``, in which the estimates have six significant digits."""
+    estimates = table.loc[:, "conventional_rate":].map(lambda value: float(f"{value:.6g}"))
+    return csv_text(table.assign(**estimates))

@@ -1,13 +1,13 @@
 """Fetching BPA's yearly files."""
 
-import time
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date
-from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
 
 from outage_rates.errors import InputError
 from outage_rates.output.products import Product
@@ -15,19 +15,19 @@ from outage_rates.records import limits
 from outage_rates.records.formats import ends_in_table
 from outage_rates.records.options import Options
 from outage_rates.records.table.sources import read_tables
-from outage_rates.support.scratch import working_folder
 
 FIRST_YEAR = 1999
 SUFFIXES = (".htm", ".xlsx")
-PAUSES = (1.0, 3.0)
-"""Seconds to wait before each further attempt."""
-_DOWNLOAD = Product("download", "download", always_listed=False, piecemeal=True)
+_RETRY = Retry(
+    2,
+    backoff_factor=1.5,
+    status_forcelist=[408, 429, *range(500, 600)],
+    raise_on_status=False,
+    respect_retry_after_header=False,  # It could ask for hours.
+)
+_DOWNLOAD = Product("download", "download", piecemeal=True)
 
 type Progress = Callable[[int, int | None], object]
-
-
-class _TransientError(Exception):
-    """A failure that another attempt may get past."""
 
 
 def finished_file(year: int, out: Path) -> Path | None:
@@ -53,28 +53,30 @@ def download_year(
     for suffix in SUFFIXES:
         name = f"OutagesCY{year}{suffix}"
         url = f"{base_url.rstrip('/')}/{name}"
-        for pause in (*PAUSES, None):
+        with TemporaryDirectory(prefix="outage-rates-") as aside:
             try:
-                with working_folder() as aside:
-                    _fetch(url, year, timeout, progress, aside / name)
-                    marks = {name: partial(_holds_outages, year=year)}
-                    replace(_DOWNLOAD, marks=marks).write(out, {name: aside / name})
-                return out / name
+                _fetch(url, year, timeout, progress, Path(aside, name))
             except InputError as error:
                 problems.append(str(error))
-                break
-            except _TransientError as error:
-                if pause is None:
-                    raise ConnectionError(f"{url} {error}, {len(PAUSES) + 1} times.") from None
-                time.sleep(pause)
+                continue
+            _DOWNLOAD.write(out, {name: Path(aside, name)})
+        return out / name
     raise InputError(" ".join(dict.fromkeys(problems)))
 
 
 def _fetch(url: str, year: int, timeout: float, progress: Progress, path: Path) -> None:
+    """Raises `ConnectionError` if the server is in trouble, and `InputError` if it has no file."""
+    session = requests.Session()
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, HTTPAdapter(max_retries=_RETRY))
     try:
-        with requests.get(url, stream=True, timeout=timeout) as reply, path.open("wb") as stream:
-            if reply.status_code >= 500 or reply.status_code in (408, 429):
-                raise _TransientError(f"answered with status {reply.status_code}")
+        with (
+            session,
+            session.get(url, stream=True, timeout=timeout) as reply,
+            path.open("wb") as stream,
+        ):
+            if _RETRY.is_retry("GET", reply.status_code):
+                raise ConnectionError(f"{url} kept answering with status {reply.status_code}.")
             if reply.status_code != 200:
                 raise InputError(f"{url} answered with status {reply.status_code}.")
             size = reply.headers.get("Content-Length", "")
@@ -84,14 +86,12 @@ def _fetch(url: str, year: int, timeout: float, progress: Progress, path: Path) 
                 stream.write(block)
                 limits.check(url, stream.tell(), limits.FILE_BYTES, "bytes")
                 progress(stream.tell(), None if "Content-Encoding" in reply.headers else expected)
-    except requests.Timeout:
-        raise _TransientError(f"was silent for {timeout:g} seconds") from None
     except requests.exceptions.SSLError:
-        raise _TransientError("showed a certificate that could not be verified") from None
+        raise ConnectionError(f"{url} showed a certificate that could not be verified.") from None
     except requests.RequestException:
-        raise _TransientError("could not be reached or broke off") from None
+        raise ConnectionError(f"{url} could not be reached, fell silent or broke off.") from None
     if path.suffix == ".htm" and ends_in_table(path.read_text("latin-1")):
-        raise _TransientError("broke off")
+        raise ConnectionError(f"{url} broke off.")
     if not _holds_outages(path, year):
         raise InputError(f"{url} holds no table of line outages in {year}.")
 

@@ -25,6 +25,7 @@ from outage_rates.records.table.meanings import with_meanings
 from outage_rates.records.table.selection import past_bad_rows, select
 from outage_rates.records.table.table import Table
 from outage_rates.records.tallies.adding import count_tables
+from outage_rates.records.tallies.cells import with_names
 from outage_rates.support.notes import warnings_first
 from outage_rates.support.spelling import plural
 from outage_rates.support.wording import amount, quoted, some
@@ -73,7 +74,9 @@ def _count(years: list[int] | None, given: list[Table], notes: list[str]) -> Cou
     tables = [table for table in chosen if table.kind != "inventory"]
     listed = chosen[len(tables) :]
     inventory = read_inventory(listed, given[len(tables) :], notes)
-    count = count_logs if tables[0].kind == "log" else count_tables
+    count = count_logs
+    if tables[0].kind != "log":
+        count, tables = count_tables, [with_names(table) for table in tables]
     counts = count(tables, inventory, years, notes)
     check_covariates(counts.lines.drop(columns=LINE_COLUMNS), tables[0].options, notes)
     counts = replace(

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 from outage_rates import plots
 from outage_rates.display import map_layout
-from outage_rates.report.findings import Findings
-from outage_rates.weather import WeatherStudy
+from outage_rates.report.findings.risk import has_network
+from outage_rates.report.findings.whole import Findings
 
 _GREEN = plots.COLOURS["Extended"]
 _TYPE: dict[Any, Any] = {"font.sans-serif": ["Arial", "DejaVu Sans", "sans-serif"]}
@@ -25,9 +25,7 @@ _MOST_LABELS = 14
 
 def totals(found: Findings) -> str:
     """Each year's outages, and next year's forecast."""
-    assert found.forecasts is not None
-    system = found.forecasts["system"].iloc[0]
-    return _drawn(lambda ax: plots.yearly_totals(ax, found.fit.counts, system), 4.7, 2.7)
+    return _drawn(lambda ax: plots.yearly_totals(ax, found.counts, found.outlook), 4.7, 2.7)
 
 
 def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
@@ -59,18 +57,17 @@ def _brief(name: str) -> str:
     return name if len(name) <= 24 else f"{name[:23]}…"
 
 
-def fragility(study: WeatherStudy, measure: str) -> str:
+def fragility(measure: str, curve: pd.DataFrame, recorded: pd.DataFrame) -> str:
     """One measure's curve."""
-    curve, recorded = pd.DataFrame(study.curves.loc[measure]), study.recorded(measure)
     return _drawn(lambda ax: plots.fragility(ax, curve, recorded, measure), 4.2, 2.7)
 
 
 def grid(found: Findings) -> dict[str, Any] | None:
     """The parts of a map in SVG, on which the script can tell the lines apart."""
-    lines, rate = found.fit.counts.lines, found.fit.table()["rate"]
-    if not found.has_network:
+    lines, rate = found.counts.lines, found.tables["rates"]["rate"]
+    if not has_network(found.counts):
         return None
-    buses, names, paths = map_layout.network_layout(lines, rate, found.places)
+    buses, names, paths = map_layout.network_layout(lines, rate)
     top, colours = plots.top_of_scale(rate), mpl.colormaps["viridis_r"]
     paths, buses = (paths * [_UNITS, -_UNITS]).round(1), (buses * [_UNITS, -_UNITS]).round(1)
     low, high = paths.min(axis=(0, 1)) - 30, paths.max(axis=(0, 1)) + 30
@@ -82,7 +79,7 @@ def grid(found: Findings) -> dict[str, Any] | None:
             lines.index.get_indexer(pd.Index(names)), paths, rate.loc[names] / top, strict=True
         )
     ]
-    named = found.risk.supply[: len(found.supply)] if found.risk else ()
+    named = found.together.supply if found.together else ()
     labels: list[tuple[str, float, float]] = []  # Those, and the best-connected that have room
     for bus in [*named, *lines["buses"].explode().value_counts().index[:200]]:
         x, y = buses.loc[bus]

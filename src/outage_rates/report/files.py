@@ -10,19 +10,18 @@ import pandas as pd
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
 from outage_rates.output import csv_text, rounded
-from outage_rates.output.columns import RELEASED, has_released_header
 from outage_rates.output.products import Product
+from outage_rates.output.tables import rates_text
 from outage_rates.report import page
-from outage_rates.report.findings import find
-from outage_rates.report.since import read_earlier
-from outage_rates.report.tables import TITLES, all_tables
+from outage_rates.report.findings.whole import TITLES, Findings, find
+from outage_rates.report.stored import ABOUT, about_text, read_report
+from outage_rates.report.studies import Request, study
 from outage_rates.report.workbook import workbook
-from outage_rates.support.notes import warnings_among
 
 _OF_WORK, _OF_WEATHER = ("treatments.csv", "treated.csv"), ("days.csv", "adverse.csv")
-_ALL = ("index.html", "report.xlsx", *(f"{name}.csv" for name in TITLES))
+_ALL = ("index.html", "report.xlsx", ABOUT, *(f"{name}.csv" for name in TITLES))
 FILES = tuple(name for name in _ALL if name not in _OF_WORK + _OF_WEATHER)
-REPORT = Product("report", "report", FILES, dict.fromkeys(RELEASED, has_released_header))
+REPORT = Product("report", "report", FILES)
 
 
 def product(counts: Counts, weather: object) -> Product:
@@ -63,34 +62,43 @@ def write(
     Returns:
         The page's warnings, if any.
     """
-    chosen = {"threshold": threshold, "supply": supply, "cause_groups": cause_groups}
-    return written(
-        counts, out, since, weather, seed=seed, draws=draws, progress=progress, **chosen
-    )[0]
+    supply = (supply,) if isinstance(supply, str) else tuple(supply)
+    request = Request(threshold, supply, cause_groups, seed, draws)
+    found = written(counts, out, request, since, weather, progress)
+    return [*found.reading_warnings, *found.warnings]
 
 
 def written(
-    counts: Counts, out: str | Path, since: str | Path | None, weather: Any, **chosen: Any
-) -> tuple[list[str], bool]:
-    """`write`, and whether every fit converged."""
-    REPORT.check(out)
+    counts: Counts,
+    out: str | Path,
+    request: Request,
+    since: str | Path | None,
+    weather: Any,
+    progress: bool = True,
+) -> Findings:
+    """`write`, giving all the findings."""
     if not isinstance(counts, Counts):
         raise InputError("A report takes the counts that outage_rates.load returns.")
     product(counts, weather).check(out, [weather] if isinstance(weather, str | Path) else [])
-    earlier = None if since is None else read_earlier(since, counts.exposure_unit)
-    found = find(counts, weather=weather, **chosen)
-    tables = all_tables(found, earlier)
-    files: dict[str, str | bytes] = {
-        f"{name}.csv": found.fit.rates_csv() if name == "rates" else csv_text(_rounded(name, table))
-        for name, table in tables.items()
+    stored = None if since is None else read_report(since, counts.exposure_unit)
+    found = find(study(counts, request, weather, progress), request, stored)
+    REPORT.write(out, files(found))
+    return found
+
+
+def files(found: Findings) -> dict[str, str | bytes]:
+    """Everything in the folder, by name."""
+    tables = {f"{name}.csv": _csv(name, table) for name, table in found.tables.items()}
+    return {
+        **tables,
+        ABOUT: about_text(found.about, found.tables),
+        "report.xlsx": workbook(found, page.summary(found)),
+        "index.html": page.html(found),
     }
-    files["report.xlsx"] = workbook(found, tables)
-    files["index.html"] = page.html(found, tables, earlier, list(files))
-    REPORT.write(out, files)
-    converged = all(each.converged for each in page.checks(found).values())
-    return warnings_among(counts.audit.notes) + page.alerts(found), converged
 
 
-def _rounded(name: str, table: pd.DataFrame) -> pd.DataFrame:
+def _csv(name: str, table: pd.DataFrame) -> str:
     """Recorded figures keep more digits than estimates: an availability needs them."""
-    return table.round(8) if name in ("review", "worst_days") else rounded(table)
+    if name == "rates":
+        return rates_text(table)
+    return csv_text(table.round(8) if name in ("review", "worst_days") else rounded(table))

@@ -9,8 +9,7 @@ import xlsxwriter
 
 from outage_rates.counts import Counts
 from outage_rates.report import coverage
-from outage_rates.report.findings import Findings
-from outage_rates.report.tables import TITLES
+from outage_rates.report.findings.whole import TITLES, Findings
 from outage_rates.support.spelling import plural
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the headings
@@ -53,20 +52,27 @@ _RANGE_OF = {
 _VERSIONS = ("_lower", "_upper", "_se", "_if_independent", "_recorded")
 
 
-def workbook(found: Findings, tables: dict[str, pd.DataFrame]) -> bytes:
-    """A sheet that says what the report covers, and then one for each table."""
-    counts, stream = found.fit.counts, io.BytesIO()
+def workbook(found: Findings, summary: list[str]) -> bytes:
+    """A sheet with the page's warnings, `summary` and settings, and then one for each table."""
+    counts, settings, stream = found.counts, found.about, io.BytesIO()
+    rows = [("Warning", text) for text in (*found.warnings, *found.reading_warnings)]
+    rows += [("Finding", text) for text in summary]
+    rows += [
+        ("Records", f"{counts.source}, {counts.period}"),
+        ("Rules", coverage.rules(counts)),
+        ("Threshold", f"{settings.threshold:g} per {settings.unit}"),
+        ("Model", f"{settings.model}, with the seed {settings.seed} and {settings.draws} draws"),
+    ]
+    rows += [("Left out", text) for text in found.left_out]
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        about, bold = book.add_worksheet("about"), book.add_format({"bold": True})
-        about.set_column(0, 0, 14)
+        about, bold = book.add_worksheet("about"), book.add_format({"bold": True, "valign": "top"})
+        about.set_column(0, 0, 14, bold)
+        about.set_column(1, 1, 110, book.add_format({"text_wrap": True, "valign": "top"}))
         about.write_string(0, 0, coverage.title(counts), bold)
-        lines = [f"Records: {counts.source}, {counts.period}.", coverage.rules(counts)]
-        lines.append(
-            f"The threshold for attention is {found.threshold:g} per {counts.exposure_unit}."
-        )
-        for row, text in enumerate(lines, 1):
-            about.write_string(row, 0, text)
-        for row, (name, table) in enumerate(tables.items(), len(lines) + 2):
+        for row, cells in enumerate(rows, 2):
+            for at, cell in enumerate(cells):
+                about.write_string(row, at, _text(cell))
+        for row, (name, table) in enumerate(found.tables.items(), len(rows) + 3):
             cut = f". Only the first {_MOST_ROWS:,} fit here." if len(table) > _MOST_ROWS else ""
             about.write_url(row, 0, f"internal:'{name}'!A1", string=name)
             about.write_string(row, 1, _filled(TITLES[name], counts) + cut)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from outage_rates.support.machine_code import compiled
+from outage_rates.support import machine_code
 
 
 def overlaps(
@@ -15,7 +15,7 @@ def overlaps(
     """
     whole = (each.astype(np.int64) for each in (line, member.indptr, member.indices))
     given = (*whole, start.astype(float), end.astype(float), member.shape[1])
-    return compiled(_pairs, given, lambda: None)(*given)
+    return machine_code.run(_pairs, *given)
 
 
 def _pairs(

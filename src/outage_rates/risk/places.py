@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from outage_rates.support.machine_code import compiled
+from outage_rates.support import machine_code
 
 type Mover = Callable[[np.ndarray, np.ndarray, np.random.Generator], np.ndarray]
 """From outages' lines and events to their new lines, which are -1 where no place was found."""
@@ -80,7 +80,7 @@ class Places:
 
         def move(line: np.ndarray, event: np.ndarray, rng: np.random.Generator) -> np.ndarray:
             given = (line.astype(np.int64), event.astype(np.int64), *whole, *shares, rng)
-            return compiled(_like, given, lambda: None)(*given)
+            return machine_code.run(_like, *given)
 
         return move
 

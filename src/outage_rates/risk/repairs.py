@@ -13,14 +13,14 @@ from scipy import special
 from outage_rates.counts import Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError, NotInRecordsError
-from outage_rates.inference.fitting import sample_outage_model
+from outage_rates.inference.other_models import checked_draws, flat
 from outage_rates.models import repair
-from outage_rates.models.outage_model import OutageModel
+from outage_rates.models.fast import repair as fast
 from outage_rates.records import group_causes
 from outage_rates.risk.history import history
+from outage_rates.sampler.effort import check_effort
+from outage_rates.support import machine_code
 from outage_rates.support.cores import in_threads
-from outage_rates.support.machine_code import compiled
-from outage_rates.support.progress import progress_bar
 
 type Durations = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From outages' rows among the lines, and their normal scores, to their minutes."""
@@ -49,7 +49,7 @@ class Repairs:
 
     counts: Counts
     outages: pd.DataFrame
-    model: OutageModel
+    model: repair.RepairModel
     posterior: xr.Dataset
     convergence: Convergence
 
@@ -92,10 +92,7 @@ class Repairs:
 
     @cached_property
     def _draws(self) -> dict[Any, np.ndarray]:
-        return {
-            name: values.to_numpy().reshape(-1, *values.shape[2:])
-            for name, values in self.posterior.items()
-        }
+        return flat(self.posterior)
 
     @cached_property
     def _voltage(self) -> np.ndarray:
@@ -112,7 +109,7 @@ class Repairs:
         return seen + _OWN_CAUSES * seen.sum(axis=0) / seen.sum()
 
     def _kinds(self, draw: int) -> tuple[np.ndarray, np.ndarray]:
-        return self._draws["centre"][draw].astype(float), self._draws["width"][draw].astype(float)
+        return self._draws["centre"][draw], self._draws["width"][draw]
 
     def _below(self, draw: int, x: np.ndarray) -> np.ndarray:
         """Each kind's probability of ending within these log minutes."""
@@ -122,7 +119,7 @@ class Repairs:
 
     def _weights(self, draw: int, rng: np.random.Generator) -> np.ndarray:
         """Each line's probability of each kind, over its causes and over years to come."""
-        one = {name: values[draw].astype(float) for name, values in self._draws.items()}
+        one = {name: values[draw] for name, values in self._draws.items()}
         by_line = np.exp(one["line_effect"] + one["slope"] * self._voltage)
         year = one["year_sd"] * np.sqrt(1 + 1 / len(one["year_effect"])) * _NODES[0]
         mix, below = rng.standard_gamma(self._causes.T), []
@@ -157,7 +154,7 @@ def durations(repairs: Repairs, draw: int, rng: np.random.Generator) -> Duration
 
     def minutes(line: np.ndarray, score: np.ndarray) -> np.ndarray:
         given = (np.array(line, np.int64), special.ndtr(np.array(score, float)), *tables)
-        return np.exp(compiled(_quantiles, given, lambda: None)(*given))
+        return np.exp(machine_code.run(_quantiles, *given))
 
     return minutes
 
@@ -201,6 +198,7 @@ def fit_repairs(
         progress: Show a progress bar, if standard error is a terminal.
     """
     past = history(counts)
+    check_effort(seed, draws)
     assert counts.outages is not None
     log, known = counts.outages, np.isfinite(past.minutes)
     if not (known & ~past.open).any():
@@ -218,8 +216,11 @@ def fit_repairs(
     outages = pd.DataFrame(columns).assign(line=pd.Categorical(log["line"], counts.lines.index))
     outages = outages[known].astype({"cause": "category", "year": "category"})
     model = repair.prepared(outages, shortest)
-    with progress_bar(progress) as report:
-        return Repairs(counts, outages, model, *sample_outage_model(model, seed, draws, report))
+    # The effect of an only year or cause is fixed at zero, and a constant has no R-hat.
+    alone = {(dim,) for dim, labels in model.coords.items() if len(labels) == 1}
+    checked = [name for name, dims in repair.OUTPUTS.items() if dims not in alone]
+    found = checked_draws(fast.problem(model), seed, draws, progress, checked, fast.TARGET_ACCEPT)
+    return Repairs(counts, outages, model, *found)
 
 
 def _voltage(counts: Counts) -> pd.Series:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from outage_rates.decisions.connectivity import Network
+from outage_rates.risk.connectivity import Network
 from outage_rates.risk.history import MINUTES_PER_DAY
 from outage_rates.risk.together import Together
 

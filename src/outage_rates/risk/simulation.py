@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.counts import Counts
-from outage_rates.decisions.connectivity import Network
+from outage_rates.risk.connectivity import Network
 from outage_rates.risk.history import MINUTES_PER_DAY, history, replayed
 from outage_rates.risk.overlaps import overlaps
 from outage_rates.risk.places import Places

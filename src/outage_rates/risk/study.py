@@ -11,12 +11,10 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.counts import Counts
-from outage_rates.decisions.treatments import Treatments, at_present
 from outage_rates.errors import InputError, NotInRecordsError
 from outage_rates.inference.fitting import fit
 from outage_rates.inference.posterior import Fit, yearly_noise
 from outage_rates.output import csv_text, rounded
-from outage_rates.output.columns import has_released_header
 from outage_rates.output.products import Product
 from outage_rates.records.causes import group_lookup
 from outage_rates.risk import tables
@@ -30,12 +28,12 @@ from outage_rates.support.cores import in_threads
 from outage_rates.support.notes import warning
 from outage_rates.support.progress import progress_bar
 from outage_rates.support.wording import amount
+from outage_rates.treatments import Treatments, at_present
 
 _FILES = ("lines.csv", "pairs.csv", "substations.csv")
-RISK = Product(
-    "risk", "risk", _FILES, dict.fromkeys(_FILES, has_released_header), always_listed=False
-)
+RISK = Product("risk", "risk", _FILES)
 STATES = ("states.csv", "state_lines.csv")
+FUTURES = 200
 _FEW, _MOST_OUTAGES = 30, 3_000_000
 
 
@@ -99,7 +97,7 @@ def assess(
     supply: Iterable[str] = (),
     rates: Fit | None = None,
     cause_groups: Any = None,
-    futures: int = 200,
+    futures: int = FUTURES,
     states: int = 0,
     seed: int = 0,
     draws: int = 1000,

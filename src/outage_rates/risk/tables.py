@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from outage_rates.decisions.reliability import HOURS_PER_YEAR
 from outage_rates.estimates.summaries import column_quantiles
 from outage_rates.inference.posterior import Fit
+from outage_rates.risk.independent import HOURS_PER_YEAR
 from outage_rates.risk.repairs import Repairs, expectations
 from outage_rates.risk.simulation import YEARS, Tally
 from outage_rates.support.cores import in_blocks

@@ -11,11 +11,10 @@ from scipy.sparse import csgraph
 from outage_rates.counts import Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import NotInRecordsError
-from outage_rates.inference.fitting import check_effort
 from outage_rates.risk.history import MINUTES_PER_DAY, history
 from outage_rates.risk.overlaps import overlaps
 from outage_rates.risk.places import Places
-from outage_rates.sampler.effort import CHAINS
+from outage_rates.sampler.effort import CHAINS, check_effort
 
 LAGS = {"2 minutes": 2, "an hour": 60, "a day": MINUTES_PER_DAY}
 WAYS = [f"{kin}, within {lag}" for kin in ("parallel", "substation") for lag in LAGS]

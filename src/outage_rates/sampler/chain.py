@@ -9,7 +9,7 @@ import numpy as np
 
 from outage_rates.sampler import nuts
 from outage_rates.sampler.problem import ROWS, Problem
-from outage_rates.support import machine_code
+from outage_rates.support.machine_code import machine_code
 
 _WINDOWS = np.array([0, 5, 10, 20, 35, 60, 100, 180, 340, 400]) / 400  # Shares of the warm-up
 _EARLY, _EARLY_DOUBLINGS = 0.1, 6  # Long paths are wasted until the scales are roughly right.
@@ -43,9 +43,7 @@ class Chain:
         self._y, self._scale, self._block = rng.uniform(-1, 1, size), np.ones(size), np.eye(linked)
         self._tie = nuts.Tie(problem.slow, 0.0, np.empty(0), np.empty(0))
         example = self._arguments(np.zeros(1), 0.0, 0)
-        self._run = machine_code.compiled(
-            nuts.transitions, example, on_compile, density=problem.density
-        )
+        self._run = machine_code(nuts.transitions, example, on_compile, density=problem.density)
 
     def at(self, point: np.ndarray) -> Moves:
         """Go to a point, and give the one row that describes it."""

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 from typing import TextIO
 
 Report = Callable[[str, float | None], None]
@@ -12,9 +11,6 @@ Report = Callable[[str, float | None], None]
 
 COMPILING = "Compiling the model, once only"
 """The one stage that is announced in a pipe too, since it makes a first run much the slowest."""
-
-DIVERTED: ContextVar[Report | None] = ContextVar("diverted", default=None)
-"""Where a thread reports to, if it is not to draw bars of its own."""
 
 
 def say(text: object) -> None:
@@ -34,14 +30,11 @@ def discard(stream: TextIO) -> None:
 @contextmanager
 def progress_bar(wanted: bool = True) -> Iterator[Report]:
     """A bar on standard error that vanishes when the work is done."""
-    if (diverted := DIVERTED.get()) is not None:
-        yield diverted
-        return
     if not (wanted and sys.stderr and sys.stderr.isatty()):
 
         def announce(stage: str, done: float | None) -> None:
             if wanted and stage == COMPILING:
-                say(f"{stage}. This takes a few seconds.")
+                say(f"{stage}. Later runs will be quicker.")
 
         yield announce
         return

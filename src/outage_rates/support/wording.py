@@ -19,3 +19,20 @@ def amount(number: float, noun: str) -> str:
     """A number with its noun, such as ``1 line`` or ``1,200 lines``."""
     figure = f"{number:,.1f}".removesuffix(".0")
     return f"{figure} {noun}{'' if figure == '1' else 's'}"
+
+
+def series(items: Iterable[object]) -> str:
+    """Such as ``a, b and c``."""
+    *most, last = map(str, items)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def as_runs(numbers: Iterable[int]) -> str:
+    """Whole numbers as runs, such as ``1999, 2016-2021``."""
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)

@@ -14,7 +14,7 @@ class Layout:
     Attributes:
         patch: Each line's number.
         member: Each patch's share in each of the `districts`.
-        site: Whose weather each district has.
+        own_site: By district, 1 for each site and measure whose readings it takes.
         presence: By line and period, what to multiply its rate by for one day. The periods are the
             log's years and then the present. It undoes treatments in the first, and lets a line
             stand for the unseen ones near it.
@@ -29,7 +29,8 @@ class Layout:
         self.districts = pd.Index(sorted(set().union(*patches)), name="district")
         self.member = np.array([self.districts.isin(each) / len(each) for each in patches])
         sites = list(days.readings)
-        self.site = np.array([sites.index(d if d in sites else EVERYWHERE) for d in self.districts])
+        site = [sites.index(name if name in sites else EVERYWHERE) for name in self.districts]
+        self.own_site = np.eye(len(sites))[site].repeat(len(days.signs), axis=1)
 
         observed = days.log_days.year.value_counts().reindex(counts.years, fill_value=1)
         self.presence = np.column_stack([counts.exposure / observed, counts.in_service / 365.25])
@@ -48,8 +49,8 @@ class Layout:
         """Sums over each patch's lines, which are along the first axis."""
         return pd.DataFrame(values).groupby(self.patch).sum().to_numpy(float)
 
-    def model_data(self) -> dict[str, np.ndarray]:
-        """What `fragility.model` takes."""
+    def model_data(self) -> fragility.Data:
+        """The days with weather, and their outages."""
         counts, dates, period = self.fit.counts, self.days.dates[self.used], self.period[self.used]
         assert counts.outages is not None
         base = self.by_patch(self.fit.rates.mean().to_numpy()[:, None] * self.presence)
@@ -57,18 +58,32 @@ class Layout:
         day = dates.get_indexer(pd.Index(counts.outages["start"].dt.normalize()))
         log = pd.DataFrame({"day": day, "patch": self.patch[line]})[day >= 0]
         day, patch = log["day"].to_numpy(), log["patch"].to_numpy()
-        return {
-            "total": np.bincount(day, minlength=len(dates)),
-            "year": period,
-            "waves": fragility.waves(dates),
-            "weight": self.weight,
-            "stress": self.days.stress(self.days.harm[self.used]),
-            "site": self.site,
-            "base": base.T @ self.member,
-            "member": self.member,
-            "day": day,
-            "patch": patch,
-            "patch_base": base[patch, period[day]],
-            "earlier_that_day": log.groupby("day").cumcount().to_numpy(float),
-            "earlier_there": log.groupby(["day", "patch"]).cumcount().to_numpy(float),
-        }
+        stress = self.days.stress(self.days.harm[self.used]).reshape(len(dates), -1)
+        known = self.weight[:, None] * np.isfinite(stress)
+        when, column = (stress > 0).nonzero()
+        distinct, which = np.unique(
+            np.c_[stress[when, column], column], axis=0, return_inverse=True
+        )
+        listed = np.where(np.isnan(stress), len(distinct) + np.arange(stress.shape[1]), -1)
+        listed[when, column] = which
+        mixes = np.vstack([base.T @ self.member, self.member])
+        row_mix, row_day = np.r_[period, base.shape[1] + patch], np.r_[: len(dates), day]
+        row, own = ((listed[row_day] >= 0) & (mixes @ self.own_site > 0)[row_mix]).nonzero()
+        return fragility.Data(
+            waves=fragility.waves(dates),
+            weight=self.weight,
+            log_stress=np.log(distinct[:, 0]),
+            stress_column=distinct[:, 1].astype(int),
+            stress_weight=np.bincount(which, known[when, column] / known.sum(axis=0)[column]),
+            measure=np.tile(np.eye(len(self.days.signs)), len(self.days.readings)),
+            own_site=self.own_site,
+            mixes=mixes,
+            row_mix=row_mix,
+            row_day=row_day,
+            cell_row=row,
+            cell_place=row_mix[row] * stress.shape[1] + own,
+            cell_stress=listed[row_day[row], own],
+            patch_base=base[patch, period[day]],
+            earlier_that_day=log.groupby("day").cumcount().to_numpy(float),
+            earlier_there=log.groupby(["day", "patch"]).cumcount().to_numpy(float),
+        )

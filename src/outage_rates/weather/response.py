@@ -54,7 +54,12 @@ class Response:
         """The terms of the multiplier, each as a factor by district and one by day."""
         yield self.draws["ordinary"], np.exp(self.draws["wave"] @ fragility.waves(dates).T)
         for column, stress in enumerate(self.days.stress(harm).reshape(len(harm), -1).T):
-            yield self.draws["extra"][..., column], self.curve(stress, column)
+            yield self.extra(column), self.curve(stress, column)
+
+    def extra(self, column: int) -> np.ndarray:
+        """By draw and district, what one site's measure adds to the multiplier at a stress of 1."""
+        measure = column % len(self.days.signs)
+        return self.draws["extra"][..., measure] * self.layout.own_site[:, column]
 
     def means(self, rows: np.ndarray) -> np.ndarray:
         """By draw, the outages expected on these rows of the dates, which share their period."""
@@ -127,14 +132,13 @@ class Response:
     def curves(self) -> pd.DataFrame:
         """The table of `WeatherStudy.curves`, for today's lines with one value at all sites."""
         days, tables, base = self.days, {}, self.base[-1]
-        sizes = np.einsum("nd,ndk->nk", base, self.draws["extra"])
         for at, (name, sign) in enumerate(days.signs.items()):
             low = np.nanquantile(days.harm[days.fitted, :, at], 0.02)
             values = np.linspace(low, days.marks["record"].iloc[at], 40)
             stress, mean = days.stress(values[:, None])[:, at], base.sum(axis=1, keepdims=True)
-            for column in range(at, sizes.shape[1], len(days.signs)):
+            for column in range(at, self.layout.own_site.shape[1], len(days.signs)):
                 change = self.curve(stress, column) - self.draws["usual"][:, [column]]
-                mean = mean + sizes[:, [column]] * change
+                mean = mean + (base * self.extra(column)).sum(axis=1, keepdims=True) * change
             tables[name] = _summary(mean, "expected").set_axis(
                 pd.Index(sign * values, name="value")
             )

@@ -1,7 +1,6 @@
 """Fitting the fragility curves, and what they say of each day and each line."""
 
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +10,11 @@ import pandas as pd
 from outage_rates.counts import Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError
-from outage_rates.inference import plain
-from outage_rates.inference.fitting import check_effort
+from outage_rates.inference.other_models import checked_draws, flat
 from outage_rates.inference.posterior import Fit
 from outage_rates.models import fragility
 from outage_rates.records.weather.reading import read_weather
-from outage_rates.support.progress import progress_bar
+from outage_rates.sampler.effort import check_effort
 from outage_rates.weather.days import Days, aligned
 from outage_rates.weather.layout import Layout
 from outage_rates.weather.response import Response
@@ -107,10 +105,7 @@ def responded(
 ) -> tuple[Response, Convergence]:
     """The posterior of the curves."""
     layout = Layout(fit, days)
-    with progress_bar(progress) as report:
-        report("Preparing the model", None)
-        model = plain.compiled(partial(fragility.model, layout.model_data()), fragility.NAMES)
-        checked = ["wave", "ordinary", "power", "bunching", "surprise"]
-        posterior, checks = plain.sample_plain(model, fragility.NAMES, checked, seed, draws, report)
-    found = {name: plain.flat(posterior[name]) for name in fragility.NAMES}
-    return Response(layout, found, np.random.default_rng(seed)), checks
+    checked = ["wave", "ordinary", "power", "bunching", "surprise"]
+    problem = fragility.problem(layout.model_data())
+    posterior, checks = checked_draws(problem, seed, draws, progress, checked)
+    return Response(layout, flat(posterior), np.random.default_rng(seed)), checks

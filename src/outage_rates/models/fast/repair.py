@@ -8,7 +8,6 @@ from scipy import linalg, sparse, special
 
 from outage_rates.models import repair
 from outage_rates.models.fast.terms import effect, effect_slopes, normal
-from outage_rates.models.outage_model import OutageModel
 from outage_rates.sampler.problem import Problem
 from outage_rates.support.arithmetic import (
     Sparse,
@@ -50,7 +49,7 @@ class Data(NamedTuple):
     weight: np.ndarray
 
 
-def problem(model: OutageModel) -> Problem:
+def problem(model: repair.RepairModel) -> Problem:
     """The twin of `outage_rates.models.repair.prepared`."""
     given, sizes = model.data, [len(model.coords[name]) for name in _GROUPS]
     bounds, span = np.unique(np.c_[given["least"], given["most"]], axis=0, return_inverse=True)
@@ -98,7 +97,7 @@ def problem(model: OutageModel) -> Problem:
     )
     names = ["centre", "width", "cut_1", "cut_2", "slope"]
     names += [f"{name}_{part}" for part in ("sd", "effect") for name in _GROUPS]
-    outputs, unknowns = {name: model.outputs[name] for name in names}, _GLOBALS + len(data.guess)
+    outputs, unknowns = {name: repair.OUTPUTS[name] for name in names}, _GLOBALS + len(data.guess)
     return Problem(density, data, unknowns, unknowns - sizes[2], outputs, model.coords, slow=11)
 
 

@@ -7,11 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from outage_rates.counts import Span, describe_spans, describe_years, is_whole
+from outage_rates.counts import Span, describe_spans, is_whole
 from outage_rates.errors import InputError
 from outage_rates.records.options import FIRST_YEAR, LAST_YEAR
 from outage_rates.records.outages import silences
 from outage_rates.records.table.faults import row_numbers
+from outage_rates.support.wording import as_runs
 
 EXAMPLE = "2019-04-01..2023-06-30"
 
@@ -82,7 +83,7 @@ def infer_period(events: pd.DataFrame, notes: list[str]) -> list[Span]:
 
     if passed := set(carried) - years:
         notes.append(
-            f"Not taken as observed: {describe_years(passed)}, with only carried-over records; "
+            f"Not taken as observed: {as_runs(passed)}, with only carried-over records; "
             "--period sets the years observed."
         )
     for file, rows in events[~within(events["start"], spans)].groupby("file"):
@@ -99,7 +100,7 @@ def infer_period(events: pd.DataFrame, notes: list[str]) -> list[Span]:
     if quiet := years - set(starts.dt.year) - set(carried):
         notes.append(
             f"Taken as observed, since chance can explain having no records: "
-            f"{describe_years(quiet)}. If records are missing, give --period."
+            f"{as_runs(quiet)}. If records are missing, give --period."
         )
     return spans
 
@@ -130,13 +131,11 @@ def choose_years(spans: list[Span], wanted: list[int] | None, notes: list[str]) 
     asked = set(wanted or observed)
     if not asked & observed:
         raise InputError(
-            f"There are no records for {describe_years(asked)}. "
-            f"Choose --years among those observed: {describe_years(observed)}."
+            f"There are no records for {as_runs(asked)}. "
+            f"Choose --years among those observed: {as_runs(observed)}."
         )
     if asked - observed:
-        notes.append(
-            f"Asked for but not observed, so left out: {describe_years(asked - observed)}."
-        )
+        notes.append(f"Asked for but not observed, so left out: {as_runs(asked - observed)}.")
     return [span for span in spans if span[0].year in asked]
 
 

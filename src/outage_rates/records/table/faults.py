@@ -5,9 +5,8 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
-from outage_rates.counts import describe_years
 from outage_rates.errors import InputError
-from outage_rates.support.wording import amount, quoted, some
+from outage_rates.support.wording import amount, as_runs, quoted, some
 
 _MOST_FAULTS = 12
 
@@ -73,7 +72,7 @@ def listed(faults: list[Fault], separator: str = "\n") -> str:
 def row_numbers(rows: Iterable[int], most: int = 50) -> str:
     """Such as ``row 4`` or ``rows 2-5, 9``."""
     numbers = sorted(rows)
-    runs = describe_years(numbers).split(", ")
+    runs = as_runs(numbers).split(", ")
     text = ", ".join(runs[:most])
     last = int(runs[most - 1].rpartition("-")[2]) if runs[most:] else math.inf
     more = sum(number > last for number in numbers)

@@ -21,7 +21,7 @@ from outage_rates.records.scope import exposure_unit
 from outage_rates.records.table.faults import Fault, refuse
 from outage_rates.records.table.meanings import outage_kinds
 from outage_rates.records.table.table import Table, check, stacked
-from outage_rates.records.tallies.cells import broken_down, read_cells, with_names
+from outage_rates.records.tallies.cells import broken_down, read_cells
 from outage_rates.records.vocabulary import form_of
 from outage_rates.support.wording import quoted
 
@@ -37,7 +37,6 @@ def count_tables(
         raise InputError("--cause and --first-to-last need a log. Give that, or drop the option.")
     if not dated and (years or options.period):
         raise InputError("A table of totals has no years to choose. Drop --years and --period.")
-    tables = [with_names(table) for table in tables]
     forms = {form_of(cell) for table in tables for cell in table.text("line_type").unique()}
     if "equipment" in forms and "line" not in forms and not options.equipment:
         tables = [table.with_fields(line_type=None) for table in tables]  # Meant as they stand

@@ -7,7 +7,6 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
   const number = (x) =>
     x.toLocaleString("en", x >= 10 ? { maximumFractionDigits: 0 } :
       x ? { minimumSignificantDigits: 2, maximumSignificantDigits: 2 } : {});
-  const chance = (p) => (p > 0.99 ? "over 99%" : p < 0.01 ? "under 1%" : `${Math.round(100 * p)}%`);
   const span = (hours) => {
     const [size, word] = hours < 1.5 ? [60 * hours, "minute"] : hours < 72 ? [hours, "hour"] : [hours / 24, "day"];
     return amount(+size.toFixed(size < 10 ? 1 : 0), word);
@@ -67,7 +66,7 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
         [`Chance that it is above ${peers.toLowerCase()}`, line.above_peers],
         ["Chance that it has doubled lately", line.worse],
         ["Chance of one or more next year", line.next_at_least_one],
-      ].flatMap(([text, p]) => (p == null ? [] : [make("dt", {}, text), make("dd", {}, chance(p))]))),
+      ].flatMap(([text, p]) => (p == null ? [] : [make("dt", {}, text), make("dd", {}, p)]))),
     ];
     if (line.hours_out) parts.push(say(`It was out for ${span(line.hours_out)} in all.`));
     if (line.causes?.length) {

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from outage_rates.decisions.connectivity import Network
 from outage_rates.errors import InputError
+from outage_rates.risk.connectivity import Network
 
 HOURS_PER_YEAR = 8766
 _AT_ONCE = 500_000  # Outages

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from outage_rates.network import supplied_links
-from outage_rates.support.machine_code import compiled
+from outage_rates.support import machine_code
 
 
 class Network:
@@ -50,7 +50,7 @@ class Network:
         """The substation, start and end of each spell without supply that these outages cause."""
         outages = (line.astype(np.int64), start.astype(float), end.astype(float))
         given = (*outages, np.argsort(start), np.argsort(end), *self._graph)
-        bus, since, until = compiled(_sweep, given, lambda: None)(*given).T
+        bus, since, until = machine_code.run(_sweep, *given).T
         real = until > since
         return bus[real].astype(int), since[real], until[real]
 

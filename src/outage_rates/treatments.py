@@ -1,7 +1,6 @@
 """Whether work on some lines changed their rates, and what rates to plan with since."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,13 @@ from scipy import special, stats
 from outage_rates.counts import WHOLE_YEAR, Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError, NotInRecordsError
-from outage_rates.inference import plain
-from outage_rates.inference.fitting import check_effort
+from outage_rates.inference.other_models import checked_draws, flat
 from outage_rates.inference.posterior import UNTREATED, Fit, over_the_record
 from outage_rates.models import wandering
+from outage_rates.sampler.effort import check_effort
 from outage_rates.support.notes import warning
-from outage_rates.support.progress import progress_bar
 from outage_rates.support.wording import amount, some
 
-NAMES = ["typical", "own", "variance", "memory", "spread"]
 _LOGS = np.linspace(-6, 6, 1201)  # Of the ratio
 _ALIKE = 4.0  # The shape of a Gamma for how one line's response differs from its treatment's
 _FEW_UNTREATED = 20
@@ -51,10 +48,15 @@ class Treatments:
     convergence: Convergence
     notes: tuple[str, ...] = ()
 
+    @property
+    def changed(self) -> pd.Index:
+        """The lines whose rates are those since their treatment."""
+        return self.lines.index[self.lines["changed"]]
+
     def applied_to(self, fit: Fit) -> Fit:
         """The fit, with each of its lines that has ``changed`` at its present rate."""
         fit = over_the_record(fit)
-        names = self.lines.index[self.lines["changed"]].intersection(fit.counts.lines.index)
+        names = self.changed.intersection(fit.counts.lines.index)
         if names.empty:
             return fit
         rate = fit.posterior["rate"].copy()
@@ -82,13 +84,8 @@ def judge_treatments(
     check_effort(seed, draws)
     notes: list[str] = []
     before, after, work = periods(counts, notes)
-    rows = counts.lines.index.get_indexer(work.index)
-    x = wandering.features(counts.lines)
-    with progress_bar(progress) as report:
-        report("Preparing the model", None)
-        build = partial(wandering.model, x, before, rows)
-        model = plain.compiled(build, NAMES)
-        posterior, checks = plain.sample_plain(model, NAMES, ["own", "spread"], seed, draws, report)
+    problem = wandering.problem(before, counts.lines.index.get_indexer(work.index))
+    posterior, checks = checked_draws(problem, seed, draws, progress, ["own", "spread"])
     return judged(before, after, work, posterior, checks, np.random.default_rng(seed), notes)
 
 
@@ -180,7 +177,7 @@ def judged(
     notes: list[str],
 ) -> Treatments:
     """The verdicts, from the draws of the model of the untreated time."""
-    typical, own, variance, memory, spread = (plain.flat(posterior[name]) for name in NAMES)
+    typical, own, variance, memory, spread = flat(posterior).values()
     rate = typical * np.exp(own - spread[:, None, None] ** 2 / 2)
     without, seen = (rate * after.exposure.to_numpy()).sum(axis=2), after.totals.to_numpy()
     present = typical.mean(axis=2) * _slow_part(before.years, own, variance, memory, rng)
@@ -249,7 +246,7 @@ def _slow_part(
 ) -> np.ndarray:
     """Draws of what each line's lasting and fading effects multiply next year's rate by."""
     variance = variance.T[..., None, None]
-    slow = wandering.slow_covariance([*years, years[-1] + 1], variance, memory[:, None, None])
+    slow = wandering.slow_covariance(np.r_[years, years[-1] + 1], variance, memory[:, None, None])
     past, ahead = slow[:, :-1, :-1] + variance[2] * np.eye(len(years)), slow[:, :-1, -1:]
     weights, whole = np.linalg.solve(past, ahead), slow[:, -1, -1:]
     left = whole - (weights * ahead).sum(axis=1)
