@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from bpa_store import EXTRACT, OUT, REPEATS, checked, panels, save, write
+from chapters import definitions
 from scipy import stats
 
 import outage_rates
@@ -13,7 +14,6 @@ from outage_rates.models.extended import DEFAULT_TERMS
 from outage_rates.records import select_cause
 from outage_rates.records.audit import tally
 from outage_rates.scaling import covariates
-from outage_rates.validation import replication
 from outage_rates.validation.jobs import run_all
 from outage_rates.validation.studies import planted_history
 
@@ -38,7 +38,8 @@ def gain(summary, baseline):
 
 
 def paper_numbers(records):
-    numbers = replication.our_numbers(records.old, repeats=REPEATS, cache=records.cache).dropna()
+    chapter = definitions("replication")
+    numbers = chapter.our_numbers(records.old, repeats=REPEATS, cache=records.cache).dropna()
     numbers.to_csv(OUT / "paper-numbers-1999.csv", float_format="%.4g")
 
 

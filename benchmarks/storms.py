@@ -1,16 +1,16 @@
 """The model of weather on BPA's records and one airport's, against plain regressions."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
-import nutpie
 import pandas as pd
 from bpa_store import panels, require, save, write
 from scipy import optimize, stats
 
 import outage_rates
 from outage_rates import plots, synthetic, weather
-from outage_rates.inference import plain
+from outage_rates.inference.other_models import checked_draws
 from outage_rates.models import fragility
 from outage_rates.models.fragility import waves
 from outage_rates.weather.layout import Layout
@@ -182,18 +182,14 @@ def weather_calibration(records, repeats=150):
     fit = outage_rates.fit(counts, "extended", cache=records.cache)
     gusts = synthetic.demo_weather().iloc[:, :2].query("'2014-01-01' <= date < '2015-01-01'")
     layout = Layout(fit, weather.daily_weather(counts, gusts))
-    changed = ["total", "day", "patch", "patch_base", "earlier_that_day", "earlier_there"]
-    model = plain.compiled(lambda: fragility.model(layout.model_data(), changed), fragility.NAMES)
     ranks = []
     for _ in range(repeats):
         truth, log = _from_the_prior(layout, rng)
         data = Layout(replace(fit, counts=replace(counts, outages=log)), layout.days).model_data()
-        given = {name: data[name] for name in changed}
-        options = {"draws": 250, "tune": 200, "chains": 2, "cores": 2, "progress_bar": False}
-        trace = nutpie.sample(model.with_data(**given), seed=int(rng.integers(2**31)), **options)
-        draws = {
-            name: trace["posterior"][name].values.reshape(500, -1)[:495:5, 0] for name in truth
-        }
+        with warnings.catch_warnings(action="ignore"):  # The ranks are the check here.
+            seed = int(rng.integers(2**31))
+            posterior, _ = checked_draws(fragility.problem(data), seed, 125, False, truth)
+        draws = {name: posterior[name].values.reshape(500, -1)[:495:5, 0] for name in truth}
         ranks.append({name: (draws[name] < truth[name]).sum() for name in truth})
     ranks = pd.DataFrame(ranks)
     uniform = ranks.apply(

@@ -1,30 +1,21 @@
 """The tests of `judge_treatments`: on simulated grids, and on work that BPA never did."""
 
+import warnings
 from dataclasses import replace
-from functools import cache, partial
 
 import numpy as np
-import nutpie
 import pandas as pd
 from bpa_store import EXTRACT, OUT, panels, require, save, write
 from scipy import optimize, stats
 
 import outage_rates
 from outage_rates import plots, records, synthetic, treatments
-from outage_rates.inference import plain
-from outage_rates.models import unseen, wandering
+from outage_rates.inference.other_models import checked_draws, flat
+from outage_rates.models import wandering
 from outage_rates.synthetic.generator import simulated_counts
 
 LINES, YEARS, CHOSEN = 435, 6, 10
 WORLDS = ["Steady", "Drifting", "Spells", "Regional storms"]
-
-
-@cache
-def _compiled(features):
-    """One compiled model serves every case with a whole list, as they have the same shapes."""
-    nothing = simulated_counts(synthetic.fictional_grid(LINES), np.zeros((LINES, YEARS), int))
-    x = pd.DataFrame(np.zeros((LINES, features)))
-    return plain.compiled(partial(wandering.model, x, nothing, np.arange(CHOSEN)), treatments.NAMES)
 
 
 def verdict(counts, last, rng, *, quick):
@@ -37,28 +28,13 @@ def verdict(counts, last, rng, *, quick):
     }
     work = dict.fromkeys(worst, ("placebo", f"{last + shift + 1}-01-01"))
     before, after, work = treatments.periods(replace(counts, treatments=work, **dated), [])
-    x = wandering.features(counts.lines)
-    rows = counts.lines.index.get_indexer(work.index)
-    if unseen.groups(before).whole:
-        model = _compiled(x.shape[1]).with_data(
-            outages=before.yearly.to_numpy(float),
-            time=before.exposure.to_numpy(float),
-            features=x.to_numpy(float),
-            rows=rows,
-        )
-    else:
-        model = plain.compiled(partial(wandering.model, x, before, rows), treatments.NAMES)
-    seed, checks = int(rng.integers(2**31)), None
-    if quick:
-        options = {"draws": 250, "tune": 200, "chains": 2, "cores": 2, "progress_bar": False}
-        posterior = nutpie.sample(model, seed=seed, **options)["posterior"]
-    else:
-        posterior, checks = plain.sample_plain(
-            model, treatments.NAMES, ["own", "spread"], seed, 1000, lambda *_: None
-        )
+    problem = wandering.problem(before, counts.lines.index.get_indexer(work.index))
+    seed, draws = int(rng.integers(2**31)), 125 if quick else 1000
+    with warnings.catch_warnings(action="ignore" if quick else "default"):
+        posterior, checks = checked_draws(problem, seed, draws, False, ["own", "spread"])
     row = treatments.judged(before, after, work, posterior, checks, rng, []).table.iloc[0]
 
-    typical, own, _, _, spread = (plain.flat(posterior[name]) for name in treatments.NAMES)
+    typical, own, _, _, spread = flat(posterior).values()
     rate = typical * np.exp(own - spread[:, None, None] ** 2 / 2)
     expected = (rate * after.exposure.to_numpy()).sum(axis=(1, 2))
     # A halving keeps each outage with a chance of one half, so its outcomes can be added up.

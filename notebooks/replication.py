@@ -34,11 +34,16 @@ draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
+from contextlib import suppress
+
+import numpy as np
 import pandas as pd
 
 import outage_rates
+from outage_rates import estimates, scaling, synthetic, validation
 from outage_rates.book import sources
 from outage_rates.book.page import Page, listed
+from outage_rates.regression import regress
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -46,28 +51,136 @@ counts = page.counts
 records = page.using(most=600)
 
 # %% [markdown]
-# ## In short
+# ## Repeating the paper's steps
 #
-# One function repeats the paper's steps on any records. It summarises the counts, fits the
-# regression and the Bayesian model, and runs the study on simulated outages, here with three seeds.
-# It returns our counterpart of each number that the paper reports.
+# We have copied each number that the paper reports into a table, with a label. Our job is to find
+# a counterpart for every label. We do that in three steps, each of which repeats earlier chapters.
+#
+# The first step describes the records, and fits the regression if there are enough outages for it.
+
 
 # %%
-from outage_rates.validation import replication
+CLAIMS = pd.read_csv(sources() / "book/bpa/paper-claims.csv", index_col="label")
 
-here = replication.our_numbers(records, seed=seed, draws=draws, cache=cache)
+
+def labelled(section, values):
+    labels = CLAIMS.index[CLAIMS["section"] == section]
+    return dict(zip(labels, values, strict=True))
+
+
+def of_the_records(counts):
+    rate = estimates.conventional(counts)["rate"]
+    moments = estimates.yearly_moments(counts)
+    mean, variance = moments["mean"], moments["variance"]
+    raw = counts.lines[["length_miles", "voltage_kv"]]
+    scaled = scaling.covariates(counts.lines).values
+    found = [len(rate), len(counts.years), rate.mean(), rate.std()]
+    found.append((variance / mean).mean())
+    found += [each.corr().iat[0, 1] for each in (raw, scaled)]
+    ours = labelled("Data and scaling", found)
+    with suppress(outage_rates.InputError):
+        names = ["sigma1_2", "sigma2_2", "w", "m", "beta_L", "beta_V"]
+        ours |= labelled("Regression", regress(counts).estimates[names])
+    if mean.nunique() > 3:
+        quadratic = np.polyfit(mean, variance, 2)
+        ours |= labelled("Variance against mean", quadratic[::-1])
+    return ours
+
+
+# %% [markdown]
+# The second step fits the Bayesian model to the first year and to all the years. The paper's Table
+# I also follows four lines through 1, 7 and 14 years. It does not name them, so we look for them by
+# their voltage and length, in records that begin in 1999.
+
+# %%
+TABLE_I = {29: (230, 8.3), 11: (500, 22.65), 2: (230, 7.62), 8: (500, 148.86)}
+
+
+def recognised(counts):
+    sizes, found = counts.lines[["voltage_kv", "length_miles"]], {}
+    for number, size in TABLE_I.items():
+        names = sizes.index[np.isclose(sizes, size).all(axis=1)]
+        if len(names) == 1 and counts.years[0] == 1999 and not counts.simulated:
+            found[number] = names[0]
+    return found
+
+
+def of_the_fits(counts, **effort):
+    known, span = recognised(counts), len(counts.years)
+    fits = {
+        k: outage_rates.fit(counts.select_years(counts.years[:k]), **effort)
+        for k in ({1, 7, 14, span} if known else {1, span})
+        if k <= span
+    }
+    rate = fits[span].table()["rate"]
+    slopes = fits[span].parameters[["beta_L", "beta_V"]].mean()
+    found = [rate.mean(), (rate < 1).mean(), *slopes]
+    for k in (1, span):
+        plain = estimates.conventional(fits[k].counts)["sd"]
+        ratio = estimates.sd_ratios(fits[k].table()["sd"], plain).median()
+        found += [ratio, k / ratio**2]
+    ours = labelled("Bayesian rates", found)
+    for k, fit in fits.items():
+        for number, name in known.items():
+            ours[f"Line {number}, year {k}"] = fit.rates[name].mean()
+    return ours
+
+
+# %% [markdown]
+# The third step runs the study on simulated outages, here with three seeds. Together the three
+# steps give our counterpart of each number that these records can supply.
+
+
+# %%
+def of_the_study(lines, seeds, **more):
+    truth = synthetic.Truth(a=1e6)  # G is held at 1.
+    study = validation.synthetic_study(lines, [1, 5, 100], seeds, truth, **more)
+    means = validation.summarise_study(study).groupby("years").mean()
+    errors = means.loc[[1, 5], ["error_sd", "conventional_error_sd"]]
+    found = [*errors.to_numpy().ravel(), *means["bias"][[1, 5]]]
+    found += [*means["sd_ratio"], *means["coverage"]]
+    return labelled("Synthetic study (simulated counts)", found)
+
+
+def our_numbers(counts, seed=0, repeats=3, **effort):
+    ours = of_the_records(counts) | of_the_fits(counts, seed=seed, **effort)
+    ours |= of_the_study(counts.lines, range(seed, seed + repeats), **effort)
+    return pd.Series(ours, name="value", dtype=float).rename_axis("label")
+
+
+here = our_numbers(records, seed, draws=draws, cache=cache)
 here.dropna().head(4).round(2)
 
 # %% [markdown]
+# ## In short
+#
 # Those are the first few. Another utility's lines have no reason to give the paper's numbers, so a
-# verdict has to rest on BPA's records. The book stores what the same function gave on BPA's 1999,
-# and judges by that unless it is built on the paper's own fourteen years.
+# verdict has to rest on BPA's records. The book stores what the same steps gave on BPA's 1999, and
+# judges by that unless it is built on the paper's own fourteen years. Each number has a tolerance,
+# which this function works out from two columns of the table. The next section explains them.
+
+
+# %%
+def judged(ours, complete):
+    gap = (ours.reindex(CLAIMS.index) - CLAIMS["paper"]).abs()
+    effect = (CLAIMS["paper"] - CLAIMS["rival"]).abs()
+    tolerance = np.minimum(CLAIMS["slack"], effect / 3)
+    testable = complete | (CLAIMS["from_1999"] & gap.notna())
+    verdict = np.select(
+        [~testable, gap <= tolerance, gap <= CLAIMS["slack"]],
+        ["needs 1999–2012", "reproduced", "too close to call"],
+        "differs",
+    )
+    return CLAIMS.assign(tolerance=tolerance, verdict=verdict)
+
 
 # %% tags=["hide-input"]
 stored = sources() / "book/bpa/paper-numbers-1999.csv"
 on_1999 = pd.read_csv(stored, index_col=0)["value"]
-complete = replication.has_papers_records(counts)
-verdicts = replication.verdicts(here if complete else on_1999, complete)
+complete = (
+    counts.years == list(range(1999, 2013)) and len(recognised(counts)) > 1
+)
+verdicts = judged(here if complete else on_1999, complete)
 ours = "Demo (simulated)" if counts.simulated else "These records"
 
 page.say(
@@ -157,6 +270,27 @@ def _():
 
 
 # %% tags=["hide-input"]
+REASONS = {
+    "records": """Our list of lines is not quite the paper's, whose cleaning rules are not
+        all stated.""",
+    "zeros": """The paper does not say what it does with zero counts; we leave those
+        lines out.""",
+    "sd": """The paper does not say how it forms a conventional SD from one year, or
+        treats a zero one.""",
+    "lines": """The paper's first-year fit has the lines of all fourteen years, and
+        those missing from 1999's file had no outage in it. Spreading the same
+        outages over fewer lines raises every rate.""",
+    "seed": """Our lines are not quite the paper's, and a few lines of very high rate
+        sway this figure from seed to seed. The paper seems to report a single
+        simulation.""",
+    "coverage": """Coverage moves by a point or two from seed to seed.""",
+    "luck": """A mean error is mostly the luck of the simulated total, which both
+        methods follow.""",
+}
+if complete:
+    REASONS["lines"] = REASONS["records"]
+
+
 def compare(section):
     rows = tested[tested["section"] == section]
     if len(rows):
@@ -164,7 +298,7 @@ def compare(section):
     differing = rows[rows["verdict"] == "differs"]
     for reason, part in differing.groupby("reason", sort=False):
         names = listed(f"“{name}”" for name in part.index)
-        page.say(f"We differ on {names}. {reason}")
+        page.say(f"We differ on {names}. {REASONS[reason]}")
 
 
 compare("Data and scaling")

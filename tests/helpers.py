@@ -81,3 +81,21 @@ def assert_chain_mean(draws, truth, error_of_truth=0.0):
 def allowed(name):
     """A file's name, less the characters that this system forbids."""
     return re.sub('[<>"]', "", name) if os.name == "nt" else name
+
+
+def at_a_point(define, data, **fixed):
+    """A translated model in plain PyMC: a point, and there its outputs, variables and density."""
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    rng = np.random.default_rng(0)
+    with pm.Model() as model:
+        outputs = define(type(data)(*map(pt.as_tensor, data)))
+    named = {each.name: each for each in model.free_RVs + model.potentials}
+    values = model.replace_rvs_by_values([*outputs, *named.values()])
+    point = {k: v + rng.normal(0, 0.5, v.shape) for k, v in model.initial_point().items()} | fixed
+    found = model.compile_fn([*values, model.logp()], inputs=model.value_vars, mode="FAST_COMPILE")(
+        point
+    )
+    x = np.concatenate([np.ravel(point[each.name]) for each in model.value_vars])
+    return x, found[: len(outputs)], dict(zip([*named, "logp"], found[len(outputs) :], strict=True))

@@ -64,7 +64,7 @@ def test_what_is_required_is_what_is_used():
         homes[top][0].lower().replace("_", "-")
         for top in tops - sys.stdlib_module_names - {"outage_rates"}
     }
-    run_or_loaded = {"h5py", "jupyter-book", "jupytext", "lxml", "papermill"}
+    run_or_loaded = {"h5netcdf", "h5py", "ipykernel", "jupyter-book", "jupytext", "lxml"}
     run_or_loaded |= {"sphinx-exercise", "sphinx-mathjax-offline"}
     assert required - imported == run_or_loaded
     for_pdf = {re.match(r"[\w-]+", each)[0] for each in project["optional-dependencies"]["pdf"]}

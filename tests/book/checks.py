@@ -114,8 +114,11 @@ def check_files(site):
                     assert "caption" in below.metadata.get("tags", []), (name, cell.source)
 
 
-def check_in_browser(visit, site, source):
-    """Every page names its data, is typeset, fits a phone, a desk and paper, and can be read."""
+def check_in_browser(visit, site, source, styled=CONTENTS):
+    """Every page names its data, is typeset, and fits a phone and a desk.
+
+    Those that are to be `styled` also fit paper, and can be read in both themes.
+    """
     faults = {}
     with visit(site) as (tab, address, problems):
         tab.goto(address + "index.html")
@@ -128,7 +131,8 @@ def check_in_browser(visit, site, source):
                 tab.set_viewport_size({"width": width, "height": 800})
                 assert tab.evaluate(PAGE_FAULTS) == [], (name, width)
             assert problems == [], (name, problems)
-            faults |= {(name, where): found for where, found in unreadable(tab) if found}
+            if name in styled:
+                faults |= {(name, where): found for where, found in unreadable(tab) if found}
     assert faults == {}
 
 

@@ -3,16 +3,18 @@
 import csv
 import json
 import shutil
+from contextlib import closing
 
 import nbformat
 import pandas as pd
 import papermill
 import pytest
-from book.checks import check_files, check_in_browser
+from book.checks import CONTENTS, check_files, check_in_browser
 from book.proof import check_claims, check_printed_answers, check_verdicts, copied, with_students
 from helpers import ROOT, allowed
 
 from outage_rates.book import build, reuse
+from outage_rates.book.kernels import Kernels
 from outage_rates.cli import main
 
 LACKING = "which these records lack"
@@ -60,7 +62,7 @@ def test_the_prose_still_says_what_the_figures_show(site):
 
 
 def test_the_demo_book_in_a_browser(site, visit):
-    check_in_browser(visit, site, "simulated")
+    check_in_browser(visit, site, "simulated", CONTENTS[::4])  # The release tests take them all.
 
 
 def test_the_menu_opens_on_a_phone(site, visit):
@@ -167,19 +169,6 @@ def one_chapter(sources, cell):
     return chapter
 
 
-def test_a_chapter_gets_the_builds_counts_and_reads_any_others_afresh(tmp_path, monkeypatch):
-    log = shutil.copyfile(ROOT / "book/templates/outages.csv", tmp_path / "log.csv")
-    code = """import os, outage_rates
-one = outage_rates.load(data, years=2023)
-os.remove(data[0])
-print(one.years, outage_rates.load(data, lines=lines, years=years, **options).years)"""
-    one_chapter(tmp_path / "sources", nbformat.v4.new_code_cell(code))
-    monkeypatch.setattr(build, "sources", lambda: tmp_path / "sources")
-    given = ["--years", "2021-2022", "--keep-momentary", "--out", str(tmp_path / "out")]
-    assert main(["book", str(log), *given]) == 0
-    assert "[2023] [2021, 2022]" in (tmp_path / "out/notebooks/only.html").read_text("utf-8")
-
-
 def test_a_rebuild_runs_a_chapter_only_if_something_changed(tmp_path, monkeypatch, capsys):
     sources, out, log = tmp_path / "sources", tmp_path / "out", tmp_path / "log.csv"
     code = "print('Minutes:', open(data[0]).read().split(',')[-1])"
@@ -239,3 +228,12 @@ def test_a_failure_is_named_and_changes_nothing(cell, message, tmp_path, monkeyp
     assert "ZeroDivisionError" in said or "nowhere" in said
     assert not out.exists()
     assert chapter.read_bytes() == before
+
+
+def test_a_chapter_has_no_variable_of_the_one_before(tmp_path):
+    with closing(Kernels(tmp_path)) as kernels:
+        for code in ("left = 1", "print('left' in dir())"):
+            chapter = one_chapter(tmp_path / str(len(code)), nbformat.v4.new_code_cell(code))
+            kernels.run(chapter, {})
+    *_, parameters, cell = nbformat.read(chapter, 4).cells
+    assert (parameters.execution_count, cell.outputs[0].text) == (1, "False\n")

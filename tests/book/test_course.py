@@ -1,13 +1,11 @@
 """The students' notebooks, the checks of their answers, and the ways to open them."""
 
-import io
 import os
 import re
 import shutil
 import subprocess
 import sys
 import zipfile
-from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -22,10 +20,9 @@ from book.checks import CHAPTERS
 from book.proof import check_claims, check_printed_answers, check_verdicts, tagged, with_students
 from browsing import chromium
 from helpers import ROOT
-from packaging.requirements import Requirement
 
 from outage_rates import book
-from outage_rates.book import answers, build, claims, course, downloads, launch, wheel
+from outage_rates.book import answers, build, claims, course, downloads, launch
 from outage_rates.cli import main
 
 ADDRESS = "https://github.com/some-owner/some.name"
@@ -375,24 +372,6 @@ def test_the_courses_package_installs_and_runs_away_from_ours(site, tmp_path):
     folder, lines = said.rsplit(maxsplit=1)
     assert (Path(folder).is_relative_to(tmp_path), lines) == (True, "550")
     assert Path(folder, "notebooks/zebras.ipynb").is_file()
-
-
-def test_a_clone_that_was_never_installed_packs_the_same_package(monkeypatch, tmp_path):
-    def missing(name):
-        raise metadata.PackageNotFoundError(name)
-
-    monkeypatch.setattr(wheel, "distribution", missing)
-    zipfile.ZipFile(io.BytesIO(wheel.packed(ROOT)[1])).extractall(tmp_path / "ours")
-    command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(command, cwd=ROOT, check=True)
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "built")
-
-    def described(folder):
-        (found,) = metadata.distributions(path=[str(tmp_path / folder)])
-        needs = set(map(Requirement, found.requires))
-        return found.name, found.version, needs, set(found.entry_points)
-
-    assert described("ours") == described("built")
 
 
 def test_a_chapter_is_saved_from_disk_and_obeys_its_first_cell(site, browser, tmp_path):

@@ -78,12 +78,12 @@ def test_a_build_that_is_told_to_end_leaves_nothing(tmp_path):
     command = [*COMMAND, "book", LOG, "--out", tmp_path / "site"]
     environment = os.environ | {"TMPDIR": str(tmp_path)}
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not list(tmp_path.glob("*/*/work/.jupyter")):
+        while process.poll() is None and not list(tmp_path.glob("*/.kernel-*")):
             time.sleep(0.05)
         process.send_signal(signal.SIGTERM)
         assert process.stderr.read().splitlines()[-1] == "outage-rates: interrupted"
     assert process.returncode == 143
-    assert not list(tmp_path.glob("outage-rates-*/.outage-rates-*"))
+    assert not list(tmp_path.glob("outage-rates-*"))
     assert not (tmp_path / "site").exists()
 
 

@@ -1,6 +1,5 @@
 """No command replaces what it did not write, or mistakes its own results for records."""
 
-import json
 import shutil
 
 import pandas as pd
@@ -94,24 +93,13 @@ def test_a_result_that_is_an_input_is_not_replaced(written, capsys):
     assert "would replace the input" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("ending", [b"\n", b"\r\n"])
 @pytest.mark.parametrize("stored", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
-def test_a_rerun_into_a_released_folder(stored, ending, tmp_path):
+def test_a_folder_from_before_there_were_digests_is_left_whole(stored, tmp_path, capsys):
     shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
-    for table in tmp_path.glob("*.csv"):
-        table.write_bytes(table.read_bytes().replace(b"\r", b"").replace(b"\n", ending))
     before, command = contents(tmp_path), stored.name.split("-")[2]
-    assert run(command if command in WRITES else "fit", tmp_path) == 0
-    after = contents(tmp_path)
-    same = {name for name in before if before[name] == after[name]}
-    assert same <= {"excluded.csv", "causes.csv"}  # No draw enters these.
-
-
-def test_a_released_report_whose_table_is_now_the_users(tmp_path):
-    (tmp_path / ".outage-rates-report.json").write_text(json.dumps(["lines.csv"]))
-    shutil.copy(LINES, tmp_path)
-    assert run("report", tmp_path) == 2
-    assert (tmp_path / "lines.csv").read_bytes() == LINES.read_bytes()
+    assert run(command if command in WRITES else "fit", tmp_path) == 2
+    assert "Move it, or choose another --out" in capsys.readouterr().err
+    assert contents(tmp_path) == before
 
 
 def test_our_results_serve_as_an_inventory_with_a_users_column(written):

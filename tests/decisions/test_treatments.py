@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import assert_mean, assert_share, fit_of, lines_of
+from helpers import assert_mean, assert_share, at_a_point, fit_of, lines_of
 from scipy import integrate, stats
 
 from outage_rates import Counts, InputError, load, open_fit, treatments
@@ -135,23 +135,25 @@ def test_a_present_rate_follows_its_own_record_and_else_the_treatments():
 def test_the_model_is_the_one_that_its_text_describes():
     rng, years = np.random.default_rng(0), np.array([2000, 2001, 2004])
     yearly = pd.DataFrame(rng.poisson(2, (4, 3)), columns=years)
-    exposure, x = pd.DataFrame(rng.random((4, 3))), pd.DataFrame(rng.normal(size=(4, 2)))
-    lines = lines_of(*[("AB", 1)] * 4).reset_index(drop=True)
-    model = wandering.model(
-        x, Counts(lines, yearly, exposure.set_axis(years, axis=1)), np.arange(4)
-    )
-    names = ["typical", "own", "variance", "memory", "z", "counts"]
-    values = model.replace_rvs_by_values([model[name] for name in names])
-    point = {k: v + rng.normal(size=v.shape) for k, v in model.initial_point().items()}
-    run = model.compile_fn(values, inputs=model.value_vars, mode="FAST_COMPILE")
-    typical, own, variance, memory, z, likelihood = run(point)
-    factor = np.linalg.lstsq(z, own)[0]
-    apart = np.abs(years[:, None] - years)
-    wanted = variance[0] + variance[1] * memory**apart + variance[2] * (apart == 0)
-    assert factor.T @ factor == pytest.approx(wanted, abs=1e-8)
+    exposure = pd.DataFrame(rng.random((4, 3)), columns=years)
+    lines = lines_of(*[("AB", miles) for miles in (1, 3, 9, 20)]).reset_index(drop=True)
+    data = wandering.problem(Counts(lines, yearly, exposure), np.arange(4)).data
+    _, (typical, own, variance, memory, _), named = at_a_point(wandering.define, data)
     mean = typical * np.exp(own - variance.sum() / 2) * exposure.values
     constant = stats.poisson.logpmf(yearly, exposure) + exposure.values
-    assert likelihood == pytest.approx((stats.poisson.logpmf(yearly, mean) - constant).sum())
+    assert named["counts"] == pytest.approx((stats.poisson.logpmf(yearly, mean) - constant).sum())
+
+    # The effects' prior in the sampler's coordinates, with a Jacobian by differences
+    apart = np.abs(years[:, None] - years)
+    covariance = variance[0] + variance[1] * memory**apart + variance[2] * (apart == 0)
+    moves = [{"free": named["free"] + 1}] + [
+        {"z": named["z"] + step[:, None]} for step in np.eye(2)
+    ]
+    moved = [at_a_point(wandering.define, data, **each)[1][1] - own for each in moves]
+    wanted = stats.multivariate_normal.logpdf(own, cov=covariance).sum()
+    wanted += np.linalg.slogdet(np.stack(moved, axis=1))[1].sum()
+    ours = named["first"] + stats.norm.logpdf(named["z"]).sum() + 4 * stats.norm.logpdf(0)
+    assert ours == pytest.approx(wanted, abs=1e-6)
 
 
 @pytest.mark.parametrize("years", [3.0, 2.5])
@@ -204,16 +206,12 @@ def test_a_fit_without_a_treated_line_keeps_its_other_lines_and_its_past(tmp_pat
 
 
 def test_the_chance_of_being_listed_is_near_that_of_simulated_wandering_lines():
-    rng, years = np.random.default_rng(0), [1, 2, 3]
-    counts = simulated_counts(lines_of(*[("AB", 1)] * 3), np.ones((3, 3), int))
-    x = pd.DataFrame([[-3.0], [0], [2]])
-    model = wandering.model(x, replace(counts, listing=Listing()), np.arange(3))
-    names = ["typical", "variance", "memory", "listing"]
-    values = model.replace_rvs_by_values([model[name] for name in names])
-    run = model.compile_fn(
-        values, inputs=model.value_vars, mode="FAST_COMPILE", on_unused_input="ignore"
-    )
-    typical, variance, memory, term = run(model.initial_point() | {"coefficient": np.ones(1)})
+    rng, years = np.random.default_rng(0), np.arange(1, 4)
+    counts = simulated_counts(lines_of(("AB", 1), ("AB", 9), ("AB", 50)), np.ones((3, 3), int))
+    data = wandering.problem(replace(counts, listing=Listing()), np.arange(3)).data
+    fixed = {"coefficient": np.array([3.0, 0]), "spread_log__": np.array(0.1)}
+    _, (typical, _, variance, memory, _), named = at_a_point(wandering.define, data, **fixed)
     covariance = wandering.slow_covariance(years, variance, memory) + variance[2] * np.eye(3)
     own = np.exp(rng.multivariate_normal([-variance.sum() / 2] * 3, covariance, 400_000))
-    assert np.exp(-term) == pytest.approx(1 - np.exp(-own @ typical.T).mean(axis=0), rel=0.015)
+    listed = 1 - np.exp(-own @ typical.T).mean(axis=0)
+    assert named["listing"] == pytest.approx(-np.log(listed).sum(), abs=0.03)

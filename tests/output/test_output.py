@@ -2,6 +2,8 @@ import json
 import os
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -10,8 +12,8 @@ import pytest
 from outage_rates.book.build import SITE
 from outage_rates.errors import InputError
 from outage_rates.output import csv_text, folders
-from outage_rates.output.folders import check_out, write_files
-from outage_rates.support.scratch import working_folder
+from outage_rates.output.folders import LOCK, check_out, sole_writer
+from outage_rates.output.products import digest
 
 
 def fill(folder, files):
@@ -21,8 +23,17 @@ def fill(folder, files):
     return folder
 
 
+def write_files(out, *arguments):
+    with sole_writer(out):
+        folders.write_files(out, *arguments)
+
+
 def contents(folder):
-    paths = (path for path in folder.rglob("*") if path.is_file() and path.name != SITE.manifest)
+    paths = (
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and path.name not in (SITE.manifest, LOCK)
+    )
     return {path.relative_to(folder).as_posix(): path.read_text() for path in paths}
 
 
@@ -43,7 +54,7 @@ def test_files_are_replaced_and_others_left(tmp_path):
 def test_a_failure_to_write_changes_nothing(tmp_path):
     with pytest.raises(InputError, match="Cannot write"):
         write_files(fill(tmp_path, {"a": "old"}), {"a": b"new", "b": tmp_path / "absent"})
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
+    assert contents(tmp_path) == {"a": "old"}
 
 
 def test_a_locked_file_undoes_the_earlier_replacements(tmp_path, monkeypatch):
@@ -60,7 +71,6 @@ def test_a_locked_file_undoes_the_earlier_replacements(tmp_path, monkeypatch):
     with (tmp_path / "c").open(), pytest.raises(InputError, match="Cannot write"):
         write_files(tmp_path, dict.fromkeys("abc", b"new"), ["gone"])
     assert contents(tmp_path) == {"a": "old", "c": "old", "gone": "old"}
-    assert len(list(tmp_path.iterdir())) == 3
 
 
 def test_an_unusable_folder_is_refused_early(tmp_path):
@@ -84,34 +94,34 @@ def test_a_forbidden_folder_is_tried_once(tmp_path, monkeypatch):
     assert len(tries) == 1
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Wine has no access lists to test")
-def test_files_are_made_in_a_folder_with_the_usual_permissions(tmp_path):
-    """On Windows a file keeps the access list of the folder in which it was made."""
-    (tmp_path / "usual").mkdir()
-    with working_folder(tmp_path) as aside:
-        modes = {each.stat().st_mode for each in (aside, aside.parent, tmp_path / "usual")}
-    assert len(modes) == 1
-
-
-def test_the_next_run_clears_up_after_a_killed_one_but_not_a_living_one(tmp_path):
+def test_two_writers_take_turns_and_clear_up_after_a_killed_one(tmp_path):
     script = """import pathlib, sys
-from outage_rates.support.scratch import working_folder
-with working_folder(pathlib.Path(sys.argv[1])) as aside:
-    (aside / "half").write_text("half")
+from outage_rates.output.folders import sole_writer
+with sole_writer(out := pathlib.Path(sys.argv[1])):
+    (out / ".outage-rates-writing").mkdir()
+    (out / ".outage-rates-writing" / "half").write_text("half")
     print(flush=True)
     sys.stdin.read()"""
-    mine = fill(tmp_path, {".outage-rates-my_notes/notes": "mine"})
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, tmp_path], **pipes) as other:
         other.stdout.readline()
-        write_files(mine, {"a": b"1"})
-        assert len(list(tmp_path.rglob("half"))) == 1
+        ours = threading.Thread(target=SITE.write, args=(tmp_path, {"a": "1"}))
+        ours.start()
+        ours.join(0.3)
+        assert contents(tmp_path) == {".outage-rates-writing/half": "half"}
         other.kill()
-    old = fill(tmp_path / ".outage-rates-x1_y2abc", {"new/a": "left by an earlier release"})
-    for folder in (old, tmp_path / ".outage-rates-my_notes"):
-        os.utime(folder, (1e9, 1e9))
-    write_files(mine, {"a": b"2"})
-    assert sorted(path.name for path in tmp_path.iterdir()) == [".outage-rates-my_notes", "a"]
+    ours.join()
+    assert contents(tmp_path) == {"a": "1"}
+
+
+def test_writers_at_once_never_mix_their_files(tmp_path):
+    def write(number):
+        SITE.write(tmp_path, dict.fromkeys("abcdef", str(number)))
+
+    with ThreadPoolExecutor(4) as pool:
+        for _ in range(5):
+            list(pool.map(write, range(4)))
+            assert len(set(contents(tmp_path).values())) == 1
 
 
 def test_a_site_replaces_only_our_earlier_site(tmp_path):
@@ -155,9 +165,9 @@ def test_a_run_that_is_killed_between_two_files_can_be_repeated(moves, tmp_path,
     assert contents(tmp_path) == {"a": "3", "b": "3"}
 
 
-def test_a_released_list_of_bare_names_holds_but_cannot_reach_outside(tmp_path):
+def test_a_list_cannot_reach_outside(tmp_path):
     fill(tmp_path, {"precious": "mine"})
-    listed = ["../precious", str(tmp_path / "precious"), "index.html", "old"]
-    files = {SITE.manifest: json.dumps(listed), "index.html": "0", "old": "0"}
+    listed = dict.fromkeys(["../precious", str(tmp_path / "precious"), "old"], digest(b"mine"))
+    files = {SITE.manifest: json.dumps(listed), "old": "mine"}
     SITE.write(fill(tmp_path / "out", files), {"index.html": "1"})
     assert contents(tmp_path) == {"precious": "mine", "out/index.html": "1"}

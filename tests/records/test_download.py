@@ -23,7 +23,7 @@ def page(year):
 @pytest.fixture
 def site(monkeypatch, command, tmp_path):
     """Each path has a list of replies, given in turn; the last one is repeated."""
-    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    monkeypatch.setattr(download, "_RETRY", download._RETRY.new(backoff_factor=0))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     replies, asked, over = {}, [], threading.Event()
 
@@ -81,15 +81,20 @@ def test_a_file_saved_before_its_year_ended_is_fetched_again(site):
 
 
 @pytest.mark.parametrize(
-    "trouble",
-    [503, "silence", (page(1999)[:1500], len(page(1999))), (page(1999)[:1500], None)],
+    ("trouble", "attempts"),
+    [
+        (503, 3),
+        ("silence", 3),
+        ((page(1999)[:1500], len(page(1999))), 1),
+        ((page(1999)[:1500], None), 1),
+    ],
     ids=["busy", "silent", "short of its length", "short with no length"],
 )
-def test_trouble_is_retried_and_leaves_nothing_half_written(trouble, site):
-    site.replies["OutagesCY1999.htm"] = [trouble] * 4 + [page(1999)]
-    with pytest.raises(InputError, match=r"Could not get 1999-2000.*3 times"):
+def test_trouble_leaves_nothing_half_written(trouble, attempts, site):
+    site.replies["OutagesCY1999.htm"] = [trouble] * (2 * attempts - 1) + [page(1999)]
+    with pytest.raises(InputError, match=r"Could not get 1999-2000.*Run the same command"):
         site.get("1999-2000", "--timeout", "0.5")
-    assert list(site.out.glob("*")) == []
+    assert list(site.out.glob("*")) == [] and len(site.asked) == attempts
     site.get("1999", "--timeout", "0.5")
     assert (site.out / "OutagesCY1999.htm").read_bytes() == page(1999)
 

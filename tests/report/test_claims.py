@@ -13,7 +13,8 @@ from report.reading import made, read, table
 from outage_rates import InputError, fit, load, report, risk, synthetic
 from outage_rates.plots import twelve_months
 from outage_rates.records import group_causes, select_cause
-from outage_rates.report.views import long_part_of_gap
+from outage_rates.report.findings.risk import long_part_of_gap
+from outage_rates.report.stored import read_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
 INPUTS = ROOT / "tests" / "records" / "inputs"
@@ -195,8 +196,30 @@ def test_since_a_released_report_and_what_is_none(tmp_path):
     moved = table(tmp_path / "new", "since").query("list == 'needs attention'")
     assert len(moved) == 6
     assert moved["why"].str.startswith("The threshold went from 1 to 0.01. Its own total").all()
-    (earlier / "rates.csv").write_text("line,years,outages,rate\nA,1,many,1\n")
-    for folder, message in [(earlier, 'row 2, column "outages"'), (tmp_path, "no file")]:
-        with pytest.raises(InputError, match=message):
-            report.write(counts, tmp_path / "newer", since=folder)
-    assert not (tmp_path / "newer").exists()
+
+
+@pytest.mark.parametrize("name", ["rates", "attention", "changes"])
+@pytest.mark.parametrize("release", ["format-2-report", "today"])
+def test_since_refuses_a_damaged_table_and_takes_one_saved_again(name, release, todays, tmp_path):
+    stored = todays if release == "today" else ROOT / "tests" / "stored" / release
+    folder = shutil.copytree(stored, tmp_path / "earlier")
+    path, whole = folder / f"{name}.csv", read_report(stored, "year").lines
+    head, *rows = path.read_text().splitlines(keepends=True)
+    damaged = [head + "".join(rows[:-1]), head + "".join(rows[:-1]) + rows[-1][:25], head, ""]
+    damaged += ["<html><body>Please sign in</body></html>", head + "".join(rows).replace("0.", "x")]
+    for text in damaged:
+        path.write_text(text)
+        with pytest.raises(InputError, match=f"{name}.csv"):
+            read_report(folder, "year")
+    table = pd.read_csv(stored / path.name).iloc[::-1]
+    table.to_csv(path, sep=";", decimal=",", index=False, encoding="utf-8-sig")
+    pd.testing.assert_frame_equal(read_report(folder, "year").lines, whole, check_like=True)
+    with pytest.raises(InputError, match="are per year, and these are per hour"):
+        read_report(folder, "hour")
+
+
+@pytest.fixture(scope="module")
+def todays(tmp_path_factory):
+    folder = made(tmp_path_factory.mktemp("today"), ROOT / "book/templates/outages.csv", *QUICK)
+    (folder / "index.html").unlink()
+    return folder

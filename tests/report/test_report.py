@@ -127,6 +127,7 @@ def test_eight_lines_and_then_totals_in_the_same_folder(tmp_path, visit):
     assert re.search(r"1 pump needs attention\..* It is East\.", text)
     left = {path.name for path in out.glob("[!.]*")}
     assert left == {
+        "about.json",
         "index.html",
         "rates.csv",
         "attention.csv",

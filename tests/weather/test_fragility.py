@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_mean, assert_share, assert_within, fit_of
-from scipy import stats
+from helpers import assert_mean, assert_share, assert_within, at_a_point, fit_of
+from scipy import special, stats
 
 from outage_rates import load, synthetic
 from outage_rates.decisions import Treatments
@@ -17,7 +17,6 @@ from outage_rates.weather.response import Response
 
 RATES = np.array([30.0, 10, 20, 5])
 PLACES = ["N", "S", "N; S", "N"]
-RAW = ["wave", "typical", "district_sd", "z", "level", "scatter"]
 
 
 @pytest.fixture(scope="module")
@@ -38,13 +37,9 @@ def case():
     weather.loc[730:, "rain"] = 0
     fit = replace(fit_of(counts.lines, np.tile(RATES, (500, 1))), counts=counts)
     layout = Layout(fit, daily_weather(counts, weather))
-    model = fragility.model(layout.model_data())
-    names = list(dict.fromkeys([*fragility.NAMES, *RAW, "places"]))
-    values = [*model.replace_rvs_by_values([model[name] for name in names]), model.observedlogp]
-    point = {k: v + rng.normal(0, 0.5, v.shape) for k, v in model.initial_point().items()}
-    found = model.compile_fn(values, inputs=model.value_vars, mode="FAST_COMPILE")(point)
-    found = dict(zip([*names, "totals"], found, strict=True))
-    draws = {name: np.repeat(found[name][None], 500, axis=0) for name in fragility.NAMES}
+    _, outputs, found = at_a_point(fragility.define, layout.model_data())
+    found |= dict(zip(fragility.OUTPUTS, outputs, strict=True))
+    draws = {name: np.repeat(found[name][None], 500, axis=0) for name in fragility.OUTPUTS}
     return counts, weather, found, Response(layout, draws, rng)
 
 
@@ -73,11 +68,11 @@ def test_the_likelihood_is_negative_binomial_and_dirichlet_multinomial(case):
     seen, total = patch @ seen, found["level"] * mean.sum(axis=0)
     variance = total * (1 + found["bunching"]) + found["surprise"] * total**2
     wanted = stats.nbinom.logpmf(seen.sum(axis=0), total**2 / (variance - total), total / variance)
-    assert found["totals"] == pytest.approx(wanted.sum())
+    wanted += special.gammaln(seen.sum(axis=0) + 1)  # The constant that the model leaves out
     seen, shares = seen.T[seen.any(axis=0)], (mean / mean.sum(axis=0)).T[seen.any(axis=0)]
     places = stats.dirichlet_multinomial.logpmf(seen, found["scatter"] * shares, seen.sum(axis=1))
     orders = stats.multinomial.logpmf(seen, seen.sum(axis=1), [1 / 3] * 3) + seen.sum(1) * np.log(3)
-    assert found["places"] == pytest.approx((places - orders).sum())
+    assert found["days"] + found["outages"] == pytest.approx(wanted.sum() + (places - orders).sum())
 
 
 def test_each_lines_year_adds_up_to_its_rate(case):

@@ -1,24 +1,29 @@
 """Run the chapters with papermill in a copy of the book, and build the site from them."""
 
 import html
+import json
 import re
 import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 import yaml
+from papermill import PapermillExecutionError
 
 from outage_rates.book import captions, downloads, launch, pdf, reuse, sources
-from outage_rates.book.processes import COLLECT_RARELY, Python
+from outage_rates.book.kernels import COLLECT_RARELY, Kernels, environment
 from outage_rates.counts import Counts
 from outage_rates.errors import BuildError
 from outage_rates.output.folders import check_out
 from outage_rates.output.products import Product, digest, files_under
 from outage_rates.support.cores import cores
-from outage_rates.support.progress import progress_bar, say
+from outage_rates.support.progress import Report, progress_bar, say
 from outage_rates.support.wording import amount
 
 SITE = Product(
@@ -57,36 +62,20 @@ def build(
         parameters["cache"] = _absolute(cache)
     scratch = TemporaryDirectory(prefix="outage-rates-", ignore_cleanup_errors=True)
     with scratch as folder, progress_bar() as report:
-        python = Python(copy := Path(folder))
-        chapters = _copy_sources(copy, counts, repository, with_pdf)
-        (copy / "parameters.yml").write_text(yaml.safe_dump(parameters), encoding="utf-8")
-        given = dict.fromkeys(chapters, reuse.inputs(copy, parameters, counts))
-        if weather is not None:
-            own = yaml.safe_dump(parameters | {"weather": _absolute(weather)})
-            (copy / "weather.yml").write_text(own, encoding="utf-8")
-            given[copy / "notebooks/weather.ipynb"] += Path(weather).name + digest(Path(weather))
-        kept = [each for each in chapters if reuse.restore(each, given[each], Path(out))]
-        if kept:
-            say(f"Kept {amount(len(kept), 'unchanged chapter')} from {out}")
-        jobs = sorted(set(chapters) - set(kept), key=lambda each: (each.stem not in _SLOWEST, each))
-        with ThreadPoolExecutor(min(_MOST_AT_ONCE, cores())) as pool:
-            names = {
-                pool.submit(_run_chapter, python, each, given[each]): each.stem for each in jobs
-            }
-            try:
-                for done, future in enumerate(as_completed(names), start=1):
-                    future.result()
-                    say(f"[{done}/{len(jobs)}] Ran {names[future]}")
-                    report("Running the chapters", done / (len(jobs) + 1))
-            except BaseException:
-                python.stop()
-                pool.shutdown(cancel_futures=True)
-                raise
+        chapters = _copy_sources(copy := Path(folder), counts, repository, with_pdf)
+        common, jobs = reuse.inputs(copy, parameters, counts), {}
+        for chapter in sorted(chapters, key=lambda each: (each.stem not in _SLOWEST, each)):
+            given, own = common, parameters
+            if chapter.stem == "weather" and weather is not None:
+                given += Path(weather).name + digest(Path(weather))
+                own = parameters | {"weather": _absolute(weather)}
+            if not reuse.restore(chapter, given, Path(out)):
+                jobs[chapter] = given, own
+        if kept := len(chapters) - len(jobs):
+            say(f"Kept {amount(kept, 'unchanged chapter')} from {out}")
+        _run_all(Kernels(copy), jobs, report)
         report("Building the site", len(jobs) / (len(jobs) + 1))
-        command = COLLECT_RARELY + "from jupyter_book.cli.main import main; main()"
-        built = python.run("-c", command, "build", ".", "--warningiserror", "--keep-going", "-q")
-        if built.returncode:
-            raise BuildError(f"Jupyter Book could not build the site.\n{built.stderr[-3000:]}")
+        _build_site(copy)
         site = copy / "_build" / "html"
         with (site / "index.html").open("a", encoding="utf-8") as redirect:
             redirect.write(_ICON)
@@ -110,7 +99,7 @@ def _parameters(source: dict[str, Any]) -> dict[str, Any]:
         "data": data and [_absolute(file) for file in data],
         "lines": lines and _absolute(lines),
         "years": years,
-        "options": options,
+        "options": json.loads(json.dumps(options, default=str)),  # As papermill can write them
     }
 
 
@@ -145,19 +134,39 @@ def _copy_sources(
     return [copy / f"{name}.ipynb" for name in re.findall(r"file: (notebooks/\S+)", contents)]
 
 
-def _run_chapter(python: Python, chapter: Path, given: str) -> None:
+def _run_all(kernels: Kernels, jobs: dict[Path, tuple[str, dict]], report: Report) -> None:
+    with closing(kernels), ThreadPoolExecutor(min(_MOST_AT_ONCE, cores())) as pool:
+        try:
+            names = {pool.submit(_run, kernels, each, *jobs[each]): each.stem for each in jobs}
+            for done, future in enumerate(as_completed(names), start=1):
+                future.result()
+                say(f"[{done}/{len(jobs)}] Ran {names[future]}")
+                report("Running the chapters", done / (len(jobs) + 1))
+        except BaseException:
+            kernels.stop()
+            pool.shutdown(cancel_futures=True)
+            raise
+
+
+def _build_site(copy: Path) -> None:
+    script = COLLECT_RARELY + "from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-c", script, "build", ".", "--warningiserror", "--keep-going", "-q"]
+    built = subprocess.run(command, cwd=copy, env=environment(), capture_output=True, check=False)
+    if built.returncode:
+        said = built.stderr.decode(errors="replace")[-3000:]
+        raise BuildError(f"Jupyter Book could not build the site.\n{said}")
+
+
+def _run(kernels: Kernels, chapter: Path, given: str, parameters: dict[str, Any]) -> None:
     made_from = reuse.key(chapter, given)
-    name = f"notebooks/{chapter.name}"
-    own = chapter.parents[1] / f"{chapter.stem}.yml"
-    values = own.name if own.exists() else "parameters.yml"
-    options = ["-f", values, "--no-progress-bar", "--no-request-save-on-cell-execute"]
-    run = python.run("-m", "papermill", name, name, *options)
+    try:
+        kernels.run(chapter, parameters)
+    except (PapermillExecutionError, RuntimeError) as error:  # The second is for a dead kernel.
+        detail = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+        raise BuildError(
+            f"The chapter notebooks/{chapter.name} failed, so nothing was written.\n{detail}"
+        ) from None
     notebook = nbformat.read(chapter, as_version=4)
-    if run.returncode:
-        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-        errors = ["\n".join(output["traceback"]) for output in outputs if "traceback" in output]
-        detail = re.sub(r"\x1b\[[0-9;]*m", "", errors[0] if errors else run.stderr[-3000:])
-        raise BuildError(f"The chapter {name} failed, so nothing was written.\n{detail}")
     notebook.metadata.pop("papermill", None)
     notebook.cells = [  # Papermill's own cell names the user's files.
         cell

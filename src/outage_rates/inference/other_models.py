@@ -21,7 +21,7 @@ def checked_draws(
     draws: int,
     progress: bool,
     checked: Collection[str],
-    target_accept: float = 0.85,
+    target_accept: float = 0.8,
 ) -> tuple[xr.Dataset, Convergence]:
     """Draws of the problem's outputs, until those `checked` pass their checks."""
     from outage_rates.sampler import sampling  # Slow to import

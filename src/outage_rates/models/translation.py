@@ -63,16 +63,16 @@ def _graph(define: Definition, kinds: Any) -> Callable[..., Any]:
         with pm.Model(check_bounds=False) as model:
             kept = model.replace_rvs_by_values(define(kinds.instance_class(*data)))
         total = model.logp()
-        outputs = [pytensor.grad(total, model.value_vars), kept]
-        outputs = [total, *(pt.concatenate([each.ravel() for each in part]) for part in outputs)]
+        parts: list[Any] = [pytensor.grad(total, model.value_vars), kept]
+        outputs = [total, *(pt.concatenate([each.ravel() for each in part]) for part in parts)]
 
-        x, start, parts = pt.vector(), 0, {}
+        x, start, slices = pt.vector(), 0, {}
         for variable, value in zip(model.free_RVs, model.value_vars, strict=True):
             free = pt.zeros(pm.pytensorf.constant_fold([variable.shape], False)[0])
             if transform := model.rvs_to_transforms[variable]:
                 free = transform.forward(free, *variable.owner.inputs)
             part = x[start : start + free.size].reshape(tuple(free.shape))
-            parts[value], start = value.type.filter_variable(part), start + free.size
-        outputs = pytensor.graph.graph_replace(outputs, parts)
+            slices[value], start = value.type.filter_variable(part), start + free.size
+        outputs = pytensor.graph.graph_replace(outputs, slices)
         function = pytensor.function([x, *data], outputs, mode="NUMBA", on_unused_input="ignore")
         return function.vm.jit_fn

@@ -23,7 +23,7 @@ OUTPUTS = dict.fromkeys(["typical", "own"], ("line", "year")) | {
     "memory": (),
     "spread": (),
 }
-_POINTS = 6  # Of the quadrature
+_POINTS = 5  # Of the quadrature, which is then good to about 1%
 
 
 def features(lines: pd.DataFrame) -> pd.DataFrame:
@@ -75,7 +75,7 @@ def problem(counts: Counts, kept: np.ndarray) -> Problem:
         information=time.any(axis=0) * seen / (1 + seen / 20),
         kept=kept,
         doubtful=doubtful,
-        doubtful_time=time[:, doubtful],
+        doubtful_time=time[:, doubtful] + 1e-12,
         totals=outages.sum(axis=0)[doubtful],
         group=group[doubtful],
         odds_mean=odds[:, 0],
@@ -108,8 +108,8 @@ def define(data: Any) -> list[Any]:
 
     # Condition on being listed. For that a line's sum over the years is taken as log-normal,
     # with the right first two moments.
-    expected = data.doubtful_time * pt.exp(level) + 1e-12
-    total = expected.sum(axis=0)
+    expected = data.doubtful_time * pt.exp(level)
+    total = pt.exp(level[:, 0]) @ data.doubtful_time
     wider = ((pt.exp(covariance) @ expected) * expected).sum(axis=0) / total**2
     middle, sd = total * pt.exp(kind[data.doubtful]) / pt.sqrt(wider), pt.sqrt(pt.log(wider))
     q = pt.concatenate([[0.0, 1.0], pt.sigmoid(odds)])[data.group]

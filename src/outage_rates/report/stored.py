@@ -20,6 +20,7 @@ _COLUMNS = {
     "changes": ["worse", "flagged"],
 }
 _VERDICTS = ("attention", "unusual", "flagged")
+_BLANK = pd.DataFrame([[""]])
 _CURE = "Give --since the folder of an earlier report, with its tables as they were written."
 
 
@@ -100,7 +101,7 @@ def _table(folder: Path, name: str, rows: dict[str, int]) -> pd.DataFrame:
     if not path.is_file():
         raise InputError(f"There is no file {path}. {_CURE}")
     sheets = read_sheets(path, str(path))
-    cells = sheets[0].cells.astype("str") if sheets else pd.DataFrame([[""]])
+    cells = sheets[0].cells.astype("str") if sheets and sheets[0].cells.size else _BLANK
     table = cells[1:].set_axis(cells.iloc[0].str.strip(), axis=1)
     table = table[table.ne("").any(axis=1)].loc[:, ~table.columns.duplicated()]
     if absent := [column for column in ("line", *_COLUMNS[name]) if column not in table]:

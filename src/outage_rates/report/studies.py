@@ -97,7 +97,7 @@ def study(counts: Counts, request: Request, weather: Any, progress: bool) -> Stu
     described = counts.has_voltages or counts.has_lengths or counts.lines.shape[1] > 4
     extended = counts.has_years or (counts.exposure_unit == YEAR and described)
     effort: dict[str, Any] = {"seed": request.seed, "draws": request.draws, "progress": progress}
-    fitted = partial(fit, model="extended" if extended else "pooled", **effort)
+    fitted: Callable[..., Fit] = partial(fit, model="extended" if extended else "pooled", **effort)
     whole, treatments, notes = at_present(fitted(counts), **effort)
     log, risk = counts.outages, None
     if log is not None and log["duration_minutes"].notna().any():

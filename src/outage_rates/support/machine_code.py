@@ -45,9 +45,15 @@ def run(function: Any, *arguments: Any) -> Any:
 
 def _load(function: Any, signature: tuple) -> Any:
     options = {"nogil": True, **arithmetic.OPTIONS}
-    # Code that cannot be kept, or read back, costs only time.
-    with suppress(OSError, RuntimeError, EOFError, UnpicklingError):
-        return numba.njit([signature], cache=True, **options)(function)
+    with suppress(OSError, RuntimeError):  # Code that cannot be kept costs only time.
+        code = numba.njit(cache=True, **options)(function)
+        try:
+            code.compile(signature)
+        except (EOFError, UnpicklingError):
+            code.recompile()  # This forgets the damaged copy.
+            code.compile(signature)
+        code.disable_compile()
+        return code
     return numba.njit([signature], **options)(function)
 
 

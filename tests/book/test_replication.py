@@ -1,34 +1,34 @@
 import pandas as pd
 import pytest
+from chapters import definitions
 
-from outage_rates.validation import replication
-
-CLAIMS = replication.verdicts(pd.Series(dtype=float), True)
+judged = definitions("replication").judged
+CLAIMS = judged(pd.Series(dtype=float), True)
 
 
 def verdict(label, value):
-    return replication.verdicts(pd.Series({label: value}), True)["verdict"][label]
+    return judged(pd.Series({label: value}), True)["verdict"][label]
 
 
 def test_verdicts_on_the_papers_numbers():
     ours = pd.Series({"Lines": 549, "Mean rate": 0.9, "SD ratio, 1 year": 0.75})
     labels = list(ours.index)
-    assert replication.verdicts(ours, True)["verdict"][labels].tolist() == [
+    assert judged(ours, True)["verdict"][labels].tolist() == [
         "reproduced",
         "differs",
         "reproduced",
     ]
-    assert replication.verdicts(ours, False)["verdict"]["Lines"].startswith("needs")
+    assert judged(ours, False)["verdict"]["Lines"].startswith("needs")
 
 
 def test_the_papers_own_numbers_are_all_reproduced():
-    assert set(replication.verdicts(CLAIMS["paper"], True)["verdict"]) == {"reproduced"}
+    assert set(judged(CLAIMS["paper"], True)["verdict"]) == {"reproduced"}
 
 
 @pytest.mark.parametrize("way", [0.35, 0.5, 1])
 def test_nothing_is_reproduced_by_a_value_well_on_the_way_to_its_rival(way):
     ours = CLAIMS["paper"] + way * (CLAIMS["rival"] - CLAIMS["paper"])
-    assert "reproduced" not in set(replication.verdicts(ours, True)["verdict"])
+    assert "reproduced" not in set(judged(ours, True)["verdict"])
 
 
 @pytest.mark.parametrize(
