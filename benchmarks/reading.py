@@ -1,4 +1,4 @@
-"""Time `load` on simulated logs. Run it with another checkout on PYTHONPATH to compare."""
+"""Time `load` on simulated logs. `--large` adds two million rows."""
 
 import statistics
 import subprocess
@@ -56,15 +56,21 @@ def seconds(data, repeats):
 
 def main(folder):
     path = folder / "log.csv"
-    load(log(400))
-    print(f"200,000 rows in a DataFrame: {seconds(log(200_000), 3):.2f} s")
-    cases = [(10_000,), (10_000, "Forced", "Line"), (200_000,), (200_000, "Forced", "Line")]
-    for rows, *words in [*cases, (2_000_000,)]:
-        log(rows, *words).to_csv(path, index=False, date_format="%m/%d/%Y %H:%M")
-        print(f"{rows:,} rows {words or ''}: {seconds(path, 3 if rows < 10**6 else 1):.2f} s")
-    with path.open("w") as stream:
+    with path.open("w") as stream:  # First, since a child inherits this process's peak
         stream.writelines("1234567," * 99 + "1234567\n" for _ in range(1_100_000))
     subprocess.run([sys.executable, "-c", PEAK, path], check=False)
+    load(log(400))
+    print(f"200,000 rows in a DataFrame: {seconds(log(200_000), 3):.2f} s")
+    narrow = ["Out Datetime", "Name", "Line Type", "Outage Type"]
+    cases = {
+        "200,000 rows": lambda: log(200_000),
+        "20,000 narrow rows": lambda: log(20_000)[narrow],
+        "The same, with cells like headers": lambda: log(20_000, "Forced", "Line")[narrow],
+        "2,000,000 rows": lambda: log(2_000_000),
+    }
+    for name, make in list(cases.items())[: None if "--large" in sys.argv else -1]:
+        make().to_csv(path, index=False, date_format="%m/%d/%Y %H:%M")
+        print(f"{name}: {seconds(path, 1 if '2,000,000' in name else 3):.2f} s")
 
 
 if __name__ == "__main__":

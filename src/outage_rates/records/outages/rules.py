@@ -37,8 +37,9 @@ def count_logs(
     # Of records that tie, the one that says most comes first, whichever file it is in.
     events["closed"] = events["duration_minutes"].notna() & ~events["still_out"]
     telling = ["closed", "duration_minutes", "still_out", "cause", "automatic"]
-    order = ["key", "start", *telling, "form", "outage_id", "name"]
-    events = events.sort_values(
+    order = ["key", "start", *telling, "form", "tied_id", "name"]
+    tied = events.duplicated(["key", "start"], keep=False)  # Sorting every ID would be slow.
+    events = events.assign(tied_id=events["outage_id"].where(tied, "")).sort_values(
         order, ascending=[name not in telling for name in order], ignore_index=True
     )
     reason = pd.Series(None, index=events.index, dtype=REASONS)
