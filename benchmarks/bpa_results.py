@@ -11,6 +11,7 @@ import bpa_figures
 import bpa_risk
 import bpa_tables
 import pge
+import plans
 import quiet_lines
 import storms
 import treatments
@@ -21,7 +22,7 @@ from outage_rates import plots
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for module in (bpa_figures, bpa_tables, bpa_risk, treatments, storms, pge, quiet_lines)
+    for module in (bpa_figures, bpa_tables, bpa_risk, treatments, storms, pge, quiet_lines, plans)
     for part in module.PARTS
 }
 

@@ -42,14 +42,18 @@ def saved(rates, sigma, came):
     return found | sizes
 
 
-def pge(records):
+def feeders(records):
     folder = records.folder / "other" / "pge"
-    counts = outage_rates.load(
+    return outage_rates.load(
         folder / "log",
         lines=folder / "inventory.csv",
         columns={"start": "FNL"},
         period="2021-07-28..2022-11-30, 2023",
     )
+
+
+def pge(records):
+    counts = feeders(records)
     past, came = counts.select_years([2021, 2022]), counts.yearly[2023]
     busy = past.totals.index[past.totals > 0]
     whole = forecasts(past, records.cache)

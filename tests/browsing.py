@@ -38,7 +38,7 @@ def visit(browser):
     @contextmanager
     def serve(site):
         server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site))
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         tab, problems = browser.new_page(), []
         tab.on(
             "console",

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from outage_rates.errors import InputError
 from outage_rates.listing import Listing, judged
 from outage_rates.support.spelling import plural
 from outage_rates.support.wording import as_runs
+from outage_rates.years import Calendar, Span
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause", "still_out"]
@@ -21,9 +22,6 @@ WHOLE_YEAR = 0.999
 """An exposure above this lacks no day."""
 WHOLE_PERIOD = 0
 """The label of the one column of totals, which have no years. Simulated years count from 1."""
-
-type Span = tuple[date, date]
-"""A first and a last day, both included."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +65,7 @@ class Scope:
         kept: The rules that were lifted, such as ``momentary``.
         period: The days observed, if the user gave them.
         metric: Whether lengths were given in km or metres.
+        impact: The header of the log's column of each outage's harm, if one was named.
     """
 
     noun: str = "line"
@@ -76,6 +75,7 @@ class Scope:
     kept: tuple[str, ...] = ()
     period: str | None = None
     metric: bool = False
+    impact: str | None = None
 
     @property
     def cause(self) -> str | None:
@@ -104,7 +104,8 @@ class Counts:
             ``still_out``), or ``None`` when only counts were given. ``still_out`` is true where the
             log says in words, such as "still out" or "ongoing", that the outage was not over, and
             no other record closes it. A blank or negative duration is merely unknown.
-            A duration includes the time out of the same-day repeats that followed.
+            A duration includes the time out of the same-day repeats that followed, and so does
+            the ``impact``, which is there if that field was given a column.
         audit: What became of every row read.
         source: A short name for the data.
         simulated: Whether the data are made up.
@@ -122,6 +123,7 @@ class Counts:
             the models allow for that, and this says which lines are on it for another reason.
         spans: When records were kept, with no span crossing a new year. If there are none, all of
             each year. `observed`, `days` and `period` give those of the present `years`.
+        calendar: Its ``month`` begins each year. A year is named for the one in which it ends.
     """
 
     lines: pd.DataFrame
@@ -140,6 +142,7 @@ class Counts:
     treatments: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     listing: Listing | None = None
     spans: tuple[Span, ...] = ()
+    calendar: Calendar = field(default_factory=Calendar)
 
     def __post_init__(self) -> None:
         missing = [name for name in LINE_COLUMNS if name not in self.lines]
@@ -243,17 +246,16 @@ class Counts:
         """The first and last day of each stretch observed, year by year. Totals have none."""
         found: list[Span] = []
         for year in self.years if self.has_years else []:
-            own = [span for span in self.spans if span[0].year == year]
-            found += own or [(date(year, 1, 1), date(year, 12, 31))]
+            own = [span for span in self.spans if self.calendar.year(span[0]) == year]
+            found += own or [(self.calendar.first(year), self.calendar.last(year))]
         return found
 
     @property
     def days(self) -> pd.DatetimeIndex:
         """Every day observed, in the years in which any line was in service."""
         serving = self.exposure.any()
-        ranges = [
-            pd.date_range(*span, unit="us") for span in self.observed if serving[span[0].year]
-        ]
+        spans = [span for span in self.observed if serving[self.calendar.year(span[0])]]
+        ranges = [pd.date_range(*span, unit="us") for span in spans]
         return pd.DatetimeIndex(np.concatenate(ranges) if ranges else [])
 
     @property
@@ -284,12 +286,18 @@ class Counts:
         observed = self.exposure.iloc[:, -1] > 0
         return (observed & ~self.lines.index.isin(gone)).rename("in_service")
 
+    @property
+    def proposed(self) -> pd.Index:
+        """The lines that were not yet in service by the end of these years."""
+        unused = self.lines.index[self.years_observed == 0]
+        return unused[~unused.isin(list(self.retired)) & self.has_years]
+
     def select_years(self, years: Iterable[int]) -> Self:
         """Keep every line, but the counts of these years only."""
         kept = sorted(set(years))
         if not kept or not set(kept) <= set(self.years):
             raise InputError(f"Choose years among those observed: {self.period}.")
-        logs = self._logs(lambda log: log["start"].dt.year.isin(kept))
+        logs = self._logs(lambda log: self.calendar.year(log["start"]).isin(kept))
         listing = self.listing and self.listing.uncounting(self.yearly.drop(columns=kept))
         return replace(
             self, yearly=self.yearly[kept], exposure=self.exposure[kept], listing=listing, **logs
@@ -315,11 +323,6 @@ class Counts:
         return {name: log[chosen(log)] for name, log in logs.items() if log is not None}
 
 
-def is_whole(span: Span) -> bool:
-    """Whether a span begins and ends with a calendar year."""
-    return (span[0].month, span[0].day, span[1].month, span[1].day) == (1, 1, 12, 31)
-
-
 def describe_spans(spans: Iterable[Span]) -> str:
     """Write spans as runs, such as ``1999, 2019-07-01 to 2021-06-30``."""
     runs: list[Span] = []
@@ -328,7 +331,8 @@ def describe_spans(spans: Iterable[Span]) -> str:
             first = runs.pop()[0]
         runs.append((first, last))
     return ", ".join(
-        as_runs(range(a.year, b.year + 1)) if is_whole((a, b)) else f"{a} to {b}" for a, b in runs
+        as_runs(range(a.year, b.year + 1)) if Calendar().is_whole((a, b)) else f"{a} to {b}"
+        for a, b in runs
     )
 
 

@@ -130,7 +130,7 @@ def twelve_months(counts: Counts) -> pd.DataFrame:
     has all the seasons. The index's name says which.
     """
     log, last = counts.outages, counts.observed[-1][1] if counts.has_years else None
-    if log is None or last is None or (last.month, last.day) == (12, 31):
+    if log is None or last is None or last == counts.calendar.last(counts.years[-1]):
         outages = counts.yearly.div(counts.exposure.clip(lower=1)).sum()
         table = pd.DataFrame({"outages": outages, "part": outages.index.isin(counts.part_years)})
         return table[counts.exposure.any()].rename_axis("Year")

@@ -119,17 +119,25 @@ def periods(counts: Counts, notes: list[str]) -> tuple[Counts, Counts, pd.DataFr
         )
     work = pd.DataFrame(given.values(), pd.Index(given, name="line"), ["treatment", "treated_on"])
     work = work.sort_index()
-    day, dated = pd.to_datetime(work["treated_on"], format="ISO8601"), work["treated_on"].str.len()
-    year, years = day.dt.year.to_numpy()[:, None], np.array(counts.years)
+    calendar, years = counts.calendar, np.array(counts.years)
+    day, bare = (
+        pd.to_datetime(work["treated_on"], format="ISO8601"),
+        work["treated_on"].str.len() < 5,
+    )
+    own = calendar.year(day)
+    rest = ((pd.to_datetime(own.map(calendar.last)) - day).dt.days + 1) / own.map(calendar.length)
+    # A bare year is the calendar's, and so may touch two fiscal ones.
+    year, latest, rest, bare = (
+        each.to_numpy()[:, None] for each in (own, own + bare * (calendar.month > 1), rest, bare)
+    )
     yearly, exposure = counts.yearly.loc[work.index], counts.exposure.loc[work.index].astype(float)
-    rest = (1 - (day.dt.day_of_year - 1) / (365 + day.dt.is_leap_year)).to_numpy()[:, None]
-    exact = (years == year) & (dated > 4).to_numpy()[:, None]
-    earlier, later = years < year, (years > year) | (exact & (rest == 1))
+    exact = (years == year) & ~bare
+    earlier, later = years < year, (years > latest) | (exact & (rest == 1))
     divided = exact & (rest < 1) & (exposure.to_numpy() > WHOLE_YEAR) & (counts.outages is not None)
     late = np.zeros((len(work), 1), int)
     if (log := counts.outages) is not None:
         since = day.reindex(log["line"]).set_axis(log.index)
-        lately = (log["start"] >= since) & (log["start"].dt.year == since.dt.year)
+        lately = (log["start"] >= since) & (calendar.year(log["start"]) == calendar.year(since))
         late = log["line"][lately].value_counts().reindex(work.index, fill_value=0).values[:, None]
     old = yearly * earlier + (yearly - late) * divided, exposure * (earlier + divided * (1 - rest))
     new = yearly * later + late * divided, exposure * (later + divided * rest)

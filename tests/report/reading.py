@@ -22,13 +22,13 @@ def table(folder, name):
 
 def read(visit, folder):
     """The page's text, once it has been tried at the width of a desk and of a phone."""
-    for width in (1280, 390):
-        with visit(folder) as (tab, address, problems):
-            fetched = []
-            tab.on("request", lambda request, seen=fetched: seen.append(request.url))
+    with visit(folder) as (tab, address, problems):
+        fetched = []
+        tab.on("request", lambda request: fetched.append(request.url))
+        tab.goto(address)
+        tab.wait_for_selector("body.ready")
+        for width in (1280, 390):
             tab.set_viewport_size({"width": width, "height": 800})
-            tab.goto(address)
-            tab.wait_for_selector("body.ready")
             tab.evaluate("document.querySelectorAll('details').forEach((it) => (it.open = true))")
             tab.evaluate("dispatchEvent(new Event('resize'))")
             assert tab.evaluate("document.documentElement.scrollWidth") <= width

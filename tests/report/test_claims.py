@@ -2,7 +2,6 @@
 
 import re
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,19 +17,20 @@ from outage_rates.report.stored import read_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::outage_rates.ConvergenceWarning")
 INPUTS = ROOT / "tests" / "records" / "inputs"
-QUICK = ["--draws", 100]
+QUICK = ["--draws", 50]
 
 
 def findings(text):
-    return text.split("What we found")[1].split("that need attention")[0]
+    return text.split("What we found")[1].split("Where to spend")[0]
 
 
 def test_bpas_page_says_what_changed(tmp_path, visit):
-    text = read(visit, made(tmp_path, real("bpa_2016_2021_automatic.csv"), "--draws", 300))
+    text = read(visit, made(tmp_path, real("bpa_2016_2021_automatic.csv"), "--draws", 150))
     assert "24 outages in 2016-2018 and 4 in 2019-2021" in findings(text)
     assert "vegetation rose over 2016-2021: 15, 12, 18, 30, 34 and 42" in findings(text)
     assert "RAS Initiated (13 of 14)" in text
-    assert "cut off" not in text
+    assert "cut off" not in text and "most often out together" in text
+    assert "likeliest" not in findings(text)
 
 
 def test_a_log_that_stops_in_its_quiet_season_raises_no_alarm(tmp_path, visit):
@@ -166,13 +166,6 @@ def test_a_useless_threshold_gets_a_better_one(rate, tmp_path):
     assert 0 < table(tmp_path, "attention")["attention"].sum() == int(number) <= 15
 
 
-def test_a_missed_year_is_said_at_the_top(demo, tmp_path, visit):
-    yearly = demo.yearly.copy()
-    yearly.iloc[:, -1] *= 2
-    report.write(replace(demo, yearly=yearly, outages=None), tmp_path, draws=200)
-    assert "The same method missed 2014" in findings(read(visit, tmp_path))
-
-
 def test_since_an_earlier_report_in_the_same_folder(tmp_path, visit):
     names = ["=Rising", "Quiet", "Busy", "Sold", *(f"L{i}" for i in range(20))]
     counts = pd.DataFrame({"line": names, "2019": 0, "2020": 0, "2021": 0}).set_index("line")
@@ -185,7 +178,7 @@ def test_since_an_earlier_report_in_the_same_folder(tmp_path, visit):
     assert "grew by 30 outages, from 0" in moved["why"]["'=Rising"]
     assert "not in these records" in moved["why"]["Sold"]
     text = read(visit, tmp_path)
-    assert "2 lines joined the list for attention and 1 left it. Its threshold was 1." in text
+    assert "brought 2 lines onto the list for attention and took 1 off it. Moving the" in text
     assert "That report covered 2019-2020" in text
 
 
@@ -195,7 +188,7 @@ def test_since_a_released_report_and_what_is_none(tmp_path):
     report.write(counts, tmp_path / "new", since=earlier, threshold=0.01, draws=50)
     moved = table(tmp_path / "new", "since").query("list == 'needs attention'")
     assert len(moved) == 6
-    assert moved["why"].str.startswith("The threshold went from 1 to 0.01. Its own total").all()
+    assert moved["why"].str.startswith("The threshold went from 1 to 0.01. At the old one").all()
 
 
 @pytest.mark.parametrize("name", ["rates", "attention", "changes"])

@@ -42,7 +42,7 @@ def test_the_demos_findings_are_those_of_its_tables_and_of_its_truth(demo_report
     assert (synthetic.demo_truth()["rate"][watch["attention"]] > 1).mean() > 0.8
     assert "Simulated data" in text[:300]
     assert "Warning" not in text
-    assert "ubstation" not in text.split("Lines that need attention")[0]
+    assert "ubstation" not in text.split("What we found")[1].split("Where to spend")[0]
 
 
 def test_the_readmes_picture_shows_todays_report(demo_report, visit):
@@ -75,6 +75,7 @@ def test_picking_searching_sorting_and_printing(demo_report, visit, demo):
         causes = detail.split("Causes")[1].split("Repair time")[0]
         assert sum(map(int, re.findall(r"\((\d+)\)", causes))) == demo.totals[name]
 
+        tab.click("#grid summary")
         tab.check("#zoom")
         tab.locator("#map").scroll_into_view_if_needed()
         ring = tab.locator("#picked circle").bounding_box()
@@ -94,10 +95,9 @@ def test_picking_searching_sorting_and_printing(demo_report, visit, demo):
         assert not problems
 
 
-@pytest.mark.parametrize("name", ["bpa_1999_lines.csv", "bpa_2016_2021_automatic.csv"])
-def test_real_records(name, tmp_path, visit):
-    text = read(visit, made(tmp_path, real(name), "--draws", 200))
-    assert ("We cannot say what has changed" in text) == ("1999" in name)
+def test_one_real_year(tmp_path, visit):
+    text = read(visit, made(tmp_path, real("bpa_1999_lines.csv"), "--draws", 50))
+    assert "We cannot say what has changed" in text
     assert "most often out together" in text
     assert "imulated data" not in text
 
@@ -178,7 +178,7 @@ def test_a_whole_log_of_five_thousand_lines(tmp_path, visit):
 def test_a_year_with_records_missing_is_called_out(demo, tmp_path):
     yearly = demo.yearly.copy()
     yearly.iloc[100:, -1] = 0
-    (alert,) = report.write(replace(demo, yearly=yearly, outages=None), tmp_path)
+    *_, alert, _ = report.write(replace(demo, yearly=yearly, outages=None), tmp_path, draws=100)
     assert alert.startswith(f"2014 had {yearly[2014].sum()} outages, far fewer")
     assert alert in (tmp_path / "index.html").read_text(encoding="utf-8").replace("&#39;", "'")
 

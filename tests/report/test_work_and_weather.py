@@ -1,5 +1,7 @@
 """One report on a grid with planted storms and planted work, held to that truth."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -35,7 +37,7 @@ def planted(tmp_path_factory):
     weather.to_csv(folder / "weather.csv", index=False)
     given = ["--lines", folder / "lines.csv", "--weather", folder / "weather.csv", "--draws", 300]
     made(folder / "blind", folder / "log.csv", "--draws", 100, "--threshold", 0.6)
-    given += ["--since", folder / "blind", "--threshold", 0.6]
+    given += ["--since", folder / "blind", "--threshold", 0.6, "--budget", "5 lines"]
     rate[:40] *= 0.2
     return made(folder / "out", folder / "log.csv", *given), rate, daily.sum(axis=0), wind
 
@@ -68,6 +70,33 @@ def test_the_storms_are_found_where_they_were_planted(planted):
     assert factor[1::2].mean() < 2.2
 
 
+def test_the_plan_repeats_the_work_on_other_lines(planted):
+    plan, ratio = table(planted[0], "plan"), table(planted[0], "treatments")["ratio"][WORK]
+    assert len(plan) == 5 and min(plan.index) >= "L040"
+    assert plan["saved"].tolist() == pytest.approx((1 - ratio) * plan["rate"], rel=1e-3)
+
+
+def test_the_crews_go_where_the_wind_does_harm(planted, visit):
+    crews, days = (table(planted[0], name) for name in ("district_days", "days"))
+    assert list(crews) == ["district", "expected", "lower", "upper"]
+    total = crews["expected"].groupby("date").sum()
+    assert total.tolist() == pytest.approx(days["expected"][-3:].tolist(), rel=1e-3)
+    storm = crews.loc["2021-01-02"].set_index("district")
+    assert storm["expected"]["Coast"] > 1.5 * storm["expected"]["Inland"]
+    assert (storm["upper"] <= days["upper"]["2021-01-02"] + 1).all()
+    gust = pd.read_csv(planted[0].parent / "weather.csv")["gust <i>"][:-3]
+    limit = re.search(r"gust <i> at (\d+) or more", read(visit, planted[0]))[1]
+    assert 0.02 < (gust >= int(limit)).mean() < 0.07
+
+
+def test_a_treated_lines_record_names_the_work(planted, visit):
+    name = table(planted[0], "treated").query("changed").index[0]
+    with visit(planted[0]) as (tab, address, _):
+        tab.goto(f"{address}?line={name}")
+        text = tab.inner_text("#detail")
+    assert f'Treated with "{WORK}", on 2019-01-01' in text and "year, since the work" in text
+
+
 def test_a_line_that_leaves_the_list_after_work_is_said_to_be_treated(planted):
     moved = table(planted[0], "since").query("list == 'needs attention'")
     said = moved["why"].str.startswith("It has been treated")
@@ -92,7 +121,8 @@ def test_work_that_did_nothing_leaves_its_lines_rates_and_fit_agrees(planted):
 
 def test_the_page_says_so(planted, visit):
     text = read(visit, planted[0])
-    assert f'The work "{WORK}" cut the rate by about' in text
+    assert re.search(r"poles\$., 40 lines had \d+ outages, against \d+ expected .* So it cut", text)
+    assert f'as your past work "{WORK}" did' in text and "a day with gust <i> at" in text
     assert "A treated line whose records show a change has its rate since" in text
     assert "That test takes no account of the treatments." in text
     assert "clearly more outages with gust <i>." in text and "no clear effect of rain" in text

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, SIGMAS, real
+from helpers import ROOT, SIGMAS, assert_share, real
 from scipy import integrate, stats
 
 from outage_rates import load
@@ -227,3 +227,27 @@ def test_a_length_that_was_filled_in_adds_no_miles():
         "230 kV": 0,
         "no voltage": 2,
     }
+
+
+def test_hours_are_judged_with_few_false_alarms_however_long_their_tail():
+    rng, years, verdicts = np.random.default_rng(0), [1, 2, 3, 4, 5], []
+    for _ in range(300):
+        year = np.repeat(years, rng.poisson(100 * rng.lognormal(0, 0.15, 5)))
+        trips = pd.get_dummies(year).mul(rng.lognormal(1, 2.2, len(year)), axis=0)
+        index = pd.MultiIndex.from_product([["system"], ["all"], years])
+        table = pd.DataFrame({"hours_out": trips.sum().to_numpy(), "line_years": 1.0}, index)
+        verdicts.append(unusual.normal_hours(table, trips, years)["hours_verdict"].item())
+    assert_share(np.mean(np.array(verdicts) != "normal"), 0.05, 300)
+    table.iloc[-1, 0] = 30 * table.iloc[:-1, 0].max()
+    assert unusual.normal_hours(table, trips, years)["hours_verdict"].item() == "high"
+
+
+def test_the_system_is_judged_by_itself_and_a_group_among_the_others():
+    groups = [("system", "all"), *(("district", n) for n in range(30))]
+    index = pd.MultiIndex.from_tuples(
+        [(*g, y) for g in groups for y in range(5)], names=["by", "group", "year"]
+    )
+    table = pd.DataFrame({"sustained": [200, 230, 210, 220, 135] * 31, "line_years": 1.0}, index)
+    ranges = unusual.normal_ranges(table, list(range(5)))
+    assert (ranges["normal_lower"] > 135).all()
+    assert ranges["verdict"].tolist() == ["low"] + ["normal"] * 30

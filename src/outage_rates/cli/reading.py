@@ -34,6 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--lines", metavar="FILE", help="an inventory of the lines")
     parser.add_argument("--years", metavar="A-B", help="count only this year or range of years")
+    parser.add_argument(
+        "--year-starts",
+        metavar="MONTH",
+        help="count by fiscal years, each named for the year in which it ends",
+    )
     parser.add_argument("--options", metavar="FILE", help="a TOML file of any of these options")
 
     rules = parser.add_argument_group("what to count, beyond the paper's rules")

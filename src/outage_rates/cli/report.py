@@ -32,6 +32,20 @@ def register(subparsers: Any) -> None:
         metavar="DIR",
         help="an earlier report's folder, to say what has changed",
     )
+    add = parser.add_argument_group("a plan").add_argument
+    add("--budget", metavar="TEXT", help='choose the lines to treat: "20 lines" or "300 miles"')
+    add(
+        "--effect",
+        type=float,
+        metavar="RATIO",
+        help="what the work multiplies a rate by (what your past work did)",
+    )
+    add(
+        "--rank-by",
+        default="outages",
+        metavar="WHAT",
+        help="what to save: outages, hours, or the header of a column of the log (outages)",
+    )
     reading.add_weather_argument(parser)
     risk.add_supply_argument(parser)
     reading.add_arguments(parser)
@@ -47,11 +61,14 @@ def _run(args: argparse.Namespace) -> None:
 
     source = reading.load_arguments(args)
     REPORT.check(args.out, reading.inputs(args, source))
+    if (rank_by := args.rank_by.lower()) not in ("outages", "hours"):
+        rank_by, source["columns"] = "impact", source.get("columns", {}) | {"impact": args.rank_by}
     counts = load(**source)
     reading.print_audit(counts)
-    product(counts, args.weather).check(args.out, reading.inputs(args, source))
+    product(counts, args.weather, args.budget).check(args.out, reading.inputs(args, source))
     days, groups = reading.read_weather(args, source, counts), source.get("cause_groups")
-    request = Request(args.threshold, tuple(args.supply), groups, args.seed, args.draws)
+    plan = args.budget, args.effect, rank_by
+    request = Request(args.threshold, tuple(args.supply), groups, args.seed, args.draws, *plan)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         found = written(counts, args.out, request, args.since, days)
     for each in found.warnings:  # The audit has shown those of the reading.

@@ -7,8 +7,11 @@ for (const box of document.querySelectorAll(".line-table:not([data-ready])")) {
   const wording = (row) => [...row.querySelectorAll(".text")].map((cell) => cell.textContent);
   const texts = new Map(rows.map((row) => [row, wording(row).join(" ").toLowerCase()]));
   const filter = () => {
-    const words = search.value.toLowerCase().split(/\s+/);
-    for (const row of rows) row.hidden = !words.every((word) => texts.get(row).includes(word));
+    // The words as a phrase, with a last number whole. If no row has that, each word anywhere.
+    const words = search.value.trim().toLowerCase().split(/\s+/);
+    const phrase = new RegExp(`${words.join(" ").replace(/\W/g, "\\$&")}${/\d$/.test(words.at(-1)) ? "(?!\\d)" : ""}`);
+    const exact = rows.some((row) => phrase.test(texts.get(row)));
+    for (const [row, text] of texts) row.hidden = !(exact ? phrase.test(text) : words.every((word) => text.includes(word)));
     const shown = rows.filter((row) => !row.hidden).length;
     box.querySelector("output").textContent = `${shown.toLocaleString("en")} of ${rows.length.toLocaleString("en")} ${box.dataset.noun}s.`;
   };

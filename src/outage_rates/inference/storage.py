@@ -14,6 +14,7 @@ from outage_rates.counts import YEAR, Counts
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError
 from outage_rates.listing import Listing
+from outage_rates.years import Calendar
 
 FORMAT_VERSION = 2
 _NAME_LISTS = ("districts", "buses")
@@ -52,6 +53,7 @@ def to_tree(parts: Parts) -> xr.DataTree:
         "treatments": json.dumps(dict(counts.treatments)),
         "listing": json.dumps(counts.listing and vars(counts.listing), default=sorted),
         "spans": json.dumps(counts.spans, default=str),
+        "year_starts": counts.calendar.month,
         "line_columns": json.dumps(list(counts.lines.columns)),
         "settings": json.dumps(settings),
         "convergence": json.dumps(asdict(convergence)),
@@ -112,6 +114,7 @@ def _from_tree(tree: xr.DataTree) -> Parts:
         treatments={k: tuple(v) for k, v in json.loads(tree.attrs.get("treatments", "{}")).items()},
         listing=listing and Listing(frozenset(listing["inventory"]), listing["other_rows"]),
         spans=tuple((date.fromisoformat(a), date.fromisoformat(b)) for a, b in spans),
+        calendar=Calendar(int(tree.attrs.get("year_starts", 1))),
     )
     return (
         counts,

@@ -22,6 +22,7 @@ OUTPUTS = {
     "usual": ("column",),
     "bunching": (),
     "surprise": (),
+    "scatter": (),
     "district_sd": ("measure",),
 }
 
@@ -113,4 +114,5 @@ def define(data: Any) -> list[Any]:
     here = scatter * there / expected[day] + data.earlier_there
     pm.Potential("days", -(alpha * pt.log(1 + odds)).sum())
     pm.Potential("outages", pt.log(another * here / (scatter + data.earlier_that_day)).sum())
-    return [wave, ordinary, scale[:, None] * fragile, power, usual, bunching, surprise, district_sd]
+    extra = scale[:, None] * fragile
+    return [wave, ordinary, extra, power, usual, bunching, surprise, scatter, district_sd]

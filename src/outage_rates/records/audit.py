@@ -4,6 +4,7 @@ import pandas as pd
 
 from outage_rates.counts import Audit
 from outage_rates.records.table.table import Table
+from outage_rates.years import Calendar
 
 REASONS = pd.CategoricalDtype(
     [
@@ -44,7 +45,7 @@ def make_audit(
     )
 
 
-def tally(outages: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
+def tally(outages: pd.DataFrame, like: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     """The number of outages for each line and year of another table."""
-    sizes = outages.groupby(["line", outages["start"].dt.year]).size().unstack(fill_value=0)
+    sizes = outages.groupby(["line", calendar.year(outages["start"])]).size().unstack(fill_value=0)
     return sizes.reindex(index=like.index, columns=like.columns, fill_value=0).astype("int64")

@@ -120,7 +120,7 @@ def select_cause(counts: Counts, cause: str | Sequence[str], groups: CauseGroups
     return replace(
         counts,
         outages=outages,
-        yearly=(yearly := tally(outages, counts.yearly)),
+        yearly=(yearly := tally(outages, counts.yearly, counts.calendar)),
         listing=counts.listing and counts.listing.uncounting(counts.yearly - yearly),
         trips=None if counts.trips is None else trips_of_cause(counts.trips, wanted, groups),
         scope=replace(counts.scope, causes=tuple(wanted)),

@@ -9,7 +9,8 @@ from typing import Any, Self
 
 from outage_rates.errors import InputError
 from outage_rates.records.cells import tidy
-from outage_rates.records.vocabulary import unit_in
+from outage_rates.records.vocabulary import meaning, unit_in
+from outage_rates.years import Calendar
 
 type CauseGroups = Mapping[str, str] | str | Path | None
 
@@ -58,6 +59,8 @@ class Options:
         decimal_mark: ``"point"`` or ``"comma"``, for numbers such as 1,234.
         empty_counts: Whether an empty count is a ``"zero"`` or a year ``"out-of-service"``.
         measures: The headers of further columns of the weather to use, such as ``"humidity"``.
+        year_starts: The month that begins a fiscal year, as ``"October"`` or 10. Such a year is
+            named for the one in which it ends.
     """
 
     keep_taps: bool = False
@@ -86,6 +89,7 @@ class Options:
     decimal_mark: str | None = None
     empty_counts: str | None = None
     measures: Sequence[str] = ()
+    year_starts: str | int = 1
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -116,6 +120,15 @@ class Options:
             raise InputError(
                 f"There is no encoding named {self.encoding!r}. Try one such as cp1252."
             ) from None
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """`year_starts`, understood."""
+        text = str(self.year_starts).strip()
+        month = meaning("month", text) or text
+        if not (month.isdecimal() and 1 <= int(month) <= 12):
+            raise InputError(f"--year-starts takes a month, such as October or 10, not {text!r}.")
+        return Calendar(int(month))
 
     @cached_property
     def headers(self) -> dict[str, list[str]]:

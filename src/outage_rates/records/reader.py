@@ -83,6 +83,7 @@ def _count(years: list[int] | None, given: list[Table], notes: list[str]) -> Cou
         counts,
         scope=scope_of(tables, listed),
         treatments={a: b for a, b in inventory.treatments.items() if a in counts.lines.index},
+        calendar=tables[0].options.calendar,
         listing=judged(counts.listing, counts.totals),
     )
     if counts.scope.of_lines:

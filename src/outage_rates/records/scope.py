@@ -33,6 +33,7 @@ def scope_of(tables: list[Table], listed: list[Table]) -> Scope:
         kept=tuple(name.removeprefix("keep_") for name in kept),
         period=str(options.period) if options.period else None,
         metric=bool(units) and units <= {"km", "metres"},
+        impact=tables[0].header("impact") or None,
     )
 
 

@@ -1,6 +1,6 @@
 """What a report covers, in words."""
 
-from outage_rates.counts import Counts, is_whole
+from outage_rates.counts import Counts
 from outage_rates.support.wording import quoted
 
 _KEPT = {
@@ -26,11 +26,19 @@ def coming(counts: Counts) -> str:
     """When the forecast is for: ``in 2022``, or the twelve months after a log that stops short."""
     if not counts.has_years:
         return "next year"
-    first, last = counts.observed[-1]
-    undated = is_whole((first, last)) and last.year in counts.part_years
-    if undated or (last.month, last.day) != (12, 31):
+    span, year = counts.observed[-1], counts.years[-1]
+    undated = counts.calendar.is_whole(span) and year in counts.part_years
+    if undated or span[1] != counts.calendar.last(year):
         return "in the next twelve months"
-    return f"in {last.year + 1}"
+    return f"in {'fiscal ' * (counts.calendar.month > 1)}{year + 1}"
+
+
+def fiscal(counts: Counts) -> str:
+    """What a year is, if it is not the calendar's."""
+    if counts.calendar.month == 1:
+        return ""
+    first, last = counts.calendar.first(2000), counts.calendar.last(2000)
+    return f"A year runs from {first:%B} to {last:%B}, and is named for the one in which it ends."
 
 
 def title(counts: Counts) -> str:

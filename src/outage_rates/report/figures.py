@@ -17,7 +17,6 @@ from outage_rates.display import map_layout
 from outage_rates.report.findings.risk import has_network
 from outage_rates.report.findings.whole import Findings
 
-_GREEN = plots.COLOURS["Extended"]
 _TYPE: dict[Any, Any] = {"font.sans-serif": ["Arial", "DejaVu Sans", "sans-serif"]}
 _UNITS = 400  # Of the map, to one of the layout's
 _MOST_LABELS = 14
@@ -26,35 +25,6 @@ _MOST_LABELS = 14
 def totals(found: Findings) -> str:
     """Each year's outages, and next year's forecast."""
     return _drawn(lambda ax: plots.yearly_totals(ax, found.counts, found.outlook), 4.7, 2.7)
-
-
-def intervals(table: pd.DataFrame, threshold: float, unit: str) -> str:
-    """Some lines' rates against the threshold."""
-
-    def draw(ax: Axes) -> None:
-        plots.named_intervals(ax, table, "rate", _GREEN)
-        ax.set_ylabel("No. in the table")
-        ax.axvline(threshold, color=plots.INK, ls="--", lw=1)
-        ax.set_xlabel(plots.label(unit))
-        ax.set_xlim(left=0)
-
-    return _drawn(draw, 3.7, 0.9 + 0.24 * len(table))
-
-
-def ratios(table: pd.DataFrame) -> str:
-    """What each treatment multiplied the rate by."""
-
-    def draw(ax: Axes) -> None:
-        plots.named_intervals(ax, table.rename(_brief), "ratio", _GREEN)
-        ax.axvline(1, color=plots.INK, ls="--", lw=1)
-        ax.set_xlabel("Rate with it, over rate without")
-        ax.set_xlim(0, max(1.3, 1.05 * table["upper"].max()))
-
-    return _drawn(draw, 4.2, 0.9 + 0.3 * len(table))
-
-
-def _brief(name: str) -> str:
-    return name if len(name) <= 24 else f"{name[:23]}…"
 
 
 def fragility(measure: str, curve: pd.DataFrame, recorded: pd.DataFrame) -> str:

@@ -18,16 +18,19 @@ from outage_rates.report.stored import ABOUT, about_text, read_report
 from outage_rates.report.studies import Request, study
 from outage_rates.report.workbook import workbook
 
-_OF_WORK, _OF_WEATHER = ("treatments.csv", "treated.csv"), ("days.csv", "adverse.csv")
-_ALL = ("index.html", "report.xlsx", ABOUT, *(f"{name}.csv" for name in TITLES))
-FILES = tuple(name for name in _ALL if name not in _OF_WORK + _OF_WEATHER)
-REPORT = Product("report", "report", FILES)
+_OF_WORK, _OF_WEATHER = ("treatments", "treated"), ("days", "district_days", "adverse")
+_SOMETIMES = ("plan", "proposed", *_OF_WORK, *_OF_WEATHER)
+_ALWAYS = ("index.html", "report.xlsx", ABOUT)
+REPORT = Product(
+    "report", "report", (*_ALWAYS, *(f"{name}.csv" for name in TITLES if name not in _SOMETIMES))
+)
 
 
-def product(counts: Counts, weather: object) -> Product:
+def product(counts: Counts, weather: object, budget: object) -> Product:
     """`REPORT`, with the further files that these inputs will need."""
     more = _OF_WORK * bool(counts.treatments) + _OF_WEATHER * (weather is not None)
-    return replace(REPORT, entries=FILES + more)
+    more += ("plan",) * (budget is not None) + ("proposed",) * bool(len(counts.proposed))
+    return replace(REPORT, entries=(*REPORT.entries, *(f"{name}.csv" for name in more)))
 
 
 def write(
@@ -39,6 +42,9 @@ def write(
     cause_groups: Any = None,
     since: str | Path | None = None,
     weather: str | Path | pd.DataFrame | None = None,
+    budget: str | None = None,
+    effect: float | None = None,
+    rank_by: str = "outages",
     seed: int = 0,
     draws: int = 1000,
     progress: bool = True,
@@ -55,6 +61,10 @@ def write(
         cause_groups: Your own grouping of causes, as for `outage_rates.load`.
         since: The folder of an earlier report, to say what has changed. It may be `out`.
         weather: A table of daily weather, or what `outage_rates.weather.daily_weather` made of one.
+        budget: For a plan, such as ``"20 lines"`` or ``"300 miles"``.
+        effect: What the planned work multiplies a rate by. The default is what past work did.
+        rank_by: What the plan saves: ``"outages"``, ``"hours"``, or ``"impact"``, which is the
+            column that `outage_rates.load` was given as ``columns={"impact": HEADER}``.
         seed: Of the random numbers.
         draws: How many to keep from each chain of each fit.
         progress: Show progress bars, if standard error is a terminal.
@@ -63,7 +73,7 @@ def write(
         The page's warnings, if any.
     """
     supply = (supply,) if isinstance(supply, str) else tuple(supply)
-    request = Request(threshold, supply, cause_groups, seed, draws)
+    request = Request(threshold, supply, cause_groups, seed, draws, budget, effect, rank_by)
     found = written(counts, out, request, since, weather, progress)
     return [*found.reading_warnings, *found.warnings]
 
@@ -79,7 +89,8 @@ def written(
     """`write`, giving all the findings."""
     if not isinstance(counts, Counts):
         raise InputError("A report takes the counts that outage_rates.load returns.")
-    product(counts, weather).check(out, [weather] if isinstance(weather, str | Path) else [])
+    inputs = [weather] if isinstance(weather, str | Path) else []
+    product(counts, weather, request.budget).check(out, inputs)
     stored = None if since is None else read_report(since, counts.exposure_unit)
     found = find(study(counts, request, weather, progress), request, stored)
     REPORT.write(out, files(found))

@@ -7,7 +7,6 @@ import pandas as pd
 from outage_rates.display import tables
 from outage_rates.report.findings.rates import SURE, UNUSUAL
 from outage_rates.report.findings.whole import Findings
-from outage_rates.review.summary import recorded_causes
 
 _REPAIRS = {"mttr_hours", "mttr_hours_lower", "mttr_hours_upper", "routine_hours", "long_share"}
 _REPAIRS |= {f"recorded_{name}_hours" for name in ("mean", "median", "longest")}
@@ -16,14 +15,19 @@ _REPAIRS |= {f"recorded_{name}_hours" for name in ("mean", "median", "longest")}
 def table(found: Findings) -> str:
     """The book's table of lines, with a word on each that stands out."""
     watch, index = found.attention.table, found.counts.lines.index
-    marks = {"Needs attention": watch["attention"], "Above its peers": watch["unusual"]}
+    marks = {"Needs attention": watch["attention"], "Unusual for its kind": watch["unusual"]}
     if found.changes is not None:
         marks["Got worse"] = found.tables["changes"]["flagged"]
         marks["Fewer lately"] = watch["fewer_lately"]
     if found.work is not None:
         marks["Rate since treatment"] = found.tables["treated"]["changed"]
+    if found.plan is not None:
+        marks["In the plan"] = pd.Series(True, found.plan.table.index)
+    marks["Proposed"] = pd.Series(True, found.counts.proposed)
     marked = pd.DataFrame({name: of.reindex(index, fill_value=False) for name, of in marks.items()})
-    marked["Not in service" if found.counts.has_years else "No exposure"] = ~index.isin(watch.index)
+    marked["Not in service" if found.counts.has_years else "No exposure"] = (
+        ~index.isin(watch.index) & ~marked["Proposed"]
+    )
     words = [", ".join(marked.columns[row]).capitalize() for row in marked.to_numpy(bool)]
     return tables.searchable(found.tables["rates"], found.counts, pd.Series(words, index))
 
@@ -55,14 +59,14 @@ def details(found: Findings) -> dict[str, Any]:
     lists |= {"name": list(map(str, index)), "districts": list(map(list, rates["districts"]))}
     lists |= {"counts": counts.yearly.to_numpy().tolist()}
     lists |= {"exposure": counts.exposure.round(3).to_numpy().tolist()}
-    if found.causes is not None and counts.outages is not None:
-        causes: dict[Any, list] = {name: [] for name in index}
-        pairs = pd.DataFrame(
-            {"line": counts.outages["line"], "cause": recorded_causes(counts.outages)}
+    lists["proposed"] = index.isin(counts.proposed).tolist()
+    if found.causes is not None:
+        lists["causes"] = [found.causes.by_line.get(line, "") for line in index]
+    if found.work is not None:
+        work = found.tables["treated"][["treatment", "treated_on", "changed"]]
+        lists["work"] = list(
+            map(dict(zip(work.index, work.values.tolist(), strict=True)).get, index)
         )
-        for line, cause, number in pairs.value_counts().reset_index().to_numpy():
-            causes[line].append([cause, int(number)])
-        lists["causes"] = list(causes.values())
     return {
         "lines": lists,
         "years": counts.years if counts.has_years else None,

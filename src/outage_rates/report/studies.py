@@ -10,6 +10,7 @@ import pandas as pd
 
 from outage_rates import decisions, validation
 from outage_rates.counts import YEAR, Counts
+from outage_rates.decisions.planning import Budget
 from outage_rates.diagnostics import Convergence
 from outage_rates.errors import InputError
 from outage_rates.inference.fitting import fit
@@ -34,6 +35,9 @@ class Request:
     cause_groups: Any = None
     seed: int = 0
     draws: int = 1000
+    budget: str | None = None
+    effect: float | None = None
+    rank_by: str = "outages"
 
     def check(self, counts: Counts) -> None:
         """Refuse a bad choice now, and not after the fits."""
@@ -42,6 +46,29 @@ class Request:
         group_lookup(self.cause_groups)
         if self.supply:
             supplied_links(counts.lines, self.supply)
+        if self.budget is not None:
+            self._check_plan(counts)
+        elif self.effect is not None or self.rank_by != "outages":
+            raise InputError('--effect and --rank-by are for a plan. Add one: --budget "20 lines".')
+
+    def _check_plan(self, counts: Counts) -> None:
+        Budget.parse(str(self.budget), counts)
+        if self.effect is None and not counts.treatments:
+            raise InputError(
+                "A plan needs the work's effect. Give --effect 0.5 if it halves a rate, or list "
+                "past work in --lines, with a column treated_on."
+            )
+        if self.effect is not None and not 0 <= self.effect < 1:
+            raise InputError(
+                f"--effect is what the work multiplies a rate by, from 0 to under 1, and not "
+                f"{self.effect:g}. For a cut of 30%, give 0.7."
+            )
+        needs = {"hours": "duration_minutes", "impact": "impact"}
+        if self.rank_by not in ("outages", *needs):
+            raise InputError(f"rank_by is outages, hours or impact, and not {self.rank_by!r}.")
+        log = pd.DataFrame() if counts.outages is None else counts.outages
+        if (name := needs.get(self.rank_by)) and not (name in log and log[name].notna().any()):
+            raise InputError(f"--rank-by needs a log that gives outages' {name.split('_')[0]}.")
 
 
 @dataclass(frozen=True, eq=False)

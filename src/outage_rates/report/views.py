@@ -88,3 +88,13 @@ def with_weather(days: pd.DataFrame, storms: Storms) -> pd.DataFrame:
     table = table.join(readings.add_prefix("reading "))
     marks = days["beyond_record"].map(lambda names: " *" if names else "")
     return table.set_axis(pd.Index(days.index.astype(str) + marks, name="day"))
+
+
+def crews(storms: Storms, days: int = 7, districts: int = 15) -> pd.DataFrame:
+    """The districts that expect most in the first days ahead, with a column for each day."""
+    table = storms.by_district.loc[storms.ahead.index[:days]]
+    cells = table["expected"].map("{:.1f}".format) + " (" + table["upper"].astype(str) + ")"
+    order = table["expected"].groupby("district").sum().nlargest(districts).index
+    return (
+        cells.unstack("date").loc[order].rename(columns=lambda day: f"{day:%a} {day.day} {day:%b}")
+    )

@@ -35,6 +35,7 @@ _UNITS = {  # A column's unit and format. Its interval, and its other versions, 
     "sustained_per_line sustained_per_100_miles sustained_per_100_km": (_YEARLY, _FIGURE),
     "momentary_per_line momentary_per_100_miles momentary_per_100_km": (_YEARLY, _FIGURE),
     "availability": ("share of the time", "0.000%"),
+    "saved": ("per {unit}", _FIGURE),
     "ratio kappa": ("factor", "0.00"),
     "years": ("exposure in {units}", "#,##0.00"),
     "year row voltage_kv": ("", "General"),
@@ -48,6 +49,8 @@ _RANGE_OF = {
     "treatments": "ratio",
     "treated": "rate",
     "days": "daily",
+    "district_days": "daily",
+    "proposed": "rate",
 }
 _VERSIONS = ("_lower", "_upper", "_se", "_if_independent", "_recorded")
 
@@ -59,10 +62,13 @@ def workbook(found: Findings, summary: list[str]) -> bytes:
     rows += [("Finding", text) for text in summary]
     rows += [
         ("Records", f"{counts.source}, {counts.period}"),
-        ("Rules", coverage.rules(counts)),
+        ("Rules", f"{coverage.rules(counts)} {coverage.fiscal(counts)}".strip()),
         ("Threshold", f"{settings.threshold:g} per {settings.unit}"),
         ("Model", f"{settings.model}, with the seed {settings.seed} and {settings.draws} draws"),
     ]
+    if (plan := found.plan) is not None:
+        aim = f"to save {plan.measure}, by work that multiplies a rate by {plan.ratio:.2g}"
+        rows.append(("Plan", f"{plan.budget.amount:g} {plan.budget.unit}, {aim}"))
     rows += [("Left out", text) for text in found.left_out]
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         about, bold = book.add_worksheet("about"), book.add_format({"bold": True, "valign": "top"})
@@ -110,7 +116,7 @@ def _add_sheet(book: Any, name: str, table: pd.DataFrame, counts: Counts) -> Non
             write, spec, cells = sheet.write_string, "@", list(map(_text, cells))
             width = max(width, min(max(map(len, filter(None, cells)), default=0) + 2, 70))
         style = book.add_format({"num_format": spec})
-        sheet.set_column(at, at, width)
+        sheet.set_column(at, at, width, None, {"hidden": column in ("sd", "kappa")})
         sheet.write_string(0, at, heading, head)
         for row, cell in enumerate(cells, 1):
             if cell is not None:
@@ -120,11 +126,11 @@ def _add_sheet(book: Any, name: str, table: pd.DataFrame, counts: Counts) -> Non
 def _heading(table: str, column: str, counts: Counts) -> tuple[str, str]:
     """The CSV file's name for a column, in the user's nouns and with its unit; and its format."""
     stem = _RANGE_OF.get(table, column) if column in ("lower", "upper") else column
-    stem = "daily" if (table, stem) == ("days", "expected") else stem
+    stem = "daily" if table.endswith("days") and stem == "expected" else stem
     for version in _VERSIONS:
         stem = stem.removesuffix(version)
     unit, spec = _COLUMNS.get(stem, ("", _FIGURE))
-    if stem == "hours_out" and table != "lines":
+    if stem == "hours_out" and table not in ("lines", "proposed"):
         unit = ""
     nouns = {"line": counts.scope.noun, "outages": plural(counts.scope.event), "kv": "kV"}
     nouns["lines"] = plural(counts.scope.noun)

@@ -1,7 +1,5 @@
 """The table of ``review.csv``."""
 
-from calendar import isleap
-
 import numpy as np
 import pandas as pd
 
@@ -22,7 +20,7 @@ def annual(
     """A row for each group and year. What the records do not give is NaN.
 
     Args:
-        counts: With calendar years.
+        counts: By year.
         trips: From `classified`, if there is a log.
         causes: The label of each trip, if there is to be a part by cause.
         major: The days that the ``ordinary_days`` columns leave out.
@@ -55,7 +53,7 @@ def annual(
 def _exposures(counts: Counts) -> pd.DataFrame:
     share = counts.exposure.rename_axis(index="line", columns="year")
     miles = counts.recorded["length_miles"].fillna(0)
-    hours = [8760 + 24 * isleap(year) for year in counts.years]
+    hours = [24 * counts.calendar.length(year) for year in counts.years]
     tables = {"lines": (share > 0) * 1, "miles": (share > 0).mul(miles, axis=0)}
     tables |= {"line_years": share, "mile_years": share.mul(miles, axis=0), "hours": share * hours}
     return pd.DataFrame({name: each.stack() for name, each in tables.items()})
@@ -69,7 +67,7 @@ def _events(counts: Counts, trips: pd.DataFrame, by: pd.Series, major: pd.Index)
         "hours_out_ordinary_days": hours.mul(ordinary, axis=0).groupby(by).sum().stack(),
     }
     kinds = [trips[name] for name in ("sustained", "momentary", "repeat")]
-    year = trips["start"].dt.year.rename("year")
+    year = counts.calendar.year(trips["start"]).rename("year")
     measured = trips["line"].map(counts.recorded["length_miles"]).notna()
     kinds += [kinds[0] & ordinary, kinds[0] & measured, kinds[1] & measured]
     for name, kind in zip(_COUNTED + _MEASURED, kinds, strict=True):

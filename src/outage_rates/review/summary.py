@@ -37,14 +37,15 @@ class Review:
         """The rows that have a normal range."""
         return self.table.dropna(subset="verdict").droplevel("year")
 
-    def silent_months(self) -> list[str]:
-        """Months of whole years with next to no trips, in a log so busy that that is no chance."""
+    def silent_months(self, days: pd.DatetimeIndex) -> list[str]:
+        """Whole months of these days with next to no trips, in a log too busy for chance."""
         if self.trips is None or len(self.trips) < _BUSY * 12 * len(self.table.xs("system")):
             return []
         trips = self.trips["start"].dt.strftime("%Y-%m").value_counts()
         seen = trips.index[trips > trips.mean() / 50]
-        months = (f"{year}-{month:02}" for year in self.whole_years for month in range(1, 13))
-        return [month for month in months if month not in seen]
+        months = days.to_period("M").value_counts(sort=False)
+        whole = months.index[months == pd.PeriodIndex(months.index).days_in_month]
+        return [month for month in whole.astype(str) if month not in seen]
 
     def yearly(self, by: str, column: str) -> pd.DataFrame:
         """One figure, with a row for each group and a column for each year."""
@@ -53,18 +54,23 @@ class Review:
 
 
 def review(counts: Counts, label: Callable[[pd.Series], pd.Series] | None) -> Review:
-    """Review records with calendar years. `label` groups the causes, if there are any."""
+    """Review records by year. `label` groups the causes, if there are any."""
     trips = causes = days = None
     if counts.outages is not None and len(counts.outages):
         trips = classified(counts)
         causes = label(trips["cause"]) if label else None
-        days = worst_days(trips, recorded_causes(trips) if label else None)
+        days = worst_days(trips)
+        if label is not None:
+            chosen = trips[trips["sustained"] & trips["day"].isin(days.index)]
+            days = days.join(main_causes(chosen, chosen["day"], label))
     table = annual(
         counts, trips, causes, pd.Index([]) if days is None else days.index[days["major"]]
     )
     whole = counts.whole_years
-    ranges = unusual.normal_ranges(table, whole if counts.years[-1] in whole else [])
-    table = table.join(ranges.drop(columns="p_value"))
+    judged = whole if counts.years[-1] in whole else []
+    table = table.join(unusual.normal_ranges(table, judged).drop(columns="p_value"))
+    if trips is not None:
+        table = table.join(unusual.normal_hours(table, trips, judged))
     return Review(table, whole, unusual.trends(table, whole), trips, days)
 
 
@@ -74,3 +80,12 @@ def recorded_causes(log: pd.DataFrame) -> pd.Series:
     causes = causes.mask(group_causes(causes, {}) == "unknown", "Unknown")
     usual = commonest(causes, causes.str.casefold(), ties=False)["main_cause"]
     return causes.str.casefold().map(usual)
+
+
+def main_causes(
+    log: pd.DataFrame, by: pd.Series, label: Callable[[pd.Series], pd.Series]
+) -> pd.DataFrame:
+    """`commonest` by group of causes. A group that has one code here goes by that code."""
+    codes, groups = recorded_causes(log), label(log["cause"])
+    alone = codes.groupby([by, groups]).transform("nunique") == 1
+    return commonest(codes.where(alone | (groups == "other"), groups), by)

@@ -1,4 +1,4 @@
-"""A log as the review sees it: each trip's kind, and its hours in each calendar year."""
+"""A log as the review sees it: each trip's kind, and its hours in each year."""
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ def classified(counts: Counts) -> pd.DataFrame:
 
     The kinds are the same whether or not momentary outages were counted for the rates. A repeat
     takes the ``cause`` of the outage that it followed. Its hours in each year are under that year.
+    ``hours`` is their sum, and ``whole_hours`` includes any that fell outside the time observed.
     """
     log = counts.outages if counts.trips is None else counts.trips
     assert log is not None
@@ -27,8 +28,8 @@ def classified(counts: Counts) -> pd.DataFrame:
     trips["cause"] = trips["cause"].mask(repeat, trips["cause"].groupby(days).transform("first"))
     trips = trips.assign(sustained=~momentary & ~repeat, momentary=momentary, repeat=repeat)
 
-    origin = pd.Timestamp(counts.years[0], 1, 1)
-    seen = counts.days.to_series().groupby(counts.days.year)
+    origin = pd.Timestamp(counts.calendar.first(counts.years[0]))
+    seen = counts.days.to_series().groupby(counts.calendar.year(counts.days))
     minute = pd.Timedelta(minutes=1)
     first, after = seen.min(), seen.max() + pd.Timedelta(days=1)
     close = after.max()  # A line that is still out has been so up to the end of the records.
@@ -42,10 +43,11 @@ def classified(counts: Counts) -> pd.DataFrame:
         low, high = ((edge.get(year, origin) - origin) / minute for edge in (first, after))
         trips[year] = (end.clip(low, high) - start.clip(low, high)) / 60
     trips["hours"] = trips[counts.years].sum(axis=1)
+    trips["whole_hours"] = (end - start) / 60
     return trips.assign(open=still, unknown=minutes.isna())
 
 
-def worst_days(trips: pd.DataFrame, causes: pd.Series | None, most: int = 10) -> pd.DataFrame:
+def worst_days(trips: pd.DataFrame, most: int = 10) -> pd.DataFrame:
     """The days with most sustained outages: the `most` worst, and all that are ``major``.
 
     The rule is the 2.5 beta one of IEEE 1366, put to outages in place of customers' minutes: a
@@ -59,9 +61,6 @@ def worst_days(trips: pd.DataFrame, causes: pd.Series | None, most: int = 10) ->
     table["hours_out"] = trips["hours"].groupby(trips["day"]).sum()
     if trips["unknown"].all():
         table["hours_out"] = np.nan
-    if causes is not None:
-        chosen = trips["sustained"] & trips["day"].isin(table.index)
-        table = table.join(commonest(causes[chosen], trips["day"][chosen]))
     return table
 
 

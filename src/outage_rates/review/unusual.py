@@ -21,7 +21,8 @@ _Z = np.linspace(-3, 3, 19)[:, None]
 def normal_ranges(review: pd.DataFrame, years: list[int]) -> pd.DataFrame:
     """For the last of these years, each group's 95% range as the earlier ones alone foretell it.
 
-    The ``verdict`` is ``high`` or ``low`` only if that holds with all the comparisons allowed for.
+    The whole system is ``high`` or ``low`` if it is outside its range. A group has that ``verdict``
+    only if it holds with all the groups' comparisons allowed for.
     """
     rows = {}
     for group, part in _groups(review, years):
@@ -37,7 +38,33 @@ def normal_ranges(review: pd.DataFrame, years: list[int]) -> pd.DataFrame:
     table = pd.DataFrame(list(rows.values()), index, names).astype(
         dict.fromkeys(names[:2], "Int64")
     )
-    return table.assign(verdict=table["verdict"].where(_holm(table["p_value"]), "normal"))
+    whole = table.index.get_level_values("by") == "system"
+    odd = _holm(table["p_value"][~whole]).reindex(table.index, fill_value=False)
+    odd |= whole & (table["p_value"] < FALSE_ALARM)
+    return table.assign(verdict=table["verdict"].where(odd, "normal"))
+
+
+def normal_hours(review: pd.DataFrame, trips: pd.DataFrame, years: list[int]) -> pd.DataFrame:
+    """The same for the whole system's hours out, as a Student's t on their logarithm.
+
+    A few years say little of the spread. So its prior, worth a few more, is what the luck of the
+    earlier outages' lengths would give, with that of good and bad years.
+    """
+    names = ["normal_hours_lower", "normal_hours_upper", "hours_verdict"]
+    system = review.xs("system").xs("all").reindex(years).dropna(subset="hours_out")
+    each = trips[years[:-1]].sum(axis=1)[lambda hours: hours > 0].to_numpy()
+    rows = {}
+    if len(system) > FEWEST_EARLIER and len(each) >= _FEWEST_OUTAGES and system["hours_out"].all():
+        *earlier, latest = np.log(system["hours_out"] / system["line_years"])
+        n, mean, size = len(earlier), np.mean(earlier), system["line_years"].iloc[-1]
+        prior = np.log1p(n * (each**2).sum() / each.sum() ** 2) + _SPREAD**2
+        freedom = n - 1 + _PRIOR_YEARS
+        variance = (n * np.var(earlier) + _PRIOR_YEARS * prior) / freedom
+        reach = special.stdtrit(freedom, 1 - FALSE_ALARM / 2) * np.sqrt(variance * (1 + 1 / n))
+        verdict = "normal" if abs(latest - mean) <= reach else "high" if latest > mean else "low"
+        rows["system", "all", years[-1]] = *size * np.exp([mean - reach, mean + reach]), verdict
+    index = pd.MultiIndex.from_tuples(rows, names=review.index.names)
+    return pd.DataFrame(list(rows.values()), index, names).astype(dict.fromkeys(names[:2], float))
 
 
 def predictive(number: np.ndarray, size: np.ndarray, at_least: int) -> np.ndarray:

@@ -44,7 +44,8 @@ def history(counts: Counts) -> History:
         raise NotInRecordsError(
             "These records list no single outages. Give a log, with a row for each."
         )
-    calendar = pd.date_range(f"{counts.years[0]}-01-01", f"{counts.years[-1]}-12-31")
+    first, last = counts.calendar.first(counts.years[0]), counts.calendar.last(counts.years[-1])
+    calendar = pd.date_range(first, last, unit="us")
     start = ((log["start"] - calendar[0]) / pd.Timedelta(minutes=1)).to_numpy(float)
     day = (start // MINUTES_PER_DAY).astype(int)
     observed = calendar.isin(counts.days)

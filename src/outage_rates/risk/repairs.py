@@ -208,7 +208,7 @@ def fit_repairs(
     shortest = 0.01 if closed.min() <= 1 else 1.5 if (closed % 1 == 0).all() else 1.0
     columns = {
         "cause": group_causes(log["cause"], cause_groups).astype(str).to_numpy(),
-        "year": log["start"].dt.year.to_numpy(),
+        "year": counts.calendar.year(log["start"]).to_numpy(),
         "voltage": _voltage(counts).to_numpy()[past.line],
         "least": (past.minutes - 0.5).clip(shortest),
         "most": np.where(past.open, repair.NEVER, past.minutes + 0.5),

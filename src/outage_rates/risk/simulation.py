@@ -53,7 +53,7 @@ class Grid:
         Same-day repeats add their hours. They add no event that their first outage had caused.
         """
         past = history(counts)
-        years = past.calendar.year.to_numpy()
+        years = counts.calendar.year(past.calendar).to_numpy()
         starts = np.flatnonzero(np.diff(years, prepend=0)) * MINUTES_PER_DAY
         outage, start, minutes = replayed(counts, past)
         end = start + np.nan_to_num(minutes).clip(_INSTANT)

@@ -32,13 +32,15 @@ class Layout:
         site = [sites.index(name if name in sites else EVERYWHERE) for name in self.districts]
         self.own_site = np.eye(len(sites))[site].repeat(len(days.signs), axis=1)
 
-        observed = days.log_days.year.value_counts().reindex(counts.years, fill_value=1)
+        observed = (
+            counts.calendar.year(days.log_days).value_counts().reindex(counts.years, fill_value=1)
+        )
         self.presence = np.column_stack([counts.exposure / observed, counts.in_service / 365.25])
         now, then = (each.rates.mean().to_numpy(float) for each in (fit, over_the_record(fit)))
         self.presence[:, :-1] *= (then / now)[:, None]
         unseen = fit.unseen_rate.mean() * unseen_shares(counts).to_numpy() / now
         self.presence += np.outer(unseen, np.r_[counts.exposure.max() / observed, 1 / 365.25])
-        year = pd.Index(counts.years).get_indexer(days.dates.year)
+        year = pd.Index(counts.years).get_indexer(counts.calendar.year(days.dates))
         self.period = np.where(days.fitted, year, len(counts.years))
         self.used = days.fitted & days.worst.notna().any(axis=1).to_numpy()
         dates = days.dates[self.used]

@@ -129,6 +129,35 @@ class Response:
         }
         return pd.DataFrame(table, days.dates.rename("date"))
 
+    def each_district(self) -> pd.DataFrame:
+        """The table of `WeatherStudy.district_days`."""
+        days, tables, scatter = self.days, {}, self.draws["scatter"][:, None]
+        for row in np.flatnonzero(days.dates > days.log_days[-1]):
+            parts = self.parts(days.harm[[row]], days.dates[[row]])
+            own = (self.base[-1] * sum(size * by_day for size, by_day in parts)).clip(1e-12)
+            total, share = self.means(np.array([row])), own / own.sum(axis=1, keepdims=True)
+            luck = self.rng.beta(scatter * share, (scatter * (1 - share)).clip(1e-12))
+            drawn = self.rng.binomial(self._drawn(total).astype(int), luck)
+            ends = np.quantile(drawn, _ENDS, axis=0, method="inverted_cdf")
+            columns = {"expected": (total * share).mean(axis=0), "lower": ends[0], "upper": ends[1]}
+            tables[days.dates[row]] = pd.DataFrame(columns, self.layout.districts)
+        return pd.concat(tables, names=["date"]) if tables else pd.DataFrame()
+
+    def adverse_from(self) -> pd.Series:
+        """The table of `WeatherStudy.adverse_from`."""
+        days, base, used = self.days, self.base[-1], self.layout.used
+        measures, columns = len(days.signs), range(self.layout.own_site.shape[1])
+        size = [(base * self.extra(column)).sum(axis=1).mean() for column in columns]
+        stress = days.stress(days.harm[used]).reshape(used.sum(), -1)
+        added = sum(size[k] * self.curve(stress[:, k], k).mean(axis=0) for k in columns)
+        edge, found = np.quantile(added, 1 - ADVERSE), {}
+        for at, (name, sign) in enumerate(days.signs.items()):
+            seen = np.unique(days.harm[used, :, at])
+            alone = self.curve(days.stress(seen[:, None])[:, at], at).mean(axis=0)
+            enough = seen[(sum(size[at::measures]) * alone >= edge) & (alone > 0)]
+            found[name] = sign * np.fmin.reduce(enough, initial=np.nan)
+        return pd.Series(found, dtype=float).dropna()
+
     def curves(self) -> pd.DataFrame:
         """The table of `WeatherStudy.curves`, for today's lines with one value at all sites."""
         days, tables, base = self.days, {}, self.base[-1]

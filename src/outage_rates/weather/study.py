@@ -37,6 +37,10 @@ class WeatherStudy:
         convergence: The checks on the draws.
         worst: For the log's 5 worst days of weather, the next 15 and the next 50: the total
             ``expected``, its ``lower`` and ``upper`` count, and the total ``recorded``.
+        district_days: For each ``date`` after the log and each ``district``, the outages
+            ``expected``, and the ``lower`` and ``upper`` count. The districts add up to the day.
+        adverse_from: For each measure, the mildest reading that alone makes a day one of the whole
+            grid's worst 5%. A measure is absent if none of the log's readings would.
     """
 
     days: pd.DataFrame
@@ -46,6 +50,8 @@ class WeatherStudy:
     weather: Days
     convergence: Convergence
     worst: pd.DataFrame
+    district_days: pd.DataFrame
+    adverse_from: pd.Series
 
     def recorded(self, measure: str) -> pd.DataFrame:
         """The log's days in bands of a measure: their mean ``value``, ``days`` and ``outages``."""
@@ -96,8 +102,8 @@ def fit_weather(
     response, checks = responded(fit, days, seed, draws, progress)
     lines, districts = response.two_states()
     table = response.each_day()
-    worst = response.ranked(table[days.fitted])
-    return WeatherStudy(table, lines, response.curves(), districts, days, checks, worst)
+    more = response.ranked(table[days.fitted]), response.each_district(), response.adverse_from()
+    return WeatherStudy(table, lines, response.curves(), districts, days, checks, *more)
 
 
 def responded(

@@ -8,6 +8,7 @@ from outage_rates.errors import InputError
 from outage_rates.records.options import FIRST_YEAR, LAST_YEAR, Options
 from outage_rates.support.spelling import name_key
 from outage_rates.support.wording import amount, quoted, some
+from outage_rates.years import Calendar
 
 _DAY = pd.Timedelta(days=1)
 _LONG_GAP = 3  # Years without records, over which a grid changes
@@ -23,14 +24,14 @@ def with_sightings(
     doubtful if the line's own records come too thickly for it. But so it is after a burst, or once
     a line is mended. It is plain only if an ordinary line would not be silent for so long either.
     """
-    seen = rows.loc[rows["key"].isin(lines.index), ["key", "start"]]
+    seen = rows.loc[rows["key"].isin(lines.index), ["key", "start", "year"]]
     choice = options.first_to_last or "plain"
     if len(years) < 2 or seen.empty or choice == "none":
         return lines
     order = pd.Series(years, years)
     block = (order.diff() > _LONG_GAP).cumsum()
     # A record that was carried over shows the line in the next year observed.
-    place = order.searchsorted(seen["start"].dt.year.clip(upper=years[-1]))
+    place = order.searchsorted(seen["year"].clip(upper=years[-1]))
     seen = seen.assign(year=order.to_numpy()[place], start=seen["start"].dt.month).drop_duplicates()
     by_line = seen.groupby("key")["year"]
     months, dated = by_line.size(), lines.loc[by_line.size().index]
@@ -66,8 +67,8 @@ def with_sightings(
             f"Kept in service throughout, since a burst or a repair would look the same: {said}. "
             "If they came or went, give their dates in --lines, or --first-to-last doubtful."
         )
-    days = {"in_service": "-01-01", "retired": "-12-31"}
-    dates = {name: pd.to_datetime(each.astype("str") + days[name]) for name, each in found.items()}
+    days = {"in_service": options.calendar.first, "retired": options.calendar.last}
+    dates = {name: pd.to_datetime(each.map(days[name])) for name, each in found.items()}
     return lines.assign(**{name: lines[name].fillna(each) for name, each in dates.items()})
 
 
@@ -81,7 +82,9 @@ def _comings_and_goings(lines: pd.DataFrame, found: dict[str, pd.Series]) -> str
     )
 
 
-def with_standings(lines: pd.DataFrame, rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def with_standings(
+    lines: pd.DataFrame, rows: pd.DataFrame, calendar: Calendar, notes: list[str]
+) -> pd.DataFrame:
     """Give dates to the lines that the inventory calls retired or proposed, if it gives none.
 
     Such a line is in service only as far as the year of its last record, or from that of its first.
@@ -95,11 +98,11 @@ def with_standings(lines: pd.DataFrame, rows: pd.DataFrame, notes: list[str]) ->
         f"records show: {some(lines['name'][marked])}. Dates in --lines overrule that."
     )
     years = rows["year"].groupby(rows["key"]).agg(["min", "max"]).reindex(lines.index)
-    first = years["min"].fillna(LAST_YEAR).astype(int).astype("str")
-    last = years["max"].fillna(FIRST_YEAR).astype(int).astype("str")
+    first = years["min"].fillna(LAST_YEAR).astype(int).map(calendar.first)
+    last = years["max"].fillna(FIRST_YEAR).astype(int).map(calendar.last)
     return lines.assign(
-        in_service=lines["in_service"].mask(coming, pd.to_datetime(first + "-01-01")),
-        retired=lines["retired"].mask(gone, pd.to_datetime(last + "-12-31")),
+        in_service=lines["in_service"].mask(coming, pd.to_datetime(first)),
+        retired=lines["retired"].mask(gone, pd.to_datetime(last)),
     )
 
 

@@ -8,7 +8,7 @@ from outage_rates.records.lines.attributes import attributes
 from outage_rates.records.table.dates import offsets, read_dates
 from outage_rates.records.table.faults import row_numbers
 from outage_rates.records.table.meanings import outage_kinds
-from outage_rates.records.table.numbers import durations
+from outage_rates.records.table.numbers import bounded, durations
 from outage_rates.records.table.table import Table, check
 from outage_rates.records.vocabulary import meaning
 from outage_rates.support.wording import some
@@ -64,6 +64,8 @@ def _events(table: Table, dates: dict[str, pd.DataFrame], notes: list[str]) -> p
     with np.errstate(invalid="ignore"):  # pandas 3.0 warns of an unknown duration.
         lasting = pd.to_timedelta(minutes.clip(0) * 60 // 1, unit="s")
     cause = table.text("cause")
+    if "impact" in table:
+        times["impact"] = bounded(table, "impact", 1e15, "Write a number of zero or more.")
     return times.assign(
         end=times["end"].fillna(times["start"] + lasting),
         has_end="end" in table,

@@ -20,6 +20,7 @@ from outage_rates.records.outages.midnight import ENDING, join_days
 from outage_rates.records.outages.time_out import with_repeats
 from outage_rates.records.table.table import Table
 from outage_rates.support.wording import amount, some
+from outage_rates.years import Calendar
 
 HVDC_KV = 1000
 MOMENTARY_MINUTES = 1
@@ -30,7 +31,7 @@ def count_logs(
     tables: list[Table], inventory: Inventory, years: list[int] | None, notes: list[str]
 ) -> Counts:
     """Count each row of the logs, or exclude it for the first reason that applies."""
-    options = tables[0].options
+    options, calendar = tables[0].options, tables[0].options.calendar
     events = part_logged(read_events(tables, notes), tables, notes)
     events = inventory.match(events, tables, notes)
     events = events.drop(columns=["one_end", "other_end", "number", "circuit"])
@@ -55,15 +56,15 @@ def count_logs(
     left = reason.isna() & ~goes_on & ~events["continued"]
     exclude("duplicate record", duplicates.same_id(events, left, notes))
     if options.period:
-        observed = period.stated_period(options.period, events, notes)
+        observed = period.stated_period(options.period, events, calendar, notes)
     elif events.empty:
         raise InputError(
             f"{tables[0].name} has a header but no records. If there truly were no outages, give "
             "the years observed with --period and the lines with --lines."
         )
     else:
-        observed = period.infer_period(events[reason.isna() & ~goes_on], notes)
-    spans = period.choose_years(observed, years, notes)
+        observed = period.infer_period(events[reason.isna() & ~goes_on], calendar, notes)
+    spans = period.choose_years(observed, years, calendar, notes)
 
     reason[events["unwanted"]] = "not selected"
     other_forms = ["equipment"] if options.keep_taps else ["equipment", "part"]
@@ -76,8 +77,9 @@ def count_logs(
     for name in dropped.unique():
         exclude(name, events["key"].isin(dropped.index[dropped == name]))
     lines, family = history.with_splits(lines, inventory.parents, notes)
-    lines = history.with_standings(lines, of_lines.assign(year=of_lines["start"].dt.year), notes)
-    seen = sorted({first.year for first, _ in observed})
+    of_lines = of_lines.assign(year=calendar.year(of_lines["start"]))
+    lines = history.with_standings(lines, of_lines, calendar, notes)
+    seen = sorted({calendar.year(first) for first, _ in observed})
     lines = history.with_sightings(lines, of_lines, seen, options, notes)
     line = lines[["name", "in_service", "retired"]].reindex(events["key"]).set_axis(events.index)
     day = events["start"].dt.normalize()
@@ -96,7 +98,11 @@ def count_logs(
     exclude("same-day repeat", line_days.duplicated(), options.keep_repeats)
     marks = {"counted": reason.isna(), "momentary": brief, "repeat": reason == "same-day repeat"}
     tripped = reason.isna() | reason.isin(["momentary", "same-day repeat"])
-    trips = _trips(events.assign(line=line["name"], **marks)[tripped])
+    columns = OUTAGE_COLUMNS + ["impact"] * ("impact" in events)
+    if "impact" in events and not options.keep_repeats:  # An outage answers for its repeats.
+        own = events["impact"].where(marks["counted"] | marks["repeat"])
+        events["impact"] = own.groupby([events["key"], day]).transform("sum", min_count=1)
+    trips = _trips(events.assign(line=line["name"], **marks)[tripped], columns)
     if options.cause:
         wanted = has_cause(events["cause"][reason.isna()], options.cause, options.cause_groups)
         exclude("other cause", ~wanted)
@@ -104,33 +110,34 @@ def count_logs(
 
     table = finish_lines(lines, inventory.covariates, options, notes)
     notes += _unknowns(tables, events, reason)
-    outages = with_repeats(
-        trips.loc[trips["counted"], OUTAGE_COLUMNS].reset_index(drop=True), trips
-    )
+    outages = with_repeats(trips.loc[trips["counted"], columns].reset_index(drop=True), trips)
     service = lines.set_index("name").reindex(table.index)
-    exposure = period.exposure(service, spans)
+    exposure = period.exposure(service, spans, calendar)
     return Counts(
         lines=table,
-        yearly=tally(outages, exposure),
+        yearly=tally(outages, exposure, calendar),
         exposure=exposure,
         outages=outages,
         audit=make_audit(events, reason, tables, inventory.audit(dropped)),
-        retired=period.retirements(service),
+        retired=period.retirements(service, calendar),
         trips=trips,
         filled=filled_in(lines),
         split_from=family,
         listing=Listing(
-            frozenset(lines["name"][lines["listed"]]), _other_rows(line["name"], day, reason)
+            frozenset(lines["name"][lines["listed"]]),
+            _other_rows(line["name"], day, reason, calendar),
         ),
         spans=tuple(spans),
     )
 
 
-def _other_rows(line: pd.Series, day: pd.Series, reason: pd.Series) -> dict[str, int]:
+def _other_rows(
+    line: pd.Series, day: pd.Series, reason: pd.Series, calendar: Calendar
+) -> dict[str, int]:
     """The year of each line's first row that is no counted outage, nor on the day of one."""
     apart = ~reason.isna().groupby([line, day], dropna=False).transform("any")
     others = apart & reason.isin(_OTHER_ROWS)
-    return day[others].dt.year.groupby(line[others]).min().astype(int).to_dict()
+    return calendar.year(day[others]).groupby(line[others]).min().astype(int).to_dict()
 
 
 def _unknowns(tables: list[Table], events: pd.DataFrame, reason: pd.Series) -> Iterator[str]:
@@ -144,8 +151,8 @@ def _unknowns(tables: list[Table], events: pd.DataFrame, reason: pd.Series) -> I
         yield f'Columns with no field: {some(unused, 8)}. --column "FIELD=HEADER" gives one.'
 
 
-def _trips(events: pd.DataFrame) -> pd.DataFrame:
+def _trips(events: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     minutes = events["duration_minutes"]
     trips = events.assign(duration_minutes=minutes.where(minutes >= 0))
-    trips = trips[[*OUTAGE_COLUMNS, "counted", "momentary", "repeat"]]
+    trips = trips[[*columns, "counted", "momentary", "repeat"]]
     return trips.sort_values(["start", "line"], kind="stable", ignore_index=True)

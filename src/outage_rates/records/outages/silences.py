@@ -1,6 +1,6 @@
 """Which silences in a log are more than chance, and so when the log was kept.
 
-There is one rule. Whole calendar years are the plain reading of a log. Any other reading must make
+There is one rule. Whole years are the plain reading of a log. Any other reading must make
 the days with records more probable, by a factor for each thing that it supposes. Days are counted
 and not records, since a storm brings many at once.
 """
@@ -22,15 +22,18 @@ _ONE_DAY = pd.Timedelta(days=1)
 type Stretch = tuple[pd.Timestamp, pd.Timestamp]
 
 
-def kept(starts: pd.Series, today: pd.Timestamp) -> list[Stretch]:
-    """The first and last day of each stretch that was observed. Records outside them are strays."""
+def kept(starts: pd.Series, today: pd.Timestamp, month: int = 1) -> list[Stretch]:
+    """The first and last day of each stretch that was observed. Records outside them are strays.
+
+    The user's years begin with this `month`.
+    """
     rows = starts.dt.normalize().value_counts().sort_index()
     days = pd.DatetimeIndex(rows.index)
     few = int(np.clip(len(days) // 100, 3, _MOST_STRAYS))
     runs = _runs(days)
     largest = max(rows[run].sum() for run in runs)
     runs = [run for run in runs if len(run) > few or rows[run].sum() * 5 > largest]
-    outer = [_edges(run, min(few, len(run) // 5), today) for run in runs]
+    outer = [_edges(run, min(few, len(run) // 5), today, month) for run in runs]
     return [part for stretch in outer for part in _unbroken(days, stretch)]
 
 
@@ -61,12 +64,13 @@ def _runs(days: pd.DatetimeIndex) -> list[pd.DatetimeIndex]:
     return [days[a:b] for a, b in pairwise([0, *sorted(breaks), len(days)])]
 
 
-def _edges(days: pd.DatetimeIndex, strays: int, today: pd.Timestamp) -> Stretch:
+def _edges(days: pd.DatetimeIndex, strays: int, today: pd.Timestamp, month: int) -> Stretch:
     """The best first and last day for one run, with up to so many stray days beyond each."""
-    months = pd.date_range(f"{days[0].year}-01-01", f"{days[-1].year + 1}-01-01", freq="MS")
+    new_year = pd.offsets.YearBegin(month=month)
+    months = pd.date_range(new_year.rollback(days[0]), days[-1] + new_year, freq="MS")
     first = months[months <= days[strays]].union(days[: strays + 1])
     after = months[months > days[-1 - strays]].union(days[-1 - strays :] + _ONE_DAY)
-    one, other = _price(first)[:, None], _price(after)
+    one, other = _price(first, month)[:, None], _price(after, month)
     whole = np.equal.outer(first.month, after.month) & np.outer(first.day == 1, after.day == 1)
     price = np.where(whole, one, one + other)
     after = after.where(after <= today, today + _ONE_DAY)
@@ -82,9 +86,13 @@ def _edges(days: pd.DatetimeIndex, strays: int, today: pd.Timestamp) -> Stretch:
     return first[int(i)], after[int(j)] - _ONE_DAY
 
 
-def _price(turns: pd.DatetimeIndex) -> np.ndarray:
+def _price(turns: pd.DatetimeIndex, month: int) -> np.ndarray:
     """The log of the factor for an edge at the start of each of these days."""
-    kinds = [turns.is_year_start, turns.is_quarter_start, turns.is_month_start]
+    kinds = [
+        turns.is_month_start & (turns.month == month),
+        turns.is_quarter_start,
+        turns.is_month_start,
+    ]
     return np.log(np.select(kinds, [1, _QUARTER, _MONTH], _DAY))
 
 

@@ -22,7 +22,7 @@ _HISTORY = ["former_names", "split_from", "in_service", "retired", "treated_on",
 MEASURES = ["gust", "wind", "rain", "snow", "ice", "lightning", "heat", "cold"]
 _DAYS = ["date", "date_time", "year", "month", "day", "districts", "station"]
 FIELDS = {
-    "log": [*_LINE, *_EVENT, "revision", "continuation"],
+    "log": [*_LINE, *_EVENT, "revision", "continuation", "impact"],
     "counts": [*_LINE, "year", "start", "quarter", "month", "count", "exposure", "also_listed"],
     "totals": [*_LINE, "count", "exposure"],
     "inventory": [*_LINE, *_HISTORY, "status"],
@@ -39,6 +39,7 @@ _KEYS = {
     name: [*_keys(entry), word_key(name), *_VAGUE.get(name, [])]
     for name, entry in TABLE["headers"].items()
 }
+_ONLY_IF_NAMED = ["impact", *MEASURES]
 _ALL_KEYS = {key for keys in _KEYS.values() for key in keys}
 _UNITS = {
     key
@@ -52,8 +53,8 @@ _YEAR = re.compile(r"(outages|count|year|cy|fy|y|x|exposure)?((?:19|20|21)\d\d)(
 
 def check_mapping(mapping: Mapped) -> None:
     """Refuse a mapping that names a field we do not have."""
-    if unknown := sorted(set(mapping) - {*_KEYS, *MEASURES}):
-        known = ", ".join([*_KEYS, *MEASURES])
+    if unknown := sorted(set(mapping) - {*_KEYS, *_ONLY_IF_NAMED}):
+        known = ", ".join([*_KEYS, *_ONLY_IF_NAMED])
         raise InputError(f"--column: there is no field {unknown[0]!r}. Choose from: {known}.")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from outage_rates.counts import WHOLE_PERIOD, Counts, Span
+from outage_rates.counts import WHOLE_PERIOD, Counts
 from outage_rates.errors import InputError
 from outage_rates.listing import Listing, judged
 from outage_rates.records.audit import make_audit
@@ -24,6 +24,7 @@ from outage_rates.records.table.table import Table, check, stacked
 from outage_rates.records.tallies.cells import broken_down, read_cells
 from outage_rates.records.vocabulary import form_of
 from outage_rates.support.wording import quoted
+from outage_rates.years import Span
 
 _SAME = ["key", "year", "month", "day", "part"]
 
@@ -33,6 +34,7 @@ def count_tables(
 ) -> Counts:
     """Take the counts as they stand, and add up the rows that break a line's year down."""
     options, dated = tables[0].options, tables[0].kind == "counts"
+    calendar = options.calendar
     if options.cause or options.first_to_last not in (None, "none"):
         raise InputError("--cause and --first-to-last need a log. Give that, or drop the option.")
     if not dated and (years or options.period):
@@ -45,7 +47,9 @@ def count_tables(
     rows = inventory.match(rows, tables, notes)
     cells["key"] = rows["key"]
     spans = _spans(cells, years, options, notes) if dated else []
-    cells["chosen"] = cells["year"].isin([first.year for first, _ in spans] or [WHOLE_PERIOD])
+    cells["chosen"] = cells["year"].isin(
+        [calendar.year(first) for first, _ in spans] or [WHOLE_PERIOD]
+    )
     lines = gather_lines(rows[~rows["unwanted"]], inventory, options, notes)
     lines, dropped = whole_lines(lines, options)
 
@@ -67,10 +71,10 @@ def count_tables(
         unit = exposure_unit(tables, notes)
         return Counts(table, count.astype("int64"), exposure, exposure_unit=unit, **known)
     lines, known["split_from"] = history.with_splits(lines, inventory.parents, notes)
-    lines = history.with_standings(lines, cells[cells["count"] > 0], notes)
+    lines = history.with_standings(lines, cells[cells["count"] > 0], calendar, notes)
     service = lines.set_index("name").reindex(table.index)
-    yearly, exposure = _spread(cells[cells["chosen"]], period.exposure(service, spans))
-    known |= {"retired": period.retirements(service), "spans": tuple(spans)}
+    yearly, exposure = _spread(cells[cells["chosen"]], period.exposure(service, spans, calendar))
+    known |= {"retired": period.retirements(service, calendar), "spans": tuple(spans)}
     return Counts(table, yearly, exposure, **known)
 
 
@@ -116,13 +120,15 @@ def _spans(
 ) -> list[Span]:
     """The years with counts, from the first month that has a row to the last."""
     given = cells.dropna(subset="count") if cells["count"].count() else cells
-    months = (given["year"] * 12 + given["month"] - 1).astype(int)
+    calendar = options.calendar
+    months = (given["year"] * 12 + given["month"] - 1 - (1 - calendar.month) % 12).astype(int)
     edges = months.min(), (months + given["months"]).max()
     first, after = (date(month // 12, month % 12 + 1, 1) for month in edges)
-    spans = period.parse_period(options.period or f"{first}..{after - timedelta(days=1)}")
-    if not (spans := [span for span in spans if span[0].year in set(given["year"])]):
+    spans = period.parse_period(options.period or f"{first}..{after - timedelta(days=1)}", calendar)
+    if not (spans := [span for span in spans if calendar.year(span[0]) in set(given["year"])]):
         raise InputError("The table has no counts within --period. Correct it or drop it.")
-    return period.choose_years(period.until_today(spans, spans[-1][0], notes), years, notes)
+    spans = period.until_today(spans, spans[-1][0], notes)
+    return period.choose_years(spans, years, calendar, notes)
 
 
 def _listing(

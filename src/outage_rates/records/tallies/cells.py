@@ -16,6 +16,7 @@ from outage_rates.records.table.headers import names_lines, year_columns
 from outage_rates.records.table.numbers import bounded
 from outage_rates.records.table.table import Column, Table, spare_cells, stacked
 from outage_rates.records.vocabulary import meaning, meanings
+from outage_rates.support.spelling import word_key
 from outage_rates.support.wording import quoted
 
 
@@ -36,8 +37,13 @@ def with_names(table: Table) -> Table:
 def read_cells(table: Table, notes: list[str]) -> pd.DataFrame:
     """A ``year``, a ``count`` and an ``exposure`` for each cell of counts, indexed by row.
 
-    Each covers so many ``months`` from a ``month`` on, and may have a ``day`` of its own.
+    Each covers so many ``months`` from a ``month`` of its year on, and may have a ``day`` of its
+    own. A bare year, or one with a quarter, is taken as the user's fiscal one.
     """
+    ahead = (1 - table.options.calendar.month) % 12  # The months by which a fiscal year leads
+
+    def in_fiscal_year(year: Any, month: Any) -> tuple[Any, Any]:
+        return year + (month + ahead > 12), (month + ahead - 1) % 12 + 1
 
     def cells(year: Any, count: Column, exposure: Column, **when: Any) -> pd.DataFrame:
         counts = bounded(table, count, 1e9, "Write a whole number of outages.", whole=True)
@@ -57,13 +63,18 @@ def read_cells(table: Table, notes: list[str]) -> pd.DataFrame:
     if "count" in table and "year" in table:
         year = bounded(table, "year", LAST_YEAR, cure := "Write a year such as 2020.", whole=True)
         table.reject(~(year >= FIRST_YEAR), "year", cure)
-        return cells(year.fillna(0).astype(int), "count", "exposure", **_part_of_year(table))
+        year, when = year.fillna(0).astype(int), _part_of_year(table)
+        if "month" in table:
+            later, when["month"] = in_fiscal_year(year, when["month"])
+            year = year if word_key(table.header("year")).startswith("f") else later
+        return cells(year, "count", "exposure", **when)
     if "count" in table and "start" in table:
         date = read_dates([table], ["start"], notes)[0]["start"]["day"].fillna(pd.Timestamp(0)).dt
+        year, month = in_fiscal_year(date.year.astype(int), date.month)
         # Dates that are quarters or years apart stand for those, which begin or end on them.
-        step = math.gcd(12, *(date.month - date.month.min()).unique())
-        when = {"month": date.month - (date.month - 1) % step, "months": step, "day": date.day}
-        return cells(date.year.astype(int), "count", "exposure", **when)
+        step = math.gcd(12, *(month - month.min()).unique())
+        when = {"month": month - (month - 1) % step, "months": step, "day": date.day}
+        return cells(year, "count", "exposure", **when)
     exposures, years = dict(year_columns(table.headers, exposure=True)), year_columns(table.headers)
     wide = pd.concat(cells(year, at, exposures.get(year, "exposure")) for year, at in years)
     return wide.fillna({"count": 0}) if _empty_is_zero(table, wide, notes) else wide

@@ -10,9 +10,9 @@ from outage_rates import decisions
 from outage_rates.counts import YEAR, Counts
 from outage_rates.estimates.summaries import column_quantiles
 from outage_rates.inference.posterior import Fit
+from outage_rates.report.findings.record import Label
 from outage_rates.report.studies import Hindsight, Request, Studies
-from outage_rates.review.summary import recorded_causes
-from outage_rates.review.trips import commonest
+from outage_rates.review.summary import main_causes
 
 SURE, UNUSUAL = 0.9, 0.95
 """How probable it must be that a line is above the threshold, or above its peers, to list it."""
@@ -79,7 +79,7 @@ class Changes:
 
     Attributes:
         worse: The lines that have clearly got worse, the likeliest first.
-        rises: Those that probably have, and the one whose record rose most markedly.
+        rises: Those that more likely than not have.
     """
 
     before: Counts
@@ -88,7 +88,9 @@ class Changes:
     rises: pd.Index
 
 
-def attention(studies: Studies, request: Request, trips: pd.DataFrame | None) -> Attention:
+def attention(
+    studies: Studies, request: Request, trips: pd.DataFrame | None, label: Label | None
+) -> Attention:
     """Judge each line against the threshold and its peers, and add what the log says of it."""
     fit, counts, threshold = studies.fit, studies.fit.counts, request.threshold
     if threshold is None:
@@ -98,7 +100,7 @@ def attention(studies: Studies, request: Request, trips: pd.DataFrame | None) ->
     table = table[counts.in_service.loc[table.index]]
     table["attention"] = table["above_threshold"] >= SURE
     table["unusual"] = table["above_peers"] >= UNUSUAL
-    table = table.join(_recorded(counts, trips))
+    table = table.join(_recorded(counts, trips, label))
     listed = table[table["attention"]].sort_values("rate", ascending=False).index
     mended = listed[:0]
     if studies.changes is not None:
@@ -145,21 +147,18 @@ def trial(backtest: Hindsight, counts: Counts) -> Trial:
 def changes(study: Hindsight, counts: Counts) -> Changes:
     """Name the lines that rose."""
     table, before = study.table, study.counts
-    marked = (table["p_value"] < 0.05) & (table["p_value"] == table["p_value"].min())
     recent = counts.select_years(year for year in counts.years if year > before.years[-1])
-    return Changes(
-        before, recent, table.index[table["flagged"]], table.index[(table["worse"] > 0.5) | marked]
-    )
+    return Changes(before, recent, table.index[table["flagged"]], table.index[table["worse"] > 0.5])
 
 
-def _recorded(counts: Counts, trips: pd.DataFrame | None) -> pd.DataFrame:
+def _recorded(counts: Counts, trips: pd.DataFrame | None, label: Label | None) -> pd.DataFrame:
     """Each line's main cause and hours out."""
     table = pd.DataFrame(index=counts.lines.index)
-    if (log := counts.outages) is not None and log["cause"].fillna("").ne("").any():
-        table = table.join(commonest(recorded_causes(log), log["line"]))
+    if (log := counts.outages) is not None and label is not None:
+        table = table.join(main_causes(log, log["line"], label))
         table["of_that_cause"] = table["of_that_cause"].astype("Int64")
     if trips is not None and not trips["unknown"].all():
-        hours = trips["hours"].groupby(trips["line"]).sum()
+        hours = trips["whole_hours"].groupby(trips["line"]).sum()
         table["recorded_hours_out"] = hours.reindex(table.index, fill_value=0.0)
     return table
 

@@ -1,5 +1,6 @@
 """What the record itself shows, with no fit: its causes, and how its years went."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from outage_rates.review.summary import Review, recorded_causes
 type Label = Callable[[pd.Series], pd.Series]
 
 YEARS_SHOWN = 6
+_LONGEST = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Causes:
         longest: The known one with most hours out.
         from_elsewhere: Whether the group ``system`` is among the two commonest.
         unsorted: The share that no group took, if it could change their order.
+        by_line: Each line's groups and their codes, in words, the commonest first.
     """
 
     table: pd.DataFrame
@@ -34,6 +37,7 @@ class Causes:
     longest: str | None
     from_elsewhere: bool
     unsorted: float | None
+    by_line: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,11 @@ class Years:
         table: That of ``review.csv``.
         judged: Its rows that have a normal range, by ``by`` and ``group``.
         odd: Those whose verdict is not normal.
-        outside: How many lie outside their range, whatever the verdict.
+        outside: How many groups lie outside their range, whatever the verdict.
+        system: The whole system's row for the latest year.
+        worst_in: If that year's availability was the worst of three whole years or more, how many.
+        longest: The table of ``longest.csv``.
+        drove: Whether its first outage was a quarter of that year's hours or more.
         days: The table of ``worst_days.csv``.
         major_share: Of the sustained outages, those on major days.
         trips: From a log, how many were ``momentary``, a ``repeat``, ``open`` or ``unknown``.
@@ -71,6 +79,10 @@ class Years:
     odd: pd.DataFrame
     outside: int
     trends: tuple[Trend, ...]
+    system: pd.Series
+    worst_in: int | None
+    longest: pd.DataFrame
+    drove: bool
     days: pd.DataFrame | None
     major_share: float
     trips: dict[str, int]
@@ -120,7 +132,23 @@ def causes(log: pd.DataFrame, label: Label, grouped: bool, review: Review | None
         longest=str(timed.idxmax()) if len(timed) else None,
         from_elsewhere=grouped and "system" in known.index[:2],
         unsorted=other if grouped and other > 0.02 else None,
+        by_line=_by_line(log["line"], by, recorded_causes(log)),
     )
+
+
+def _by_line(lines: pd.Series, groups: pd.Series, codes: pd.Series) -> dict[str, str]:
+    tallies: dict[str, dict[str, Counter]] = defaultdict(lambda: defaultdict(Counter))
+    for line, group, code in zip(lines.tolist(), groups.tolist(), codes.tolist(), strict=True):
+        tallies[line][group][code] += 1
+
+    def words(group: str, tally: Counter) -> str:
+        each = ", ".join(f"{code} ({number})" for code, number in tally.most_common())
+        return each if len(tally) == 1 or group == "other" else f"{group}, {tally.total()}: {each}"
+
+    return {
+        line: "; ".join(words(*each) for each in sorted(own.items(), key=lambda it: -it[1].total()))
+        for line, own in tallies.items()
+    }
 
 
 def _commonest_three(causes: pd.Series) -> str:
@@ -139,17 +167,34 @@ def years(review: Review) -> Years:
         open_hours = trips[trips["open"]].set_index("line")["hours"]
         major = days["sustained"][days["major"]].sum() / max(trips["sustained"].sum(), 1)
     inside = judged["sustained"].between(judged["normal_lower"], judged["normal_upper"])
+    system = review.table.xs("system").xs("all")
+    year, whole = system.index[-1], system["availability"][review.whole_years].dropna()
+    longest = _longest(trips, year)
     return Years(
+        system=system.iloc[-1],
+        worst_in=len(whole) if len(whole) > 2 and whole.idxmin() == year else None,
+        longest=longest,
+        drove=len(longest) == _LONGEST and longest["share"].iloc[0] >= 0.25,
         table=review.table,
         judged=judged,
         odd=judged[judged["verdict"] != "normal"],
-        outside=int((~inside).sum()),
+        outside=int((~inside[judged.index.get_level_values("by") != "system"]).sum()),
         trends=tuple(_trend(review, group, way) for group, way in review.trends.items()),
         days=days,
         major_share=major,
         trips=tally,
         open_hours=open_hours,
     )
+
+
+def _longest(trips: pd.DataFrame | None, year: int) -> pd.DataFrame:
+    """The outages with most hours in this year, and their ``share`` of its hours out."""
+    if trips is None:
+        return pd.DataFrame()
+    top = trips[trips[year] > 0].nlargest(_LONGEST, [year])
+    columns = {"line": top["line"], "date": top["day"], "cause": top["cause"].fillna("")}
+    columns |= {"hours_out": top[year], "share": top[year] / trips[year].sum()}
+    return pd.DataFrame(columns).set_index("line")
 
 
 def _trend(review: Review, group: Any, way: str) -> Trend:

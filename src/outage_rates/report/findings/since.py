@@ -1,11 +1,13 @@
 """What has changed since an earlier report."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from outage_rates.display.tables import chance, figure
+from outage_rates.inference.posterior import Fit
 from outage_rates.report.findings.rates import SURE, UNUSUAL
 from outage_rates.report.stored import About, StoredReport
 from outage_rates.support.spelling import name_key
@@ -27,46 +29,56 @@ class Since:
     Attributes:
         about: The earlier report's settings.
         table: That of ``since.csv``.
-        joined: How many lines joined the list for attention.
-        left: How many left it.
+        records: How many lines ``joined`` and ``left`` the list for attention by their records.
+        threshold: The same for those that would not have moved at the earlier threshold.
         other_rules: Whether the earlier report is known to have counted in another way.
         other_threshold: Whether it is known to have had another threshold.
     """
 
     about: About
     table: pd.DataFrame
-    joined: int
-    left: int
+    records: Counter[str]
+    threshold: Counter[str]
     other_rules: bool
     other_threshold: bool
 
 
 def compared(
-    stored: StoredReport, about: About, tables: dict[str, pd.DataFrame], event: str
+    stored: StoredReport, about: About, tables: dict[str, pd.DataFrame], fit: Fit
 ) -> Since:
     """Set a report's tables beside the stored ones."""
-    was = stored.about
-    moved = was.threshold not in (None, about.threshold)
-    reason = f"The threshold went from {was.threshold:g} to {about.threshold:g}. " if moved else ""
-    table = _moves(stored.lines, tables, event, reason)
-    change = table["change"][table["list"] == "needs attention"]
-    joined, left = (int((change == way).sum()) for way in ("joined", "left"))
-    return Since(was, table, joined, left, was.covers not in (None, about.covers), moved)
+    was, watch = stored.about, tables["attention"]
+    # Today's records are judged at the earlier threshold too, to tell the two causes apart.
+    at_old = (fit.rates[watch.index] > (was.threshold or about.threshold)).mean()
+    table = _moves(stored.lines, tables, at_old, was.threshold, about, fit.counts.scope.event)
+    moved = table[table["list"] == "needs attention"]
+    records, threshold = (
+        Counter(moved["change"][moved["because"] == why]) for why in ("records", "threshold")
+    )
+    other_rules = was.covers not in (None, about.covers)
+    return Since(
+        was, table, records, threshold, other_rules, was.threshold not in (None, about.threshold)
+    )
 
 
 def _moves(
-    then: pd.DataFrame, tables: dict[str, pd.DataFrame], event: str, threshold: str
+    then: pd.DataFrame,
+    tables: dict[str, pd.DataFrame],
+    at_old: pd.Series,
+    old_threshold: float | None,
+    about: About,
+    event: str,
 ) -> pd.DataFrame:
     """A row for each line that joined or left a list that both reports have, with the reason."""
     now = tables["rates"][["years", "outages"]].join(tables["attention"].drop(columns="rate"))
-    now["rate"] = tables["rates"]["rate"]
+    now = now.assign(rate=tables["rates"]["rate"], above_threshold=at_old)
     if "changes" in tables:
         now = now.join(tables["changes"][["flagged", "worse"]])
     now = now.rename_axis("line").reset_index().set_axis(now.index.map(name_key))
     keys = now.index.union(then.index).unique()
     now, then = now[~now.index.duplicated()].reindex(keys), then.reindex(keys)
     treated = tables["treated"].query("changed").index if "treated" in tables else []
-    rows = []
+    rows, moved = [], old_threshold not in (None, about.threshold)
     for name, (verdict, probability) in _LISTS.items():
         if verdict in now and verdict in then:
             for key in keys[now[verdict].eq(1) != then[verdict].eq(1)]:
@@ -74,7 +86,10 @@ def _moves(
                 why = _why(old, new, probability, event)
                 if verdict != "flagged" and new["line"] in treated:
                     why = f"It has been treated, and has its rate since then. {why}"
-                why = (threshold if verdict == "attention" else "") + why
+                stayed = (new[probability] >= SURE) == (old[verdict] == 1)
+                if by_threshold := verdict == "attention" and stayed and moved:
+                    limits = f"from {old_threshold:g} to {about.threshold:g}"
+                    why = f"The threshold went {limits}. At the old one it would not have moved."
                 rows.append(
                     {
                         "line": old["line"] if pd.isna(new["line"]) else new["line"],
@@ -85,11 +100,14 @@ def _moves(
                         "rate_now": new["rate"],
                         "outages_before": old["outages"],
                         "outages_now": new["outages"],
+                        "because": "threshold" if by_threshold else "records",
                     }
                 )
     figures = dict.fromkeys(["rate_before", "rate_now"], "float")
     figures |= dict.fromkeys(["outages_before", "outages_now"], "Int64")
-    table = pd.DataFrame(rows, columns=["line", "list", "change", "why", *figures]).astype(figures)
+    table = pd.DataFrame(
+        rows, columns=["line", "list", "change", "why", *figures, "because"]
+    ).astype(figures)
     order = table["list"].map(list(_LISTS).index)
     table = table.assign(order=order).sort_values(
         ["order", "change", "rate_now"], ascending=[True, True, False]

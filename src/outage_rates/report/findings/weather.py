@@ -25,6 +25,8 @@ class Storms:
             strongest first.
         others: The rest.
         curves: For those, or else for one, the curve and the recorded days.
+        adverse_from: For the telling measures, the reading that alone makes a day adverse.
+        by_district: The table of ``district_days.csv``.
         factor: What adverse weather multiplies the rate by, if any effect is clear.
         adverse_share: Of all outages, those that adverse days bring.
         average_day: Its outages.
@@ -43,6 +45,8 @@ class Storms:
     telling: tuple[str, ...]
     others: tuple[str, ...]
     curves: dict[str, tuple[pd.DataFrame, pd.DataFrame]]
+    adverse_from: dict[str, str]
+    by_district: pd.DataFrame
     factor: float | None
     adverse_share: float
     average_day: float
@@ -64,7 +68,7 @@ def storms(study: WeatherStudy, unseen_rate: float) -> Storms:
     others = tuple(name for name in rise.index if name not in telling)
     shown = list(dict.fromkeys([*telling, rise.index[0]]))[:3]
     ahead, sums = study.days[study.days["forecast"]], lines.sum()
-    soon = ahead[:DAYS_AHEAD].nlargest(1, "expected")
+    soon, signs = ahead[:DAYS_AHEAD].nlargest(1, "expected"), study.weather.signs
     return Storms(
         source=study.weather.source,
         days=study.days,
@@ -78,6 +82,12 @@ def storms(study: WeatherStudy, unseen_rate: float) -> Storms:
             name: (pd.DataFrame(study.curves.loc[name]), study.recorded(name))
             for name in telling or others[:1]
         },
+        adverse_from={
+            name: f"{study.adverse_from[name]:g} or {'more' if signs[name] > 0 else 'less'}"
+            for name in telling
+            if name in study.adverse_from
+        },
+        by_district=study.district_days,
         factor=sums["adverse_rate"] / sums["normal_rate"] if telling and len(lines) else None,
         adverse_share=lines["adverse_share"] @ lines["rate"] / max(sums["rate"], 1e-300),
         average_day=(sums["rate"] + unseen_rate) / 365.25,

@@ -11,31 +11,36 @@ from outage_rates.diagnostics import Convergence
 from outage_rates.errors import NotInRecordsError
 from outage_rates.report import coverage
 from outage_rates.report.findings import cautions, rates, record, risk, since, weather
+from outage_rates.report.findings.plan import Plan, plan
 from outage_rates.report.stored import About, StoredReport
 from outage_rates.report.studies import Request, Studies
 from outage_rates.review.summary import review
 from outage_rates.support.notes import warnings_among
 
 TITLES = {
+    "plan": "The {noun}s to treat, and what that would save in a {unit}, with a 95% range",
     "attention": "How each {noun} in service stands against the threshold and its peers",
     "changes": "Each {noun}'s recent years against its earlier ones",
     "forecast": "Next year's {event}s on each {noun}, with a 95% range",
     "districts": "Next year's {event}s in each district, with a 95% range",
     "since": "What joined or left the lists since the earlier report",
-    "treatments": "What each treatment multiplied the rate by, with a 90% range",
-    "treated": "Each treated {noun}'s record, and its present rate with a 95% range",
-    "days": "The {event}s expected on each day of the weather file, with a 95% range",
-    "adverse": "Each {noun}'s rates in normal and adverse weather, with 95% ranges",
     "review": "The annual review: recorded figures by group and year",
+    "longest": "The outages with most hours in the latest year",
     "worst_days": "The days with most sustained outages",
     "causes": "Recorded {event}s by cause",
+    "treatments": "What each treatment multiplied the rate by, with a 90% range",
+    "treated": "Each treated {noun}'s record, and its present rate with a 95% range",
+    "district_days": "The {event}s expected in each district on the days ahead, with a 95% range",
+    "days": "The {event}s expected on each day of the weather file, with a 95% range",
+    "adverse": "Each {noun}'s rates in normal and adverse weather, with 95% ranges",
+    "proposed": "The rate and repair time of each {noun} that is not yet in service",
+    "rates": "Each {noun}'s record, and its estimated rate with a 95% range",
+    "excluded": "The rows that were not counted",
+    "backtest": "Three methods' forecasts of the latest year, scored",
     "rate_ratios": "What the inventory's columns multiply a rate by, with 95% ranges",
     "lines": "Each {noun}'s repair times, modelled and recorded",
     "pairs": "How often two {noun}s that meet are out together",
     "substations": "Cut-offs on the network as we read it, which are not customers' interruptions",
-    "rates": "Each {noun}'s record, and its estimated rate with a 95% range",
-    "excluded": "The rows that were not counted",
-    "backtest": "Three methods' forecasts of the latest year, scored",
 }
 """Every table that a report may have, in the order of the page."""
 
@@ -57,6 +62,7 @@ class Findings:
     counts: Counts
     about: About
     tables: dict[str, pd.DataFrame]
+    plan: Plan | None
     attention: rates.Attention
     outlook: pd.Series | None
     trial: rates.Trial | None
@@ -86,7 +92,7 @@ def find(studies: Studies, request: Request, stored: StoredReport | None) -> Fin
     label, grouped = record.labelling(counts, request.cause_groups)
     annual = review(counts, label) if counts.has_years else None
     causes = record.causes(log, label, grouped, annual) if label and log is not None else None
-    attention = rates.attention(studies, request, annual.trips if annual else None)
+    attention = rates.attention(studies, request, annual.trips if annual else None, label)
     trial = rates.trial(studies.backtest, counts) if studies.backtest else None
     unseen = fit.unseen_rate.mean()
     storms = weather.storms(studies.weather, unseen) if studies.weather else None
@@ -99,9 +105,11 @@ def find(studies: Studies, request: Request, stored: StoredReport | None) -> Fin
         tables["forecast"] = forecasts["line"]
         if counts.lines["districts"].map(len).any():
             tables["districts"] = forecasts["district"]
-    if annual is not None:
-        tables["review"] = annual.table
-        tables |= {} if annual.days is None else {"worst_days": annual.days}
+    if years := annual and record.years(annual):
+        recorded = {"review": years.table, "longest": years.longest, "worst_days": years.days}
+        tables |= {name: each for name, each in recorded.items() if each is not None and each.size}
+    if chosen := request.budget and plan(studies, request, attention.table.get("main_cause")):
+        tables["plan"] = chosen.table
     about = About(
         period=counts.period,
         unit=counts.exposure_unit,
@@ -111,7 +119,7 @@ def find(studies: Studies, request: Request, stored: StoredReport | None) -> Fin
         seed=request.seed,
         draws=request.draws,
     )
-    moves = since.compared(stored, about, tables, counts.scope.event) if stored else None
+    moves = since.compared(stored, about, tables, fit) if stored else None
     tables |= {"since": moves.table} if moves else {}
 
     repairs = together = None
@@ -119,16 +127,17 @@ def find(studies: Studies, request: Request, stored: StoredReport | None) -> Fin
         repairs = risk.repairs(studies.risk, log)
         if risk.has_network(counts):
             together = risk.together(studies.risk, counts, len(request.supply))
-    silent = annual.silent_months() if annual else []
+    silent = annual.silent_months(counts.days) if annual else []
     return Findings(
         counts=counts,
         about=about,
         tables={name: tables[name] for name in TITLES if name in tables},
+        plan=chosen or None,
         attention=attention,
         outlook=outlook,
         trial=trial,
         changes=rates.changes(studies.changes, counts) if studies.changes else None,
-        years=record.years(annual) if annual else None,
+        years=years or None,
         causes=causes,
         work=_work(studies.treatments.table) if studies.treatments else None,
         storms=storms,
@@ -159,10 +168,18 @@ def _tables(studies: Studies) -> dict[str, pd.DataFrame]:
         tables["treated"] = work.lines
     if studies.weather is not None:
         tables |= {"days": studies.weather.days, "adverse": studies.weather.lines}
+        if len(by_district := studies.weather.district_days):
+            tables["district_days"] = by_district
     if studies.risk is not None:
         tables["lines"] = studies.risk.lines
         if len(studies.risk.substations) and fit.counts.scope.of_lines:
             tables |= {"pairs": studies.risk.pairs, "substations": studies.risk.substations}
+    if len(proposed := fit.counts.proposed):
+        table = tables["rates"].loc[
+            proposed, ["voltage_kv", "length_miles", "rate", "lower", "upper"]
+        ]
+        repairs = tables.get("lines", table).filter(regex="^(mttr_hours|routine_hours$|hours_out$)")
+        tables["proposed"] = table.join(repairs)
     return tables
 
 

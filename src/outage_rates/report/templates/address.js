@@ -35,7 +35,7 @@ function keepPlace(pickedName, pick) {
     const address = `?${new URLSearchParams(state.filter(([, value]) => value))}`;
     describePrint();
     try {
-      if (address !== location.search) history[typed && typing ? "replaceState" : "pushState"](null, "", address);
+      if (address !== location.search) history[typed && typing ? "replaceState" : "pushState"](opened(), "", address);
     } catch {} // Some mail viewers forbid it, and the page works all the same.
     typing = typed;
   }
@@ -43,9 +43,18 @@ function keepPlace(pickedName, pick) {
   search.addEventListener("input", () => remember(true));
   box.addEventListener("sorted", () => remember());
   addEventListener("popstate", restore);
+  // Opened parts are no step for Back, so they are kept with the step and not in its address.
+  const parts = [...document.querySelectorAll("details")];
+  const opened = () => parts.map((each) => each.open);
+  history.state?.forEach((open, i) => parts[i] && (parts[i].open = open));
+  for (const each of parts) {
+    each.addEventListener("toggle", () => {
+      try { history.replaceState(opened(), ""); } catch {}
+    });
+  }
   let folded = [];
   addEventListener("beforeprint", () => {
-    folded = [...document.querySelectorAll("details.part:not([open])")];
+    folded = [...document.querySelectorAll("details.part:not([open], #curious *)")];
     for (const each of folded) each.open = true;
   });
   addEventListener("afterprint", () => folded.forEach((each) => (each.open = false)));

@@ -36,7 +36,7 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
   function compared(line, total) {
     const rows = [[`This ${noun}`, line.rate, "#009e73", line.lower, line.upper]];
     if (line.peer_rate != null) rows.push([peers, line.peer_rate, "#5c5c5c"]);
-    if (line.years) rows.push(["Its record alone", total / line.years, "#d55e00"]);
+    if (line.years) rows.push([line.work?.[2] ? "Its whole record" : "Its record alone", total / line.years, "#d55e00"]);
     const end = 1.03 * Math.max(line.upper, ...rows.map((row) => row[1]));
     const at = (x) => `${(100 * x) / end}%`;
     return make("div", { className: "compare" }, ...rows.flatMap(([name, x, colour, low, high]) => [
@@ -54,11 +54,13 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
     const about = [line.kv && `${line.kv} kV`, line.miles && amount(+line.miles.toFixed(1), "mile"), line.districts.join(", ")];
     const parts = [
       make("h3", {}, line.name), say(about.filter(Boolean).join(" · ")),
+      line.work ? say(`Treated with "${line.work[0]}", ${line.work[1].length > 4 ? "on" : "in"} ${line.work[1]}.`,
+        !line.work[2] && "Its records show no change so far.") : "",
       heading(`${amount(total, event)} in ${amount(+line.years.toFixed(2), unit)}`),
       ...(years ? yearly(line) : []),
-      heading(`Its rate per ${unit}, over the whole record`), compared(line, total),
+      heading(`Its rate per ${unit}, ${line.work?.[2] ? "since the work" : line.proposed ? "once in service" : "over the whole record"}`), compared(line, total),
       say(`We are 95% sure of a rate from ${number(line.lower)} to ${number(line.upper)}.`,
-        line.above_threshold == null && (years ? "It was not in service in the last year." : "It has no exposure."),
+        line.above_threshold == null && !line.proposed && (years ? "It was not in service in the last year." : "It has no exposure."),
         line.next_expected != null &&
           `A single year varies more: next year, expect ${line.next_lower} to ${line.next_upper} ${event}s.`),
       make("dl", {}, ...[
@@ -70,7 +72,7 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
     ];
     if (line.hours_out) parts.push(say(`It was out for ${span(line.hours_out)} in all.`));
     if (line.causes?.length) {
-      parts.push(heading("Causes"), say(line.causes.map(([cause, n]) => `${cause} (${n})`).join(", ")));
+      parts.push(heading("Causes"), say(line.causes));
     }
     if (line.mttr_hours != null) {
       parts.push(heading("Repair time"),
@@ -136,12 +138,12 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
     detail.className = !away ? "" : from.getBoundingClientRect().top > innerHeight / 2 ? "floating high" : "floating";
   }
 
-  for (const cell of document.querySelectorAll(".picks:not(.numbered) tbody th, .numbered tbody th + th")) {
+  for (const cell of document.querySelectorAll(".picks tbody th")) {
     if (place.has(cell.textContent)) cell.replaceChildren(make("button", { className: "line" }, cell.textContent));
   }
   for (const name of document.querySelectorAll("span.line")) {
-    const onkeydown = (e) => ["Enter", " "].includes(e.key) && (e.preventDefault(), name.click());
-    Object.assign(name, { role: "button", tabIndex: 0, onkeydown });
+    Object.assign(name, { role: "button", tabIndex: 0 });
+    name.addEventListener("keydown", (e) => ["Enter", " "].includes(e.key) && (e.preventDefault(), name.click()));
   }
   // On a phone a wide table becomes a list of cards, whose cells need their headings.
   for (const table of document.querySelectorAll("table:not(#all *)")) {
@@ -161,6 +163,7 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
     if (spare) document.getElementById("all").classList.add(`spare-${cell.cellIndex + 1}`);
   }
 
+  const show = () => detail.scrollIntoView({ block: detail.offsetHeight > innerHeight ? "start" : "nearest" });
   const first = place.get(document.querySelector(".line").textContent) ?? 0;
   const remember = keepPlace(() => lines.name[picked], (name) => pick(place.get(name) ?? first));
   document.addEventListener("click", (click) => {
@@ -171,13 +174,21 @@ function explore({ lines, years, unit, threshold, peers, noun, event }) {
     if (i === undefined) return;
     pick(i);
     remember();
-    if (name && !byKeyboard) detail.scrollIntoView({ block: "nearest" });
+    if (name && !byKeyboard) show();
   });
-  document.addEventListener("keydown", (key) => key.key === "Escape" && float());
+  document.addEventListener("keydown", (press) => {
+    if (press.key === "Escape") float();
+    const step = { ArrowDown: 0.2, ArrowUp: -0.2, PageDown: 0.9, PageUp: -0.9 }[press.key];
+    if (!step || !detail.className) return;
+    press.preventDefault();
+    detail.scrollBy(0, step * detail.clientHeight);
+  });
   document.addEventListener("focusin", ({ target }) => {
     if (detail.className && target !== detail) float(target.closest(".line"));
   });
   zoom?.addEventListener("change", mark);
   document.body.classList.add("ready");
   fit();
+  const fresh = performance.getEntriesByType("navigation")[0]?.type === "navigate" && !location.hash;
+  if (fresh && place.has(new URLSearchParams(location.search).get("line"))) addEventListener("load", show);
 }
