@@ -1,5 +1,7 @@
 """The test of a plan: how much of the later years' harm fell on the lines that it chose."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 from bpa_store import require, write
@@ -8,6 +10,7 @@ from pge import feeders
 import outage_rates
 from outage_rates import risk
 from outage_rates.decisions import planning
+from outage_rates.records import select_cause
 from outage_rates.validation.backtesting import as_known
 
 TIES = 50  # Random orders, over which the rivals' ties are averaged
@@ -28,7 +31,7 @@ def harms(counts):
     return {"outages": counts.totals, "hours": hours.reindex(counts.lines.index, fill_value=0)}
 
 
-def judged(counts, seen, later, budgets, cache):
+def judged(counts, seen, later, budgets, measures, cache):
     past, rng = as_known(counts, seen), np.random.default_rng(0)
     fit, repairs = outage_rates.fit(past, "extended", cache=cache), risk.fit_repairs(past)
     require([fit.convergence.converged, repairs.convergence.converged])
@@ -36,7 +39,7 @@ def judged(counts, seen, later, budgets, cache):
     rate = fit.rates.mean().astype(float)[serving]
     expected = {"outages": rate, "hours": rate * repairs.hours().mean()[serving]}
     recorded, came = harms(past), harms(counts.select_years(later))
-    for measure, text in ((measure, text) for measure in expected for text in budgets):
+    for measure, text in product(measures, budgets):
         budget = planning.Budget.parse(text, past)
         costs = budget.costs(past)[serving].dropna()
         rivals = {
@@ -45,7 +48,8 @@ def judged(counts, seen, later, budgets, cache):
         }
         if budget.unit != "lines":
             rivals["By rate per mile"] = (expected[measure] / costs).dropna()
-        lists = {"Plan": [planning.chosen(expected[measure], past, budget)]}
+        harm = expected[measure] * planning.mendable(rate, past, budget)
+        lists = {"Plan": [planning.chosen(harm, costs, budget.amount)]}
         for name, worth in rivals.items():
             lists[name] = [filled(worth, costs, budget.amount, rng) for _ in range(TIES)]
         share = came[measure] / came[measure].sum()
@@ -59,9 +63,12 @@ def judged(counts, seen, later, budgets, cache):
 
 def plans(records):
     usual, large = ["20 lines", "300 miles"], ["100 lines", "3,000 miles"]
+    years, both = ([2016, 2017, 2018], [2019, 2020, 2021]), ["outages", "hours"]
+    route = select_cause(records.recent, ["lightning", "weather", "vegetation"])
     cases = {
-        "BPA, 2019-2021": (records.recent, [2016, 2017, 2018], [2019, 2020, 2021], usual),
-        "PG&E, 2023": (feeders(records), [2021, 2022], [2023], large),
+        "BPA": (records.recent, *years, usual, both),
+        "BPA, route causes": (route, *years, usual[1:], both[:1]),
+        "PG&E": (feeders(records), [2021, 2022], [2023], large, both),
     }
     rows = {
         (name, *key): cells
@@ -70,7 +77,7 @@ def plans(records):
     }
     table = pd.DataFrame.from_dict(rows, orient="index").fillna("")
     caption = "Share of the later outages or hours that fell on the chosen lines (and their number)"
-    write("plans", table.rename_axis(["Judged on", "Budget", "Of"]), caption)
+    write("plans", table.rename_axis(["Records", "Budget", "Of"]), caption)
 
 
 PARTS = [plans]

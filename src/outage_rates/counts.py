@@ -17,6 +17,7 @@ from outage_rates.years import Calendar, Span
 
 LINE_COLUMNS = ["voltage_kv", "length_miles", "districts", "buses"]
 OUTAGE_COLUMNS = ["line", "start", "duration_minutes", "cause", "still_out"]
+LINE_NOUNS = ("line", "circuit", "cable", "feeder")
 YEAR = "year"
 WHOLE_YEAR = 0.999
 """An exposure above this lacks no day."""
@@ -85,7 +86,7 @@ class Scope:
     @property
     def of_lines(self) -> bool:
         """Whether they are things that run from one substation to another."""
-        return self.noun in ("line", "circuit", "cable", "feeder")
+        return self.noun in LINE_NOUNS
 
 
 @dataclass(frozen=True, eq=False, repr=False)

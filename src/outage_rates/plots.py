@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import scipy
@@ -193,6 +192,6 @@ def network_map(ax: Axes, lines: pd.DataFrame, rate: pd.Series) -> None:
     ax.add_collection(drawn)
     ax.plot(buses["x"], buses["y"], ".", color=INK, ms=2)
     ax.set_axis_off()
-    plt.colorbar(
+    ax.figure.colorbar(
         drawn, ax=ax, label=RATE, shrink=0.7, extend="max" if rate.max() > top else "neither"
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import special, stats
+from scipy import special
 
 from outage_rates.counts import WHOLE_YEAR, Counts
 from outage_rates.diagnostics import Convergence
@@ -242,7 +242,7 @@ def power(expected: np.ndarray, ratio: float = 0.5) -> float:
     while hidden - shown > 1:
         middle = (shown + hidden) // 2
         shown, hidden = (middle, hidden) if helped(middle, expected) > 0.95 else (shown, middle)
-    return float(stats.poisson.cdf(shown, ratio * expected).mean())
+    return float(special.pdtr(shown, ratio * expected).mean()) if shown >= 0 else 0.0
 
 
 def _slow_part(
@@ -276,6 +276,7 @@ def _present(
     size, chances = 10 * len(rate), ratio_chances(others_seen, others_without, centre=-0.5)
     draw, ratio = np.arange(size) % len(rate), np.exp(rng.choice(_LOGS, size, p=chances))
     mean = ratio * without[draw]
-    weight = special.softmax(stats.nbinom.logpmf(seen, _ALIKE, _ALIKE / (_ALIKE + mean)))
+    # The negative binomial chance of its record
+    weight = special.softmax(seen * np.log(mean) - (seen + _ALIKE) * np.log(_ALIKE + mean))
     kept = rng.choice(size, len(rate), p=weight)
     return rate[draw[kept]] * ratio[kept] * rng.gamma(_ALIKE + seen, 1 / (_ALIKE + mean[kept]))

@@ -52,7 +52,7 @@ def test_the_24_bus_case(run, tmp_path):
     command = shlex.split(re.search(r"```bash\noutage-rates (.*)", GUIDE)[1])
     subprocess.run([sys.executable, "-m", "outage_rates", *command], cwd=tmp_path, check=True)
     found = run(tmp_path, LOAD, *DEFINE, ADD_UP)
-    assert found.returncode == 0, found.stderr
+    assert (found.returncode, found.stderr) == (0, "")
     print(found.stdout, f"The guide took {time.perf_counter() - began:.0f} s")
     mean, low, high = map(float, re.search(r"(\S+) MWh.*: (\S+) to (\S+)\)", found.stdout).groups())
     assert 0 == low < high and 1 < mean < 60
@@ -88,3 +88,31 @@ def test_it_agrees_with_the_chapters_solver_on_the_small_system(run, tmp_path):
     assert abs(weights.loc[10:].mean() - 1) < 3 / len(weights.loc[10:]) ** 0.5
     ours = pd.DataFrame([2 * chapter["shed"](chapter["UNBUILT"] | out, capacity) for out in sets])
     assert theirs.T.values == pytest.approx(ours.values, abs=0.02)
+
+
+ODD = """
+MOST, END = ("min", "max"), ("from", "to")
+def case(out, loads, link=0, unit=0):
+    net = pp.create_empty_network(sn_mva=100)
+    pp.create_buses(net, 4, vn_kv=230)
+    pp.create_ext_grid(net, 0, max_p_mw=100)
+    pp.create_loads(net, range(4), loads)
+    for a in range(3):
+        pp.create_line_from_parameters(net, a, a + 1, 1, 0, 20, 0, 1, max_loading_percent=100)
+    if link:
+        reactive = dict.fromkeys([f"{m}_q_{e}_mvar" for m in MOST for e in END], 0)
+        pp.create_dcline(net, 1, 2, 1, 0, 0, 1, 1, max_p_mw=link, **reactive)
+    if unit:
+        pp.create_gen(net, 3, 0, max_p_mw=unit)
+    return shed(prepared(net), out)
+
+even = [0, 10, 10, 10]
+print(case([1], even, 50, 30), case([1], even, 50), case([1], even, 15), case([1, 2], even, 50))
+print(case([], [0, 60, 60, -5]), case([1], [0, 10, 10, -4]))
+"""
+
+
+def test_islands_behind_a_dc_link_and_negative_loads(run, tmp_path):
+    found = run(tmp_path, *DEFINE, ODD)
+    assert found.stderr == ""
+    assert list(map(float, found.stdout.split())) == pytest.approx([0, 0, 5, 10, 15, 6], abs=0.01)

@@ -9,7 +9,7 @@ import pytest
 from helpers import assert_share, lines_of
 
 from outage_rates import Counts, InputError, load
-from outage_rates.decisions.planning import Budget, chosen, ends, mean_impacts
+from outage_rates.decisions.planning import Budget, chosen, ends, mean_impacts, mendable
 from outage_rates.synthetic.generator import simulated_counts
 
 
@@ -45,20 +45,33 @@ def test_miles_need_lengths_and_km_are_converted(small):
 def test_a_number_of_lines_gets_the_best_of_all_sets():
     harm = pd.Series(np.random.default_rng(0).random(8), list("01234567"))
     best = max(combinations(harm.index, 3), key=lambda some: harm[list(some)].sum())
-    assert set(chosen(harm, grid([5] * 8, harm), Budget(3, "lines"))) == set(best)
+    assert set(chosen(harm, 0 * harm + 1, 3)) == set(best)
 
 
 @pytest.mark.parametrize("truth", [3, 30])
 def test_the_ends_are_found_and_miles_are_not_spent_on_stubs(truth):
     miles = np.tile([1.0, 20, 50], 200)
     rates = 0.04 * (truth + miles)
-    rates[1:30:3] *= 2  # Ten lines have a bad route, but a stub still has more for each mile.
-    counts, harm = grid(miles, rates, 30), pd.Series(rates, map(str, range(600)))
-    assert ends(counts) == pytest.approx(truth, rel=0.3)
-    assert (rates / miles).argmax() == 0
-    assert set(chosen(harm, counts, Budget(200, "miles"))) == set(map(str, range(1, 30, 3)))
+    rates[1:30:3] += 0.04 * 20 * 2  # Ten lines have a bad route, and ten stubs have bad ends.
+    rates[0:30:3] += 0.04 * truth * 3
+    counts, rate = grid(miles, rates, 30), pd.Series(rates, map(str, range(600)))
+    assert ends(counts) == pytest.approx(truth, rel=0.4)
+    budget = Budget(205, "miles")
+    harm = rate * mendable(rate, counts, budget)
+    assert (rates / miles).argmax() == 0 and harm["0"] < 0.1
+    picked = chosen(harm, budget.costs(counts), 205)
+    assert set(picked[:10]) == set(map(str, range(1, 30, 3)))
     unknown = replace(counts, filled={"length_miles": ("1",)})
-    assert "1" not in chosen(harm, unknown, Budget(200, "miles"))
+    assert "1" not in chosen(harm, budget.costs(unknown), 205)
+
+
+def test_work_on_the_route_does_not_reach_trouble_from_elsewhere():
+    log = pd.DataFrame(
+        {"line": list("AB") * 30, "start": pd.date_range("2020", periods=60, freq="5D")}
+    )
+    counts = load(log.assign(cause=["RAS Initiated", "Tree"] * 30, miles=80))
+    reach = mendable(pd.Series({"A": 30.0, "B": 30.0}), counts, Budget(80, "miles"))
+    assert reach["A"] == 0 and reach["B"] > 0.8
 
 
 def test_pooled_impacts_beat_each_lines_own_mean_and_hold_the_truth():

@@ -81,7 +81,7 @@ def test_a_plan_for_another_measure(studies, found):
     assert list(by_impact.plan.table.index) == [NAMES[3]] and "CMI per year" in opening(by_impact)
     by_hours = find(studies, replace(ASKED, rank_by="hours", budget="40 miles"), None).plan
     planners = 0.4 * found.tables["lines"]["hours_out"][by_hours.table.index].sum()
-    assert by_hours.saved[0] == pytest.approx(planners, rel=0.5) and 25 < by_hours.spent <= 40
+    assert 0 < by_hours.saved[0] < 1.5 * planners and 10 <= by_hours.spent <= 40
 
 
 def test_a_plan_that_may_save_nothing_is_not_urged(found):

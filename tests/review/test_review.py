@@ -201,9 +201,8 @@ def test_a_part_year_is_not_judged_and_a_silent_month_is_named(demo):
     assert part.whole_years == [2011, 2012, 2013]
     assert part.judged.empty
     busy = demo.trips[demo.trips["start"].dt.strftime("%Y-%m") != "2003-12"]
-    assert review(load(busy[log.columns[:4]], period="2001-2014"), None).silent_months() == [
-        "2003-12"
-    ]
+    counts = load(busy[log.columns[:4]], period="2001-2014")
+    assert review(counts, None).silent_months(counts.calendar) == ["2003-12"]
 
 
 def test_a_table_of_counts_has_only_what_it_gives():

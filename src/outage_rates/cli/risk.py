@@ -47,7 +47,7 @@ def register(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from outage_rates import ConvergenceWarning, load
-    from outage_rates.risk.study import RISK, STATES, assess
+    from outage_rates.risk.study import FUTURES, RISK, STATES, assess
     from outage_rates.support.wording import amount, some
 
     source = reading.load_arguments(args)
@@ -56,6 +56,7 @@ def _run(args: argparse.Namespace) -> None:
     counts = load(**source)
     reading.print_audit(counts)
     effort = {"seed": args.seed, "draws": args.draws, "states": args.states}
+    effort["futures"] = min(max(args.draws // 5, args.states), FUTURES)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         risk = assess(counts, supply=args.supply, cause_groups=source.get("cause_groups"), **effort)
     risk.save(args.out)

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from outage_rates.counts import Counts
+from outage_rates.counts import LINE_NOUNS, Counts
 from outage_rates.errors import InputError
+from outage_rates.records.causes import group_causes
+from outage_rates.records.options import CauseGroups
 from outage_rates.records.table.numbers import PER_MILE
 from outage_rates.records.vocabulary import unit_in
 
 _ENDS = np.log([0.5, 200])  # Miles of route, between which a line's ends are taken to lie
+_WORTH = 3  # The outages at which a line's own causes count as much as the grid's
 _LEAST_CV = 0.3  # Between the lines' mean impacts
 
 
@@ -29,7 +32,11 @@ class Budget:
         """From such as ``20 lines``, ``20 feeders`` or ``300 miles``."""
         found = re.fullmatch(r"(\d+(?:,\d{3})*(?:\.\d+)?) *([a-z]+)", str(text).strip().lower())
         amount, word = (float(found[1].replace(",", "")), found[2]) if found else (0, "")
-        if word.removesuffix("s") in ("line", counts.scope.noun) and amount >= 1 and not amount % 1:
+        if (
+            word.removesuffix("s") in (*LINE_NOUNS, counts.scope.noun)
+            and amount >= 1
+            and not amount % 1
+        ):
             return cls(amount, "lines")
         if (unit := unit_in(word, "length")) not in ("miles", "km") or not amount:
             raise InputError(f'Cannot use --budget {text!r}. Write "20 lines" or "300 miles".')
@@ -43,20 +50,37 @@ class Budget:
         return pd.Series(1.0, miles.index) if self.unit == "lines" else miles * PER_MILE[self.unit]
 
 
-def chosen(harm: pd.Series, counts: Counts, budget: Budget) -> pd.Index:
-    """Of the lines with these expected harms, those that give most for the budget, the best first.
+def mendable(
+    rate: pd.Series, counts: Counts, budget: Budget, groups: CauseGroups = None
+) -> pd.Series:
+    """The share of each line's rate that the work can reach. By the mile, that is the route's.
 
-    Work by the mile mends the route, and a stub's outages come from its ends. So a line's worth per
-    mile is its harm over its length and its `ends` together.
+    Trouble from elsewhere is no part of it. The rest is the sum of the route's and that of the
+    `ends`, which vary alike for their size. So what a line has beyond the usual for its length is
+    shared as their squares, and a stub's goes to its ends. A mere sliver counts as nothing.
     """
-    costs, worth = budget.costs(counts)[harm.index].dropna(), harm
-    if budget.unit != "lines":
-        worth = harm / (counts.lines["length_miles"] + ends(counts))
-    picked, left = [], budget.amount
-    for line in worth[costs.index].sort_values(ascending=False, kind="stable").index:
-        if costs[line] <= left + 1e-9:
+    if budget.unit == "lines":
+        return pd.Series(1.0, rate.index)
+    own = rate
+    if (log := counts.outages) is not None and len(log) and not counts.scope.causes:
+        local = group_causes(log["cause"], groups) != "system"
+        seen = local.groupby(log["line"]).sum().reindex(rate.index, fill_value=0)
+        own = rate * (seen + _WORTH * local.mean()) / (counts.totals[rate.index] + _WORTH)
+    miles, fixed = counts.lines["length_miles"][rate.index], ends(counts)
+    usual = own.sum() / (miles + fixed).sum()
+    beyond = (own - usual * (miles + fixed)) * miles**2 / (miles**2 + fixed**2)
+    share = ((usual * miles + beyond) / rate).clip(0, 1)
+    return share.where(share > np.average(share, weights=rate) / 4, 0)
+
+
+def chosen(harm: pd.Series, costs: pd.Series, amount: float) -> pd.Index:
+    """Going down the lines by their harm for its cost, each that still fits within the amount."""
+    picked = []
+    worth = (harm[harm > 0] / costs).dropna()
+    for line in worth.sort_values(ascending=False, kind="stable").index:
+        if costs[line] <= amount + 1e-9:
             picked.append(line)
-            left -= costs[line]
+            amount -= costs[line]
     return pd.Index(picked, name="line", dtype=harm.index.dtype)
 
 

@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 
 from outage_rates.network import bus_graph
 
-_MOST_EXACT = 250  # Kamada and Kawai's layout weighs every pair of substations.
+_MOST_EXACT = 120  # Kamada and Kawai's layout weighs every pair of substations.
 _PIVOTS, _ROUNDS = 60, 80
 
 

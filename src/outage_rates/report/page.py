@@ -81,6 +81,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {"amount": amount, "chance": chance, "number": figure, "series": series}
     environment.filters |= {"runs": as_runs, "whole": "{:,.0f}".format}
+    environment.filters["roughly"] = lambda number: figure(float(f"{number:.2g}"))
     environment.globals |= {"coverage": coverage, "views": views, "figures": figures}
     environment.globals |= {"twelve_months": twelve_months, "SURE": SURE, "UNUSUAL": UNUSUAL}
     environment.globals["DAYS_AHEAD"] = DAYS_AHEAD

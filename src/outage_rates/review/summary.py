@@ -10,6 +10,7 @@ from outage_rates.records import group_causes
 from outage_rates.review import unusual
 from outage_rates.review.annual import annual
 from outage_rates.review.trips import classified, commonest, worst_days
+from outage_rates.years import Calendar
 
 _BUSY = 30  # Trips a month
 
@@ -37,15 +38,14 @@ class Review:
         """The rows that have a normal range."""
         return self.table.dropna(subset="verdict").droplevel("year")
 
-    def silent_months(self, days: pd.DatetimeIndex) -> list[str]:
-        """Whole months of these days with next to no trips, in a log too busy for chance."""
+    def silent_months(self, calendar: Calendar) -> list[str]:
+        """Months of whole years with next to no trips, in a log too busy for chance."""
         if self.trips is None or len(self.trips) < _BUSY * 12 * len(self.table.xs("system")):
             return []
         trips = self.trips["start"].dt.strftime("%Y-%m").value_counts()
         seen = trips.index[trips > trips.mean() / 50]
-        months = days.to_period("M").value_counts(sort=False)
-        whole = months.index[months == pd.PeriodIndex(months.index).days_in_month]
-        return [month for month in whole.astype(str) if month not in seen]
+        years = (pd.period_range(calendar.first(y), periods=12, freq="M") for y in self.whole_years)
+        return [str(month) for year in years for month in year if str(month) not in seen]
 
     def yearly(self, by: str, column: str) -> pd.DataFrame:
         """One figure, with a row for each group and a column for each year."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from outage_rates.synthetic.clusters import LEVELS
 from outage_rates.synthetic.demo import PATTERN, demo_history
@@ -29,5 +29,5 @@ def demo_weather(size: int = 550, *, seed: int = 1) -> pd.DataFrame:
 
 def demo_fragility(gust: np.ndarray) -> np.ndarray:
     """The demo's true rate on days with these gusts, in mph, over that of an average day."""
-    odds = PATTERN.days * stats.norm.pdf(np.log(np.divide.outer(gust, _GUSTS)) / _GUST_SD)
+    odds = PATTERN.days * scipy.stats.norm.pdf(np.log(np.divide.outer(gust, _GUSTS)) / _GUST_SD)
     return odds @ LEVELS / odds.sum(axis=-1) / (PATTERN.days @ LEVELS)

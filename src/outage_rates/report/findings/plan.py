@@ -48,7 +48,8 @@ def plan(studies: Studies, request: Request, main_causes: pd.Series | None) -> P
     rows = np.linspace(0, len(rates) - 1, _DRAWS).astype(int)
     size = size[np.arange(_DRAWS) % len(size)]
     expected = pd.Series(rates.mean(axis=0, dtype=float) * size.mean(axis=0), counts.lines.index)
-    serving = candidates = expected[counts.in_service]
+    reach = planning.mendable(fit.rates.mean().astype(float), counts, budget, request.cause_groups)
+    serving, candidates = expected[counts.in_service], (reach * expected)[counts.in_service]
 
     ratio, work, effect = request.effect, None, np.full(_DRAWS, request.effect)
     if ratio is None:
@@ -59,14 +60,16 @@ def plan(studies: Studies, request: Request, main_causes: pd.Series | None) -> P
         lower, ratio, upper = (past.table[end][work] for end in ("lower", "ratio", "upper"))
         effect = rng.lognormal(np.log(ratio), np.log(upper / lower) / (2 * 1.645), _DRAWS)
         done = [line for line, (name, _) in counts.treatments.items() if name == work]
-        candidates = serving.drop(done, errors="ignore")
+        candidates = candidates.drop(done, errors="ignore")
 
-    lines, costs = planning.chosen(candidates, counts, budget), budget.costs(counts)
+    lines = planning.chosen(candidates, costs := budget.costs(counts), budget.amount)
     if lines.empty:
-        raise InputError(f"No {counts.scope.noun} in service fits within --budget. Raise it.")
+        raise InputError(
+            f"No {counts.scope.noun} in service is worth treating within --budget. Raise it."
+        )
     at = counts.lines.index.get_indexer(lines)
-    saved = (1 - effect)[:, None] * rates[np.ix_(rows, at)] * size[:, at]
-    each = (1 - ratio) * expected[lines]
+    saved = (1 - effect)[:, None] * rates[np.ix_(rows, at)] * size[:, at] * reach[lines].to_numpy()
+    each = (1 - ratio) * candidates[lines]
     table = (
         fit.table().loc[lines, ["length_miles", "rate"]].assign(main_cause=main_causes, saved=each)
     )

@@ -46,12 +46,14 @@ class Trend:
 
     Attributes:
         numbers: Those of the last whole years.
-        ordinary: The same without the major days, if those had a tenth of them.
+        before: The mean of any years before those.
+        ordinary: The numbers without the major days, if those had a tenth of them.
     """
 
     cause: str | None
     way: str
     numbers: tuple[int, ...]
+    before: float
     ordinary: tuple[int, ...]
 
 
@@ -198,8 +200,9 @@ def _longest(trips: pd.DataFrame | None, year: int) -> pd.DataFrame:
 
 
 def _trend(review: Review, group: Any, way: str) -> Trend:
-    last = review.table.xs(group[0]).xs(group[1]).loc[review.whole_years[-YEARS_SHOWN:]]
+    every = review.table.xs(group[0]).xs(group[1]).loc[review.whole_years]
+    last, before = every[-YEARS_SHOWN:], every["sustained"][:-YEARS_SHOWN].astype(float).mean()
     numbers, ordinary = last["sustained"], last["sustained_ordinary_days"].dropna()
     stormy = ordinary.sum() < 0.9 * numbers.sum()
     cause = group[1] if group[0] == "cause" else None
-    return Trend(cause, way, tuple(numbers), tuple(ordinary) if stormy else ())
+    return Trend(cause, way, tuple(numbers), before, tuple(ordinary) if stormy else ())

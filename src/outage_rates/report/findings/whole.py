@@ -127,7 +127,7 @@ def find(studies: Studies, request: Request, stored: StoredReport | None) -> Fin
         repairs = risk.repairs(studies.risk, log)
         if risk.has_network(counts):
             together = risk.together(studies.risk, counts, len(request.supply))
-    silent = annual.silent_months(counts.days) if annual else []
+    silent = annual.silent_months(counts.calendar) if annual else []
     return Findings(
         counts=counts,
         about=about,
