@@ -12,7 +12,7 @@ from helpers import ROOT, assert_chain_mean, assert_within, real
 
 import outage_rates
 from outage_rates.cli import main
-from outage_rates.output.columns import RELEASED
+from outage_rates.inference.posterior import FIT
 
 COLUMNS = """line voltage_kv length_miles districts
 years outages conventional_rate rate sd lower upper kappa"""
@@ -81,7 +81,7 @@ def test_a_rare_cause_fits(tmp_path, capsys, demo):
 @pytest.mark.parametrize("name", ["missing.csv", "empty.csv", "bpa_1999_customer_service.csv"])
 def test_bad_input_gets_one_message_and_harms_nothing(command, name, tmp_path, capsys):
     (tmp_path / "empty.csv").touch()
-    (tmp_path / "rates.csv").write_text(earlier := RELEASED["rates.csv"])
+    FIT.write(tmp_path, {"rates.csv": (earlier := "line,rate")})
     path = real(name) if name.startswith("bpa") else tmp_path / name
     assert run(command, path, "--out", tmp_path) == 2
     (message,) = capsys.readouterr().err.splitlines()

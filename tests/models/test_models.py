@@ -35,6 +35,7 @@ def test_with_everything_else_pinned_it_is_the_gamma_poisson_update(small):
     assert stats.kstest(exact.cdf(rates).ravel(), "uniform").pvalue > SUSPECT
 
 
+@pytest.mark.release  # The chapter on calibration does the same in every build.
 @pytest.mark.parametrize("model", MODELS)
 def test_calibration_passes(model):
     assert validation.uniformity(validation.calibrate(GRID, model, 80)).min() > SUSPECT
