@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import outage_rates
 from outage_rates import plots
-from outage_rates.inference.posterior import yearly_noise
+from outage_rates.inference.ahead import yearly_noise
 from outage_rates.records import group_causes
 from outage_rates.review.summary import review
 from outage_rates.risk import assess, fit_repairs, states

@@ -131,39 +131,42 @@ def risk(records, folder):
     return {name: timed([*command, path]) for name, path in logs.items()}
 
 
-def report(records, folder):
-    """The first log is also timed with nothing compiled."""
-    cold, rows = nothing_kept(folder / "home"), {}
-    for name, path in six_year_logs(records, folder, [5000]).items():
-        command = [*COMMAND, "report", path, "--out", folder / "report"]
-        first = {} if rows else {"first s": measure(command, **cold)[0]}
-        rows[name] = first | timed(command, **cold)
-    return rows
+def report(_, folder):
+    command = [*COMMAND, "report", "--out", folder / "report"]
+    measure([*command, "--years", "2013-2014", "--draws", "20"])  # Compiles
+    logs = six_year_logs(folder / "none", folder, [5000])
+    return {name: timed([*command, path]) for name, path in logs.items()}
 
 
 def changing(records, folder):
-    """A report with weather and one with treatments."""
-    rows = {}
+    """The plain report against `counts`, and the report with weather and with treatments."""
+    rows, cold = {}, nothing_kept(folder / "home")
     seattle = Path(records).parent / "weather" / "seatac_2018_2022.csv"
-    for name, path in six_year_logs(records, folder, []).items():
+    for path in six_year_logs(records, folder, []).values():
         worst = outage_rates.load(path).yearly.iloc[:, :3].sum(axis=1).nlargest(10).index
         work = pd.DataFrame({"line": worst, "treated_on": "2019-01-01"})
         work.to_csv(folder / "lines.csv", index=False)
-        more = {"weather": ["--weather", seattle], "work": ["--lines", folder / "lines.csv"]}
-        for kind, words in more.items():
-            command = [*COMMAND, "report", path, "--out", folder / "report", *words]
-            measure(command)  # Compiles
-            rows[f"{name}, {kind}"] = timed(command)
+        plain = ["report", path, "--out", folder / "report"]
+        weather, work = ["--weather", seattle], ["--lines", folder / "lines.csv"]
+        cases = {"counts": ["counts", path], "report": plain, "with weather": plain + weather}
+        cases |= {"with treatments": plain + work, "with both": plain + weather + work}
+        for name, words in cases.items():
+            first = (
+                {"first s": measure([*COMMAND, *words], **cold)[0]} if name != "with both" else {}
+            )
+            rows[name] = first | timed([*COMMAND, *words], **cold)
     return rows
 
 
 def storms(_, folder):
-    """The model of weather alone, with its compiling, at two sizes."""
+    """The model of weather alone, once compiled, at two sizes."""
     rows = {}
     for size in (435, 4350):
         log = six_year_logs(folder / "none", folder, [size]).popitem()[1]
         fit = outage_rates.fit(outage_rates.load(log), "extended")
         table = synthetic.demo_weather(size).query("date >= '2009-01-01'")
+        if not rows:
+            weather.fit_weather(fit, table, draws=20)  # Compiles
         start = time.perf_counter()
         study = weather.fit_weather(fit, table)
         rows[f"{size} lines"] = {

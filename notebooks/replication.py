@@ -21,8 +21,9 @@
 # That is the first test of any piece of research, and of our reading of it. We can only make it in
 # part. The paper uses the records of the Bonneville Power Administration (BPA) for 1999 to 2012,
 # and of those years only 1999 was available to us. So some of its numbers can be checked, and the
-# others must wait for a reader who has all fourteen years. This page begins with what we could
-# reproduce.
+# others must wait for a reader who has all fourteen years. On 1999, the paper's study on simulated
+# outages comes out very nearly as it says. Of its numbers on the real records, we reproduce few.
+# This page shows how we made each comparison, and what we think explains the gaps.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -48,13 +49,17 @@ from outage_rates.regression import regress
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
+page.say("""
+    *The comparisons below also use figures that are stored with the book, from
+    BPA's real records of 1999. Each table says which column is which.*""")
 records = page.using(most=600)
 
 # %% [markdown]
 # ## Repeating the paper's steps
 #
-# We have copied each number that the paper reports into a table, with a label. Our job is to find
-# a counterpart for every label. We do that in three steps, each of which repeats earlier chapters.
+# We have copied each number that the paper reports into a table, with a label and a note of how
+# close we ought to come. Our job is to find a counterpart for every label.
+# We do that in three steps, each of which repeats earlier chapters.
 #
 # The first step describes the records, and fits the regression if there are enough outages for it.
 
@@ -152,12 +157,15 @@ here = our_numbers(records, seed, draws=draws, cache=cache)
 here.dropna().head(4).round(2)
 
 # %% [markdown]
-# ## In short
+# Those are the first few of our numbers.
 #
-# Those are the first few. Another utility's lines have no reason to give the paper's numbers, so a
-# verdict has to rest on BPA's records. The book stores what the same steps gave on BPA's 1999, and
-# judges by that unless it is built on the paper's own fourteen years. Each number has a tolerance,
-# which this function works out from two columns of the table. The next section explains them.
+# ## The verdicts
+#
+# Another utility's lines have no reason to give the paper's numbers, so a verdict has to rest on
+# BPA's records. The book stores what the same steps gave on BPA's 1999, and judges by that unless
+# it is built on the paper's own fourteen years. A number counts as reproduced if ours lies within a
+# tolerance of it. This function works that out from the number's `slack` and its `rival`, which
+# the next section explains.
 
 
 # %%
@@ -207,13 +215,18 @@ def show(rows, caption):
 
 
 tested = verdicts[verdicts["verdict"] != "needs 1999–2012"]
-tally = tested["verdict"].value_counts()
-page.say(f"""
-    {"These records" if complete else "BPA's 1999"} can test {len(tested)}
-    of the paper's numbers, and
-    **{tally.get("reproduced", 0)} are reproduced**. Of the rest, we count
-    {tally.get("too close to call", 0)} as too close to call and
-    {tally.get("differs", 0)} as different.""")
+simulated = tested["section"].str.startswith("Synthetic")
+for kind, rows in {
+    "real records": tested[~simulated],
+    "simulated outages": tested[simulated],
+}.items():
+    tally = rows["verdict"].value_counts()
+    page.say(f"""
+        {"These records" if complete else "BPA's 1999"} can test {len(rows)} of
+        the paper's numbers on {kind}, and **we reproduce
+        {tally.get("reproduced", 0)}**. Of the rest, we count
+        {tally.get("too close to call", 0)} as too close to call and
+        {tally.get("differs", 0)} as different.""")
 show(tested[tested["verdict"] == "reproduced"], "What we reproduced")
 
 
@@ -229,6 +242,8 @@ show(tested[tested["verdict"] == "reproduced"], "What we reproduced")
 def _():
     study = verdicts[verdicts["section"].str.startswith("Synthetic")]
     assert "differs" not in set(study["verdict"])
+    real = tested["verdict"][~simulated]
+    assert real.eq("reproduced").mean() < 0.3
     lines = on_1999.filter(like="year 1").filter(like="Line")
     printed = verdicts["paper"][lines.index]
     assert (lines > printed).all() and (lines.rank() == printed.rank()).all()
@@ -264,9 +279,10 @@ def _():
 # ## The records
 #
 # The first numbers describe [the counts](exploration.ipynb), and [the lengths and
-# voltages](scaling.ipynb) of the lines. Lines change little from year to year, so one year is
-# enough to check the two correlations. The spread of the rates is another matter, since a short
-# record adds a great deal of luck to it.
+# voltages](scaling.ipynb) of the lines. Lines change little from year to year, so one year can
+# check the correlation of length with voltage, before and after the paper transforms the two. It
+# does lack the lines that had no record in that year. The spread of the rates is another matter,
+# since a short record adds a great deal of luck to it.
 
 
 # %% tags=["hide-input"]
@@ -276,7 +292,7 @@ REASONS = {
     "zeros": """The paper does not say what it does with zero counts; we leave those
         lines out.""",
     "sd": """The paper does not say how it forms a conventional SD from one year, or
-        treats a zero one.""",
+        what it does when that is zero.""",
     "lines": """The paper's first-year fit has the lines of all fourteen years, and
         those missing from 1999's file had no outage in it. Spreading the same
         outages over fewer lines raises every rate.""",
@@ -311,7 +327,7 @@ compare("Regression")
 #
 # Next come [the results of the full model](results.ipynb). The paper fits its first year alone, and
 # that fit we can repeat. An SD ratio under 1 says that the Bayesian estimate is the more precise.
-# The rows on what the years are worth say the same thing in another way: they give the years of
+# What the years are worth says the same thing in another way: it gives the years of
 # records that the {term}`conventional estimate` would need to be as precise.
 
 # %% tags=["hide-input"]
@@ -335,24 +351,25 @@ compare("Table I")
 compare("Variance against mean")
 
 # %% [markdown]
-# [This study](synthetic.ipynb) needs only a network, so we can repeat all of it on the lines
-# of 1999. The column for BPA is stored, so we could afford twenty seeds for it. It has the paper's
-# multiplier $G$ held at 1. Two kinds of row claim that nothing is wrong, and need rivals of their
-# own. For the bias we take 5% of the mean rate. For the {term}`coverage` we take 90%, at which the
-# intervals would miss twice as often as they should.
+# [This study](synthetic.ipynb) needs only a network, so we can repeat all of it on the lines of
+# 1999. The column for BPA is stored, so we could afford twenty seeds for it. The paper multiplies
+# each simulated rate by a random factor $G$, which we hold at 1. Two kinds of row claim that
+# nothing is wrong, and need rivals of their own. For the bias we take 5% of the mean rate. For the
+# {term}`coverage` we take 90%, at which the intervals would miss twice as often as they should.
 
 # %% tags=["hide-input"]
 compare("Synthetic study (simulated counts)")
 
 # %% [markdown]
-# The paper leaves open how $G$ is drawn. We chose the reading that fits its figures best, which
+# The paper leaves open how $G$ is drawn. Holding it at 1 fits its figures best, and that choice
 # makes this agreement less of a test than it looks. [The results on BPA's
 # records](../book/bpa-results.md#simulations-on-the-real-network) show the other readings beside
 # it.
 #
 # ## What one year cannot test
 #
-# The rest of the paper's numbers rest on all fourteen years. They are folded away below, beside
+# The rest of the paper's numbers rest on all fourteen years, or on a line that we could not find.
+# They are folded away below, beside
 # whatever the same steps give on other records. Do not be alarmed that the regression of 1999 looks
 # nothing like the paper's. It must leave out the lines with no outage, which are more than half,
 # and most of the rest have a count of exactly one. One number there is odd in itself: the paper's

@@ -99,3 +99,8 @@ def at_a_point(define, data, **fixed):
     )
     x = np.concatenate([np.ravel(point[each.name]) for each in model.value_vars])
     return x, found[: len(outputs)], dict(zip([*named, "logp"], found[len(outputs) :], strict=True))
+
+
+def for_release(*cases):
+    """Long cases of a sweep, which `make test-release` runs."""
+    return [pytest.param(case, marks=pytest.mark.release) for case in cases]

@@ -9,7 +9,7 @@ import nbformat
 import numpy as np
 from nbformat.v4 import new_code_cell
 
-from outage_rates.book import answers, claims, course
+from outage_rates.book import answers, claims, course, wheel
 from outage_rates.book.students import answer_names
 
 EMPTY, SPOILT, VALUES = "check-of-empty", "check-of-spoilt", "values-of-answers"
@@ -31,7 +31,7 @@ def copied(sources_dir, to_dir):
     sources, copy = Path(sources_dir), Path(to_dir)
     for name in ("book", "notebooks"):
         shutil.copytree(sources / name, copy / name, ignore=shutil.ignore_patterns(".*"))
-    for name in ("_config.yml", "_toc.yml"):
+    for name in wheel.FILES:
         shutil.copyfile(sources / name, copy / name)
     return copy
 

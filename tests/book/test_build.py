@@ -13,7 +13,7 @@ from book.checks import CONTENTS, check_files, check_in_browser
 from book.proof import check_claims, check_printed_answers, check_verdicts, copied, with_students
 from helpers import ROOT, allowed
 
-from outage_rates.book import build, reuse
+from outage_rates.book import build, reuse, wheel
 from outage_rates.book.kernels import Kernels
 from outage_rates.cli import main
 
@@ -156,7 +156,7 @@ def test_a_table_of_totals(unit, chapter, tmp_path):
 def one_chapter(sources, cell):
     for name in ("notebooks", "book/_static"):
         (sources / name).mkdir(parents=True)
-    for name in ("_config.yml", "book/references.bib", "book/_static/icon.svg"):
+    for name in (*wheel.FILES, "book/references.bib", "book/_static/icon.svg"):
         shutil.copy(ROOT / name, sources / name)
     (sources / "_toc.yml").write_text(
         "format: jb-book\nroot: book/top\nchapters:\n- file: notebooks/only\n"

@@ -22,8 +22,9 @@ from browsing import chromium
 from helpers import ROOT
 
 from outage_rates import book
-from outage_rates.book import answers, build, claims, course, downloads, launch
+from outage_rates.book import answers, build, claims, course, downloads, launch, wheel
 from outage_rates.cli import main
+from outage_rates.output.folders import LOCK
 
 ADDRESS = "https://github.com/some-owner/some.name"
 ACTIONS = {
@@ -121,7 +122,7 @@ def write_chapter(sources, name, script):
 def small_book(folder):
     (folder / "notebooks").mkdir(parents=True)
     shutil.copytree(ROOT / "book/_static", folder / "book/_static")
-    for name in ("_config.yml", "book/references.bib"):
+    for name in (*wheel.FILES, "book/references.bib"):
         shutil.copy(ROOT / name, folder / name)
     (folder / "_toc.yml").write_text(
         "format: jb-book\nroot: book/top\nchapters:\n"
@@ -143,7 +144,7 @@ def sources(tmp_path, monkeypatch):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != LOCK}
 
 
 def run_course(out):

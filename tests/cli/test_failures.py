@@ -34,7 +34,7 @@ def test_a_disk_that_fills(command, tmp_path):
     assert main(list(map(str, words))) == 0
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     done = limited("RLIMIT_FSIZE", max(map(len, before.values())) // 2, *words)
-    assert done.returncode == 2
+    assert done.returncode == (1 if command == "course" else 2)  # It packs in a temporary folder.
     assert "Make room" in done.stderr.splitlines()[-1]
     assert "Traceback" not in done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -104,7 +104,7 @@ def test_a_folder_from_before_there_were_digests_is_left_whole(stored, tmp_path,
 
 def test_our_results_serve_as_an_inventory_with_a_users_column(written):
     tables = [pd.read_csv(path) for path in written.glob("*/*.csv")]
-    by_line = [table for table in tables if table.columns[0] == "line"]
+    by_line = [table for table in tables if table.columns[0] == "line" and "date" not in table]
     assert len(by_line) == 8
     for table in by_line:
         counts = load(LOG, lines=table.assign(age=range(len(table))), covariates="age")

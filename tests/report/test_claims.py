@@ -28,9 +28,9 @@ def test_bpas_page_says_what_changed(tmp_path, visit):
     text = read(visit, made(tmp_path, real("bpa_2016_2021_automatic.csv"), "--draws", 150))
     assert "24 outages in 2016-2018 and 4 in 2019-2021" in findings(text)
     assert "vegetation rose over 2016-2021: 15, 12, 18, 30, 34 and 42" in findings(text)
-    assert "RAS Initiated (13 of 14)" in text
+    assert "vegetation (10 of 17)" in text
     assert "cut off" not in text and "most often out together" in text
-    assert "likeliest" not in findings(text)
+    assert ("likeliest" in findings(text)) == (table(tmp_path, "changes")["worse"].max() > 0.5)
 
 
 def test_a_log_that_stops_in_its_quiet_season_raises_no_alarm(tmp_path, visit):

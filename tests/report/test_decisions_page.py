@@ -111,7 +111,9 @@ def test_the_year_is_put_down_to_its_longest_outage(found):
     assert (longest.name, longest["hours_out"]) == (NAMES[9], pytest.approx(hours))
     said = opening(found)
     assert "Hours out were unusually high" in said and "the worst in 4 years" in said
-    assert f"was {hours / found.years.system['hours_out']:.0%} of all hours out in 2021" in said
+    assert (
+        f"was {hours / found.years.system['hours_out']:.0%} of all hours out in fiscal 2021" in said
+    )
     assert "in fiscal 2022" in said
     total = found.attention.table["recorded_hours_out"]
     assert not (

@@ -121,8 +121,8 @@ def test_work_that_did_nothing_leaves_its_lines_rates_and_fit_agrees(planted):
 
 def test_the_page_says_so(planted, visit):
     text = read(visit, planted[0])
-    assert re.search(r"poles\$., 40 lines had \d+ outages, against \d+ expected .* So it cut", text)
-    assert f'as your past work "{WORK}" did' in text and "a day with gust <i> at" in text
+    assert re.search(r"poles\$., 40 lines had \d+ outages, against \d+ expected .* it cut", text)
+    assert f'that your past work "{WORK}" showed' in text and "a day with gust <i> at" in text
     assert "A treated line whose records show a change has its rate since" in text
     assert "That test takes no account of the treatments." in text
     assert "clearly more outages with gust <i>." in text and "no clear effect of rain" in text

@@ -6,22 +6,21 @@ from tempfile import TemporaryDirectory
 
 from hatchling.builders.wheel import WheelBuilder
 
-from outage_rates import book
+FILES = ("_config.yml", "_toc.yml", "pyproject.toml", "README.md", "LICENSE")
+"""Those of the project that lie beside its folders."""
 
 
 def packed(sources: Path) -> tuple[str, bytes]:
     """The wheel's file name and its bytes, which change only when one of its files does."""
     trees = {"src/outage_rates": Path(__file__).parents[1]}
     trees |= {name: sources / name for name in ("book", "notebooks")}
-    files = [sources / name for name in ("_config.yml", "_toc.yml")]
-    files += [book.sources() / name for name in ("pyproject.toml", "README.md", "LICENSE")]
     with TemporaryDirectory(prefix="outage-rates-") as project:
         ignored = shutil.ignore_patterns(".*", "__pycache__", "sources")
         for name, tree in trees.items():
             shutil.copytree(
                 tree, Path(project, name), ignore=ignored, copy_function=shutil.copyfile
             )
-        for file in files:
-            shutil.copyfile(file, Path(project, file.name))
+        for name in FILES:
+            shutil.copyfile(sources / name, Path(project, name))
         wheel = Path(next(WheelBuilder(project).build(versions=["standard"])))
         return wheel.name, wheel.read_bytes()

@@ -8,7 +8,8 @@ from outage_rates.counts import Counts
 from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
 from outage_rates.estimates.forecast import chances
-from outage_rates.inference.posterior import Fit, yearly_noise
+from outage_rates.inference.ahead import yearly_noise
+from outage_rates.inference.posterior import Fit
 
 RATIOS = np.array([0.25, 0.5, 1.0, 2.0, 4.0, 8.0])
 """What a line's rate may have been multiplied by."""

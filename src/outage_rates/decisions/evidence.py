@@ -5,7 +5,8 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError
-from outage_rates.inference.posterior import Fit, yearly_noise
+from outage_rates.inference.ahead import yearly_noise
+from outage_rates.inference.posterior import Fit
 from outage_rates.models import catalogue
 from outage_rates.models.paper import Priors
 from outage_rates.scaling import covariates

@@ -12,8 +12,9 @@ from scipy import sparse
 from outage_rates.errors import InputError
 from outage_rates.estimates.forecast import simulated
 from outage_rates.estimates.summaries import column_quantiles
+from outage_rates.inference.ahead import with_unseen
 from outage_rates.inference.fitting import refit
-from outage_rates.inference.posterior import Fit, with_unseen
+from outage_rates.inference.posterior import Fit
 
 LEVELS = ("line", "district", "system")
 

@@ -59,7 +59,8 @@ def rules(counts: Counts) -> str:
     if counts.scope.of_lines:
         text += f" of {noun}s, taps and sections" if "taps" in kept else f" of whole {noun}s"
     shortest = "at least" if "one_minute" in kept else "over"
-    text += ", however short" if "momentary" in kept else f" that last {shortest} a minute"
+    if counts.outages["duration_minutes"].notna().any() or counts.outages.empty:
+        text += ", however short" if "momentary" in kept else f" that last {shortest} a minute"
     if "repeats" in kept:
         return f"{text}, however many there are in a day."
     return f"{text}, and at most one for each {noun} on one day."

@@ -20,6 +20,7 @@ def table(found: Findings) -> str:
         marks["Got worse"] = found.tables["changes"]["flagged"]
         marks["Fewer lately"] = watch["fewer_lately"]
     if found.work is not None:
+        marks["Treated"] = ~found.tables["treated"]["changed"]
         marks["Rate since treatment"] = found.tables["treated"]["changed"]
     if found.plan is not None:
         marks["In the plan"] = pd.Series(True, found.plan.table.index)

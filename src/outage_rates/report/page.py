@@ -65,7 +65,8 @@ def _rendered(name: str, found: Findings, **more: Any) -> str:
         "unit": counts.exposure_unit,
         "often": "once a year" if once else often,
         "these_causes": "these causes" if len(scope.causes) > 1 else "this cause",
-        "last": counts.years[-1],
+        "last": f"{'fiscal ' * (counts.calendar.month > 1)}{counts.years[-1]}",
+        "miles": "km" if scope.metric else "Miles",
     }
     return _environment().get_template(name).render(vars(found), found=found, **words, **more)
 
@@ -81,7 +82,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {"amount": amount, "chance": chance, "number": figure, "series": series}
     environment.filters |= {"runs": as_runs, "whole": "{:,.0f}".format}
-    environment.filters["roughly"] = lambda number: figure(float(f"{number:.2g}"))
+    environment.filters["roughly"] = views.roughly
     environment.globals |= {"coverage": coverage, "views": views, "figures": figures}
     environment.globals |= {"twelve_months": twelve_months, "SURE": SURE, "UNUSUAL": UNUSUAL}
     environment.globals["DAYS_AHEAD"] = DAYS_AHEAD

@@ -98,3 +98,14 @@ def crews(storms: Storms, days: int = 7, districts: int = 15) -> pd.DataFrame:
     return (
         cells.unstack("date").loc[order].rename(columns=lambda day: f"{day:%a} {day.day} {day:%b}")
     )
+
+
+def with_length(table: pd.DataFrame, counts: Counts) -> pd.DataFrame:
+    """Some lines with their ``length`` in the user's unit, and without any empty column."""
+    length = table["length_miles"] * PER_MILE["km" if counts.scope.metric else "miles"]
+    return table.assign(length=length).dropna(axis=1, how="all")
+
+
+def roughly(number: float) -> str:
+    """A number to two significant figures, however large."""
+    return figure(float(f"{number:.2g}"))

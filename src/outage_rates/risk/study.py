@@ -12,8 +12,9 @@ import pandas as pd
 
 from outage_rates.counts import Counts
 from outage_rates.errors import InputError, NotInRecordsError
+from outage_rates.inference.ahead import yearly_noise
 from outage_rates.inference.fitting import fit
-from outage_rates.inference.posterior import Fit, yearly_noise
+from outage_rates.inference.posterior import Fit
 from outage_rates.output import csv_text, rounded
 from outage_rates.output.products import Product
 from outage_rates.records.causes import group_lookup

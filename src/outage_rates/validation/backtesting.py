@@ -13,8 +13,9 @@ from outage_rates.counts import Audit, Counts
 from outage_rates.errors import InputError
 from outage_rates.estimates import Forecast
 from outage_rates.estimates.forecast import simulated
+from outage_rates.inference.ahead import with_unseen
 from outage_rates.inference.fitting import NEEDS_FUNCTION, Model, fit, is_function
-from outage_rates.inference.posterior import Fit, with_unseen
+from outage_rates.inference.posterior import Fit
 from outage_rates.models import unseen
 from outage_rates.validation import baselines
 from outage_rates.validation.jobs import run_all
@@ -85,14 +86,14 @@ def backtest(
     return run_all(_fold, cases, "Backtesting")
 
 
-def year_total(earlier: Fit, counts: Counts, year: int, *, seed: int = 0) -> pd.Series:
+def year_total(before: Fit, counts: Counts, year: int, *, seed: int = 0) -> pd.Series:
     """A later year's ``observed`` total, beside the ``expected`` one and its 95% interval.
 
     ``at_most`` and ``at_least`` are the forecast's chances of so few outages and of so many.
     The forecast allows for lines that the earlier fit had not seen.
     """
     forecast, observed = (
-        with_unseen(earlier, counts.exposure[year], seed),
+        with_unseen(before, counts.exposure[year], seed),
         counts.yearly[year].sum(),
     )
     totals = np.sum(simulated(forecast, seed, lambda _, drawn, __: drawn.sum(axis=0)), axis=0)

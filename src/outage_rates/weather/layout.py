@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from outage_rates.inference.posterior import Fit, over_the_record, unseen_shares
+from outage_rates.inference.ahead import unseen_shares
+from outage_rates.inference.posterior import Fit, over_the_record
 from outage_rates.models import fragility
 from outage_rates.weather.days import EVERYWHERE, Days, crossed
 

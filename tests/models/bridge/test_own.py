@@ -7,7 +7,7 @@ import numpy as np
 import pymc as pm
 import pytest
 import xarray as xr
-from helpers import assert_chain_mean, assert_mean, chain_mean
+from helpers import assert_chain_mean, assert_mean, chain_mean, for_release
 from scipy import stats
 
 import outage_rates
@@ -30,7 +30,7 @@ def mine(small):
     return outage_rates.fit(small, alone)
 
 
-@pytest.mark.parametrize("name", ["pooled", "paper", "extended"])
+@pytest.mark.parametrize("name", ["pooled", *for_release("paper", "extended")])
 def test_a_bare_sample_agrees_with_the_fast_fit(name, demo):
     counts = demo.select_years([2001, 2002]).select_lines(demo.lines.index[:150])
     counts.exposure.iloc[np.flatnonzero(counts.totals == 0)[0]] = 0  # A line never in service

@@ -19,6 +19,7 @@ class Plan:
 
     Attributes:
         table: That of ``plan.csv``.
+        reached: The part of each of its rates that the work can mend.
         spent: How much of the budget it takes.
         measure: What is saved, in words.
         ratio: What the work multiplies a rate by.
@@ -30,6 +31,7 @@ class Plan:
 
     budget: planning.Budget
     table: pd.DataFrame
+    reached: pd.Series
     spent: float
     measure: str
     ratio: float
@@ -77,6 +79,7 @@ def plan(studies: Studies, request: Request, main_causes: pd.Series | None) -> P
     return Plan(
         budget=budget,
         table=table,
+        reached=table["rate"] * reach[lines],
         spent=costs[lines].sum(),
         measure=measure,
         ratio=ratio,

@@ -47,6 +47,7 @@ class Trend:
     Attributes:
         numbers: Those of the last whole years.
         before: The mean of any years before those.
+        per_line: If the grid changed in size by a tenth, the rates in the two halves of the years.
         ordinary: The numbers without the major days, if those had a tenth of them.
     """
 
@@ -54,6 +55,7 @@ class Trend:
     way: str
     numbers: tuple[int, ...]
     before: float
+    per_line: tuple[float, ...]
     ordinary: tuple[int, ...]
 
 
@@ -205,4 +207,8 @@ def _trend(review: Review, group: Any, way: str) -> Trend:
     numbers, ordinary = last["sustained"], last["sustained_ordinary_days"].dropna()
     stormy = ordinary.sum() < 0.9 * numbers.sum()
     cause = group[1] if group[0] == "cause" else None
-    return Trend(cause, way, tuple(numbers), before, tuple(ordinary) if stormy else ())
+    sums, middle = every[["sustained", "line_years"]], len(every) // 2
+    halves = sums[:middle].sum(), sums[middle:].sum()
+    grew = every["line_years"].max() > 1.1 * every["line_years"].min()
+    per_line = tuple(each["sustained"] / each["line_years"] for each in halves if grew)
+    return Trend(cause, way, tuple(numbers), before, per_line, tuple(ordinary) if stormy else ())
