@@ -135,9 +135,15 @@ class Response:
         for row in np.flatnonzero(days.dates > days.log_days[-1]):
             parts = self.parts(days.harm[[row]], days.dates[[row]])
             own = (self.base[-1] * sum(size * by_day for size, by_day in parts)).clip(1e-12)
-            total, share = self.means(np.array([row])), own / own.sum(axis=1, keepdims=True)
-            luck = self.rng.beta(scatter * share, (scatter * (1 - share)).clip(1e-12))
-            drawn = self.rng.binomial(self._drawn(total).astype(int), luck)
+            share = own / own.sum(axis=1, keepdims=True)
+            total, drawn = (
+                own.sum(axis=1, keepdims=True).clip(max=self.most),
+                np.zeros_like(own, int),
+            )
+            number = self._drawn(total).astype(int)
+            some = number[:, 0] > 0  # Most days are quiet.
+            a, b = (scatter[some] * each[some] + 1e-12 for each in (share, 1 - share))
+            drawn[some] = self.rng.binomial(number[some], self.rng.beta(a, b))
             ends = np.quantile(drawn, _ENDS, axis=0, method="inverted_cdf")
             columns = {"expected": (total * share).mean(axis=0), "lower": ends[0], "upper": ends[1]}
             tables[days.dates[row]] = pd.DataFrame(columns, self.layout.districts)

@@ -113,5 +113,5 @@ def responded(
     layout = Layout(fit, days)
     checked = ["wave", "ordinary", "power", "bunching", "surprise"]
     problem = fragility.problem(layout.model_data())
-    posterior, checks = checked_draws(problem, seed, draws, progress, checked)
+    posterior, checks = checked_draws(problem, seed, draws, progress, checked, target_accept=0.88)
     return Response(layout, flat(posterior), np.random.default_rng(seed)), checks
