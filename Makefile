@@ -7,10 +7,14 @@ RECORDS ?= ../shared/data
 CONDA ?= micromamba
 STAN := $(CURDIR)/.venv/stan
 
-.PHONY: book lab test test-elsewhere test-release lint sync results benchmark
+.PHONY: book book-bpa lab test test-elsewhere test-release lint sync results benchmark
 
 book: .venv/installed
 	$(BIN)/outage-rates book --out site $(OPTIONS)
+
+book-bpa: .venv/installed
+	$(BIN)/outage-rates download 1999-2012 --out BPA-records $(DOWNLOAD)
+	$(BIN)/outage-rates book BPA-records --years 1999-2012 --out site $(OPTIONS)
 
 lab: .venv/lab-installed
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/one_line.ipynb

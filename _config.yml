@@ -1,7 +1,7 @@
 title: Outage rates
 author: the outage-rates contributors
 copyright: "2026"
-exclude_patterns: [_build, ".*", "**/.*", src, tests, benchmarks, site, dist, README.md]
+exclude_patterns: [_build, ".*", "**/.*", src, tests, benchmarks, site, dist, BPA-records, README.md]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
@@ -39,7 +39,7 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     default_role: code
-    html_context: {default_mode: light}
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_static_path: [book/_static]
     html_theme_options: {navbar_persistent: []}  # Else an empty bar takes over the menu button.

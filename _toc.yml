@@ -36,6 +36,7 @@ parts:
     chapters:
       - file: notebooks/trends
       - file: notebooks/treatments
+      - file: notebooks/decisions
       - file: notebooks/weather
   - caption: From lines to the grid
     numbered: 1
@@ -43,6 +44,7 @@ parts:
       - file: notebooks/repairs
       - file: notebooks/together
       - file: notebooks/systems
+      - file: notebooks/adequacy
       - file: notebooks/reliability
       - file: notebooks/evidence
   - caption: Findings
@@ -56,15 +58,17 @@ parts:
       - file: book/your-own-model
       - file: book/your-own-network
       - file: book/teaching
-      - file: book/contributing
   - caption: Appendices
     chapters:
       - file: notebooks/diagonalisation
       - file: notebooks/fast_form
       - file: notebooks/diagnostics
+      - file: book/glossary
+      - file: book/bibliography
+  - caption: Manual  # The PDF leaves this part out.
+    chapters:
       - file: book/input-reference
       - file: book/commands
       - file: book/api
       - file: book/performance
-      - file: book/glossary
-      - file: book/bibliography
+      - file: book/contributing

@@ -63,9 +63,10 @@ def fits(records):
             "Worst R-hat": f"{fit.convergence.r_hat:.3f}",
             "Least ESS": f"{min(fit.convergence.ess_bulk, fit.convergence.ess_tail):,.0f}",
         }
-    write(
-        "fits", pd.DataFrame(columns), "The paper's model, with parameters as posterior mean (SD)"
-    )
+    table = pd.DataFrame(columns)
+    write("fits", table, "The paper's model, with parameters as posterior mean (SD)")
+    parameters = table.loc[list(PARAMETERS.values())].set_axis(list(PARAMETERS))
+    parameters.add_prefix("BPA ").to_csv(OUT / "parameters.csv")
 
 
 def causes(records):
@@ -213,7 +214,6 @@ def deterioration(records, histories=60, level=0.1):
             .mean(),
         }
     shares = pd.DataFrame(columns)
-    shares.to_csv(OUT / "deterioration.csv", float_format="%.3f")
     caption = f"Simulated counts on the 1999 network, {histories} histories of each kind"
     write("deterioration", shares, caption, ".0%")
 

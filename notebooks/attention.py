@@ -25,7 +25,8 @@
 # Sorting by last year's count picks the unlucky along with the bad. With a {term}`posterior` we can
 # do better, but first we must say what we mean by "bad". A line may fail too often, or too often
 # for a line of its kind. We will turn each of these into a probability. Then we will try our
-# answers on the demo, where we know the truth, and see what they miss.
+# answers on the demo, where we know the truth, and see what they miss. Last, we will look for the
+# few lines that have got worse, among hundreds that have not.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -296,6 +297,134 @@ def _():
 
 
 # %% [markdown]
+# ## Which lines have got worse?
+#
+# A line may also need attention because it is worse than it used to be. Among hundreds of lines
+# some will look worse by luck, so we need a probability for this too. In the demo, a few lines were
+# made to age, and fail six times as often in the last four years. Let us see how many of them we
+# can find.
+#
+# We fit the first ten years, and weigh two explanations of each line's count in the last four.
+# Either its rate stayed the same, or it was multiplied by 4, which is our guess at a serious
+# change. Under each, the count is {term}`negative binomial`, and over four years it has four times
+# the mean and four times the shape of one year. We average its probability over the draws, which
+# gives each explanation's {term}`marginal likelihood`. The factor `shift` allows for the recent
+# years being harder or easier on the whole grid.
+
+# %%
+from scipy import stats
+
+first_ten = demo.select_years(demo.years[:10])
+earlier = outage_rates.fit(
+    first_ten, "extended", seed=seed, draws=draws, cache=cache
+)
+old, new = first_ten.totals, demo.totals - first_ten.totals
+
+mean = 4 * earlier.rates.to_numpy(float)[::10]  # A tenth of the draws will do.
+shape = 4 * earlier.parameters[["k"]].to_numpy(float)[::10]
+shift = new.sum() / mean.sum(axis=1, keepdims=True)
+
+
+def marginal(multiplier):
+    p = shape / (shape + multiplier * shift * mean)
+    return stats.nbinom.pmf(new, shape, p).mean(axis=0)
+
+
+same, worse = marginal(1), marginal(4)
+
+# %% tags=["remove-input"]
+page.check(earlier)
+
+# %% [markdown]
+# Bayes' rule also needs a prior, which is the share of lines that get worse. As in any
+# {term}`hierarchical model`, we learn it from all the lines together. If that share is $s$, a
+# line's count has the probability $(1 - s) \times$ `same` $+\ s \times$ `worse`. We multiply those
+# over the lines, on a grid of shares with a flat prior. Then each line's probability of being worse
+# is its second term over the sum of both, averaged over the share.
+
+# %%
+share = np.linspace(0.001, 0.2, 200)[:, None]  # A row for each share
+either = (1 - share) * same + share * worse
+log_lik = np.log(either).sum(axis=1)
+weight = np.exp(log_lik - log_lik.max())
+weight /= weight.sum()
+print(f"Share of lines that got worse: {weight @ share[:, 0]:.1%}")
+
+found = pd.DataFrame({"first ten years": old, "last four": new})
+found["worse"] = weight @ (share * worse / either)
+found = found.sort_values("worse", ascending=False)
+found["false so far"] = (1 - found["worse"]).expanding().mean()
+found.head(8).round(2)
+
+# %% [markdown]
+# How far down this table should we **flag** lines as having got worse? A flagged line that has not
+# worsened is a **false alarm**. If a line is worse with probability 0.8, then flagging it adds 0.2
+# of a false alarm, on average. So the last column is the share of false alarms that we expect if we
+# stop at that row, which is called the **false discovery rate**. Say that we will put up with 10%.
+# For comparison, we also try the simple rule of flagging every line whose count per year has more
+# than doubled.
+
+# %%
+rules = pd.DataFrame(
+    {
+        "Our rule": found["false so far"] <= 0.1,
+        "Doubled": new / 4 > 2 * old / 10,
+    }
+)
+ageing = truth["ageing"]
+print(f"{ageing.sum()} lines really do age")
+pd.DataFrame(
+    {"flagged": rules.sum(), "ageing": rules[ageing[rules.index]].sum()}
+)
+
+# %% tags=["hide-input"]
+flagged = rules["Our rule"][old.index]
+shake = np.random.default_rng(seed).uniform(-0.25, 0.25, (2, len(old)))
+x, y = old + shake[0], new + shake[1]
+plt.plot(
+    x[~ageing], y[~ageing], ".", color=plots.GREY, alpha=0.6, label="Sound"
+)
+plt.plot(old[ageing], new[ageing], "D", color="#7B3294", label="Ageing")
+plt.plot(old[flagged], new[flagged], "ko", ms=13, mfc="none", label="Flagged")
+plt.plot([0, 25], [0, 10], "k--", lw=1, label="Same count per year")
+plt.xlim(-0.5, 25)
+plt.ylim(-0.7, new[ageing].max() + 2)
+plots.whole_ticks(plt.gca().yaxis)
+plt.xlabel("Outages in the first ten years")
+plt.ylabel("Outages in the last four years")
+plt.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)
+plt.show()
+
+# %% [markdown] tags=["caption"]
+# The demo's lines before and after the split. The grey dots are nudged apart so that they do not
+# hide each other, and the few busiest lines are off the picture.
+
+
+# %% tags=["remove-input"]
+@page.demo
+def _():
+    recent, doubled = new[ageing].sort_values(), rules["Doubled"]
+    assert (old[ageing] < 25).all() and (new > 0.4 * old)[ageing].all()
+    assert 2 <= flagged.sum() <= 4 and ageing[flagged].all()
+    assert ageing[doubled[old.index]].mean() < 0.15
+    return f"""
+        The simple rule flags {doubled.sum()} lines, and nearly all of them are false alarms.
+        Ours flags {flagged.sum()}, and each of those does age. But it misses the other
+        {len(recent) - flagged.sum()}, and the picture shows why. Their diamonds lie among the grey
+        dots of sound lines that had just as bad a spell, so the rule is right to be unsure."""
+
+
+# %% [markdown]
+# **A line that is not flagged may still be getting worse.** If inspections are cheap, work down the
+# order anyway.
+#
+# [The report](../book/commands.md) runs this model on your own records, as
+# `decisions.deterioration`, with six multipliers from ¼ to 8 in place of our two. The classical
+# tool for the job is a test of each line, with the correction of {cite:t}`benjamini1995`. [In our
+# simulations](../book/bpa-results.md#finding-lines-that-got-worse) it finds about as many lines,
+# but raises more false alarms when nothing has changed, because it takes a run of bad years for a
+# lasting change.
+#
 # ## What we learnt
 #
 # - To answer a question about the rates, ask it of every draw. The share of draws that say yes is
@@ -304,10 +433,11 @@ def _():
 #   different lists. The order within a list is uncertain too.
 # - Probabilities add up to the number of bad lines that we expect, which can be far more than we
 #   can name.
+# - When you search hundreds of lines, choose the share of false alarms that you will put up with.
+#   Counts reveal only large changes, and do not replace looking at the equipment.
 #
-# Once a line is on the list, the next question is [why it fails](causes.ipynb). Whether it is
-# [getting worse](trends.ipynb) has a chapter of its own. For decisions made from a posterior, read
-# the chapter on decision analysis in {cite:t}`gelman2013`.
+# Once a line is on the list, the next question is [why it fails](causes.ipynb). Later chapters ask
+# [how a rate changes](trends.ipynb), and [whether work on a line will pay](decisions.ipynb).
 #
 # ## Exercises
 
@@ -414,6 +544,35 @@ page.answer(
 # %% [markdown]
 # We should inspect wherever the probability is over one in four. The right cut-off comes from the
 # costs, and not from a convention such as 90% or 95%.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise}
+# :label: attention-4
+#
+# Five lines have got worse with probabilities 0.80, 0.99, 0.55, 0.90 and 0.96. With pencil and
+# paper, find how many of them are flagged at a false discovery rate of 10%. Put the number in
+# `how_many`.
+# ```
+#
+# ```{solution-start} attention-4
+# :class: dropdown
+# ```
+
+# %% tags=["solution"]
+false_alarm = np.sort(1 - np.array([0.80, 0.99, 0.55, 0.90, 0.96]))
+mean_so_far = false_alarm.cumsum() / np.arange(1, 6)
+how_many = (mean_so_far <= 0.1).sum()
+print(f"Running means {mean_so_far.round(3)}, so we flag {how_many}")
+
+# %% tags=["check", "remove-cell"]
+page.answer("how_many", 4, hint="Sort the lines, then take running means.")
+
+# %% [markdown]
+# The fourth line is flagged although its own chance of being a false alarm is 0.2. The 10% is a
+# promise about the list as a whole, and the three surer lines leave room for it.
 #
 # ```{solution-end}
 # ```

@@ -253,7 +253,8 @@ print(f"{alarms:.0f} alarms")
 page.answer("alarms", 25, hint="Each line has the same chance of one.")
 
 # %% [markdown]
-# We will meet this very problem when we ask [which lines have got worse](trends.ipynb).
+# We will meet this very problem when we ask [which lines have got
+# worse](attention.ipynb#which-lines-have-got-worse).
 #
 # ```{solution-end}
 # ```

@@ -358,10 +358,10 @@ page.answer(
 # :label: demands-3
 #
 # We can guard against a wrong expert beforehand. Give her prior a probability of 0.9, and the
-# Jeffreys prior the other 0.1. Each one's likelihood is the Beta-Binomial chance that it gave to
-# the record. Multiply each probability by its likelihood, and divide by their sum, to find the
-# posterior probability of her prior. Do that for plant 1 and for plant 10. Put the two, in that
-# order, in `trust`.
+# Jeffreys prior the other 0.1. Each one's {term}`marginal likelihood` is the Beta-Binomial chance
+# that it gave to the record, and the ratio of the two is called the **Bayes factor**. Multiply each
+# probability by its marginal likelihood, and divide by their sum, to find the posterior probability
+# of her prior. Do that for plant 1 and for plant 10. Put the two, in that order, in `trust`.
 # ```
 #
 # ```{solution-start} demands-3

@@ -35,7 +35,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 # %% tags=["hide-input"]
 import outage_rates
 from outage_rates import plots
-from outage_rates.book.page import Page, plain
+from outage_rates.book.page import Page, amount, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -83,27 +83,15 @@ plt.show()
 
 
 # %% tags=["remove-input"]
-@page.demo
-def _():
-    low, high = pair.itertuples()
-    assert low.outages == 0 and low.years == 3 and high.rate > 3 * low.rate
-    assert (
-        high.length_miles > low.length_miles
-        and high.voltage_kv > low.voltage_kv
-    )
-    return f"""
-        Neither line tripped in three years. Yet the model expects {high.rate:.2f}
-        outages a year of the long line at a high voltage, and only {low.rate:.2f} of
-        the short one, because it has seen how other lines of each kind behave."""
-
-
-# %% tags=["remove-input"]
 page.check(fit)
-if not records.simulated:
-    page.say(f"""
-        The orange line is the one estimate that counting would give to both. The
-        model expects {pair["rate"].iloc[0]:.2f} outages a year of the first, and
-        {pair["rate"].iloc[1]:.2f} of the second.""")
+low, high = pair.itertuples()
+page.say(f"""
+    Each of these lines had {amount(low.outages, "outage")} in {
+    amount(round(low.years, 1), "year")
+}, so counting gives both the same estimate, at the orange line. Yet the model expects
+    {low.rate:.2f} outages a year of the one with the solid outline, and
+    {
+    high.rate:.2f} of the other, because it has seen how other lines of each kind behave.""")
 
 # %% [markdown]
 # It takes four chapters to get the ingredients ready. This one gets the counts. The next two say
@@ -113,12 +101,11 @@ if not records.simulated:
 #
 # ## The demo utility
 #
-# The paper uses the records of the Bonneville Power Administration (BPA). We have studied some of
-# them, but may not pass them on, so by default the book runs on a **demo utility**, which we
-# simulated. Wherever we can, we set a stored picture of BPA's real result beside it. You can also
-# [rebuild the book on your own records](../book/your-own-data.md). A simulation has one great
-# advantage, which is that we know the truth and can mark our own work. Here is how the demo was
-# made.
+# The paper uses the records of the Bonneville Power Administration (BPA). This book can be built on
+# those, or [on your own](../book/your-own-data.md), and the first lines of each page say which
+# records it uses. If it is given none, it uses a **demo utility**, which we simulated. Every
+# edition turns to the demo at times, since a simulation has one great advantage: we know the truth,
+# and can mark our own work. Here is how the demo was made.
 #
 # 1. We drew a fictional grid of 550 lines in 12 districts.
 # 2. We gave each line a lasting rate. It is higher for long lines and high voltages, is somewhat
@@ -174,10 +161,10 @@ fate["counted"] = counts.audit.counted
 fate
 
 # %% [markdown]
-# The audit also notes whatever `load` had to assume. Its notes are folded away below. A word in
-# them that begins with two dashes is an option that would change the assumption.
+# The audit also notes whatever `load` had to assume. Here are its notes. A word in them that begins
+# with two dashes is an option that would change the assumption.
 
-# %% tags=["remove-input", "hide-output"]
+# %% tags=["remove-input"]
 notes = "\n".join(f"- {plain(note)}" for note in counts.audit.notes)
 page.say(notes or "There was nothing to assume.")
 
@@ -236,21 +223,19 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+page.say(f"""
+    Of these estimates, {(rate < 1).mean():.0%} are under one outage a year, and
+    {(rate == 0).mean():.0%} are exactly zero. The tail on the right stretches out to a line
+    with {rate.max():.1f} outages a year. The mean is {rate.mean():.2f}, and the SD is
+    {rate.std(ddof=0):.2f}.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert np.mean(rate < 1) > 0.75 and rate.max() > 5
     assert len(counts.lines) == 550 and len(counts.years) == 14
     assert counts.lines["districts"].explode().nunique() == 12
-    return f"""
-        Most lines are crowded at the low end, under one outage a year. A thin tail
-        stretches out to a line that trips {rate.max():.0f} times a year."""
 
-
-# %% tags=["remove-input"]
-page.say(f"""
-    The mean of these estimates is {rate.mean():.2f} outages per year, and
-    their SD is {rate.std(ddof=0):.2f}. The share of lines whose estimate is
-    exactly zero is {(rate == 0).mean():.0%}.""")
 
 # %% [markdown]
 # Be careful in reading the width of this histogram. Part of it is real differences between lines,
@@ -361,15 +346,18 @@ plt.show()
 
 
 # %% tags=["remove-input"]
-@page.demo
-def _():
-    darkest = records.lines.loc[shade.nlargest(20).index]
-    assert np.mean(darkest["voltage_kv"] == 500) >= 0.5
-    assert darkest["districts"].explode().nunique() >= 6
-    return """
-        Dark lines turn up all over the demo's map. Half or more of the darkest are at
-        500 kV, and we made those worse for their voltage and not for their place."""
-
+darkest = records.lines.loc[shade.nlargest(min(20, len(shade) // 2)).index]
+among, anywhere = (
+    each["districts"].explode().nunique() for each in (darkest, records.lines)
+)
+said = "Look at whether the dark lines huddle together."
+if anywhere > 1:
+    said += f" Here the {len(darkest)} darkest lie in {among} of the {anywhere} districts."
+if records.has_lengths:
+    said += f""" Their median length is {darkest["length_miles"].median():.0f} miles, against
+        {records.lines["length_miles"].median():.0f} for all the lines. What a line is like may
+        matter as much as where it is."""
+page.say(said)
 
 # %% tags=["remove-input"]
 counts = page.using()

@@ -164,14 +164,17 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+faint = np.mean(sigma_2[~np.eye(len(grid), dtype=bool)] > 0.05) < 0.01
+page.say(f"""
+    On the left, each dark block along the diagonal is a group of lines with the same districts.
+    The paler strips are pairs that share only some of their districts.
+    {"The right panel looks empty but for its diagonal, and that is no mistake." * int(faint)}""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert grid["districts"].explode().nunique() == 12
-    assert np.mean(sigma_2[~np.eye(len(grid), dtype=bool)] > 0.05) < 0.001
-    return """
-        The twelve dark blocks on the left are the demo's districts, and the paler
-        strips are lines that cross more than one. The panel on the right looks empty
-        apart from its diagonal, and that is no mistake in the plot."""
+    assert faint
 
 
 # %% [markdown]

@@ -402,6 +402,18 @@ pd.DataFrame([report(centred), report(uncentred)], ["centred", "non-centred"])
 # `pm.sample`.
 
 
+# %% [markdown]
+# We now have the whole rule, and every fit in the rest of the book must pass it. To save reading a
+# long table each time, the package's function `verdict` takes the worst of each figure over all the
+# variables. Here is what it says of our two runs.
+
+# %%
+from outage_rates.diagnostics import verdict
+
+for run in (centred, uncentred):
+    print(verdict(run))
+
+
 # %% tags=["remove-cell"]
 @page.demo
 def _():
@@ -409,6 +421,7 @@ def _():
     assert (
         abs(good["SD of log_sd"] - 1.5) < 0.15 and good["ESS"] > 5 * bad["ESS"]
     )
+    assert verdict(uncentred).converged and not verdict(centred).converged
 
 
 # %% [markdown]

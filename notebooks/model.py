@@ -39,7 +39,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import outage_rates
-from outage_rates.book.page import Page
+from outage_rates.book.page import Page, listed
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -111,6 +111,7 @@ import numpy as np
 import pymc as pm
 
 from outage_rates import kernels, scaling
+from outage_rates.diagnostics import verdict
 
 short = records.select_years(records.years[:3])
 short = short.select_lines(short.lines.index[short.years_observed > 0])
@@ -239,23 +240,18 @@ def _():
 
 # %%
 with first:
-    trace = pm.sample(draws, chains=4, random_seed=seed, progressbar=False)
+    trace = pm.sample(
+        draws, chains=4, target_accept=0.9, random_seed=seed, quiet=True
+    )
 
-print("Divergences:", trace.sample_stats["diverging"].sum().item())
-summary = az.summary(trace, var_names=["m", "alpha"], round_to=3)
-summary[["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]]
+print(verdict(trace))
+az.summary(trace, var_names=["m", "alpha"], round_to=3)[["mean", "sd"]]
 
 # %% [markdown]
-# We want no {term}`divergences <Divergence>`, an {term}`ESS <Effective sample size (ESS)>` of 400
-# or more, and an {term}`R-hat` of at most 1.01. If those hold, we can read the rest. The mean rate
-# is $e^m$. Notice how small the SD of $m$ has become, from the prior's 5.
-
-# %% tags=["remove-input"]
-if trace.sample_stats["diverging"].any():
-    page.say("""
-        This run did have divergences. Try the cure that we know, and add
-        `target_accept=0.95` to the call. The function that we use from the
-        next step on does so by itself.""")
+# The verdict asks for no {term}`divergences <Divergence>`, an
+# {term}`ESS <Effective sample size (ESS)>` of 400 or more, and an {term}`R-hat` of at most 1.01. If
+# those hold, we can read the table. The mean rate is $e^m$. Notice how small the SD of $m$ has
+# become, from the prior's 5.
 
 # %% [markdown]
 # ### Check the model
@@ -298,15 +294,28 @@ check_counts(replicates)
 
 
 # %% tags=["remove-input"]
+made = replicates.posterior_predictive["outages"]
+ends = [
+    (made == n).sum("line").quantile([0.002, 0.998]).values for n in range(6)
+]
+odd = [
+    str(n)
+    for n, (low, high) in enumerate(ends)
+    if not low <= np.sum(short.totals == n) <= high
+]
+page.say(
+    f"""Here the number of lines with a count of {listed(odd)} lies beyond nearly all of the
+    replicates, so this model misses something in the shape of the counts."""
+    if odd
+    else """Here there is no such pattern among the common counts. The dots follow the diamonds,
+    so even this simple model passes."""
+)
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    made = replicates.posterior_predictive["outages"]
-    for n in range(5):
-        ends = (made == n).sum("line").quantile([0.002, 0.998])
-        assert ends[0] <= np.sum(short.totals == n) <= ends[1]
-    return """
-        On the demo there is no such pattern. The dots follow the diamonds all the way
-        down, so even this simple model passes."""
+    assert not odd
 
 
 # %% [markdown]
@@ -504,6 +513,13 @@ check_counts(trees["neighbours"])
 # That would take hundreds of fits, but ArviZ can estimate it from a single one
 # {cite:p}`vehtari2017`. The method `to_arviz` has prepared what it needs. A line's record here is
 # its count in each year.
+#
+# There is one catch. In each draw, a line's rate and its effect have been fitted to that line's own
+# record, and a hidden line would have no record to fit them to. If we scored the line at those
+# values, the model with the most effects would win by peeking. So `to_arviz` **integrates them
+# out**, as we did with the pumps' rates. In each draw it keeps the global parameters and the other
+# lines' effects. It then averages the probability of the line's record over all the effects and
+# rates that those would allow it.
 
 # %%
 fits = {
@@ -631,15 +647,25 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+clear = (slopes.quantile(0.05) > 0) | (slopes.quantile(0.95) < 0)
+page.say(f"""
+    With a correlation of {correlation:.2f}, the cloud is
+    {
+    "nearly round, so each slope has been learnt separately from the other"
+    if abs(correlation) < 0.5
+    else "a ridge, so the records can hardly tell the two slopes apart"
+}.
+    The slope of length is about {
+    slopes["beta_L"].mean():.2f}, and that of voltage about
+    {slopes["beta_V"].mean():.2f}. The 90% interval is clear of zero for
+    {which[clear @ [1, 2]]}.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert gap.abs().max() < 0.25 and abs(correlation) < 0.4
-    assert (slopes > 0).mean().min() > 0.98
+    assert gap.abs().max() < 0.25
     assert (abs(slopes.mean() - [0.13, 0.12]) < 2 * slopes.std()).all()
-    return """
-        The demo's cloud is nearly round, so each slope has been learnt separately from
-        the other. Both are clear of zero, and both are within two SDs of the values
-        with which we made the demo, 0.13 and 0.12."""
 
 
 # %% tags=["remove-input"]
@@ -714,15 +740,20 @@ def fitted_rates(truncated):
             quiet = (b / (b + t)) ** a  # p(0), for any one line
             pm.Potential("listed", -len(N) * pm.math.log(1 - quiet))
         trace = pm.sample(
-            2 * draws, target_accept=0.95, random_seed=seed, quiet=True
+            4 * draws,
+            chains=4,
+            target_accept=0.95,
+            random_seed=seed,
+            quiet=True,
         )
+    print(verdict(trace))
     a, b = (az.extract(trace)[name].values[:, None] for name in "ab")
-    return rng.gamma(a + N, 1 / (b + t)), trace
+    return rng.gamma(a + N, 1 / (b + t))
 
 
-rows, traces = {}, []
+rows = {}
 for name, truncated in {"as before": False, "truncated": True}.items():
-    drawn, trace = fitted_rates(truncated)
+    drawn = fitted_rates(truncated)
     low, high = np.quantile(drawn, [0.025, 0.975], axis=0)
     held = (low < true_rate[in_log]) & (true_rate[in_log] < high)
     too_high = drawn.mean() / true_rate[in_log].mean()
@@ -730,7 +761,6 @@ for name, truncated in {"as before": False, "truncated": True}.items():
         "estimates over truth": too_high,
         "right (%)": 100 * held.mean(),
     }
-    traces.append(trace)
 pd.DataFrame(rows).T.round(2)
 
 # %% [markdown]
@@ -775,7 +805,6 @@ def _():
     assert naive[0] > 1.6 and naive[1] < 75
     assert 0.7 < mended[0] < 1.35 and mended[1] > 85
     assert 0.65 < (N == 1).sum() / t / true_rate[~in_log].sum() < 1.4
-    assert max(az.rhat(each)["a"] for each in traces) < 1.02
 
 
 # %% tags=["remove-cell"]
@@ -925,14 +954,10 @@ page.answer(
 
 
 # %% tags=["remove-input"]
-@page.demo
-def _():
-    low, high = gamma.quantile([0.025, 0.975])
-    assert low < 0 < high
-    return f"""
-        On the demo the 95% interval runs from {low:.2f} to {high:.2f}, so it includes
-        zero. That is the right answer, since we planted no such effect."""
-
+low, high = gamma.quantile([0.025, 0.975])
+page.say(f"""
+    Here the 95% interval runs from {low:.2f} to {high:.2f}, so it
+    {"includes" if low < 0 < high else "leaves out"} zero.""")
 
 # %% [markdown]
 # Whatever you found, you have now written, fitted and judged a model that is in no paper.

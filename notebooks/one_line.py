@@ -151,6 +151,10 @@ plt.show()
 # writes such knowledge as a probability distribution for the rate, called the **prior**. The line
 # has only one true rate. The distribution describes our uncertainty about it.
 #
+# So there are two kinds of uncertainty here, and risk analysts have a name for each. The luck of
+# the counts, which the Poisson distribution describes, is **aleatory**. It would remain even if we
+# knew the rate. Our ignorance of the rate is **epistemic**, and more records reduce it.
+#
 # A handy shape for a positive quantity is the **Gamma distribution**. It has two settings, $a$,
 # which is called its **shape**, and $b$. Its density is proportional to
 # $\lambda^{a-1} e^{-b\lambda}$, and its mean is $a/b$. With the mean fixed, a larger shape makes
@@ -262,6 +266,7 @@ print(f"Mean {exact.mean():.2f}; 90% credible interval {low:.2f} to {high:.2f}")
 # outages. Ours is worth three years. It dominates a record of one year, and hardly matters beside a
 # record of thirty.
 #
+# {.site-only}
 # Try that for yourself. Give the prior more years and watch the posterior cling to it. Then
 # lengthen the record, and watch the prior lose its grip.
 
@@ -269,7 +274,7 @@ print(f"Mean {exact.mean():.2f}; 90% credible interval {low:.2f} to {high:.2f}")
 interactive.prior_and_count()
 
 # %% [markdown] tags=["caption"]
-# A prior, a likelihood and their posterior. Move the sliders to change the prior and the record.
+# A prior, a likelihood and their posterior, for the settings above them.
 
 # %% [markdown]
 # Now we can replay all fourteen years, updating as each one comes in.

@@ -92,8 +92,12 @@ pd.DataFrame({"observed": pumps["failures"], "expected": expected.round(1)})
 # ## A population of rates
 #
 # Imagine that each pump, when it was installed, was given a rate picked at random from a
-# **population** of possible rates. We describe the population by a Gamma distribution, and the
-# failures by a Poisson distribution as before. For pump $i$,
+# **population** of possible rates. That is fair if, before we see their records, we have no reason
+# to expect any one pump to be better than another. Such units are called **exchangeable**: we could
+# swap their labels without changing what we believe. It does not mean that their rates are equal.
+#
+# We describe the population by a Gamma distribution, and the failures by a Poisson distribution as
+# before. For pump $i$,
 #
 # $$
 # \begin{aligned}
@@ -122,9 +126,10 @@ pd.DataFrame({"observed": pumps["failures"], "expected": expected.round(1)})
 #
 # To apply Bayes' rule to $a$ and $b$ we need their {term}`likelihood`, the probability of the ten
 # counts given $a$ and $b$ alone. That means averaging the Poisson probability over all the rates
-# that a pump might have been given. This is called **integrating out** the rate. We can do it by
-# simulation: draw many rates from one candidate population, and a count for each. The `seed`, which
-# is set in the folded cell at the top, makes the random numbers repeatable.
+# that a pump might have been given. This is called **integrating out** the rate, and the result is
+# called a **marginal likelihood**. We can do it by simulation: draw many rates from one candidate
+# population, and a count for each. The `seed`, which is set in the folded cell at the top, makes
+# the random numbers repeatable.
 
 # %%
 rng = np.random.default_rng(seed)

@@ -110,14 +110,17 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+explained = 1 - (y - x @ slopes).var() / y.var()
+page.say(f"""
+    The line tilts {"upwards" if slopes["x_L"] > 0 else "downwards"}, but compare that tilt with
+    the scatter around it. Length and voltage explain {explained:.0%} of the variance of the
+    log rates, and leave the rest to the effects.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    explained = 1 - (y - x @ slopes).var() / y.var()
     assert slopes["x_L"] > 0 and explained < 0.25
-    return f"""
-        The line tilts upwards, but the scatter around it is much larger than the tilt.
-        Length and voltage explain only {explained:.0%} of the variance of the demo's
-        log rates, and leave the rest to the effects."""
 
 
 # %% [markdown]
@@ -136,27 +139,35 @@ def _():
 # The paper fits this by **maximum likelihood**. That means using no prior, and reporting the single
 # set of values at which the likelihood is highest.
 #
-# For a given $w$ there is a formula for the rest. It is least squares again, but with the misses
-# weighted by the inverse of the {term}`kernel`, so that ten lines that are much alike do not count
-# as ten independent pieces of evidence. The function `best_given` does that. It returns the
-# estimates for one value of $w$, and the log likelihood that they reach. You need not follow its
-# matrix algebra, so we have folded it away.
+# For a given $w$ there is a formula for the rest. Write $K$ for the mixed {term}`kernel` in the
+# square brackets, $X$ for the table of covariates and $y$ for the log rates. Ordinary least squares
+# makes the sum of the squared misses $r = y - X\beta$ as small as it can. Now we weight the misses
+# by the inverse of the kernel, and make $r^\top K^{-1} r$ small instead. In that sum, ten lines
+# that are much alike no longer count as ten independent pieces of evidence. This is called
+# **generalised least squares**, and for $n$ lines its answer is
+#
+# $$
+# \beta = (X^\top K^{-1} X)^{-1} X^\top K^{-1} y \qquad \sigma^2 = \frac{r^\top K^{-1} r}{n}
+# $$
+#
+# The sign $\top$ turns a table on its side, which is `.T` in NumPy, and `@` multiplies two tables.
+# If $K$ is the identity matrix, this is ordinary least squares again. The function `best_given`
+# works out both formulas for one value of $w$, and asks SciPy for the log likelihood that they
+# reach.
 
-# %% tags=["hide-input"]
+# %%
 sigma_1 = kernels.district_kernel(records.lines).loc[tripped, tripped]
 sigma_2 = kernels.network_kernel(records.lines).loc[tripped, tripped]
 X, Y = x.to_numpy(), y.to_numpy()
 
 
 def best_given(w):
-    kernel = (w * sigma_1 + (1 - w) * sigma_2).to_numpy()
-    weights = np.linalg.inv(kernel)
-    # The slopes that make the weighted squared misses smallest
-    beta = np.linalg.lstsq(X.T @ weights @ X, X.T @ weights @ Y)[0]
-    miss = Y - X @ beta
-    variance = miss @ weights @ miss / len(Y)  # Their mean is sigma squared.
-    # The log of the multivariate normal density, less a constant
-    log_lik = -(len(Y) * np.log(variance) + np.linalg.slogdet(kernel)[1]) / 2
+    K = (w * sigma_1 + (1 - w) * sigma_2).to_numpy()
+    weights = np.linalg.inv(K)
+    beta = np.linalg.pinv(X.T @ weights @ X) @ X.T @ weights @ Y
+    r = Y - X @ beta
+    variance = r @ weights @ r / len(Y)
+    log_lik = stats.multivariate_normal.logpdf(r, cov=variance * K)
     return [*beta, variance, log_lik]
 
 
@@ -241,20 +252,12 @@ plt.show()
 
 
 # %% tags=["remove-input"]
-@page.demo
-def _():
-    normal, ordered = stats.probplot(residuals["pearson"], fit=False)
-    assert np.abs(normal - ordered)[np.abs(normal) < 2].max() < 0.25
-    spread = residuals["pearson"].groupby(pd.qcut(residuals["fitted"], 3))
-    assert (
-        spread.mean().abs().max() < 0.3
-        and spread.std().between(0.75, 1.25).all()
-    )
-    return """
-        The demo's residuals form a shapeless cloud, and they hug the grey line except
-        at its very ends. The mixing throws a few fitted values far out, which is
-        harmless."""
-
+normal, ordered = stats.probplot(residuals["pearson"], fit=False)
+stray = np.abs(normal - ordered)[np.abs(normal) < 2].max()
+page.say(f"""
+    Between -2 and 2, our dots stray from the grey line by at most {stray:.2f}. That is
+    {"little, so they pass for normal" if stray < 0.3 else "too far for normal ones"}.
+    The mixing can throw a few fitted values far out in the left panel, which is harmless.""")
 
 # %% [markdown]
 # Here are the same plots for BPA's real records of 2016-2021, as in the paper's Figure 2.

@@ -19,12 +19,12 @@
 # How much energy will a grid fail to deliver next year, and which line should we spend our money
 # on?
 #
-# In [the last chapter](systems.ipynb) a system worked as long as some path was left. On a grid that
-# is not enough, because the remaining lines may be too weak to carry the load. So we need two new
-# tools: one that says how much load must be cut in a given state, and one that says how long the
-# grid spends in each state. We will write both for a system that is small enough to check by hand.
-# Then we add, one at a time, the things that this book has found in real records, and see which of
-# them matter.
+# In [the last chapter](adequacy.ipynb) the power could always get to the load. Now we let the lines
+# fail as well. Even if some path is left, the remaining lines may be too weak to carry the load. So
+# we need two new tools: one that says how much load must be cut when certain lines are out, and one
+# that says for how long they are. We will write both for a system that is small enough to check by
+# hand. Then we add the things that this book has found in real records, and see which of them
+# matter.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -44,23 +44,21 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, sparse
 
-import outage_rates
-from outage_rates import plots, risk
+from outage_rates import plots
+from outage_rates.book import sources
 from outage_rates.book.page import Page
 
-counts = outage_rates.load(data, lines=lines, years=years, **options)
-page = Page(counts)
-page.simulated = False
-page.say("""
-    *Those records come in only in the last section. The rest of the chapter uses
-    a published test system, and is the same in every build of the book.*""")
+page = Page(
+    about="""the published test system of {cite:t}`billinton1989`, with the load
+    of {cite:t}`ieee1979`. They are the same in every build of the book."""
+)
 
 # %% [markdown]
 # ## The Roy Billinton Test System
 #
-# {cite:t}`billinton1989` made up this grid for teaching. It has six {term}`buses <Bus>` and nine
-# lines. All its generators are at buses 1 and 2, and can make 240 megawatts (MW) against a peak
-# load of 185. Each line has a **rating**, which is the most power that it may carry, and a
+# We keep the test system of {cite:t}`billinton1989`, whose generators can make 240 megawatts (MW)
+# against a peak load of 185. It has six {term}`buses <Bus>` and nine lines, and all the generators
+# are at buses 1 and 2. Each line has a **rating**, which is the most power that it may carry, and a
 # **reactance**, which says how much it resists the flow. Every outage lasts ten hours on average.
 # Lines 10 and 11 are our own additions. They are not built yet, and we will ask at the end whether
 # they should be.
@@ -157,8 +155,9 @@ plt.show()
 
 
 # %%
-def shed(out, capacity):
+def shed(out, capacity, level=1.0):
     """MW shed with these lines out, for each row of MW at buses 1 and 2."""
+    wanted = level * demand  # The level is a share of the peak load.
     up = grid.drop(list(out))
     # A row for each line, with 1 at the bus where it starts and -1 at its end
     ends = np.eye(6)[up["start"] - 1] - np.eye(6)[up["end"] - 1]
@@ -172,12 +171,12 @@ def shed(out, capacity):
 
     # Rule 3: the most that each unknown can be, in each copy
     n = len(capacity)
-    most = np.tile(np.r_[np.zeros(6), demand, np.full(6, np.inf)], (n, 1))
+    most = np.tile(np.r_[np.zeros(6), wanted, np.full(6, np.inf)], (n, 1))
     most[:, :2] = capacity
     found = optimize.linprog(
         np.tile(np.repeat([0, 1, 0], 6), n),  # Only shedding has a cost.
         A_eq=sparse.kron(sparse.eye(n), balance),
-        b_eq=np.tile(demand, n),
+        b_eq=np.tile(wanted, n),
         A_ub=sparse.kron(sparse.eye(n), np.vstack([loading, -loading])),
         b_ub=np.tile(up["rating"], 2 * n),
         bounds=np.column_stack([np.zeros(18 * n), most.ravel()]),
@@ -185,23 +184,37 @@ def shed(out, capacity):
     return found.x.reshape(n, 18)[:, 6:12].sum(axis=1).round(6)
 
 
-for out in [set(), {1}, {9}, {1, 6}, {2, 7}]:
-    (megawatts,) = shed(UNBUILT | out, [[110, 130]])
-    print(f"Lines out: {sorted(out)}. Shed: {abs(megawatts):.0f} MW")
+def at_full_strength(*out):
+    return abs(shed(UNBUILT | set(out), [[110, 130]])[0])
+
+
+alone = {line: at_full_strength(line) for line in range(1, 10)}
+print("MW shed with one line out:", *(f"{each:.0f}" for each in alone.values()))
+for pair in [(1, 6), (2, 7)]:
+    print(f"With lines {pair} out: {at_full_strength(*pair):.0f}")
 
 # %% [markdown]
-# We can check these by eye. With every generator running, the grid can spare line 1. Without line
-# 9, bus 6 is cut off and loses its 20 MW. Without both 1 and 6, the four buses on the right need
-# 165 MW and lines 2 and 7 can bring only 142, so 23 are shed although every bus is still connected.
+# The first row takes out each of the nine lines in turn, at the peak load and with every generator
+# running. That is the test by which most grids are planned. A grid that can lose any one of its $N$
+# parts with no harm is called **N-1 secure**. Ours fails only for line 9, without which bus 6 is
+# cut off and loses its 20 MW.
+#
+# We can check the other two rows by eye. Without both 1 and 6, the four buses on the right need 165
+# MW and lines 2 and 7 can bring only 142, so 23 are shed although every bus is still connected.
 # Without 2 and 7, lines 1 and 6 can just manage.
 #
-# Generators fail too, and are down for far more of the time than lines. They fail independently, so
-# we can list the chance of every capacity exactly, by adding one unit at a time. We drop the states
-# that are rarer than one in ten million.
+# The N-1 test gives only a pass or a fail. It treats a line that trips five times a year like one
+# that hardly ever does, and it ignores double outages. To weigh all those against each other, we
+# need probabilities.
 #
-# As is usual for this system, we hold the load at its peak for all 8,760 hours of the year. That is
-# good for comparing designs, but a real year would lose much less. The mean MW shed, times those
-# hours, gives the megawatt-hours (MWh) that are lost in a year.
+# ## The harm of a state
+#
+# We call a set of lines that are out a **state**. The harm that it does depends on the generators
+# and on the load, so we average over both. For the generators we make a
+# {term}`capacity outage table` for each of the two buses, and drop the combinations that are rarer
+# than one in ten million. For the load we cut [the load-duration curve](adequacy.ipynb#the-load)
+# into steps of 5% of the peak, with one step for everything under 70%, and give each step the mean
+# of its hours. All the buses rise and fall together.
 
 
 # %%
@@ -219,36 +232,155 @@ supply = pd.DataFrame(
 ).stack()
 supply = supply[supply > 1e-7]
 
-
-@functools.cache  # Each set of lines is solved only once.
-def harm(out):
-    """The chance of any shedding, and the mean MW, over the generators."""
-    megawatts = shed(out, supply.index.tolist())
-    return np.array([supply @ (megawatts > 0), supply @ megawatts])
-
-
-print(f"{len(supply)} states of the generators")
-print(f"With perfect lines: {8760 * harm(UNBUILT)[1]:.0f} MWh a year")
+load = pd.Series(np.loadtxt(sources() / "book/hourly-load.txt").ravel() / 100)
+steps = load.groupby(np.ceil(20 * load).clip(lower=14)).agg(["mean", "size"])[
+    ::-1
+]
+YEAR = tuple(zip(steps["mean"], steps["size"] / len(load), strict=True))
+PEAK = ((1.0, 1.0),)  # Each pair is a level of load, and its share of the time.
 
 # %% [markdown]
-# So energy is lost even if no line ever fails. The generators have only 55 MW to spare, and it
-# takes just two of the large ones to be down at once for the supply to fall short.
+# The function `harm` goes down the steps from the highest load. A set of generators that copes with
+# one load will cope with any lower one, so it drops those as it goes. The mean MW shed, times the
+# 8,760 hours of a year, is the {term}`energy not served <Energy not served (ENS)>`.
+
+
+# %%
+@functools.cache  # Each set of lines is solved only once.
+def harm(out, levels):
+    """The chance of any shedding, and the mean MW shed."""
+    total, left = np.zeros(2), supply
+    for level, share in levels:
+        if len(left):
+            megawatts = shed(out, left.index.tolist(), level)
+            total += share * np.array(
+                [left @ (megawatts > 0), left @ megawatts]
+            )
+            left = left[megawatts > 0]
+    return total
+
+
+perfect = 8760 * harm(UNBUILT, YEAR)[1]
+print(f"With perfect lines: {perfect:.1f} MWh a year")
+
+# %% [markdown]
+# The last chapter found 9.9 MWh from every single hour, so our steps miss less than 1 MWh.
 #
+# ## How long does each state last?
+#
+# If the lines are independent, the probability of a state is a product of unavailabilities and
+# availabilities, as it was for [the substation](systems.ipynb). We list every state with up to two
+# lines out, since three at once are very rare. Then we add up each state's hours times its harm,
+# which gives the {term}`LOLE <Loss of load expectation (LOLE)>` and the ENS. We do that for the
+# real load, and also for a load that stays at its peak all year, as many studies assume.
+
+
+# %%
+def listed(rates):
+    q = rates * 10 / (8760 + rates * 10)
+    all_up, odds = (1 - q).prod(), dict(q / (1 - q))
+    return {
+        frozenset(out): 8760 * all_up * np.prod([odds[line] for line in out])
+        for number in (0, 1, 2)
+        for out in combinations(odds, number)
+    }
+
+
+def indices(hours, unbuilt=UNBUILT, levels=YEAR):
+    total = sum(
+        time * harm(out | unbuilt, levels) for out, time in hours.items()
+    )
+    return pd.Series(total, ["LOLE", "ENS"])
+
+
+built = grid["rate"].drop(list(UNBUILT))
+loads = {"real load": YEAR, "peak all year": PEAK}
+base = pd.DataFrame(
+    {
+        name: indices(listed(built), levels=levels)
+        for name, levels in loads.items()
+    }
+)
+base.loc["ENS with perfect lines"] = [
+    8760 * harm(UNBUILT, levels)[1] for levels in loads.values()
+]
+base.round(1)
+
+# %% [markdown]
+# With the real load, some customer is cut off for about 11 hours a year, and about 132 MWh are not
+# served. The lines are to blame for over nine tenths of that. With the load at its peak, the loss
+# is about eight times as large, and most of it is the generators' fault. So that short cut does
+# more than exaggerate. It points at the wrong culprit, because a shortage of plant needs a high
+# load, and a bus that is cut off does not.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    real, peak = base["real load"], base["peak all year"]
+    assert abs(peak["LOLE"] / 8760 - 0.00976) < 1e-5
+    assert np.allclose(peak.iloc[1:], [1051, 823], atol=1)
+    assert 0 < 9.861 - perfect < 1 and perfect < 0.1 * real["ENS"]
+    assert round(real["LOLE"]) == 11 and abs(real["ENS"] - 132) < 1
+    assert 7.5 < peak["ENS"] / real["ENS"] < 8.1
+    assert np.allclose(list(alone.values()), [0] * 8 + [20], atol=1e-4)
+    assert np.allclose(
+        [at_full_strength(1, 6), at_full_strength(2, 7)], [23, 0], atol=1e-4
+    )
+
+
+# %% [markdown]
+# ## Our doubt about the rates
+#
+# Our table of lines gives each rate as if it were known. Suppose that each came from five years of
+# records, so that its {term}`posterior` is a Gamma distribution with that mean. We draw all nine
+# rates, list the states again, and repeat that a thousand times. The harm of each state is already
+# known, so this is quick.
+
+# %%
+rng = np.random.default_rng(seed)
+drawn = pd.DataFrame(
+    rng.gamma(5 * built, 1 / 5, (1000, 9)), columns=built.index
+)
+
+posterior = drawn.apply(lambda rates: indices(listed(rates)), axis=1)
+linked = posterior["ENS"].corr(drawn[9])
+print(f"Correlation of the ENS with line 9's rate: {linked:.2f}")
+posterior.describe(percentiles=[0.05, 0.95]).loc[["mean", "5%", "95%"]].round()
+
+# %% [markdown]
+# The doubt hardly moves the means, but the top of each interval is about four times its bottom.
+# Nearly all of that comes from one number, the rate of line 9, which rests on five outages. This is
+# our doubt about the long-run average. In any single year luck matters even more, since one long
+# outage of line 9 costs several hundred MWh.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert np.allclose(posterior.mean(), base["real load"][:2], rtol=0.07)
+    assert (
+        (posterior.quantile(0.95) / posterior.quantile(0.05))
+        .between(3.2, 4.8)
+        .all()
+    )
+    assert posterior["ENS"].corr(drawn[9]) > 0.99
+
+
+# %% [markdown]
 # ## A simulator
 #
-# Now for the lines. We let outages strike each line at random for many years, and give each a
-# duration. Then we sort all the starts and ends by time, and walk through them, keeping count of
-# which lines are out. That gives the hours spent in each **state**, by which we mean a set of lines
-# that are out.
+# The list needs independence, and we know that [real lines trip together](together.ipynb). A
+# simulator needs no such assumption. We let outages strike each line at random for many years, and
+# give each a duration. Then we sort all the starts and ends by time, and walk through them, keeping
+# count of which lines are out.
 #
 # The first function makes the outages, and the second does the walk. To be quick, it codes a state
 # as one number, in which line $i$ adds $2^i$. We try the walk on two outages that we can follow by
 # hand.
 
+
 # %%
-rng = np.random.default_rng(seed)
-
-
 def strike(rates, years, mean_hours=10):
     line = np.repeat(rates.index, rng.poisson(rates * years))
     start = rng.uniform(0, 8760 * years, len(line))
@@ -281,99 +413,27 @@ for out, time in hours_in_states(two, years=1).items():
 # Line 1 is out from hour 100 to 110, and line 6 from 104 to 124. So they share six hours, just as
 # the walk found.
 #
-# Two figures sum up a grid's reliability. The **loss of load probability** (LOLP) is the share of
-# the time in which some load is shed. The **energy not served** (ENS) is the megawatt-hours shed in
-# a year. For each, we add up the states' hours times their harm.
-#
-# Before we trust the simulator, we check it by another route. If lines are independent, the
-# probability of a state is a product of unavailabilities and availabilities, as in the last
-# chapter. We list every state with up to two lines out.
-
+# Before we trust the simulator, we run it for 10,000 years with independent lines, where it should
+# agree with the list.
 
 # %%
-def indices(hours, unbuilt=UNBUILT):
-    total = sum(time * harm(out | unbuilt) for out, time in hours.items())
-    return pd.Series(total / [8760, 1], ["LOLP", "ENS"])
-
-
-YEARS, built = 10_000, grid["rate"].drop(list(UNBUILT))
+YEARS = 10_000
 plain = strike(built, YEARS)
-
-q = built * 10 / (8760 + built * 10)
-listed = {
-    frozenset(out): 8760 * q.where(q.index.isin(out), 1 - q).prod()
-    for number in (0, 1, 2)
-    for out in combinations(built.index, number)
-}
-routes = {"simulated": hours_in_states(plain, YEARS), "listed": listed}
-base = pd.DataFrame({name: indices(hours) for name, hours in routes.items()}).T
-base.round({"LOLP": 5, "ENS": 0})
-
-# %% [markdown]
-# The two routes agree. Load is shed about 1% of the time, and about 1,050 MWh a year are not
-# served. We saw that 823 would be lost even with perfect lines, so the lines are to blame for
-# about 230.
-#
-# Both routes call `shed`, so this checks only the hours in each state. We checked `shed` by eye
-# above, and the book's tests also hold it to the solver of [a planning
-# tool](../book/your-own-network.md). The list was quicker than the simulator, and has no luck in
-# it. But it needs independence, and the simulator does not, which is what we will use it for now.
-
-
-# %% tags=["remove-cell"]
-@page.demo
-def _():
-    assert abs(base.loc["listed", "LOLP"] - 0.00976) < 1e-5
-    assert abs(base.loc["listed", "ENS"] - 1051) < 1
-    assert abs(8760 * harm(UNBUILT)[1] - 823) < 1
-    assert np.allclose(base.loc["simulated"], base.loc["listed"], rtol=0.015)
-    cases = [set(), {1}, {9}, {1, 6}, {2, 7}]
-    sheds = [shed(UNBUILT | out, [[110, 130]])[0] for out in cases]
-    assert np.allclose(sheds, [0, 0, 20, 23, 0], atol=1e-4)
-
-
-# %% [markdown]
-# ## Our doubt about the rates
-#
-# Our table of lines gives each rate as if it were known. Suppose that each came from five years of
-# records, so that its {term}`posterior` is a Gamma distribution with that mean. We simulate 200
-# **futures** of 100 years, each with its own draw of the rates. For comparison we simulate as many
-# with the rates fixed, which differ only by luck. Each future gives its average ENS over the
-# century.
-
-
-# %%
-def future(rates):
-    return indices(hours_in_states(strike(rates, 100), 100))["ENS"]
-
-
-def drawn():
-    return pd.Series(rng.gamma(5 * built, 1 / 5), built.index)
-
-
-futures = pd.DataFrame(
-    {
-        "fixed rates": [future(built) for _ in range(200)],
-        "uncertain rates": [future(drawn()) for _ in range(200)],
-    }
+simulated = indices(hours_in_states(plain, YEARS))
+pd.DataFrame({"simulated": simulated, "listed": indices(listed(built))}).round(
+    1
 )
-futures.describe(percentiles=[0.05, 0.95]).loc[["mean", "5%", "95%"]].round()
 
 # %% [markdown]
-# The doubt hardly moves the mean, because each line has a draw of its own. Twin lines that shared
-# one draw would raise it a little, as the transformers did. But over a century the doubt makes the
-# interval about three times as wide. Over longer spans the luck in the first column would shrink to
-# nothing, and the doubt would stay. So a study with fixed rates claims to know the long-run average
-# exactly, which the records do not allow. For a single year it is the other way round, and luck
-# outweighs the doubt: one long outage of line 9 costs several hundred MWh.
+# The two agree to within the simulator's luck. Both call `shed`, so this checks only the hours in
+# each state. We checked `shed` by eye above, and the book's tests also hold it to the solver of [a
+# planning tool](../book/your-own-network.md).
 
 
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    widths = futures.quantile(0.95) - futures.quantile(0.05)
-    assert 2.2 < widths.iloc[1] / widths.iloc[0] < 4.3
-    assert np.allclose(futures.mean(), 1051, atol=30)
+    assert np.allclose(simulated, base["real load"][:2], rtol=0.06)
 
 
 # %% [markdown]
@@ -383,10 +443,9 @@ def _():
 # 0.5 {term}`common-mode <Common mode>` outages a year, of 16 hours. We strike one line of each
 # pair, and copy the outage to the other.
 #
-# For the weather we use the figures of [an earlier exercise](weather.ipynb): storms take up 2% of
-# the time and bring 40% of the outages. We keep every outage that we have, but move two in five of
-# them into a storm, of which there are about seven a year, each a day long. So no line's yearly
-# rate changes.
+# For the weather, suppose that storms take up 2% of the time and bring 40% of the outages. We keep
+# every outage that we have, but move two in five of them into a storm, of which there are about
+# seven a year, each a day long. So no line's yearly rate changes.
 
 
 # %%
@@ -410,220 +469,113 @@ logs = {
 }
 cases = {name: hours_in_states(log, YEARS) for name, log in logs.items()}
 added = pd.DataFrame({name: indices(hours) for name, hours in cases.items()}).T
-added["due to lines"] = added["ENS"] - 8760 * harm(UNBUILT)[1]
-added.round({"LOLP": 4, "ENS": 0, "due to lines": 0})
+added["due to lines"] = added["ENS"] - perfect
+added.round(1)
 
 
 # %% tags=["remove-input"]
 @page.demo
 def _():
-    alone, common, storms, _ = added["due to lines"]
-    assert common > 1.2 * alone and 1.02 * alone < storms < common
+    independent, common, storms, both = added["due to lines"]
+    assert min(common, storms) / independent > 1 and both < 1.25 * independent
     return f"""
-        Common modes raise the lines' part from {alone:.0f} MWh to {common:.0f}, although
-        they add only 1.3 outages of a line to the 21 of an ordinary year. They strike
-        exactly the pairs that back each other up. Storms raise it only to {storms:.0f}.
-        They make double outages several times as frequent, but they pick their pairs at
-        random, and most pairs cost this grid little."""
+        Together they raise the lines' part only from {independent:.0f} MWh to {both:.0f}. That may
+        surprise you, after all that we have said about outages that come together. But this grid's
+        risk is nearly all in line 9, which does its harm alone. The pairs that share towers
+        matter only when the load is high or a generator is down too. An exercise shows how that
+        changes once the weak spot is mended."""
 
 
 # %% [markdown]
-# So on this grid the common modes matter most for the mean, and our doubt about the rates matters
-# most for the interval of the long-run average. On a grid where no single outage does harm, the
-# lines cost something only when they are out together, and the weather would make up more of that.
-#
 # ## Which line is worth the money?
 #
-# The generators cause most of the loss, but say that we own only the lines. We can halve the rate
-# of any one line's own outages for 0.15 million dollars a year. Or we can build line 10 for 0.55
-# million a year, or line 11 for 0.8 million. Say that each MWh not served costs the customers 5,000
-# dollars. These prices are made up. Each new line would take a route of its own, and so have no
-# common mode.
+# We can halve the rate of any one line's own outages for 0.15 million dollars a year. Or we can
+# build line 10 for 0.55 million a year, or line 11 for 0.8 million. Say that each MWh not served
+# costs the customers 5,000 dollars. These prices are made up, and each new line would take a route
+# of its own.
 #
-# We try every action on the same simulated history, with storms and common modes, so that luck
-# cancels out of the comparison. To halve a line's rate we remove every other one of its own
-# outages. To build a line we take it out of the unbuilt set. It has been failing in our history all
-# along, so that it gets its fair share of storms.
+# We have just seen that dependence adds little here, so we can use the list, which has no luck in
+# it. To improve a line we halve its rate. To build one we take it out of the unbuilt set, and let
+# it fail like any other. We try every action under both kinds of load.
 
 # %%
-own = with_storms(strike(grid["rate"], YEARS))
-common = with_common_modes(own[:0])  # Added to an empty log
-
-
-def not_served(own, unbuilt=UNBUILT):
-    hours = hours_in_states(pd.concat([own, common]), YEARS)
-    return indices(hours, unbuilt)["ENS"]
-
-
-today, actions = not_served(own), {}
+choices = {}  # The rates, the unbuilt lines and the cost
 for line in [1, 2, 3, 4, 5, 8, 9]:  # Lines 6 and 7 mirror 1 and 2.
-    halved = own.drop(own.index[own["line"] == line][::2])
-    actions[f"Improve line {line}"] = today - not_served(halved), 0.15
+    halved = built.where(built.index != line, built / 2)
+    choices[f"Improve line {line}"] = halved, UNBUILT, 0.15
 for line, cost in [(10, 0.55), (11, 0.8)]:
-    actions[f"Build line {line}"] = (
-        today - not_served(own, UNBUILT - {line}),
-        cost,
-    )
+    rest = UNBUILT - {line}
+    choices[f"Build line {line}"] = grid["rate"].drop(list(rest)), rest, cost
 
-actions = pd.DataFrame(actions, ["MWh saved", "cost"]).T
-actions["net gain"] = 0.005 * actions["MWh saved"] - actions["cost"]
-actions.round({"MWh saved": 0, "net gain": 2})
-
-
-# %% tags=["remove-input"]
-@page.demo
-def _():
-    saved, net = actions["MWh saved"], actions["net gain"]
-    assert list(net.nlargest(2).index) == ["Build line 10", "Improve line 9"]
-    assert (net.drop(["Build line 10", "Improve line 9"]) < 0).all()
-    assert 88 < saved["Improve line 9"] < 110 and saved["Improve line 2"] < 25
-    assert net["Build line 10"] < 1.7 * net["Improve line 9"]
-    return f"""
-        The costs and the gains are in millions of dollars a year. Line 2 fails five times
-        as often as line 9, and yet improving it saves only
-        {saved["Improve line 2"]:.0f} MWh, against {saved["Improve line 9"]:.0f}. A watch
-        list of high rates would have sent us to the wrong line. Only two actions pay, and
-        both concern the lone line to bus 6. Building a second one there gains the most."""
-
+actions = pd.DataFrame(index=list(choices))
+for name, (rates, unbuilt, cost) in choices.items():
+    for kind, levels in loads.items():
+        left = indices(listed(rates), unbuilt, levels)["ENS"]
+        saved = base.loc["ENS", kind] - left
+        actions.loc[name, f"MWh saved, {kind}"] = saved
+        actions.loc[name, f"net gain, {kind}"] = 0.005 * saved - cost
+actions.round(2) + 0  # Adding 0 turns a minus zero into a plain one.
 
 # %% [markdown]
-# That verdict rests on line 9's rate, which we said that we know only from five years of records.
-# Both savings are very nearly proportional to it, so we can carry its posterior through without
-# simulating again.
+# The gains are in millions of dollars a year. Look first at the real load. Line 2 fails five times
+# as often as line 9, and yet improving it saves next to nothing. A watch list of high rates would
+# have sent us to the wrong line. Only two actions pay, and both concern the lone line to bus 6.
+# Improving that line gains the most.
+#
+# With the load at its peak all year, building a second line comes out ahead. So the short cut is
+# not even safe for comparing designs. It inflates the savings but not the costs, and that favours
+# the larger project.
+#
+# Our verdict also rests on line 9's rate, which we know only from five years of records. Both
+# savings are very nearly proportional to it, so we can carry its posterior through without listing
+# the states again.
 
 # %%
+rivals = ["Improve line 9", "Build line 10"]
 rate_9 = rng.gamma(5, 1 / 5, 10_000)
-rivals = actions.loc[["Improve line 9", "Build line 10"]]
-gains = 0.005 * np.outer(rate_9, rivals["MWh saved"]) - rivals["cost"].values
+gains = 0.005 * np.outer(rate_9, actions.loc[rivals].iloc[:, 0]) - [0.15, 0.55]
 
-outlook = {
-    "mean gain": gains.mean(axis=0),
-    "chance of a loss": (gains < 0).mean(0),
-}
+outlook = {"mean gain": gains.mean(0), "chance of a loss": (gains < 0).mean(0)}
 print(f"Building is better with probability {np.mean(gains.argmax(1)):.2f}")
-pd.DataFrame(outlook, rivals.index).round(2)
+pd.DataFrame(outlook, rivals).round(2)
 
 # %% [markdown]
-# Building has the higher mean, but it is the better choice in only about six draws out of ten, and
-# it could lose money. Improving the line is almost sure to pay. As [we saw with
-# treatments](treatments.ipynb), a company that can bear the risk should build, and a cautious one
-# has good reason not to. The call is close enough for our simplifications to matter. If bus 6 took
-# only 70% of its peak on average, both savings would shrink by that factor, and improving the line
-# would come out ahead. Improving would also win if line 10 had to share line 9's towers, and the
-# pair had common modes as lines 1 and 6 do. Those would cost 0.15 × 16 hours × 20 MW, which is 48
-# MWh or 0.24 million dollars a year, and that is more than building's lead.
+# Improving the line has the higher mean and much the smaller chance of a loss, so [a bold company
+# and a cautious one](decisions.ipynb) would agree. Building would be better only if line 9 is a
+# good deal worse than its record, which has about one chance in four. But notice that improving it
+# leaves the grid short of N-1 security. A planner who must meet that rule has to build, and our
+# table says what the rule costs.
 
 
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    lighter = 0.7 * 0.005 * rivals["MWh saved"] - rivals["cost"]
-    shared = gains.mean(axis=0) - [0, 0.005 * 0.15 * 16 * 20]
-    assert lighter.argmax() == shared.argmax() == 0
-    assert 0.5 < np.mean(gains.argmax(1)) < 0.72
-    assert (gains < 0).mean(0)[0] < 0.04 and (gains < 0).mean(0)[1] > 0.07
+    saved, net, at_peak, peak_net = (column for _, column in actions.items())
+    assert (
+        list(net.nlargest(2).index) == rivals and (net.drop(rivals) < 0).all()
+    )
+    assert net[rivals].min() > 0 and peak_net.idxmax() == "Build line 10"
+    assert np.allclose(
+        at_peak[["Improve line 9", "Improve line 1"]], [99, 7], atol=1
+    )
+    assert (
+        saved["Improve line 2"] < 2 and 0.19 < np.mean(gains.argmax(1)) < 0.29
+    )
+    assert (gains < 0).mean(0)[0] < (gains < 0).mean(0)[1] / 3
 
 
 # %% [markdown]
-# ## When all you have is the log
-#
-# To do this on a real grid you need its reactances, ratings and loads. If you have them in a
+# To do all this on a real grid you need its reactances, ratings and loads. If you have them in a
 # planning tool, [a guide](../book/your-own-network.md) shows how to feed it the states that your
-# log implies.
-#
-# A log alone gives only the substations at the ends of each line. With those, `risk.assess` can
-# still ask how often a substation is **cut off**, with no path left to a supply. It fits our models
-# of [rates](extended.ipynb) and [repair times](repairs.ipynb), and simulates futures much as we
-# did. For common modes and storms it draws on [the log's own events](together.ipynb). It also
-# **replays** the log on the same network, to count what was really cut off. We call a substation
-# {term}`firm <Firm substation>` if no single outage can cut it off, and we use the last three years
-# of records.
-
-# %% tags=["hide-input"]
-known, starts = page.counts, []
-if known.outages is not None:
-    recent = known.select_years(known.years[-3:]).outages
-    starts = recent.dropna(subset="duration_minutes")["start"]
-records = page.using(
-    sum(start != start.normalize() for start in starts)
-    >= max(100, len(starts) * 0.6)
-    and len(starts) >= 0.9 * len(recent)
-    and (known.lines["buses"][known.in_service].str.len() > 1).sum() >= 20,
-    "a hundred outages with times and durations, and twenty lines with "
-    "substations",
-    most=600,
-)
-page.simulated = records.simulated
-
-# %%
-recent = records.select_years(records.years[-3:])
-study = risk.assess(recent, futures=40, seed=seed, draws=draws)
-
-columns = ["cut_offs", "cut_offs_if_independent", "cut_offs_recorded"]
-kind = study.substations["firm"].map({False: "not firm", True: "firm"})
-cut_offs = study.substations[columns].groupby(kind.rename(None)).sum()
-cut_offs.columns = ["our model", "independent", "the log"]
-cut_offs.round(1)
-
-# %% tags=["remove-input"]
-page.check(study.rates, study.repairs)
-ours, alone, real = cut_offs.reindex(["firm"], fill_value=0).iloc[0]
-said = "The figures are cut-offs a year, added up over the substations."
-if "firm" in cut_offs.index:
-    said += f""" Firm substations were cut off {real:.1f} times a year in the log. Our
-        model expects {ours:.1f}, and independence would have promised {alone:.1f}."""
-if real >= 3 and not 2 / 3 < ours / real < 3 / 2:
-    said += f""" So our model is well {"above" if ours > real else "below"} the log. A few
-        large events can move this figure a long way, since each cuts off many substations
-        at once."""
-page.say(said)
-
-
-# %% tags=["remove-input"]
-@page.demo
-def _():
-    firm, (ours, alone, real) = cut_offs.loc[["firm", "not firm"]].values
-    assert max(ours, alone) < real and real < 1.35 * min(ours, alone, real)
-    assert firm[1] < firm[2] / 10 and 2 / 3 < firm[0] / firm[2] < 3 / 2
-    return f"""
-        For the firm substations, independence is out by more than a factor of
-        ten. In the second row one outage is enough, so it hardly matters whether outages are
-        independent. Both simulations fall somewhat short of the {real:.0f} recorded. Luck
-        alone can open a gap of that size, since we have only three years, and one outage
-        can cut off a whole string of substations."""
-
-
-# %% [markdown]
-# That check is a kind one, since the futures are made of these very years' events. On BPA's
-# records we fitted three years and forecast the other three.
-
-# %% tags=["remove-input"]
-page.bpa("reliability")
-
-# %% [markdown] tags=["caption"]
-# Each of BPA's real years, against the forecast made from the other period. The bars are 90%
-# intervals. An overlap is two lines being out at once. The records are from an extract that a
-# language model transcribed.
-
-# %% [markdown]
-# Independence misses every year. Our model is far closer, and its 90% intervals hold 13 of the 18
-# triangles. All the misses are in the later period, which was worse than the earlier one foretold.
-# A future that is made of the log's own events can hold nothing larger than the log has seen. So
-# treat a forecast from a few calm years as hopeful.
-#
-# ```{warning}
-# This last study has no power flow, and its network is deduced from the lines' names. It knows
-# nothing of taps, transformers, planned outages or other utilities' lines, and it guesses where the
-# supply comes in. On BPA's records of 1999, only about one cut-off in ten [was matched by an
-# interruption of customers](../book/bpa-results.md#cut-offs-and-customers). Use it to
-# find places to look at, and not to count megawatt-hours.
-# ```
+# log implies. A log alone can say which lines will be out together, but [it cannot say who will go
+# dark](../book/bpa-results.md#cut-offs-and-customers).
 #
 # ## What we learnt
 #
 # - A study of a grid has two halves: the hours spent in each state, and the load that each state
 #   sheds. Solve each distinct state once.
-# - Uncertainty passes through any simulator if each run takes its own draw of the rates.
+# - The N-1 test finds the weak spots, and probabilities say what they cost.
+# - Use the real load. Holding it at its peak can change which design wins.
 # - Where one outage is enough to do harm, rates decide the risk. Where it takes two, dependence
 #   does.
 # - The line to improve is the one whose outages cost the most, which need not be the one that fails
@@ -638,9 +590,9 @@ page.bpa("reliability")
 # ```{exercise}
 # :label: reliability-1
 #
-# Line 9 fails once a year for ten hours, and bus 6 then loses all of its 20 MW. With pencil and
-# paper, find the energy a year that this loses, and put it in `radial`. Then compare it with the
-# lines' part in the independent case.
+# Line 9 fails once a year for ten hours, and bus 6 then loses all of its load. That load has a peak
+# of 20 MW, and averages 61.4% of its peak. With pencil and paper, find the MWh a year that this
+# loses, and put it in `radial`. Then compare it with the lines' part in the independent case.
 # ```
 #
 # ```{solution-start} reliability-1
@@ -648,15 +600,17 @@ page.bpa("reliability")
 # ```
 
 # %% tags=["solution"]
-radial = 1 * 10 * 20
-print(f"{radial} MWh of {added['due to lines'].iloc[0]:.0f}")
+radial = 1 * 10 * 20 * 0.614
+print(f"{radial:.0f} MWh of {base.iloc[1, 0] - perfect:.0f}")
 
 # %% tags=["check", "remove-cell"]
-page.answer("radial", 200, hint="Multiply the rate, the hours and the MW.")
+page.answer(
+    "radial", 122.8, hint="Multiply the rate, the hours and the mean MW."
+)
 
 # %% [markdown]
-# One multiplication gives most of the answer. It is always worth making such an estimate before
-# trusting a simulation.
+# One multiplication gives nearly all of the answer. It is always worth making such an estimate
+# before trusting a simulation.
 #
 # ```{solution-end}
 # ```
@@ -665,32 +619,47 @@ page.answer("radial", 200, hint="Multiply the rate, the hours and the MW.")
 # ```{exercise}
 # :label: reliability-2
 #
-# Check our decision by the other route. Make the list of states again with line 9's rate halved,
-# and with no storms or common modes. Put the MWh a year that this saves in `listed_saving`.
+# Make the N-1 test harder. Take one of the 40 MW generators at bus 2 out for maintenance, so that
+# the buses can make 110 and 90 MW. Use `shed` to take out each of the nine lines in turn at the
+# peak load, and put the MW shed in the worst case but line 9's in `next_worst`. Then do the same
+# with the generator taken from bus 1 instead, and put that in `other_bus`.
 # ```
 #
 # ```{solution-start} reliability-2
 # :class: dropdown
 # ```
 
+
 # %% tags=["solution"]
-better = built.where(built.index != 9, 0.5)
-q_better = better * 10 / (8760 + better * 10)
-again = {
-    out: 8760 * q_better.where(q.index.isin(out), 1 - q_better).prod()
-    for out in listed
-}
-listed_saving = indices(listed)["ENS"] - indices(again)["ENS"]
-print(f"{listed_saving:.0f} MWh a year")
+def worst(capacity):
+    return max(shed(UNBUILT | {line}, [capacity])[0] for line in range(1, 9))
+
+
+next_worst, other_bus = worst([110, 90]), worst([70, 130])
+print(f"{next_worst:.1f} MW and {abs(other_bus):.1f} MW")
 
 # %% tags=["check", "remove-cell"]
+_both = np.max(
+    [shed(UNBUILT | {_line}, [[110, 90], [70, 130]]) for _line in range(1, 9)],
+    axis=0,
+)
 page.answer(
-    "listed_saving", 99, rel=0.02, hint="Only line 9's unavailability changes."
+    "next_worst", _both[0], tol=0.05, hint="Keep the unbuilt lines out too."
+)
+page.answer(
+    "other_bus", _both[1], tol=0.05, hint="The buses can make 70 and 130 MW."
 )
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert next_worst > 1 > other_bus
+
+
 # %% [markdown]
-# The simulation gave nearly the same. Storms and common modes hardly change the worth of improving
-# a line that does its harm alone.
+# The two cases have the same total capacity, so the last chapter could not tell them apart. Once
+# lines can fail, it matters where the power is made.
 #
 # ```{solution-end}
 # ```
@@ -701,8 +670,8 @@ page.answer(
 #
 # Suppose that line 10 is built. Use `indices` with `unbuilt=frozenset({11})` on
 # `cases["independent"]` and on `cases["with both"]`, in which line 10 never fails. Take off what is
-# lost with perfect lines, which is `8760 * harm(frozenset({11}))[1]`. By what factor do storms and
-# common modes now multiply the lines' part? Put it in `firm_factor`.
+# lost with perfect lines, which is `8760 * harm(frozenset({11}), YEAR)[1]`. By what factor do
+# storms and common modes now multiply the lines' part? Put it in `firm_factor`.
 # ```
 #
 # ```{solution-start} reliability-3
@@ -711,17 +680,20 @@ page.answer(
 
 # %% tags=["solution"]
 unbuilt = frozenset({11})
-alone, both = (
-    indices(cases[name], unbuilt)["ENS"] - 8760 * harm(unbuilt)[1]
+apart, both = (
+    indices(cases[name], unbuilt)["ENS"] - 8760 * harm(unbuilt, YEAR)[1]
     for name in ("independent", "with both")
 )
-firm_factor = both / alone
-print(f"From {alone:.0f} MWh to {both:.0f}: a factor of {firm_factor:.1f}")
+firm_factor = both / apart
+print(f"From {apart:.1f} MWh to {both:.1f}: a factor of {firm_factor:.1f}")
 
 # %% tags=["check", "remove-cell"]
 _left = frozenset({11})
 _parts = [
-    sum(t * (harm(s | _left) - harm(_left))[1] for s, t in cases[_name].items())
+    sum(
+        t * (harm(s | _left, YEAR) - harm(_left, YEAR))[1]
+        for s, t in cases[_name].items()
+    )
     for _name in ("independent", "with both")
 ]
 page.answer(
@@ -735,10 +707,7 @@ page.answer(
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert (
-        firm_factor
-        > 2 * added["due to lines"].iloc[3] / added["due to lines"].iloc[0]
-    )
+    assert firm_factor > 3
 
 
 # %% [markdown]

@@ -188,9 +188,9 @@ def _():
 # number, the mean, says everything. The next simplest choice is the log-normal distribution, which
 # makes our histogram a single bell.
 #
-# We judge them as we did in [the backtest](backtest.ipynb), by how probable they make the hidden
-# data. Our score is the mean log density of the later outages' log minutes, and this time higher is
-# better. The logarithm of an exponential time has a distribution that SciPy calls `gumbel_l`.
+# We judge them by how probable they make the hidden data. Our score is the mean log density of the
+# later outages' log minutes, so higher is better. The logarithm of an exponential time has a
+# distribution that SciPy calls `gumbel_l`.
 
 # %%
 hidden = np.log(later.outages["duration_minutes"].dropna().clip(lower=1))
@@ -265,6 +265,8 @@ pd.Series(scores, name="score").round(2)
 import arviz as az
 import pymc as pm
 
+from outage_rates.diagnostics import verdict
+
 with pm.Model(coords={"kind": ["switching", "repair"]}):
     p = pm.Beta("p", 2, 2)
     mu = pm.Normal("mu", np.log([4, 200]), 0.5, dims="kind")
@@ -272,11 +274,14 @@ with pm.Model(coords={"kind": ["switching", "repair"]}):
     kinds = pm.TruncatedNormal.dist(mu, sigma, lower=floor)
     pm.Mixture("x", [p, 1 - p], kinds, observed=x)
 
-    trace = pm.sample(draws, chains=4, random_seed=seed, progressbar=False)
+    trace = pm.sample(
+        2 * draws, chains=4, target_accept=0.9, random_seed=seed, quiet=True
+    )
 
+print(verdict(trace))
 typical = np.exp(trace.posterior["mu"].mean(["chain", "draw"])).values
 print(f"Typical minutes: switching {typical[0]:.0f}, repair {typical[1]:.0f}")
-az.summary(trace, round_to=2)[["mean", "sd", "ess_bulk", "r_hat"]]
+az.summary(trace, round_to=2)[["mean", "sd"]]
 
 # %% [markdown]
 # The {term}`priors <Prior>` on `mu` matter more than usual. They say that switching takes about 4
@@ -381,8 +386,9 @@ def _():
 #
 # Now for the test. It would be cheating to tell the model the causes of the hidden outages, because
 # a planner does not know next year's causes either. So the method `score` averages over the causes
-# that each line tends to have. It also returns each outage's [PIT](backtest.ipynb), from which we
-# can see how many fell inside their 90% intervals.
+# that each line tends to have. It also returns each outage's {term}`PIT`, which is the probability
+# that the model gave to a shorter one. An outage fell inside its 90% interval if that is between
+# 0.05 and 0.95.
 
 # %%
 judged = repairs.score(later, seed=seed)

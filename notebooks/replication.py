@@ -20,10 +20,11 @@
 #
 # That is the first test of any piece of research, and of our reading of it. We can only make it in
 # part. The paper uses the records of the Bonneville Power Administration (BPA) for 1999 to 2012,
-# and of those years only 1999 was available to us. So some of its numbers can be checked, and the
-# others must wait for a reader who has all fourteen years. On 1999, the paper's study on simulated
-# outages comes out very nearly as it says. Of its numbers on the real records, we reproduce few.
-# This page shows how we made each comparison, and what we think explains the gaps.
+# and of those years only 1999 was available to us when we wrote this page. So some of its numbers
+# can always be checked, and the others only in an edition that is built on all fourteen years. On
+# 1999, the paper's study on simulated outages comes out very nearly as it says. Of its numbers on
+# the real records, we reproduce few. This page shows how we made each comparison, and what we think
+# explains the gaps.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -52,7 +53,7 @@ counts = page.counts
 page.say("""
     *The comparisons below also use figures that are stored with the book, from
     BPA's real records of 1999. Each table says which column is which.*""")
-records = page.using(most=600)
+records = page.using(most=1000)
 
 # %% [markdown]
 # ## Repeating the paper's steps
@@ -368,15 +369,14 @@ compare("Synthetic study (simulated counts)")
 #
 # ## What one year cannot test
 #
-# The rest of the paper's numbers rest on all fourteen years, or on a line that we could not find.
-# They are folded away below, beside
-# whatever the same steps give on other records. Do not be alarmed that the regression of 1999 looks
-# nothing like the paper's. It must leave out the lines with no outage, which are more than half,
-# and most of the rest have a count of exactly one. One number there is odd in itself: the paper's
-# mean Bayesian rate of 0.74 is well above the 0.6 of its own counts, though pooling should leave
-# the mean about where it was.
+# Any of the paper's numbers that we have not judged rest on all fourteen years, or on a line that
+# we could not find. Here they are, beside whatever the same steps give on other records. Do not be
+# alarmed that the regression of 1999 looks nothing like the paper's. It must leave out the lines
+# with no outage, which are more than half, and most of the rest have a count of exactly one. One
+# number there is odd in itself: the paper's mean Bayesian rate of 0.74 is well above the 0.6 of its
+# own counts, though pooling should leave the mean about where it was.
 
-# %% tags=["remove-input", "hide-output"]
+# %% tags=["remove-input"]
 untested = verdicts.drop(tested.index)
 
 for section, rows in untested.groupby("section", sort=False):
@@ -385,12 +385,12 @@ if untested.empty:
     page.say("These records test every one of the paper's numbers.")
 
 # %% [markdown]
-# If you have BPA's files for all fourteen years in a folder called `bpa`, one command fills in
-# every verdict:
+# In a clone of the project, one command downloads BPA's files for the paper's fourteen years and
+# builds the book on them. This page then gives a verdict on every number.
 #
 # ```bash
-# outage-rates book bpa --years 1999-2012 --out site
+# make book-bpa
 # ```
 #
-# The command `outage-rates download 1999-2012 --out bpa` is [meant to fetch
-# them](../book/input-reference.md), but we have not been able to try it on BPA's own site.
+# We have tried [the download](../book/input-reference.md#downloading-bpas-records) only against a
+# stand-in for BPA's site.

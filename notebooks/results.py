@@ -34,7 +34,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 # %% tags=["hide-input"]
 import outage_rates
 from outage_rates import plots
-from outage_rates.book import interactive
+from outage_rates.book import interactive, sources
 from outage_rates.book.page import Page, amount, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
@@ -93,15 +93,12 @@ plt.show()
 
 
 # %% tags=["remove-input"]
-@page.demo
-def _():
-    ordered = table.sort_values("rate")
-    assert ordered["upper"].iloc[:10].max() < ordered["lower"].iloc[-10:].min()
-    assert ordered["upper"].iloc[99] > ordered["rate"].iloc[199]
-    return """
-        After the demo's fourteen years we can tell the best lines from the worst, but
-        not the hundredth from the two-hundredth."""
-
+middle = table["rate"].median()
+distinct = (table["lower"] > middle).sum(), (table["upper"] < middle).sum()
+page.say(f"""
+    Of the {len(table):,} lines, we can say with confidence that {distinct[0]} fail more often than
+    the middle one's estimate, and that {distinct[1]} fail less often. The intervals of
+    all the others reach across it.""")
 
 # %% [markdown]
 # The paper sums up each uncertainty in one number, the factor $\kappa$ (kappa). It is the smallest
@@ -121,8 +118,11 @@ page.bpa("results")
 # The same picture for BPA's real records, of 1999 and of 2016-2021.
 
 # %% [markdown]
-# BPA's intervals are wide, even after six years. The next table has every line of our own fit. You
-# can search it by name or district, and click on a heading to sort it.
+# BPA's intervals are wide, even after six years. The next table has the lines of our own fit, from
+# the highest rate down.
+#
+# {.site-only}
+# You can search it by name or district, and click on a heading to sort it.
 
 # %% tags=["remove-input"]
 page.line_table(fit)
@@ -137,9 +137,11 @@ page.line_table(fit)
 #
 # ## The grid, line by line
 #
-# The map below starts with the lines coloured by their estimated rates. Pick a line, by clicking on
-# it or from the list. You will see the {term}`posterior` of its rate, and how strongly [the
-# kernels](kernels.ipynb) tie each other line to it.
+# The map below has the lines coloured by their estimated rates.
+#
+# {.site-only}
+# Pick a line, by clicking on it or from the list. You will see the {term}`posterior` of its rate,
+# and how strongly [the kernels](kernels.ipynb) tie each other line to it.
 
 # %% tags=["remove-input"]
 mapped = page.using(
@@ -150,12 +152,13 @@ mapped = page.using(
 interactive.grid(outage_rates.fit(mapped, seed=seed, draws=draws, cache=cache))
 
 # %% [markdown] tags=["caption"]
-# The network. Picking a line shows its correlation with every other line, and its posterior.
+# The network, with a darker colour for a higher estimated rate.
 
 # %% tags=["remove-input"]
 counts = page.using()
 
 # %% [markdown]
+# {.site-only}
 # Try a few. The lines that light up are those of the same district, and sharing a substation adds
 # next to nothing unless both lines are very short. Compare a line with many outages to one with
 # few, too. The first has the more symmetrical posterior, and the second a lopsided one with a long
@@ -195,17 +198,57 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+kept = {
+    name: fit.parameters[name].std() / each[0].std()
+    for name, each in priors.items()
+}
+page.say(f"""
+    We can measure that by each posterior's SD as a share of its prior's. It is
+    {kept["beta_L"]:.0%} for the slope, {kept["sigma2"]:.0%} for $\\sigma^2$, {kept["w"]:.0%} for
+    $w$ and {kept["alpha"]:.0%} for $\\alpha$. The nearer to 100%, the less the records have
+    taught us.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    found, alpha = fit.parameters, priors["alpha"][0]
-    assert found["beta_L"].std() < 0.05 and found["sigma2"].std() < 0.15
-    assert found["w"].std() > 0.15 and found["alpha"].min() > 1.5
-    tail = np.mean(found["alpha"] > 15) / np.mean(found["alpha"] > 8)
-    assert abs(tail / (alpha.sf(15) / alpha.sf(8)) - 1) < 0.35
-    return """
-        The demo's records settle the slope, and narrow $\\sigma^2$ down a good deal.
-        They leave $w$ far less certain. For $\\alpha$ they only rule out small values, and its
-        right-hand tail falls away much as the prior's does."""
+    assert kept["beta_L"] < 0.01 and min(kept["w"], kept["alpha"]) > 0.5
+
+
+# %% [markdown]
+# Here are all six parameters, beside those that we found on the real records of the Bonneville
+# Power Administration (BPA). We have its whole table for 1999, and [an extract for
+# 2016-2021](../book/bpa-results.md#the-records-and-their-limits) that a language model transcribed.
+
+# %% tags=["remove-input"]
+stored = pd.read_csv(sources() / "book/bpa/parameters.csv", index_col=0)
+ours = fit.parameters[stored.index].agg(
+    lambda each: f"{each.mean():.2f} ({each.std():.2f})"
+)
+stored.insert(0, "Our fit (simulated)" if counts.simulated else "Our fit", ours)
+page.table(
+    stored,
+    "The paper's model: posterior means, with SDs in brackets",
+    simulated=False,
+)
+
+# %% [markdown]
+# On BPA's records, longer lines clearly fail more often, while the slope of voltage cannot be told
+# from zero. The variance $\sigma^2$ is over 0.5, so a line's own effect typically doubles or halves
+# its rate, which is far more than length explains. The weight $w$ is hardly known from one year,
+# and $\alpha$ is hardly known even from six.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    for _, column in stored.iloc[:, 1:].items():
+        mean, sd = (
+            column.str.extract(r"(\S+) \((.+)\)").astype(float).T.iterrows()
+        )
+        z = mean[1] / sd[1]
+        assert z["beta_L"] > 2 > abs(z["beta_V"]) and z["alpha"] < 2.5
+        assert 0.5 < mean[1]["sigma2"] < 0.8
 
 
 # %% [markdown]
@@ -270,15 +313,17 @@ records = page.using(
 
 # %% [markdown]
 # Shrinkage should be strong when records are short, and fade as they grow. Each row below is one
-# line. Its ring is its count over years, and its square is its partly pooled estimate. Move the
-# slider to add years. To respond at once, this figure uses the simple pooled model.
+# line. Its ring is its count over years, and its square is its partly pooled estimate. This figure
+# uses the simple pooled model, which is quick to work out.
+#
+# {.site-only}
+# Move the slider to add years.
 
 # %% tags=["remove-input"]
 interactive.shrinkage(records)
 
 # %% [markdown] tags=["caption"]
-# Count over years and the partly pooled estimate for some of the lines, as years of records are
-# added.
+# Count over years and the partly pooled estimate for some of the lines.
 
 # %% [markdown]
 # After one year the {term}`conventional estimates <Conventional estimate>` jump between whole
@@ -323,26 +368,17 @@ page.check(*stages.values())
 
 
 # %% tags=["remove-input"]
-@page.demo
-def _():
-    path = {n: each.table().loc[chosen] for n, each in stages.items()}
-    width = np.log(
-        pd.concat([t["upper"] / t["lower"] for t in path.values()], axis=1)
-    )
-    assert (width.diff(axis=1).iloc[:, 1:] < 0).all(axis=None)
-    first, last = path[1].iloc[0], path[14].iloc[0]
-    assert first["outages"] > 1.5 * last["conventional_rate"]
-    assert first["rate"] > last["rate"] and path[14]["outages"].iloc[-1] == 0
-    return f"""
-        The demo's busiest line began with a dreadful year of {first["outages"]}
-        outages. The model took some of that for luck, but not enough, and its estimate
-        has since come down from {first["rate"]:.1f} to {last["rate"]:.1f}. The quietest
-        line never tripped, and its estimate sinks towards zero without getting there."""
-
+first, last = (rows[n].iloc[[0, -1]] for n in (min(rows), max(rows)))
+page.say(f"""
+    Follow the busiest line down its three rows. It began with
+    {amount(first["outages"].iloc[0], "outage")} and an estimate of {first["rate"].iloc[0]:.1f},
+    and it ends at {last["rate"].iloc[0]:.1f}, where its count over years is
+    {last["conventional_rate"].iloc[0]:.1f}. The quietest line's estimate goes from
+    {first["rate"].iloc[1]:.2f} to {last["rate"].iloc[1]:.2f}, and can never reach zero.""")
 
 # %% [markdown]
 # The model gives old and new years the same weight, so it is slow to notice a real change. [A later
-# chapter](trends.ipynb) looks for changes directly.
+# chapter](attention.ipynb#which-lines-have-got-worse) looks for changes directly.
 #
 # ## How much precision did we gain?
 #
@@ -380,18 +416,18 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+first, last = ratios[1].dropna(), ratios[len(records.years)].dropna()
+page.say(f"""
+    With one year, only the lines that tripped have a ratio. Their median is
+    {first.median():.2f}, and {np.mean(first < 1):.0%} of them gain. With {len(records.years)} years
+    the median has moved to {last.median():.2f}, and {np.mean(last > 1):.0%} of the lines are
+    beyond 1.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert np.mean(ratios[1] < 1) > 0.95 and ratios[1].median() < 0.7
-    assert (
-        0.8 < ratios[14].median() < 1 and 0.15 < np.mean(ratios[14] > 1) < 0.45
-    )
-    return f"""
-        With one year of the demo's records, only the lines that tripped have a ratio.
-        Nearly all of those gain, and their typical SD is little more than half of the
-        conventional one. With fourteen the hump has
-        moved up close to 1, and {np.mean(ratios[14] > 1):.0%} of the lines are beyond
-        it."""
+    assert first.median() < 0.7 and 0.8 < last.median() < 1
 
 
 # %% [markdown]

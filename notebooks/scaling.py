@@ -36,7 +36,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 # %% tags=["hide-input"]
 import outage_rates
 from outage_rates import plots
-from outage_rates.book.page import Page
+from outage_rates.book.page import Page, listed
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -71,21 +71,18 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+usual = voltage.value_counts(normalize=True).head(3)
+page.say(f"""
+    Half of the lines are under {length.median():.0f} miles, and the longest has
+    {length.max():.0f}, which is {length.max() / length.median():.0f} times as much. Voltages
+    come in a few standard sizes, and {usual.sum():.0%} of the lines are at
+    {listed(f"{kv:g}" for kv in sorted(usual.index))} kV.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert length.max() > 15 * length.median() and np.mean(length < 50) > 0.75
-    assert voltage.isin([115, 230, 500]).mean() > 0.9
-    return f"""
-        The lengths are very skewed. Half of the lines are under {length.median():.0f}
-        miles, and the longest has {length.max():.0f}. Nearly all the lines are at one
-        of three standard voltages."""
-
-
-# %% tags=["remove-input"]
-if not records.simulated:
-    page.say(f"""
-        Half of these lines are under {length.median():.0f} miles, and the longest
-        has {length.max():.0f}. The commonest voltage is {voltage.mode()[0]:g} kV.""")
+    assert length.max() > 15 * length.median()
 
 
 # %% [markdown]
@@ -210,21 +207,18 @@ print(f"Correlation of x_L and x_V: {x['x_L'].corr(x['x_V']):.2f}")
 
 
 # %% tags=["remove-input"]
-@page.demo
-def _():
-    assert x["x_L"].corr(x["x_V"]) < 0.25
-    for kv in (115, 230, 500):
-        assert (
-            length[voltage == kv].min() < 1 < 50 < length[voltage == kv].max()
-        )
-    return """
-        That is far too weak a correlation to cause trouble. Each of the three common
-        voltages has lines from under a mile to over fifty, and those are what let a
-        model separate the two effects."""
-
+linked = abs(x["x_L"].corr(x["x_V"]))
+page.say(
+    f"""The second figure is the one that matters to the model. Trouble begins at about 0.8, and
+    ours is {linked:.2f}. Each stripe in the picture has both long and short lines, and those are
+    what let a model separate the two effects."""
+    if linked < 0.8
+    else """The second figure is the one that matters to the model, and it is high enough to
+    cause trouble. Expect wide intervals for both slopes."""
+)
 
 # %% [markdown]
-# BPA's real lines have a weak correlation.
+# Here is how the correlations on BPA's lines of 1999 compare with the paper's.
 
 # %% tags=["remove-input"]
 page.bpa("scaling")

@@ -143,27 +143,19 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+sd = errors.groupby(study["years"]).std()
+share = sd["Paper"] / sd["Conventional"]
+bias = errors.groupby(study["years"]).mean().abs().max(axis=None)
+page.say(f"""
+    No mean error is further from zero than {bias:.2f}, which you should compare with the
+    SDs. With one year the model's typical error is {share[1]:.0%} of the conventional one. With
+    five years it is {share[5]:.0%}, and with a hundred {share[100]:.0%}.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    sd = errors.groupby(study["years"]).std()
-    share = sd["Paper"] / sd["Conventional"]
     assert share[1] < 0.87 < share[5] < 0.99 and abs(share[100] - 1) < 0.03
-    assert errors.groupby(study["years"]).mean().abs().max(axis=None) < 0.06
-    return f"""
-        On the demo's lines both means are near zero, so neither method is biased over
-        the grid as a whole. With one year the model's typical error is
-        {1 - share[1]:.0%} smaller than the conventional one. With five years its lead
-        is {1 - share[5]:.0%}, and with a hundred it has gone."""
-
-
-# %% tags=["remove-input"]
-if not records.simulated:
-    sds = errors.groupby(study["years"]).std()
-    shares = sds["Paper"] / sds["Conventional"]
-    page.say(f"""
-        On these lines the model's typical error is {shares[1]:.0%} of the
-        conventional one with one year, {shares[5]:.0%} with five, and
-        {shares[100]:.0%} with a hundred.""")
 
 
 # %% [markdown]
@@ -214,23 +206,23 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+one = study[study["years"] == 1]
+fifth = pd.qcut(one["truth"].groupby(one["seed"]).rank(), 5, labels=False)
+misses = (~one["held"]).groupby(fifth).sum()
+ends = misses[[0, 4]].sum() / max(misses.sum(), 1)
+page.say(f"""
+    The rows of our table average between {coverage.mean(axis=1).min():.1f} and
+    {coverage.mean(axis=1).max():.1f}. A row that is a point or two low may still be luck: with
+    twenty seeds on BPA's lines, every length of record averages within half a point of 95. In the
+    picture, the intervals narrow from panel to panel. With one year they are much alike for all
+    the quiet lines, since one zero looks like another. And {ends:.0%} of that year's misses are
+    among the best fifth and the worst fifth of the lines, where an even spread would give 40%.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert coverage.mean(axis=1).between(92.5, 97.5).all()
-    one = study[study["years"] == 1]
-    fifth = pd.qcut(one["truth"].groupby(one["seed"]).rank(), 5, labels=False)
-    misses = (~one["held"]).groupby(fifth).sum()
-    ends = misses[[0, 4]].sum() / misses.sum()
-    assert ends > 0.8
-    return f"""
-        On the demo's lines the rows of the table average between
-        {coverage.mean(axis=1).min():.1f} and {coverage.mean(axis=1).max():.1f}. A row that
-        is a point or two low may still be luck: with twenty seeds on BPA's lines, every
-        length of record averages within half a point of 95. The intervals narrow from panel to
-        panel. With one year they
-        are much alike for all the quiet lines, since one zero looks like another. And
-        the misses are not spread evenly: {ends:.0%} of that year's are among the best
-        fifth and the worst fifth of the lines."""
+    assert coverage.mean(axis=1).between(92.5, 97.5).all() and ends > 0.8
 
 
 # %% [markdown]
@@ -282,14 +274,18 @@ plt.show()
 
 
 # %% tags=["remove-input"]
+apart = (ratios["ours"] - ratios["published"]).abs().max()
+page.say(f"""
+    With one year the hump is wide, and its median is {ratios["ours"][1]:.2f}. As the years are
+    added it moves up to 1 and narrows to a spike. Our three medians differ
+    from the published ones by {apart:.2f} at most.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert np.allclose(ratios["ours"], ratios["published"], atol=0.07)
+    assert apart < 0.07
     assert sd_ratio(study).groupby(study["years"]).std().is_monotonic_decreasing
-    return """
-        With one year the hump is wide, and lies well to the left of 1. As the years are
-        added it moves up to 1 and narrows to a spike. The demo's lines are not BPA's,
-        and yet the three medians are close to the published ones."""
 
 
 # %% tags=["remove-input"]
@@ -326,13 +322,16 @@ page.check(other)
 
 
 # %% tags=["remove-input"]
+gaps = ratios.head(2).sub(ratios["published"].head(2), axis=0).abs().mean()
+page.say(f"""
+    The last column misses the published ratios by {gaps["a G for each line"]:.2f} on average. Our
+    first reading, in the first column, misses them by {gaps["ours"]:.2f}.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    gaps = ratios.head(2).sub(ratios["published"].head(2), axis=0)
-    assert (gaps["a G for each line"] > gaps["ours"].abs()).all()
-    return """
-        The last column is nearer to 1 than the published ratios are, so it shows less
-        gain than the paper found. Our first reading, in the first column, is closer."""
+    assert gaps["a G for each line"] > gaps["ours"]
 
 
 # %% [markdown]

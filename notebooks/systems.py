@@ -238,7 +238,8 @@ print(f"90% interval: {low:.1f} to {high:.1f}")
 #
 # All this takes the components to be independent, and never out for maintenance. We know that
 # [lines trip together](together.ipynb). Just one shared outage of 20 hours in a decade would add
-# 120 minutes a year, and swamp everything else. The next chapter puts such outages in.
+# 120 minutes a year, and swamp everything else. [The chapter on the grid](reliability.ipynb) puts
+# such outages in.
 #
 # ## Fault trees and cut sets
 #
@@ -343,7 +344,8 @@ both.assign(ratio=both["draws"] / both["means"]).round(2)
 # to $\lambda$.
 #
 # Nothing physical joins the transformers, and they fail independently once the rate is given. It is
-# our ignorance that they share. The shorter the record and the more units that rely on it, the
+# our ignorance that they share, so the link is {term}`epistemic`, and risk analysts call it the
+# **state-of-knowledge correlation**. The shorter the record and the more units that rely on it, the
 # worse this gets. Real [common-mode failures](together.ipynb) come on top of it.
 
 
@@ -410,6 +412,57 @@ def _():
 
 
 # %% [markdown]
+# ## What the customers see
+#
+# A distribution company is judged by two averages over its customers. The **SAIFI**, or system
+# average interruption frequency index, is the number of interruptions that the average customer has
+# in a year. The **SAIDI**, with duration in place of frequency, is the minutes for which the
+# average customer is off.
+#
+# Take a made-up feeder that leaves our substation and runs through three sections in a chain. Each
+# section has a breaker at its start. So a fault cuts off that section's customers and all those
+# beyond it, until it is repaired. We have ten years of faults, and draw the rates as before.
+
+# %%
+feeder = pd.DataFrame(
+    {
+        "faults": [2, 4, 11],
+        "minutes": [120, 180, 180],
+        "customers": [600, 300, 100],
+    },
+    index=["town", "village", "farms"],
+)
+fault_rate = rng.gamma(feeder["faults"] + 0.5, 1 / 10, (200_000, 3))
+
+beyond = feeder["customers"][::-1].cumsum()[::-1]  # Cut off by each section
+feeder["share cut off"] = beyond / feeder["customers"].sum()
+saifi = fault_rate @ feeder["share cut off"]
+saidi = fault_rate @ (feeder["share cut off"] * feeder["minutes"])
+
+for name, index in [("SAIFI", saifi), ("SAIDI", saidi)]:
+    least, most = np.quantile(index, [0.05, 0.95])
+    print(f"{name}: {index.mean():.3g} (90%: {least:.3g} to {most:.3g})")
+feeder.assign(SAIFI=fault_rate.mean(axis=0) * feeder["share cut off"]).round(2)
+
+# %% [markdown]
+# The average customer loses supply about once in two years, and for about 85 minutes a year. That
+# is over ten times what the substation costs them, and it is usual for most of a customer's minutes
+# to come from the local feeder. The last column gives each section's part of the SAIFI. The town's
+# section has the fewest faults and the largest part, because each of its faults cuts off everyone.
+# An average also hides the worst served: the farms feel every fault, which is nearly two a year.
+
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    felt = np.cumsum([0.25, 0.45, 1.15])  # By each group of customers
+    off = np.cumsum([0.25 * 120, 0.45 * 180, 1.15 * 180])
+    by_customer = np.average([felt, off], axis=1, weights=[600, 300, 100])
+    assert np.allclose([saifi.mean(), saidi.mean()], by_customer, rtol=0.01)
+    assert abs(saidi.mean() - 85) < 3 and saidi.mean() > 10 * lost.mean()
+
+
+# %% [markdown]
 # ## What we learnt
 #
 # - A repairable component is down for a share of the time that is about its rate times its mean
@@ -419,11 +472,11 @@ def _():
 # - Put the draws through the calculation, and average afterwards. Components that share one
 #   uncertain rate are riskier than their means suggest.
 # - A component's importance depends on its place in the system as much as on its own rate.
+# - SAIFI and SAIDI weigh each fault by the share of customers that it cuts off.
 #
-# A substation is either supplied or not. A grid can also be short of capacity while every
-# substation is still connected, and that is our [next](reliability.ipynb) step.
-# {cite:t}`billinton1996` treat substations at length, and {cite:t}`kelly2011` carry posteriors
-# through fault trees.
+# A substation is either supplied or not. A grid can also be short of power while every substation
+# is still connected, and that is our [next](adequacy.ipynb) step. {cite:t}`billinton1996` treat
+# substations at length, and {cite:t}`kelly2011` carry posteriors through fault trees.
 #
 # ## Exercises
 

@@ -20,9 +20,8 @@
 #
 # The textbook answer multiplies two small probabilities, and says that thousands of years will pass
 # between such events. Real grids lose both lines far more often than that. In this chapter we see
-# why with a formula for two lines, look for the same thing in the log, and then use the log's own
-# events to forecast how outages will bunch. The command [`risk`](../book/commands.md#risk) turns
-# that forecast into an answer for each substation.
+# why with a formula for two lines, look for the same thing in the log, and then estimate from it
+# how often two lines go out together.
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
@@ -35,18 +34,18 @@ cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import outage_rates
-from outage_rates import plots
 from outage_rates.book.page import Page
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
 counts = page.counts
 starts = [] if counts.outages is None else counts.outages["start"]
+ends = counts.lines["buses"].map(frozenset)
 records = page.using(
     sum(start != start.normalize() for start in starts)
     >= max(100, len(starts) * 0.6)
-    and (counts.lines["buses"].str.len() > 1).sum() >= 20,
-    "a hundred outages with times of day, and twenty lines with substations",
+    and (ends[ends.map(len) == 2].value_counts() == 2).sum() >= 5,
+    "a hundred outages with times of day, and five pairs of parallel lines",
     most=600,
 )
 
@@ -59,10 +58,10 @@ records = page.using(
 # happens to be down. Either may be the second to go, so that happens $2 \lambda \times \lambda r$
 # times a year.
 #
-# But the two lines may hang on the same towers, and they end at the same substations, where
-# each is joined to a common conductor called a busbar. Suppose that a
-# share $\beta$ of each line's outages come from something that takes out both at once. That is
-# called a **common-mode** failure. The frequency of losing both is now
+# But the two lines may hang on the same towers, and they end at the same substations, where each is
+# joined to a common conductor called a busbar. Suppose that a share $\beta$ of each line's outages
+# come from something that takes out both at once. That is called a **common-mode** failure, and
+# this way of describing it is the **beta-factor model**. The frequency of losing both is now
 #
 # $$
 # f = \beta \lambda + 2 (1 - \beta) \lambda \times (1 - \beta) \lambda r
@@ -124,7 +123,8 @@ print(f"Under Poisson the worst would have about {worst:.0f}")
 # %%
 rng = np.random.default_rng(seed)
 gaps = log["start"].diff().dt.total_seconds().dropna() / 60
-scattered = np.diff(np.sort(rng.uniform(0, len(days) * 1440, len(log))))
+random_times = np.sort(rng.uniform(0, len(days) * 1440, len(log)))
+scattered = np.diff(random_times)
 
 
 # %% tags=["hide-input"]
@@ -176,9 +176,7 @@ def _():
 # We already have a model of *how many* outages each line has, and we do not want to spoil it. So we
 # ask only *when* they come, and give each outage one of two roles. A **leader** comes at a time of
 # its own. A **follower** comes soon after another outage, because the two have a common cause. In a
-# joint trip of two lines, one leads and one follows. So in a grid of just our two lines, the share
-# of followers would be half of $\beta$. In a real grid a line has many neighbours to follow, and
-# the share is larger than any one pair would give.
+# joint trip of two lines, one leads and one follows.
 #
 # The log does not say which outages are followers. That should sound familiar, for it did not say
 # [which outages were switching](repairs.ipynb) either. The cure is the same: the density of an
@@ -191,26 +189,32 @@ def _():
 # others in the two minutes before it. As a follower, it picked one of those with the chance $k/n$,
 # and then spread its time over 2 minutes, so its density is $k / (2n)$. Weighing the two roles
 # gives the density $(1 - \theta) / T + \theta k / (2n)$. In the code, `span` is $T$, and
-# `just_before` finds each $k$ by searching the sorted times.
+# `searchsorted` finds each $k$ in the sorted times. A model can find patterns in noise, so we also
+# try it on the random times, where it should find nothing.
 
 # %%
 span, n = len(days) * 1440, len(log)
 time = (log["start"] - days[0]).dt.total_seconds().to_numpy() / 60
-just_before = np.arange(n) - np.searchsorted(time, time - 2)
-
 theta = np.linspace(0.0005, 0.9, 1800)
-density = (1 - theta[:, None]) / span + theta[:, None] * just_before / (2 * n)
-log_lik = np.log(density).sum(axis=1)
-posterior = np.exp(log_lik - log_lik.max())  # The prior is flat
 
-area = posterior.cumsum() / posterior.sum()
-low, high = np.interp([0.05, 0.95], area, theta)
+
+def followers(time):
+    k = np.arange(n) - np.searchsorted(time, time - 2)
+    density = (1 - theta[:, None]) / span + theta[:, None] * k / (2 * n)
+    log_lik = np.log(density).sum(axis=1)
+    area = np.exp(log_lik - log_lik.max()).cumsum()  # The prior is flat.
+    return np.interp([0.05, 0.95], area / area[-1], theta)
+
+
+low, high = followers(time)
 print(f"Share of followers: between {low:.1%} and {high:.1%}")
+print(f"With the times made random: under {followers(random_times)[1]:.1%}")
 
 # %% [markdown]
-# That is close to the share in the first black bar, as it should be. So short a gap is so unlikely
-# by chance that the model is nearly sure of those outages. At longer gaps a follower and a
-# coincidence look alike, and only the excess over chance counts.
+# The random times give next to no followers. The real ones give nearly the share in the first black
+# bar, as they should. So short a gap is so unlikely by chance that the model is nearly sure of
+# those outages. At longer gaps a follower and a coincidence look alike, and only the excess over
+# chance counts.
 #
 # ## The size of an event
 #
@@ -279,120 +283,112 @@ print(f"In the log: {365.25 * pairs.mean():.0f}")
 # the sizes. The more the total rests on a few large events, the wider that interval is. The price
 # is that the bootstrap can never make an event larger than the largest in the log.
 #
-# ## Will it strike the same lines again?
+# ## Back to the two lines
 #
-# If every event came back to its own lines, a pair that has never been out together would have a
-# forecast of zero. That is the mistake that we made with [one line](one_line.ipynb) that had never
-# tripped, and the cure is again to learn from others like it. We build each future in three steps.
-#
-# 1. We draw days from the log, and keep their events. From here on we widen an event to any outages
-#    on lines that meet, which began within a day of one another and were out at once. Some such
-#    overlaps are coincidences. We count how many by shuffling the outages among the lines, and drop
-#    that many at random, since step 3 will make coincidences of its own.
-# 2. With some probability, an event **stays** on its own lines. Otherwise we move it to a like
-#    place, where the lines meet in the same way and their loss would cut off about as many
-#    substations. A trip of the only two lines into one substation thus moves to the only two lines
-#    into another. An event that has no like place stays.
-# 3. We add lone outages until each line has its fitted rate. So bunching changes no line's total.
-#
-# A short log may have no joint trip at all, so as a prior we add one imaginary trip of two lines.
-#
-# The function `fit_together` finds the events, and learns the probability of staying. It hides
-# three months at a time, and asks how likely their pairs were if each was either a repeat of a pair
-# from the other months or a move to a like place. That is one more mixture, and its weight gets a
-# posterior just as $\theta$ did.
+# We can now answer our opening question from the records. What we need is $\beta$, for lines that
+# run side by side. So we find the **parallel** lines, which are pairs that join the same two
+# substations. For each pair we count the events that took out at least one of the two, and how many
+# of those took out both within two minutes.
 
 # %%
-from outage_rates import risk
+routes = records.lines["buses"].map(set).map(sorted).map(tuple)
+routes = routes[routes.map(len) == 2]
 
-together = risk.fit_together(records, seed=seed, draws=draws)
-stay = together.posterior["stay"].to_numpy()
-print(f"Probability of staying: {stay.mean():.2f}, with SD {stay.std():.2f}")
+rows = []
+for _, both in routes.groupby(routes):
+    if len(both) == 2:
+        own = log[log["line"].isin(both.index)]
+        soon = own["start"].diff() <= pd.Timedelta(minutes=2)
+        sizes = own.groupby((~soon).cumsum())["line"].nunique()
+        rows.append({"events": len(sizes), "double": (sizes == 2).sum()})
 
+twins = pd.DataFrame(rows)
+print(f"{len(twins)} pairs had {twins['events'].sum()} events")
+print(f"{twins['double'].sum()} of those took out both lines")
+print(f"{(twins['double'] == 0).sum()} pairs were never out together")
+
+# %% [markdown]
+# A pair that has never been out together would get an estimate of zero from its own record. That is
+# the mistake that we made with [one line](one_line.ipynb), and the cure is again to learn from
+# others like it. Each event is a trial that may or may not be double, so this is the model of [the
+# diesel generators](demands.ipynb#letting-the-plants-speak). Each pair has its own chance $p$ of a
+# double, and those chances come from one Beta population, which we learn on a grid.
+
+# %%
+mean, worth = np.meshgrid(np.geomspace(1e-3, 0.9, 80), np.geomspace(1, 500, 60))
+a, b = (mean * worth).ravel(), ((1 - mean) * worth).ravel()
+
+log_lik = sum(
+    stats.betabinom.logpmf(pair.double, pair.events, a, b)
+    for pair in twins.itertuples()
+)
+weight = np.exp(log_lik - log_lik.max())
+cell = rng.choice(len(a), 4000, p=weight / weight.sum())
+
+# %% [markdown]
+# Now we can draw $p$ for a pair with any record. A double event is two outages and a single one is
+# one, so the share of the outages that are common is $\beta = 2p / (1 + p)$. We put each draw
+# through our formula, for the same two lines as before.
+
+
+# %%
+def outlook(double, events):
+    p = rng.beta(a[cell] + double, b[cell] + events - double)
+    common = 2 * p / (1 + p)
+    return {
+        "mean of beta": common.mean(),
+        "years between double outages": 1 / both_out(common).mean(),
+    }
+
+
+answer = {
+    "A new pair": outlook(0, 0),
+    "No double in 10 events": outlook(0, 10),
+    "5 doubles in 10 events": outlook(5, 10),
+}
+answer = pd.DataFrame(answer).T
+answer.round({"mean of beta": 2, "years between double outages": 0})
 
 # %% tags=["remove-input"]
+new, clean, bad = answer.iloc[:, 1]
+page.say(f"""
+    Independence promised {1 / both_out(0):,.0f} years between double outages. For a new pair,
+    these records say {new:,.0f}. A clean record of its own raises that to {clean:,.0f}, and a bad
+    one lowers it to {bad:,.0f}.
+    The more alike the pairs are, the closer those three figures lie.""")
+
+
+# %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert 0.18 < stay.mean() < 0.32
-    return """
-        In the demo, about one event in four stays. So a pair's own record counts, but most of its
-        forecast comes from the pairs that are like it. A grid in which a few pairs share their
-        towers, and keep tripping together, would give a larger probability."""
+    assert (
+        followers(random_times)[1] < 0.005
+        and low < by_gap(gaps)[0] / 100 < high
+    )
+    assert least < 365.25 * pairs.mean() < most
+    assert round(both_out(0.01) / both_out(0)) == 12
+    share = 2 * twins["double"].sum() / twins.sum().sum()
+    assert abs(answer.iloc[0, 0] / share - 1) < 0.2 and bad < new < clean < 100
 
 
 # %% [markdown]
-# The method `followers` gives bootstrap draws of the share of all outages that follow another. It
-# sorts them in two ways. The leader may be on a parallel line, or on another line at the same
-# substation. And the gap may be under 2 minutes, or else under an hour, or else under a day.
-
-# %%
-shares = 100 * together.followers()
-
-# %% tags=["hide-input"]
-spread = shares.quantile([0.05, 0.5, 0.95]).T
-spread.columns = ["lower", "median", "upper"]
-_, ax = plt.subplots(figsize=(7.2, 2.6))
-plots.named_intervals(ax, spread, "median", "#009E73")
-ax.set(xlabel="Share of all outages (%)")
-plt.show()
-
-# %% [markdown] tags=["caption"]
-# The share of outages that follow in each way, with 90% intervals. Each outage is in one row
-# at most, so "within an hour" means from 2 minutes to an hour.
-
-# %% tags=["remove-input"]
-page.say(f"""
-    In all, {shares.sum(axis=1).mean():.0f}% of these outages follow one on a line that they meet.
-    The commonest way is "{shares.mean().idxmax()}". Our earlier shares took in outages anywhere in
-    the grid, such as those of one storm. Only lines that meet count here.""")
-
-
-# %% [markdown]
-# For comparison, here are the shares in BPA's real records of 2016-2021.
+# The command [`risk`](../book/commands.md#risk) puts this chapter's ideas together for a whole
+# grid. It draws the log's events by the bootstrap, and either leaves each on its own lines or moves
+# it to others like them. Here are the shares of followers that it finds in BPA's real records of
+# 2016-2021.
 
 # %% tags=["remove-input"]
 page.bpa("together")
 
 # %% [markdown] tags=["caption"]
-# The same shares on BPA's real records, fitted separately to two periods.
+# The share of BPA's outages that follow one on a parallel line, or on another line at the same
+# substation, in two periods. The bars are 90% intervals.
 
 # %% [markdown]
 # A little over one outage in five follows another on a line that it meets, and most of those follow
-# at once. The two periods differ clearly only in the last row, where the later one has more outages
-# that began hours after a neighbour's.
-#
-# ## Would it find bunching where there is none?
-#
-# A flexible model can find patterns in noise. To check, we keep every outage on its line, give it a
-# new time at random, and fit again.
-
-# %% tags=["remove-cell"]
-page.simulated = True
-
-# %%
-from dataclasses import replace
-
-moment = pd.to_timedelta(rng.integers(1440, size=n), unit="min")
-random_log = log.assign(start=rng.choice(days, n) + moment)
-
-nothing = risk.fit_together(
-    replace(records, outages=random_log), seed=seed, draws=draws
-)
-print(f"Followers found: {nothing.followers().sum(axis=1).mean():.1%}")
-
-
-# %% tags=["remove-cell"]
-@page.demo
-def _():
-    assert nothing.followers().sum(axis=1).mean() < 0.02
-    assert low < by_gap(gaps)[0] / 100 < high
-    assert least < 365.25 * pairs.mean() < most
-    assert round(both_out(0.01) / both_out(0)) == 12
-
-
-# %% [markdown]
-# Some of these outages do overlap, but about as many as chance would give, so hardly any are taken
-# for followers.
+# at once. So real grids are far from independent. [The results
+# page](../book/bpa-results.md#lines-that-are-out-together) shows how well the command forecast
+# years that it had not seen.
 #
 # ## What we learnt
 #
@@ -401,6 +397,7 @@ def _():
 # - A log shows this plainly, in the gaps between outages.
 # - Pairs grow as the square of an event's size, so a few large events make many of them.
 # - The Bayesian bootstrap lets the log's own days stand in for a model, and still gives intervals.
+# - Pairs of lines can share strength as single lines do, so no pair's risk is estimated as zero.
 # - Try a model on data from which the effect has been removed. It should find next to nothing.
 #
 # We now know how often lines trip, for how long, and with which others. [Next](systems.ipynb) we

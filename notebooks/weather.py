@@ -38,7 +38,6 @@ weather = None  # A file of daily weather; None is the simulated demo's
 import arviz as az
 import matplotlib.pyplot as plt
 import numpy as np
-import nutpie
 import pandas as pd
 import pymc as pm
 from scipy import special, stats
@@ -46,6 +45,7 @@ from scipy import special, stats
 import outage_rates
 from outage_rates import plots, synthetic
 from outage_rates.book.page import Page, plain
+from outage_rates.diagnostics import verdict
 from outage_rates.weather import daily_weather
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
@@ -79,8 +79,9 @@ damaged = np.r_[
 with pm.Model():
     a, b = pm.Normal("a", 0, 10), pm.Normal("b", 0, 1)
     pm.Binomial("rings", 6, logit_p=a + b * (fahrenheit - 70), observed=damaged)
-    rings = pm.sample(draws, chains=4, random_seed=seed, quiet=True)
+    rings = pm.sample(2 * draws, chains=4, random_seed=seed, quiet=True)
 
+print(verdict(rings))
 a, b = (az.extract(rings, var_names=name).values for name in "ab")
 slope = np.quantile(b, [0.025, 0.975])
 print(f"Slope: {b.mean():.2f} a degree (95%: {slope[0]:.2f} to {slope[1]:.3f})")
@@ -230,14 +231,17 @@ with pm.Model():
     shape = pm.LogNormal("shape", 0, 1)
     mu = calm * (1 + fragility * s**power)
     pm.NegativeBinomial("N", mu=n * mu, alpha=n * shape, observed=alike["sum"])
-    trace = pm.sample(draws, chains=4, random_seed=seed, quiet=True)
+    trace = pm.sample(
+        2 * draws, chains=4, target_accept=0.9, random_seed=seed, quiet=True
+    )
 
+print(verdict(trace))
 summary = az.summary(trace, round_to=2)
-summary[["mean", "sd", "ess_bulk", "r_hat"]]
+summary[["mean", "sd"]]
 
 # %% [markdown]
-# The last two columns show whether the sampler has settled. To see what these numbers mean, we draw
-# the curve. Each draw of the {term}`posterior` gives one curve, and the band holds 90% of them.
+# To see what these numbers mean, we draw the curve. Each draw of the {term}`posterior` gives one
+# curve, and the band holds 90% of them.
 
 # %%
 post = az.extract(trace)
@@ -386,139 +390,10 @@ def _():
 # ## Districts differ
 #
 # A wooded district on the coast may suffer in a wind that a desert district does not notice. One
-# weather station also says more about the districts near it. So let us give each district its own
-# fragility. A district has few storms to learn from, and the cure is the one that we used for [the
-# pumps](pumps.ipynb): {term}`partial pooling`.
-#
-# We also want to keep what the earlier chapters learnt. Weather should not change a line's yearly
-# rate, but only say on which days it falls. So we divide each district's curve by its own average
-# over the days. That makes a **multiplier** whose mean is exactly 1, and a line's rate on a day is
-# its yearly rate times that.
-#
-# $$
-# \begin{aligned}
-# m_d(s) &= \frac{1 + f_d\, s^{\,\text{power}}}{\text{its mean over the days}} \\
-# \ln f_d &\sim \operatorname{Normal}(\text{centre},\ \text{spread})
-# \end{aligned}
-# $$
-#
-# To keep the code short, we put each line in the first of its districts, and use one reading for
-# all. The data are a table of outages, with a row for each district and a column for each stress. A
-# cell's expected count is the district's outages on an average day, times the `n` days of that
-# stress, times the multiplier. We write $\ln f_d$ as `centre + spread * z`, in the
-# {term}`non-centred form`.
-
-# %%
-fit = outage_rates.fit(counts, "extended", seed=seed, draws=draws, cache=cache)
-rate = fit.rates.mean()
-home = counts.lines["districts"].map(lambda its: its[0] if its else "none")
-
-# Each district's outages on an average day. A line that was in service for
-# only a part of the log's years counts for that part.
-served = counts.years_observed / counts.exposure.max().sum()
-average = (rate * served).groupby(home).sum().clip(lower=1e-6) / 365.25
-average *= 1 + fit.unseen_rate.mean() / rate.sum()  # For any unlisted lines
-
-# The number of days of each stress, and each district's outages on them
-share = past["s"].value_counts(normalize=True).sort_index()
-n, s = len(past) * share.values, share.index.values
-observed = pd.crosstab(log["line"].map(home), log["day"].map(past["s"]))
-observed = observed.reindex(index=average.index, columns=s, fill_value=0)
-
-with pm.Model() as model:
-    centre, spread = pm.Normal("centre", 0, 2), pm.Gamma("spread", 2, 2)
-    z = pm.Normal("z", 0, 1, shape=(len(average), 1))
-    f = pm.Deterministic("f", pm.math.exp(centre + spread * z))
-    curve = 1 + f * s ** pm.LogNormal("power", np.log(2), 0.4)
-    m = pm.Deterministic("m", curve / (curve * share.values).sum(1)[:, None])
-    pm.NegativeBinomial(
-        "N",
-        mu=average.values[:, None] * n * m,
-        alpha=n * pm.LogNormal("shape", -1, 1),
-        observed=pm.Data("cells", observed.values),
-    )
-
-compiled = nutpie.compile_pymc_model(model)
-
-# %% [markdown]
-# We want to fit this model twice, and `pm.sample` would compile it afresh each time. So we marked
-# the counts with `pm.Data`, and called `nutpie`, the sampler that PyMC uses underneath, to compile
-# it once. The first fit is to the records. The second is to **simulated** counts on the same days,
-# for districts whose fragilities we plant ourselves, from 1 up to 40. We make up a power of 2.5 and
-# a shape of 0.3 to go with them.
-
-
-# %%
-def districts(cells):
-    ready = compiled.with_data(cells=np.asarray(cells))
-    trace = nutpie.sample(
-        ready,
-        draws=draws,
-        chains=4,
-        seed=seed,
-        progress_bar=False,
-        target_accept=0.9,
-    )
-    return az.extract(trace)
-
-
-planted = np.geomspace(1, 40, len(average))
-curve = 1 + planted[:, None] * s**2.5
-mu = average.values[:, None] * n * curve / (curve @ share.values)[:, None]
-made_up = rng.negative_binomial(0.3 * n, 0.3 * n / (0.3 * n + mu))
-
-found, tested = districts(observed), districts(made_up)
-
-# %% tags=["remove-input"]
-page.check(fit)
-
-# %% tags=["hide-input"]
-shown = average.index.isin(average.nlargest(15).index)
-_, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7.2, 3.8))
-intervals = []
-for ax, each in zip(axes, [found, tested], strict=True):
-    ends = np.quantile(each["f"].values[:, 0], [0.05, 0.5, 0.95], axis=1)
-    intervals.append(
-        pd.DataFrame(ends.T, average.index, ["lower", "f", "upper"])
-    )
-    plots.named_intervals(ax, intervals[-1][shown], "f", green)
-    ax.set_xlabel("Fragility")
-axes[1].plot(planted[shown], range(shown.sum()), "kx", label="Planted")
-axes[0].set_title("The records")
-axes[1].set_title("Simulated differences")
-axes[1].legend()
-plots.log_scale(axes[0].xaxis)
-plt.show()
-
-# %% [markdown] tags=["caption"]
-# Each district's fragility with its 90% interval, for up to fifteen districts. On the right, the
-# crosses are the planted truth.
-
-
-# %% tags=["remove-input"]
-@page.demo
-def _():
-    real, test = intervals
-    held = (test["lower"] < planted) & (planted < test["upper"])
-    assert (
-        real["lower"].max() < real["upper"].min()
-        and real["f"].max() < 1.6 * real["f"].min()
-    )
-    assert (
-        held.sum() >= len(held) - 4
-        and test["f"].iloc[-1] > 8 * test["f"].iloc[0]
-    )
-    return f"""
-        The demo's storms strike all its districts alike, and on the left the model
-        invents no differences. On the right it finds the ones that we planted, and
-        {held.sum()} of its {len(held)} intervals hold their crosses. It learnt from
-        the data how hard to pool."""
-
-
-# %% [markdown]
-# Real districts do differ. The package has this model with several measures, the seasons and lines
-# that cross districts, and [`report --weather`](../book/commands.md#weather) runs it. Here is what
-# it finds on BPA's records, with the weather of one airport near Seattle.
+# weather station also says more about the districts near it. So
+# [`report --weather`](../book/commands.md#weather) gives each district a fragility of its own, with
+# {term}`partial pooling`, and uses several measures at once. Here is what it finds on BPA's
+# records, with the weather of one airport near Seattle.
 
 # %% tags=["remove-input"]
 page.bpa("weather")
@@ -537,38 +412,31 @@ page.bpa("weather")
 # ## Two rates for a planner
 #
 # Planning studies often use just two kinds of weather, normal and {term}`adverse <Adverse weather>`
-# {cite:p}`billinton1996`. They need each line's rate in each, stated per year of such weather. We
-# call the worst 5% of days adverse, and average the multiplier over each kind. Here are the lines
-# that are most exposed.
+# {cite:p}`billinton1996`. They need a line's rate in each, stated per year of such weather. The
+# weather should not change the line's yearly rate, but only say on which days its outages fall. So
+# we divide our curve by its own average over all the days. That makes a **multiplier** whose mean
+# is exactly 1. We call the worst 5% of days adverse, and average the multiplier over each kind.
 
 # %%
-adverse = (share.cumsum() > 0.95).values
-multiplier = found["m"].values.mean(axis=-1)  # By district and stress
+curve = expected(past["x"].sort_values())[:, ::10]  # From calm days to wild
+multiplier = curve / curve.mean(axis=0)
 
-two = pd.DataFrame({"rate": rate})
-for name, kind in [("normal", ~adverse), ("adverse", adverse)]:
-    factor = multiplier @ (share.values * kind) / share.values[kind].sum()
-    two[name] = rate * home.map(pd.Series(factor, average.index))
-
-two[counts.in_service].nlargest(5, "adverse").round(2)
+normal, adverse = np.split(multiplier, [round(0.95 * len(past))])
+two = pd.DataFrame({"normal": normal.mean(0), "adverse": adverse.mean(0)})
+two.quantile([0.05, 0.5, 0.95]).T.round(2)
 
 # %% tags=["remove-input"]
-bad = share[adverse].sum()
-brought = bad * two["adverse"].sum() / two["rate"].sum()
 page.say(f"""
-    Adverse days are {bad:.1%} of the year here, and bring {brought:.0%} of the
-    outages. The yearly rate is the average of the other two columns, weighted
-    by how long each kind of weather lasts. We built the multiplier to make that
-    so. The split matters most for two lines, because it makes them fail on the
-    same days.""")
+    So a line with a yearly rate of 1 fails at a rate of {two["normal"].median():.2f} in normal
+    weather, and of {two["adverse"].median():.1f} in adverse weather. Those few days bring
+    {0.05 * two["adverse"].median():.0%} of its outages. The split matters most for two lines,
+    because it makes them fail on the same days.""")
 
 
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert np.allclose(
-        (1 - bad) * two["normal"] + bad * two["adverse"], rate, rtol=1e-4
-    )
+    assert np.allclose(two @ [0.95, 0.05], 1, atol=0.005)
 
 
 # %% [markdown]
@@ -578,8 +446,8 @@ def _():
 #   failed as much as the others.
 # - Where the days become few, and above all past the record, the answer comes from the formula and
 #   not from the data. The band does not show that doubt.
-# - Districts can each have a curve and still share strength. Scaling the curves to a mean of 1
-#   keeps every line's yearly rate.
+# - Scaling the curve to a mean of 1 splits a line's rate between kinds of weather, and keeps its
+#   yearly total.
 # - Weather tells us which days are dangerous, but the count on any one of them stays very
 #   uncertain.
 #

@@ -1,4 +1,4 @@
-# Publishes the demo book. In the repository's settings, set Pages to deploy from GitHub Actions.
+# Publishes the book. In the repository's settings, set Pages to deploy from GitHub Actions.
 name: Publish the book
 
 on:
@@ -25,7 +25,15 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
-      - run: make book OPTIONS=--pdf
+      - name: Build the book on BPA's records, or else on the demo
+        run: |
+          if make book-bpa OPTIONS=--pdf; then
+            echo "This edition is on BPA's real records of 1999-2012." >> "$GITHUB_STEP_SUMMARY"
+          else
+            echo "::warning::The book could not be built on BPA's records."
+            make book OPTIONS=--pdf
+            echo "This edition is on the simulated demo." >> "$GITHUB_STEP_SUMMARY"
+          fi
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site

@@ -228,7 +228,7 @@ class Counts:
 
     @property
     def period(self) -> str:
-        """What was observed, in words: ``2016-2021``, or for totals ``43.7 line-years``.
+        """What was observed, in words, such as ``2016-2021``, or for totals ``43.7 line-years``.
 
         With part years it is such as ``2019-07-01 to 2021-06-30``.
         """

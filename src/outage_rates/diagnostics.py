@@ -6,6 +6,7 @@ time, which for thousands of rates lasts longer than the sampling, so here they 
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -87,6 +88,12 @@ def convergence(variables: list[np.ndarray], diverging: np.ndarray) -> Convergen
         float(checks["ess_tail"].min()),
         int(diverging.sum()),
     )
+
+
+def verdict(trace: Any) -> Convergence:
+    """Check every variable of what ``pm.sample`` returns."""
+    variables = [each.to_numpy() for each in trace.posterior.data_vars.values()]
+    return convergence(variables, trace.sample_stats["diverging"].to_numpy())
 
 
 def _diagnose(draws: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from outage_rates.book import answers, claims, course, wheel
 from outage_rates.book.students import answer_names
 
 EMPTY, SPOILT, VALUES = "check-of-empty", "check-of-spoilt", "values-of-answers"
+FITS = "verdicts-on-fits"
 TELL_VALUES = """\
 import json as _json, numpy as _np
 def _values(a):
@@ -21,6 +22,35 @@ print(_json.dumps([list(map(_values, each)) for each in page._answers]))
 _kept = {"page", "In", "Out", *(a.name for each in page._answers for a in each)}
 globals().update({name: 0.7 for name in set(globals()) - _kept if not name.startswith("_")})
 """
+
+
+# Notes the verdict on every fit, whether or not the chapter shows it. Chapters share their kernels.
+WATCH_FITS = """\
+def _watch():
+    import pymc, traceback
+    from outage_rates import diagnostics
+    from outage_rates.inference import fitting
+
+    def watch(owner, name, checks):
+        real = getattr(getattr(owner, name), "real", getattr(owner, name))
+        def watched(*given, **named):
+            made = real(*given, **named)
+            if checks(made):
+                seen.append(str(checks(made)))
+            return made
+        watched.real = real
+        setattr(owner, name, watched)
+
+    def inside():  # The package tries again if a run fails, so only its last counts.
+        return any(frame.name == "_own" for frame in traceback.extract_stack())
+
+    seen = []
+    watch(pymc, "sample", lambda trace: not inside() and diagnostics.verdict(trace))
+    watch(fitting, "_checked", lambda fit: fit.convergence)
+    return seen
+_verdicts = _watch()
+"""
+TELL_VERDICTS = 'print("\\n".join(_verdicts))'
 
 
 def tagged(cells, *tags):
@@ -55,6 +85,9 @@ def with_students(sources_dir, to_dir):
                 *(unseen(cell.source) for cell in tagged(theirs.cells, "prepare", "answer")),
                 *(unseen(cell.source, EMPTY) for cell in checks),
             ]
+            if re.search(r"pm\.sample\(|\.fit\(", "\n".join(c.source for c in chapter.cells)):
+                chapter.cells.insert(2, unseen(WATCH_FITS))
+                chapter.cells.append(unseen(TELL_VERDICTS, FITS))
             chapter.cells.append(unseen(TELL_VALUES, VALUES))
             chapter.cells += [unseen(cell.source, SPOILT) for cell in checks]
             nbformat.write(chapter, copy / "notebooks" / name)
@@ -114,3 +147,14 @@ def check_claims(site):
                 if list(filter(None, said)) != [claims.HELD]:
                     faults.append(f"{stem}: {said or 'not run'}\n{cell.source}")
     assert not faults, "\n\n".join(faults)
+
+
+def failed_fits(site):
+    """How many fits the chapters made, and the verdicts on those that fail the book's rule."""
+    said = [
+        (stem, verdict)
+        for stem, cells in chapters(site).items()
+        for cell in tagged(cells, FITS)
+        for verdict in cell.outputs[0].text.strip().splitlines()
+    ]
+    return len(said), [each for each in said if not each[1].startswith("The sampler converged")]

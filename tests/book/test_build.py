@@ -1,16 +1,27 @@
 """Every chapter through papermill, and the site in a browser."""
 
 import csv
+import io
 import json
 import shutil
+import unicodedata
 from contextlib import closing
 
+import lxml.html
 import nbformat
 import pandas as pd
 import papermill
+import pypdf
 import pytest
 from book.checks import CONTENTS, check_files, check_in_browser
-from book.proof import check_claims, check_printed_answers, check_verdicts, copied, with_students
+from book.proof import (
+    check_claims,
+    check_printed_answers,
+    check_verdicts,
+    copied,
+    failed_fits,
+    with_students,
+)
 from helpers import ROOT, allowed
 
 from outage_rates.book import build, reuse, wheel
@@ -61,6 +72,12 @@ def test_the_prose_still_says_what_the_figures_show(site):
     check_claims(site)
 
 
+def test_every_fit_passes_the_rule_that_the_book_teaches(site):
+    made, failed = failed_fits(site)
+    assert made > 40
+    assert [stem for stem, _ in failed] == ["mcmc"], failed  # The funnel, which is meant to
+
+
 def test_the_demo_book_in_a_browser(site, visit):
     check_in_browser(visit, site, "simulated", CONTENTS[::4])  # The release tests take them all.
 
@@ -89,6 +106,41 @@ def test_the_table_of_lines_searches_sorts_and_downloads(site, visit, demo):
         with tab.expect_download() as download:
             tab.click(".line-table a")
         assert pd.read_csv(download.value.path())["outages"].tolist() == demo.totals.tolist()
+
+
+def test_a_print_from_the_dark_is_light_and_has_every_line(site, visit, demo):
+    with visit(site) as (tab, address, _):
+        tab.emulate_media(color_scheme="dark")
+        tab.goto(address + "notebooks/results.html")
+        theme = "document.documentElement.dataset.theme"
+        tab.wait_for_function(f"{theme} === 'dark'")
+        tab.evaluate(f"addEventListener('beforeprint', () => (window.printed = {theme}))")
+        pages = pypdf.PdfReader(io.BytesIO(tab.pdf())).pages
+        assert tab.evaluate(f"[printed, {theme}]") == ["light", "dark"]
+    text = "".join("".join(page.extract_text().split()) for page in pages)
+    text = unicodedata.normalize("NFKC", text)  # Takes ligatures apart
+    assert [name for name in demo.lines.index if name.replace(" ", "") not in text] == []
+    assert "Movetheslider" not in text
+
+
+def test_a_phone_shows_the_rates_and_says_what_scrolls(site, visit):
+    hinted = """() => [...document.querySelectorAll("article :is(.result-table, div.math)")].map(
+        (it) => [it.scrollWidth > it.clientWidth + 2, it.previousElementSibling.checkVisibility()])"""
+    with visit(site) as (tab, address, _):
+        tab.set_viewport_size({"width": 390, "height": 800})
+        tab.goto(address + "notebooks/results.html")
+        upper = tab.locator(".line-table button:text-is('Upper')").bounding_box()
+        assert upper["x"] + upper["width"] < 390
+        tab.goto(address + "notebooks/model.html")
+        tab.evaluate("() => MathJax.startup.promise")
+        tab.wait_for_function(f"({hinted})().every(([scrolls, says]) => scrolls === says)")
+        assert {scrolls for scrolls, _ in tab.evaluate(hinted)} == {True, False}
+
+
+def test_no_summary_in_the_reference_is_taken_for_a_type(site):
+    page = lxml.html.parse(site / "book/api.html").getroot()
+    assert page.find_class("property")
+    assert not page.xpath("//dl[@class='py property']//dt[starts-with(., 'Type')]")
 
 
 def without_repeats(to_dir):

@@ -75,6 +75,13 @@ def _():
 def _():
     assert total > 1
 
+# %% tags=["remove-input", "hide-output"]
+print("A folded result")
+
+# %% [markdown]
+# {.site-only}
+# Move the sliders.
+
 # %% tags=["remove-input"]
 from outage_rates.book import interactive
 
@@ -125,9 +132,12 @@ def small_book(folder):
     for name in (*wheel.FILES, "book/references.bib"):
         shutil.copy(ROOT / name, folder / name)
     (folder / "_toc.yml").write_text(
-        "format: jb-book\nroot: book/top\nchapters:\n"
-        "- file: notebooks/zebras\n- file: notebooks/apples\n"
+        "format: jb-book\nroot: book/top\nparts:\n"
+        "- caption: Lessons\n  numbered: 1\n  chapters:\n"
+        "  - file: notebooks/zebras\n  - file: notebooks/apples\n"
+        "- caption: Manual\n  chapters:\n  - file: book/flags\n"
     )
+    (folder / "book/flags.md").write_text("# Every flag\n")
     link = '<a href="../course.zip" download>The notebooks</a>'
     link += '\n\n```{only} pdf\n<a href="../book.pdf">On paper</a>\n```'
     (folder / "book/top.md").write_text(f"# Top\n\n{link}\n\n```{{bibliography}}\n```\n")
@@ -155,7 +165,7 @@ def test_a_chapter_as_the_student_gets_it(sources, tmp_path):
     assert run_course(tmp_path / "out") == 0
     notebook = nbformat.read(tmp_path / "out/01_zebras.ipynb", 4)
     nbformat.validate(notebook)
-    opening, _, setup, code, caption, claim, _, key, exercise, answer, check, end = notebook.cells
+    opening, _, setup, code, caption, claim, *_, key, exercise, answer, check, end = notebook.cells
     assert opening.source == (
         "# Zebras\n\nZhou et al. (2019) agree (Gaver and O’Muircheartaigh, 1987; Downey, 2021). "
         "See [the\nnext](02_apples.ipynb#Why-not-pears?), a word and "
@@ -393,14 +403,18 @@ def test_a_chapter_is_saved_from_disk_and_obeys_its_first_cell(site, browser, tm
 def test_the_book_as_a_pdf(site, browser):
     pdf = pypdf.PdfReader(site / "book.pdf")
     texts = [" ".join(page.extract_text().split()) for page in pdf.pages]
-    for title in ("Zebras", "Apples"):
+    titles = [each.title for each in pdf.outline if not isinstance(each, list)]
+    assert titles == ["Contents", "Top", "1. Zebras", "2. Apples"]
+    assert [each.title for each in pdf.outline[-1]] == ["Why not pears?"]
+    for title in titles[-2:]:
         number = int(re.search(rf"{title} ?(\d+)", texts[1])[1])
         assert texts[number - 1].startswith(title)
         assert texts[number - 1].endswith(str(number))
     whole = " ".join(texts)
     assert "A secret discussion" in whole
     assert "stripes are plain" in whole
-    assert not re.search(r"x_\{i\}|\\\(|Show code", whole)
+    assert "A folded result" in whole
+    assert not re.search(r"x_\{i\}|\\\(|Show code|import Page|sliders|Manual|Every flag", whole)
     stills = [each.image for page in pdf.pages for each in page.images]
     assert any((np.asarray(each.convert("RGB")) == (213, 94, 0)).all(-1).any() for each in stills)
     links = str([each.get_object() for page in pdf.pages for each in page.annotations or []])

@@ -39,6 +39,18 @@ def test_the_course_takes_every_numbered_chapter_in_order_and_by_its_number():
     assert six and six == sorted(set(six) & set(ten))
 
 
+def test_the_short_path_needs_nothing_that_it_skips():
+    text = (ROOT / "book/teaching.md").read_text(encoding="utf-8").split("## A path of six")[1]
+    path = re.findall(r"\[\d+\. .*?/notebooks/(\w+)", text)
+    order = [name.removeprefix("notebooks/") for name in CHAPTERS]
+    assert {"repairs", "together"} <= set(path)
+    for name in path:
+        source = (ROOT / f"notebooks/{name}.py").read_text(encoding="utf-8")
+        earlier = set(re.findall(r"\((\w+)\.ipynb", source)) & set(order[: order.index(name)])
+        assert earlier <= set(path), name
+        assert not re.search(r'"(extended|paper)"', source), name
+
+
 def test_the_projects_log_holds_all_but_the_last_two_years(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = run("teaching.md")

@@ -56,6 +56,14 @@ def test_visible_code_is_the_students_own_and_fits_the_page(name):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
+def test_no_result_is_folded_and_paper_is_not_told_to_click(name):
+    for cell in jupytext.read(ROOT / f"{name}.py").cells:
+        assert not tags(cell) & {"hide-output", "hide-cell"}
+        for paragraph in cell.source.split("\n\n") * (cell.cell_type == "markdown"):
+            assert paragraph.startswith("{.site-only}") or not re.search("slider|click", paragraph)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
 def test_no_formula_is_broken_by_what_looks_like_a_list(name):
     for cell in jupytext.read(ROOT / f"{name}.py").cells:
         if cell.cell_type == "markdown":

@@ -32,10 +32,11 @@ SITE = Product(
 _MOST_AT_ONCE = 4
 # A page that names no icon makes the browser ask for /favicon.ico, which the site lacks.
 _ICON = '<link rel="icon" href="_static/icon.svg">\n'
+_SITE_ONLY = "caption: Manual"  # In the contents, and all that follows it
 _BANNER = "Unless a page names other data, it uses"
 # These start first, so that no core waits for a long last chapter.
 _SLOWEST = {"model", "extended", "reliability", "backtest", "repairs", "calibration", "synthetic"}
-_SLOWEST |= {"mcmc", "together", "results", "trends", "treatments", "weather"}
+_SLOWEST |= {"mcmc", "results", "trends", "treatments", "weather"}
 
 
 def build(
@@ -84,7 +85,7 @@ def build(
         if with_pdf:
             report("Printing the book", len(jobs) / (len(jobs) + 1))
             contents = (copy / "_toc.yml").read_text(encoding="utf-8")
-            pages = re.findall(r"(?:root|file): (\S+)", contents)
+            pages = re.findall(r"(?:root|file): (\S+)", contents.partition(_SITE_ONLY)[0])
             (site / downloads.PDF).write_bytes(pdf.printed(site, pages))
         SITE.write(out, files_under(site))
 

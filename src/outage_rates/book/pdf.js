@@ -17,7 +17,7 @@ async function bind(pages) {
     "header", { className: "title-page" },
     make("h1", {}, document.querySelector(".logo__title").textContent),
     make("p", {}, document.querySelector(".bd-header-announcement").textContent.trim() + "."),
-    make("p", {}, "Code that only draws or sets up is left out. The notebooks have all of it."),
+    make("p", {}, "The code that only draws or sets up, and the software's manual, are on the book's site."),
   );
   const book = make("article", { className: "bd-article" }, title, contents(parts, numbers), ...parts);
   document.title = title.firstChild.textContent;
@@ -30,7 +30,9 @@ async function bind(pages) {
 function part(page, number, numbers) {
   const article = new DOMParser().parseFromString(page.html, "text/html").querySelector(".bd-article");
   const each = (selector, change) => article.querySelectorAll(selector).forEach(change);
-  each("script, details.hide, .headerlink, .toctree-wrapper, .site-only", (it) => it.remove());
+  each("script, details.hide:has(.cell_input), .headerlink, .toctree-wrapper, .site-only", (it) => it.remove());
+  each("details.hide > summary", (it) => it.remove());
+  each("div.cell", (it) => it.textContent.trim() || it.querySelector("img, iframe") || it.remove());
   each("[id]", (it) => (it.id = `p${number}-${it.id}`));
   each("img", (it) => it.setAttribute("src", new URL(it.getAttribute("src"), page.url)));
   each("a[href]", (link) => {
@@ -55,13 +57,15 @@ function part(page, number, numbers) {
 // The sidebar's groups and chapters, each with room for its page number.
 function contents(parts, numbers) {
   const nav = make("nav", { className: "contents-page" }, make("h1", {}, "Contents"));
-  for (const item of document.querySelectorAll(".bd-docs-nav .caption, .bd-docs-nav .toctree-l1 > a")) {
-    if (item.matches(".caption")) {
-      nav.append(make("b", {}, item.textContent));
-      continue;
+  for (const group of document.querySelectorAll(".bd-docs-nav ul.bd-sidenav")) {
+    const numbered = (link) => numbers.get(link.href.split("#")[0]);
+    const links = [...group.querySelectorAll(".toctree-l1 > a")].filter((link) => numbered(link) !== undefined);
+    const caption = group.previousElementSibling;
+    if (links.length && caption?.matches(".caption")) nav.append(make("b", {}, caption.textContent));
+    for (const link of links) {
+      const href = `#${parts[numbered(link)].id}`;
+      nav.append(make("a", { href }, link.textContent.trim(), make("i", {}), make("span", {}, "000")));
     }
-    const { id } = parts[numbers.get(item.href.split("#")[0])];
-    nav.append(make("a", { href: `#${id}` }, item.textContent.trim(), make("i", {}), make("span", {}, "000")));
   }
   return nav;
 }
@@ -89,4 +93,13 @@ function number(starts) {
   for (const link of document.querySelectorAll(".contents-page a")) {
     link.lastChild.textContent = starts[link.hash.slice(1)] + 1;
   }
+}
+
+// The chapters' and sections' headings. Each gets a link to itself, so that the PDF notes its place.
+function headings() {
+  return [...document.querySelectorAll(".part :is(h1, h2), .contents-page h1")].map((heading, number) => {
+    heading.id = `heading-${number}`;
+    heading.append(make("a", { href: `#${heading.id}` }, "\u00a0"));
+    return { id: heading.id, title: heading.textContent.trim(), section: heading.matches("h2") };
+  });
 }

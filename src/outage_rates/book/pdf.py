@@ -22,7 +22,6 @@ _PRINT = {
     "display_header_footer": True,
     "header_template": "<span></span>",
     "footer_template": '<p style="margin: 0 auto 4mm; font: 9pt serif" class="pageNumber"></p>',
-    "outline": True,
     "tagged": True,
 }
 
@@ -63,17 +62,34 @@ def _print(browser: Any, pages: list[dict[str, str]]) -> bytes:
         frame.content_frame().wait_for_function("Bokeh.documents.every((each) => each.is_idle)")
         still = base64.b64encode(frame.screenshot()).decode()
         frame.evaluate("(frame, png) => freeze(frame, png)", still)
+    headings = tab.evaluate("() => headings()")
     tab.emulate_media(media="print")
     tab.evaluate("() => typeset()")
     # A first printing finds the page on which each part begins.
-    draft = PdfReader(io.BytesIO(tab.pdf(**_PRINT | {"tagged": False, "outline": False})))
+    draft = PdfReader(io.BytesIO(tab.pdf(**_PRINT | {"tagged": False})))
     starts = {
         name.lstrip("/"): draft.get_destination_page_number(place)
         for name, place in draft.named_destinations.items()
         if name.lstrip("/").startswith("part-")
     }
     tab.evaluate("starts => number(starts)", starts)
-    return tab.pdf(**_PRINT)
+    return _with_bookmarks(tab.pdf(**_PRINT), headings)
+
+
+def _with_bookmarks(book: bytes, headings: list[dict[str, Any]]) -> bytes:
+    """Chromium's own would repeat the words of every heading that begins a page."""
+    from pypdf import PdfReader, PdfWriter
+
+    reader = PdfReader(io.BytesIO(book))
+    places = {name.lstrip("/"): place for name, place in reader.named_destinations.items()}
+    writer, chapter, stream = PdfWriter(clone_from=reader), None, io.BytesIO()
+    for heading in headings:
+        page = reader.get_destination_page_number(places[heading["id"]])
+        parent = chapter if heading["section"] else None
+        mark = writer.add_outline_item(heading["title"], page, parent, is_open=False)
+        chapter = parent or mark
+    writer.write(stream)
+    return stream.getvalue()
 
 
 def _in_browser[T](work: Callable[[Any], T]) -> T:

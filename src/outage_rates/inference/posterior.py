@@ -56,7 +56,7 @@ class Fit:
 
     @property
     def rates(self) -> pd.DataFrame:
-        """Joint draws of the rates per unit of exposure: a row per draw, a column per line."""
+        """Joint draws of the rates per unit of exposure. A row is a draw, and a column a line."""
         values = self.posterior["rate"].to_numpy()
         flat = values.reshape(-1, values.shape[2])
         flat.flags.writeable = False
