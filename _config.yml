@@ -41,6 +41,7 @@ sphinx:
     default_role: code
     html_context: {default_mode: auto}
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_static_path: [book/_static]
     html_theme_options: {navbar_persistent: []}  # Else an empty bar takes over the menu button.
     myst_heading_anchors: 3
