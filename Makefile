@@ -35,7 +35,7 @@ lint: .venv/installed
 	$(BIN)/mypy
 
 sync: .venv/installed
-	$(BIN)/jupytext --quiet --sync notebooks/*.py
+	$(BIN)/jupytext --quiet --sync notebooks/*.py notebooks/sheets/*.py
 
 results: .venv/installed
 	$(BIN)/python benchmarks/bpa_results.py "$(RECORDS)"

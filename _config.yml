@@ -1,7 +1,7 @@
 title: Outage rates
 author: the outage-rates contributors
 copyright: "2026"
-exclude_patterns: [_build, ".*", "**/.*", src, tests, benchmarks, site, dist, BPA-records, README.md]
+exclude_patterns: [_build, ".*", "**/.*", src, tests, benchmarks, site, dist, BPA-records, notebooks/sheets, README.md]
 bibtex_bibfiles: [book/references.bib]
 
 execute:

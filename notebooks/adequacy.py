@@ -26,13 +26,7 @@
 # tell us the answer.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -118,24 +112,32 @@ table.loc[[0, 5, 10, 20, 40, 60, 80, 100]].round(4)
 # %%
 load = 185 * np.loadtxt(sources() / "book/hourly-load.txt").ravel() / 100
 
-_, (left, right) = plt.subplots(1, 2, sharey=True)
-left.plot(np.arange(8736) / 168, load, color=plots.GREY, lw=0.3)
-left.set(xlabel="Week of the year", ylabel="Load (MW)", ylim=(0, 250))
-right.plot(np.sort(load)[::-1], color=plots.INK)
+curve = np.sort(load)[::-1]
+
+# %% tags=["hide-input"]
+_, (left, right) = plt.subplots(1, 2)
+left.plot(curve, color=plots.INK)
+left.set(
+    xlabel="Hours with this load or more", ylabel="Load (MW)", ylim=(0, 200)
+)
+right.plot(curve[:600], color=plots.INK)
+right.fill_between(
+    range(600), 160, curve[:600].clip(160), color="#0072B2", alpha=0.3
+)
 right.set(xlabel="Hours with this load or more")
-for lost in (0, 60, 80):
+for lost in (60, 80):
     right.axhline(240 - lost, color="#0072B2", ls=":")
-    right.text(8700, 242 - lost, f"{lost} MW down", ha="right", size=9)
+    right.text(610, 240.5 - lost, f"{lost} MW down", ha="right", size=9)
 plt.show()
 
 # %% [markdown] tags=["caption"]
-# The load through the year, and the same hours in order of size. The dotted lines are three of the
-# capacities that the generators may have.
+# The load-duration curve, and on the right its first 600 hours. The dotted lines are two of the
+# capacities that the generators may be left with.
 
 # %% [markdown]
 # The mean load is only 61% of the peak. With 60 MW down, we are short only in the few hours in
-# which the curve rises above the middle dotted line. With 80 MW down we are short for far longer,
-# and the area between the curve and that line is the energy that we would fail to deliver.
+# which the curve rises above the upper dotted line. With 80 MW down we are short for far longer,
+# and the shaded area is the energy that we would fail to deliver in a whole year of that.
 #
 # ## Putting the two together
 #
@@ -186,8 +188,9 @@ def _():
 # We printed the LOLE to three figures, as if each $q$ were known. In practice it comes from a short
 # record. Let us make one up. Suppose that every breakdown lasts 100 hours, that we have watched for
 # five years, and that each type had just the number of breakdowns that its $q$ leads us to expect.
-# Then the {term}`posterior` of $q$ is very nearly a Gamma distribution whose mean is the table's
-# $q$, and whose shape is that number.
+# We take the prior that adds no failure at all, so that the mean stays at the published value. Then
+# the {term}`posterior` of $q$ is very nearly a Gamma distribution whose mean is the table's $q$,
+# and whose shape is that number.
 #
 # We draw one $q$ for each type, make the whole table again, and repeat that 4,000 times.
 
@@ -242,8 +245,8 @@ def _():
 # ## What we learnt
 #
 # - The capacity outage table is built one unit at a time, and never has to list the states.
-# - The load-duration curve says how long each shortage would last. Together they give the LOLE and
-#   the energy not served.
+# - The load-duration curve says for how many hours of the year each capacity would fall short.
+#   Together they give the LOLE and the energy not served.
 # - Both have posteriors. Make the whole calculation once for each draw.
 #
 # [Next](reliability.ipynb) we let the lines fail too. {cite:t}`billinton1996` is the classic book

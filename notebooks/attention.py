@@ -30,9 +30,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -305,9 +305,9 @@ def _():
 # can find.
 #
 # We fit the first ten years, and weigh two explanations of each line's count in the last four.
-# Either its rate stayed the same, or it was multiplied by 4, which is our guess at a serious
-# change. Under each, the count is {term}`negative binomial`, and over four years it has four times
-# the mean and four times the shape of one year. We average its probability over the draws, which
+# Either its rate stayed the same, or it was multiplied by 5, which is our guess at a serious
+# change. Under each, the count is {term}`negative binomial`, and over $t$ years it has $t$ times
+# the mean and $t$ times the shape of one year. We average its probability over the draws, which
 # gives each explanation's {term}`marginal likelihood`. The factor `shift` allows for the recent
 # years being harder or easier on the whole grid.
 
@@ -320,8 +320,9 @@ earlier = outage_rates.fit(
 )
 old, new = first_ten.totals, demo.totals - first_ten.totals
 
-mean = 4 * earlier.rates.to_numpy(float)[::10]  # A tenth of the draws will do.
-shape = 4 * earlier.parameters[["k"]].to_numpy(float)[::10]
+t = 4  # The recent years
+mean = t * earlier.rates.to_numpy(float)[::10]  # A tenth of the draws will do.
+shape = t * earlier.parameters[["k"]].to_numpy(float)[::10]
 shift = new.sum() / mean.sum(axis=1, keepdims=True)
 
 
@@ -330,7 +331,7 @@ def marginal(multiplier):
     return stats.nbinom.pmf(new, shape, p).mean(axis=0)
 
 
-same, worse = marginal(1), marginal(4)
+same, worse = marginal(1), marginal(5)
 
 # %% tags=["remove-input"]
 page.check(earlier)
@@ -368,7 +369,7 @@ found.head(8).round(2)
 rules = pd.DataFrame(
     {
         "Our rule": found["false so far"] <= 0.1,
-        "Doubled": new / 4 > 2 * old / 10,
+        "Doubled": new / t > 2 * old / 10,
     }
 )
 ageing = truth["ageing"]
@@ -406,12 +407,14 @@ def _():
     recent, doubled = new[ageing].sort_values(), rules["Doubled"]
     assert (old[ageing] < 25).all() and (new > 0.4 * old)[ageing].all()
     assert 2 <= flagged.sum() <= 4 and ageing[flagged].all()
-    assert ageing[doubled[old.index]].mean() < 0.15
+    assert doubled[old.index][ageing].all() and doubled.sum() > 10 * len(recent)
     return f"""
-        The simple rule flags {doubled.sum()} lines, and nearly all of them are false alarms.
+        The simple rule flags {doubled.sum()} lines. It catches all that age, but buries them in
+        false alarms.
         Ours flags {flagged.sum()}, and each of those does age. But it misses the other
-        {len(recent) - flagged.sum()}, and the picture shows why. Their diamonds lie among the grey
-        dots of sound lines that had just as bad a spell, so the rule is right to be unsure."""
+        {len(recent) - flagged.sum()}, and the picture shows why. Their diamonds lie at the edge of
+        the grey cloud, where a sound line in a bad spell
+        could be too, so the rule is right to be unsure."""
 
 
 # %% [markdown]

@@ -24,13 +24,8 @@
 # {term}`likelihood` and the sampler together, without knowing any right answer in advance.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 from outage_rates import plots

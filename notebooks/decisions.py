@@ -25,13 +25,7 @@
 # does not, and we will put a price on finding out more.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -150,10 +144,10 @@ def _():
     naive, best, whole = outlooks["mean gain"]
     assert table.nlargest(6, "outages")["gain"].min() < 0
     assert best > 2 * naive and 1 < whole / best < 1.6
-    assert outlooks["cost"].iloc[2] > 2 * outlooks["cost"].iloc[1]
+    assert outlooks["cost"].iloc[2] > 3 * outlooks["cost"].iloc[1]
     return f"""
         For about the same money, the knapsack expects to gain {best:,.0f} where the list of counts
-        expects {naive:,.0f}. Lifting the budget more than doubles the spending, and adds only
+        expects {naive:,.0f}. Lifting the budget more than triples the spending, and adds only
         {whole - best:,.0f} to the gain, because the best lines were taken first. It also raises
         the chance of a loss. [The report's plan](../book/commands.md) makes a choice of this kind
         for your own lines."""
@@ -231,10 +225,10 @@ plt.show()
 # because if the work fails, it fails on all of them. Each line that we add raises our stake on that
 # one bet.
 #
-# Our order was only a guess, so we let the computer improve on it. The function `climb` tries
-# adding or dropping each line in turn, makes the change that helps most, and stops when none helps.
-# To be quick, it looks only at the lines with a positive mean gain, since a cautious company has no
-# use for the others.
+# Our order was only a guess, since it ignores how risky each line is. So we let the computer search
+# without it. The function `climb` tries adding or dropping each line in turn, makes the change that
+# helps most, and stops when none helps. To be quick, it looks only at the lines with a positive
+# mean gain, since a cautious company has no use for the others.
 
 
 # %%
@@ -271,6 +265,7 @@ def _():
         cautious.iloc[-1]
         >= max(curves["R = 300"].max(), *outlooks.iloc[:, -1]) - 1e-6
     )
+    assert cautious.iloc[-1] < 1.03 * curves["R = 300"].max()
     # Even a plan that could treat parts of lines would do little better.
     some = gain[:, mean_gain > 0]
     parts = optimize.minimize(
@@ -280,6 +275,7 @@ def _():
     )
     assert cautious.iloc[-1] > -0.99 * parts.fun
     return f"""
+        The search gains next to nothing on the dot in our figure, so the guess was a good one.
         The cautious company should treat {cautious["lines"]:.0f} lines where the large one treats
         {bold["lines"]:.0f}. That plan is worth a sure {cautious.iloc[-1]:.0f} to it, which is
         far better than either all or nothing. The two companies hold the same posterior, and

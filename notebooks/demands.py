@@ -27,13 +27,7 @@
 # expert's opinion into a prior, and see how to notice when it is wrong.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 from outage_rates.book.page import Page
@@ -341,9 +335,7 @@ while update(0.5, 0.5, 0, tests_needed).cdf(0.01) < 0.95:
 print(tests_needed, "tests")
 
 # %% tags=["check", "remove-cell"]
-page.answer(
-    "tests_needed", 191, rel=0, tol=1, hint="Raise it until cdf passes 0.95."
-)
+page.answer("tests_needed", 191, rel=0, hint="Raise it until cdf passes 0.95.")
 
 # %% [markdown]
 # As a rule of thumb, it takes about $2/p$ clean tests with this prior. The classical rule asks for
@@ -361,7 +353,7 @@ page.answer(
 # Jeffreys prior the other 0.1. Each one's {term}`marginal likelihood` is the Beta-Binomial chance
 # that it gave to the record, and the ratio of the two is called the **Bayes factor**. Multiply each
 # probability by its marginal likelihood, and divide by their sum, to find the posterior probability
-# of her prior. Do that for plant 1 and for plant 10. Put the two, in that order, in `trust`.
+# of her prior. Do that for plant 1 and for plant 9. Put the two, in that order, in `trust`.
 # ```
 #
 # ```{solution-start} demands-3
@@ -369,8 +361,8 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-hers = 0.9 * stats.betabinom.pmf([0, 10], [140, 150], a, b)
-other = 0.1 * stats.betabinom.pmf([0, 10], [140, 150], 0.5, 0.5)
+hers = 0.9 * stats.betabinom.pmf([0, 5], [140, 151], a, b)
+other = 0.1 * stats.betabinom.pmf([0, 5], [140, 151], 0.5, 0.5)
 trust = hers / (hers + other)
 print(trust.round(4))
 
@@ -380,7 +372,7 @@ _odds = (
 )
 page.answer(
     "trust",
-    (_odds / (1 + _odds))[[0, -1]],
+    (_odds / (1 + _odds))[[0, 8]],
     tol=0.002,
     hint="Multiply each probability by its likelihood, and scale to a sum of 1.",
 )
@@ -389,12 +381,12 @@ page.answer(
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert trust[0] > 0.98 and trust[1] < 0.01
+    assert trust[0] > 0.98 and 0.45 < trust[1] < 0.55
 
 
 # %% [markdown]
-# Where the record agrees with her, we keep her advice. Where it does not, the mixture drops her and
-# follows the data. Such a prior is called **robust**.
+# Where the record agrees with her, we keep her advice. Plant 9's record takes her from nine to one
+# down to even odds, and a worse one would drop her altogether. Such a prior is called **robust**.
 #
 # ```{solution-end}
 # ```

@@ -26,9 +26,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -120,7 +120,7 @@ plt.show()
 # $\rho_1, \rho_2, \ldots$, it is $n / (1 + 2\rho_1 + 2\rho_2 + \cdots)$.
 
 # %% tags=["remove-input"]
-page.bpa("diagnostics")
+page.bpa("diagnostics", "1999")
 
 # %% [markdown] tags=["caption"]
 # Traces and autocorrelations of the fit to BPA's real records of 1999.

@@ -25,9 +25,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -169,8 +169,11 @@ notes = "\n".join(f"- {plain(note)}" for note in counts.audit.notes)
 page.say(notes or "There was nothing to assume.")
 
 # %% [markdown]
-# Always read the audit. If a rule has thrown away far more or fewer rows than you expected, no
-# statistics will repair the damage. Each rule can be [switched off](../book/input-reference.md).
+# Always read the audit. In a whole log like BPA's it is normal for only about one row in twenty to
+# be counted, while a rule that found nothing to drop, as in an extract that was cleaned already,
+# gets no row in the table. But if a rule has thrown away far more or fewer rows than you expected
+# of your own file, no statistics will repair the damage. Each rule can be [switched
+# off](../book/input-reference.md).
 #
 # ## The table of counts
 #
@@ -224,10 +227,9 @@ plt.show()
 
 # %% tags=["remove-input"]
 page.say(f"""
-    Of these estimates, {(rate < 1).mean():.0%} are under one outage a year, and
-    {(rate == 0).mean():.0%} are exactly zero. The tail on the right stretches out to a line
-    with {rate.max():.1f} outages a year. The mean is {rate.mean():.2f}, and the SD is
-    {rate.std(ddof=0):.2f}.""")
+    Of these estimates, {(rate == 0).mean():.0%} are exactly zero. The tail on the right stretches
+    out to a line with {rate.max():.1f} outages a year. The mean is {rate.mean():.2f}, and the SD
+    is {rate.std(ddof=0):.2f}.""")
 
 
 # %% tags=["remove-cell"]
@@ -347,25 +349,33 @@ plt.show()
 
 # %% tags=["remove-input"]
 darkest = records.lines.loc[shade.nlargest(min(20, len(shade) // 2)).index]
-among, anywhere = (
-    each["districts"].explode().nunique() for each in (darkest, records.lines)
+said, districts = (
+    "Look at whether the dark lines huddle together.",
+    darkest["districts"].explode(),
 )
-said = "Look at whether the dark lines huddle together."
-if anywhere > 1:
-    said += f" Here the {len(darkest)} darkest lie in {among} of the {anywhere} districts."
+if districts.nunique() > 1:
+    leading = set(districts.value_counts().index[:2])
+    dark, every = (
+        each["districts"].map(lambda its: bool(leading & set(its))).mean()
+        for each in (darkest, records.lines)
+    )
+    said += f""" Of the {len(darkest)} darkest, {dark:.0%} touch one of just two districts, against
+        {every:.0%} of all the lines. But we picked those two for their dark lines, so even chance
+        would give some gap."""
 if records.has_lengths:
-    said += f""" Their median length is {darkest["length_miles"].median():.0f} miles, against
+    said += f""" The darkest lines have a median length of
+    {darkest["length_miles"].median():.0f} miles, against
         {records.lines["length_miles"].median():.0f} for all the lines. What a line is like may
         matter as much as where it is."""
 page.say(said)
 
 # %% tags=["remove-input"]
 counts = page.using()
-page.bpa("network")
+page.bpa("network", "2016-2021")
 
 # %% [markdown] tags=["caption"]
-# The same map for BPA's real records of 2016-2021, which corresponds to the paper's Figure 1. The
-# loose pieces are lines whose names do not tie them to the rest.
+# Such a map for BPA's real records of 2016-2021, in a layout of its own, which corresponds to the
+# paper's Figure 1. The loose pieces are lines whose names do not tie them to the rest.
 
 # %% [markdown]
 # The paper sees patches of colour in its own map, and concludes that neighbouring lines have

@@ -25,9 +25,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -261,6 +261,15 @@ pd.DataFrame([planned, existing], ["planned line", "its twin"]).round(2)
 # [Next](attention.ipynb) we ask which lines we should worry about.
 #
 # ## Exercises
+#
+# The last two need a large grid, so whatever records the chapter has used, they take the
+# **simulated** demo's next year. It has a row for each draw and a column for each line.
+
+# %%
+demo_fit = outage_rates.fit(
+    outage_rates.load(), "extended", seed=seed, draws=draws, cache=cache
+)
+demo_year = demo_fit.forecast(seed=seed).sample(seed)
 
 # %% [markdown]
 # ```{exercise}
@@ -298,8 +307,8 @@ page.answer(
 # ```{exercise}
 # :label: forecasts-2
 #
-# How many outages should the whole grid plan for, to be safe in nine years out of ten? Put the
-# number in `plan_for`.
+# How many outages should the whole demo grid plan for, to be safe in nine years out of ten? Use
+# `demo_year`, and put the number in `plan_for`.
 # ```
 #
 # ```{solution-start} forecasts-2
@@ -307,15 +316,16 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-plan_for = total.quantile(0.9)
+plan_for = demo_year.sum(axis=1).quantile(0.9)
 print(f"{plan_for:,.0f} outages")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
     "plan_for",
-    np.sort(total)[int(0.9 * len(total))],
-    tol=1 + 0.1 * total.std(),
-    hint="It is a quantile of `total`.",
+    np.sort(demo_year.sum(axis=1))[int(0.9 * len(demo_year))],
+    rel=0,
+    tol=2,
+    hint="Add up each row, and take a quantile of the totals.",
 )
 
 # %% [markdown]
@@ -328,9 +338,9 @@ page.answer(
 # ```{exercise}
 # :label: forecasts-3
 #
-# Break the links between the lines. Shuffle each column of `futures` separately, with
-# `rng.permuted(futures, axis=0)`, and add up the rows again. Put the SD of these totals, divided by
-# that of `total`, in `narrowing`.
+# Break the links between the lines. Shuffle each column of `demo_year` separately, with
+# `rng.permuted(demo_year, axis=0)`, and add up the rows again. Put the SD of these totals, divided
+# by that of the totals before the shuffle, in `narrowing`.
 # ```
 #
 # ```{solution-start} forecasts-3
@@ -338,21 +348,21 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-shuffled = rng.permuted(futures, axis=0).sum(axis=1)
-narrowing = shuffled.std() / total.std()
+shuffled = rng.permuted(demo_year, axis=0).sum(axis=1)
+narrowing = shuffled.std() / demo_year.sum(axis=1).std()
 print(f"{narrowing:.2f}")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
     "narrowing",
-    np.sqrt(futures.var().sum() / total.var()),
-    rel=4 / np.sqrt(len(total)),
+    np.sqrt(demo_year.var().sum() / demo_year.sum(axis=1).var()),
+    rel=4 / np.sqrt(len(demo_year)),
     hint="Sum over axis 1 after the shuffle.",
 )
 
 # %% [markdown]
-# Every line's own forecast is unchanged, and yet on a large grid the total has become too certain.
-# This is what happens when a planning tool is given a separate distribution for each line.
+# Every line's own forecast is unchanged, and yet the total has become far too certain. This is what
+# happens when a planning tool is given a separate distribution for each line.
 #
 # ```{solution-end}
 # ```

@@ -28,12 +28,10 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import outage_rates
@@ -167,7 +165,8 @@ plt.show()
 faint = np.mean(sigma_2[~np.eye(len(grid), dtype=bool)] > 0.05) < 0.01
 page.say(f"""
     On the left, each dark block along the diagonal is a group of lines with the same districts.
-    The paler strips are pairs that share only some of their districts.
+    Off the diagonal, pairs that share some of their districts are a little darker than the
+    rest, and the palest strips belong to lines that cross several.
     {"The right panel looks empty but for its diagonal, and that is no mistake." * int(faint)}""")
 
 
@@ -178,10 +177,10 @@ def _():
 
 
 # %% [markdown]
-# For comparison, here are the kernels of BPA's real grid.
+# Here are the kernels of BPA's real grid in 1999.
 
 # %% tags=["remove-input"]
-page.bpa("kernels")
+page.bpa("kernels", "1999")
 
 # %% [markdown] tags=["caption"]
 # The two kernels for BPA's real lines of 1999.

@@ -25,13 +25,8 @@
 # trap that lies in nearly all records of time, the wait that was not over when the record ended.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 from outage_rates.book.page import Page
@@ -194,8 +189,9 @@ plt.show()
 #
 # There is no {term}`conjugate <Conjugate prior>` prior here, so we turn to PyMC. Both unknowns are
 # positive, and we give them **log-normal** priors, which means that their logarithms are normal.
-# Half of the shape's prior lies on each side of 1, so it favours neither. The scale's prior is wide
-# enough for anything from hours to decades.
+# The two numbers of such a prior are the mean and the SD of the logarithm. Half of the shape's
+# prior lies on each side of 1, so it favours neither. The scale's prior is wide enough for anything
+# from hours to decades.
 #
 # `pm.Weibull.dist` makes a bare distribution, which needs no name because it is not a variable of
 # the model. `pm.Censored` wraps it, and treats a value at its `upper` limit as "this long or
@@ -242,7 +238,7 @@ _, (left, right) = plt.subplots(1, 2)
 k = np.linspace(0.01, 2.2, 200)
 for (name, each), style in zip(shapes.items(), [":", "-"], strict=True):
     left.plot(k, stats.gaussian_kde(each)(k), style, c="#0072B2", label=name)
-left.axvline(1, color="grey", lw=1)
+left.axvline(1, ymax=0.76, color="grey", lw=1)
 left.set(xlabel="Shape", ylabel="Density", ylim=(0, 3.1))
 left.legend(loc="upper right")
 age = np.linspace(0, 11.5, 100)
@@ -252,7 +248,7 @@ band = np.quantile(curves, [0.05, 0.95], axis=1)
 right.fill_between(age, *band, color="#0072B2", alpha=0.3, label="Weibull, 90%")
 steps = np.r_[0, ages, fans.max()], np.r_[1, survival, survival[-1]]
 right.step(*steps, "k", where="post", label="Kaplan-Meier")
-right.set(xlabel="Thousand hours", ylabel="Share of fans still running")
+right.set(xlabel="Thousand hours", ylabel="A fan's chance of surviving")
 right.legend(loc="lower left")
 plt.show()
 
@@ -267,9 +263,9 @@ plt.show()
 # the middle of our {term}`posterior`.
 #
 # For the air conditioning, the odds are about nine to one that the hazard falls. That is a hint,
-# but a steady unit would give so strong a hint in about one record in twelve. What the data do rule
-# out is strong wear, so fixed overhauls would not help this unit. Neither record gives a firm
-# reason to give up the steady rate.
+# but when we simulated steady units and fitted them in the same way, about one in twelve gave so
+# strong a hint. What the data do rule out is strong wear, so fixed overhauls would not help this
+# unit. Neither record gives a firm reason to give up the steady rate.
 
 
 # %% tags=["remove-cell"]

@@ -25,13 +25,8 @@
 # wanderer ourselves, learn the ways in which it fails, and then hand the job to the library PyMC.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 from outage_rates.book.page import Page
@@ -270,9 +265,10 @@ with pm.Model(coords={"pump": range(1, 11)}) as pumps:
 
 # %% [markdown]
 # We did not even integrate the rates out, so there are twelve unknowns. One call samples them all.
-# The variables `draws` and `seed` are set in the folded cell at the top of every chapter. The first
-# is the number of draws that each chain keeps, normally 1,000, and the second makes the random
-# numbers repeatable. The call takes some seconds, most of which go on compiling the model.
+# The variables `draws` and `seed` are set in the folded cell at the top of each chapter that
+# samples. The first is the number of draws that each chain keeps, normally 1,000, and the second
+# makes the random numbers repeatable. The call takes some seconds, most of which go on compiling
+# the model.
 
 # %%
 with pumps:

@@ -30,9 +30,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -48,7 +48,7 @@ early = counts.select_years(counts.years[:3])
 records = page.using(
     (early.totals > 0).sum() >= 20,
     "twenty lines with outages in the first three years",
-    most=250,
+    most=250 if counts.simulated else 600,  # The demo's pattern shows in fewer.
 )
 
 # %% [markdown]
@@ -294,15 +294,20 @@ check_counts(replicates)
 
 
 # %% tags=["remove-input"]
-made = replicates.posterior_predictive["outages"]
-ends = [
-    (made == n).sum("line").quantile([0.002, 0.998]).values for n in range(6)
-]
-odd = [
-    str(n)
-    for n, (low, high) in enumerate(ends)
-    if not low <= np.sum(short.totals == n) <= high
-]
+def misfits(replicates):
+    made = replicates.posterior_predictive["outages"]
+    ends = [
+        (made == n).sum("line").quantile([0.002, 0.998]).values
+        for n in range(6)
+    ]
+    return [
+        str(n)
+        for n, (low, high) in enumerate(ends)
+        if not low <= np.sum(short.totals == n) <= high
+    ]
+
+
+odd = misfits(replicates)
 page.say(
     f"""Here the number of lines with a count of {listed(odd)} lies beyond nearly all of the
     replicates, so this model misses something in the shape of the counts."""
@@ -371,7 +376,9 @@ second.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 # %% tags=["remove-input"]
 rising = second.parameters[["beta_L", "beta_V"]].quantile(0.05) > 0
 which = ["neither slope", "length only", "voltage only", "both slopes"]
-page.say(f"Here that holds for {which[rising @ [1, 2]]}.")
+page.say(f"""
+    Here that holds for {which[rising @ [1, 2]]}. An interval that includes zero does not show
+    that a covariate has no effect, but only that these few years cannot prove one.""")
 
 # %% [markdown]
 # ## Step 3: neighbours
@@ -493,6 +500,14 @@ check_counts(trees["neighbours"])
 # %% [markdown] tags=["caption"]
 # The same check for the paper's full model.
 
+# %% tags=["remove-input"]
+odd = misfits(trees["neighbours"])
+page.say(
+    f"The full model misses the number of lines with a count of {listed(odd)}."
+    if odd
+    else "The full model passes, for every count from 0 to 5."
+)
+
 # %% [markdown]
 # The simple model and the full one usually pass this check about equally well, because both can
 # stretch to the overall spread of the counts. To choose between them we need a sharper test.
@@ -555,6 +570,11 @@ verdicts = [
 page.say(f"""
     Here the best is *{comparison.index[0]}*. The model {verdicts[0]}. The
     model {verdicts[1]}.""")
+if errors.max() < 2:
+    page.say("""
+        So these few years cannot separate the three models. That is a finding too: most of the
+        gain comes from pooling at all. We go on with the full model because it is the paper's,
+        and [test it on later years](backtest.ipynb) in due course.""")
 
 # %% [markdown]
 # Be careful what you conclude if *neighbours* wins. That step changed two things: it let neighbours
@@ -678,8 +698,8 @@ page.bpa("model")
 # %% [markdown]
 # In both periods longer lines fail more often, by about as much as the paper found. The effect of
 # voltage is much less clear. The two slopes are only weakly correlated, as they are in the paper.
-# Our own fit above used at most 250 lines, and slopes from a part of a grid can differ a good deal
-# from those of the whole.
+# Our own fit above used at most three years, so its slopes are less certain than those of a longer
+# record.
 #
 # ## The lines that are missing
 #

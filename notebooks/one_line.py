@@ -23,15 +23,6 @@
 # for one real line, one step at a time. It takes only a probability formula and some
 # multiplication, and everything later in the book is the same idea with more structure.
 
-# %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
-seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
-
 # %% tags=["hide-input"]
 from outage_rates.book import interactive
 from outage_rates.book.page import Page
@@ -420,8 +411,8 @@ page.answer(
 # ```{exercise}
 # :label: one-line-3
 #
-# A colleague prefers a prior that is flat from 0 to 1 outage per year, and zero above. That is not
-# a Gamma distribution, so use the grid. Find the posterior mean of line 29 after all fourteen
+# A colleague prefers a prior that is flat from 0 to 0.5 outages per year, and zero above. That is
+# not a Gamma distribution, so use the grid. Find the posterior mean of line 29 after all fourteen
 # years, and put it in `flat_mean`.
 # ```
 #
@@ -430,18 +421,22 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-flat = stats.uniform(0, 1).pdf(rate)
+flat = stats.uniform(0, 0.5).pdf(rate)
 weight = flat * stats.poisson.pmf(line_29.sum(), rate * 14)
 flat_mean = np.average(rate, weights=weight)
 print(f"{flat_mean:.2f} outages per year")
 
 # %% tags=["check", "remove-cell"]
-page.answer("flat_mean", 0.4248, hint="The record is 5 outages in 14 years.")
+page.answer(
+    "flat_mean",
+    6 / 14 * stats.gamma.cdf(7, 7) / stats.gamma.cdf(7, 6),
+    hint="The record is 5 outages in 14 years, and no rate above 0.5 counts.",
+)
 
 # %% [markdown]
-# That is close to our 0.38, although the two priors look quite different. Beware of the hard edge,
-# though. This prior could never learn that line 8 trips more than twice a year, because zero times
-# any likelihood is still zero.
+# That is not far from our 0.38, although the two priors look quite different. Beware of the hard
+# edge, though. This prior could never learn that line 8 trips more than twice a year, because zero
+# times any likelihood is still zero.
 #
 # ```{solution-end}
 # ```

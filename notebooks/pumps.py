@@ -25,9 +25,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -358,9 +358,9 @@ page.answer("pump_9", 1.5667, rel=0.005, hint="It had 4 failures in 2.1.")
 # ```{exercise}
 # :label: pumps-2
 #
-# An eleventh pump of the same kind is installed. What is the probability that it gets through its
-# first thousand hours without a failure? Use `chance` and the grid's `posterior`, and put the
-# answer in `survives`.
+# An eleventh pump of the same kind is installed. What is the probability that it fails exactly ten
+# times in its first thousand hours? Use `chance` and the grid's `posterior`, and put the answer in
+# `ten_times`.
 # ```
 #
 # ```{solution-start} pumps-2
@@ -368,19 +368,28 @@ page.answer("pump_9", 1.5667, rel=0.005, hint="It had 4 failures in 2.1.")
 # ```
 
 # %% tags=["solution"]
-survives = np.sum(posterior * chance(0, 1, a, b))
-print(f"{survives:.2f}")
+ten_times = np.sum(posterior * chance(10, 1, a, b))
+at_means = chance(10, 1, np.sum(posterior * a), np.sum(posterior * b))
+print(f"{ten_times:.5f}, where the two means alone give {at_means:.5f}")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
-    "survives",
-    np.sum(posterior * (b / (b + 1)) ** a),
+    "ten_times",
+    np.sum(posterior * stats.nbinom.pmf(10, a, b / (b + 1))),
     hint="Find the chance at each pair of a and b, then average.",
 )
 
+
+# %% tags=["remove-cell"]
+@page.demo
+def _():
+    assert ten_times > 2.5 * at_means
+
+
 # %% [markdown]
-# The new pump has no record at all, so its forecast comes wholly from the population. Neither
-# extreme of pooling can do this well: one has nothing to say, and the other is far too sure.
+# The new pump has no record at all, so its forecast comes wholly from the population. Putting in
+# the best $a$ and $b$ makes so bad a pump several times too rare, because it forgets that the
+# population may be wider than our ten suggest.
 #
 # ```{solution-end}
 # ```

@@ -24,12 +24,10 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import outage_rates
@@ -213,6 +211,16 @@ best["w"] = drop.idxmax()
 printed = [0.13, 0.12, -1.5, 0.87, 0.52]
 pd.DataFrame({"here": best, "the paper": printed}).round(2)
 
+# %% tags=["remove-input"]
+short = records.years_observed.median() < 10
+page.say(f"""
+    Our slopes are {best["beta_L"]:.2f} for length and {best["beta_V"]:.2f} for voltage, and our
+    variance is {best["sigma2"]:.2f}.
+    {"Do not expect the paper's numbers from so short a record." * int(short)}
+    No line that we kept can have a log rate under {y.min():.1f}, since it had at least one outage.
+    That floor raises $m$, flattens the slopes and shrinks the variance, and the shorter the record,
+    the higher it is.""")
+
 # %% [markdown]
 # The paper's slopes say that a typical step in length or in voltage adds about 13% to the rate. Its
 # variance of 0.87 is an SD of 0.93, so a typical effect multiplies or divides the rate by 2.5. What
@@ -263,7 +271,7 @@ page.say(f"""
 # Here are the same plots for BPA's real records of 2016-2021, as in the paper's Figure 2.
 
 # %% tags=["remove-input"]
-page.bpa("regression")
+page.bpa("regression", "2016-2021")
 
 # %% [markdown] tags=["caption"]
 # The residuals of the same regression on six years of BPA's real records, with our estimates and
@@ -356,10 +364,10 @@ page.answer(
 # ```{exercise}
 # :label: regression-3
 #
-# Each transformed residual is a weighted sum over many lines. Draw 1,000 very lopsided numbers with
-# `stats.expon.rvs(size=1000) - 1`, and mix them by multiplying them, with `@`, by the random
-# rotation `stats.ortho_group.rvs(1000)`. The function `stats.skew` measures lopsidedness, and gives
-# 0 for a symmetrical sample. Put its value for the result in `skewness`.
+# Each transformed residual is a weighted sum over many lines. To see what that does, draw a table
+# of very lopsided numbers with `stats.expon.rvs(size=(100_000, 16))`, and add up each row. The
+# function `stats.skew` measures lopsidedness, and gives 0 for a symmetrical sample. Put its value
+# for the sums in `skewness`.
 # ```
 #
 # ```{solution-start} regression-3
@@ -367,19 +375,22 @@ page.answer(
 # ```
 
 # %% tags=["solution"]
-skewed = np.random.default_rng(seed).exponential(size=1000) - 1
-skewness = stats.skew(stats.ortho_group.rvs(1000, random_state=seed) @ skewed)
-print(f"Simulated: {stats.skew(skewed):.2f} before, {skewness:.2f} after")
+skewed = stats.expon.rvs(size=(100_000, 16), random_state=seed)
+skewness = stats.skew(skewed.sum(axis=1))
+print(f"Simulated: {stats.skew(skewed[:, 0]):.2f} alone, {skewness:.2f} summed")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
-    "skewness", 0, tol=0.4, hint="Take the skewness after the rotation."
+    "skewness",
+    stats.gamma.stats(16, moments="s"),
+    tol=0.05,
+    hint="Sum along each row, which is axis 1.",
 )
 
 # %% [markdown]
-# The skewness has vanished. Sums of many things look normal whatever went into them, so the more
-# the residuals have been mixed, the less their QQ plot can reveal. We will want checks on the
-# counts themselves.
+# Sixteen terms have taken away three quarters of the skewness, and hundreds would leave hardly any.
+# Sums of many things look normal whatever went into them, so the more the residuals have been
+# mixed, the less their QQ plot can reveal. We will want checks on the counts themselves.
 #
 # ```{solution-end}
 # ```

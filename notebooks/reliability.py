@@ -27,13 +27,7 @@
 # matter.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import functools
@@ -141,6 +135,7 @@ plt.show()
 # \text{flow} = \frac{\theta_i - \theta_j}{\text{reactance}}
 # $$
 #
+# Only the differences between angles matter, and their unit does not, since the angles are free.
 # The operator can choose how much each generator makes, and as a last resort can **shed** load,
 # which means cutting customers off. We want the least shedding that obeys three rules.
 #
@@ -209,12 +204,13 @@ for pair in [(1, 6), (2, 7)]:
 #
 # ## The harm of a state
 #
-# We call a set of lines that are out a **state**. The harm that it does depends on the generators
-# and on the load, so we average over both. For the generators we make a
-# {term}`capacity outage table` for each of the two buses, and drop the combinations that are rarer
-# than one in ten million. For the load we cut [the load-duration curve](adequacy.ipynb#the-load)
-# into steps of 5% of the peak, with one step for everything under 70%, and give each step the mean
-# of its hours. All the buses rise and fall together.
+# We call a set of lines that are out a **state**, and keep it as a `frozenset`, which is a set that
+# can be the key of a dictionary. The harm that it does depends on the generators and on the load,
+# so we average over both. For the generators we make a {term}`capacity outage table` for each of
+# the two buses, and drop the combinations that are rarer than one in ten million. For the load we
+# cut [the load-duration curve](adequacy.ipynb#the-load) into steps of 5% of the peak, with one step
+# for everything under 70%, and give each step the mean of its hours. All the buses rise and fall
+# together.
 
 
 # %%
@@ -242,7 +238,8 @@ PEAK = ((1.0, 1.0),)  # Each pair is a level of load, and its share of the time.
 # %% [markdown]
 # The function `harm` goes down the steps from the highest load. A set of generators that copes with
 # one load will cope with any lower one, so it drops those as it goes. The mean MW shed, times the
-# 8,760 hours of a year, is the {term}`energy not served <Energy not served (ENS)>`.
+# hours of a year, which we now take as 8,760, is the
+# {term}`energy not served <Energy not served (ENS)>`.
 
 
 # %%
@@ -278,6 +275,7 @@ print(f"With perfect lines: {perfect:.1f} MWh a year")
 # %%
 def listed(rates):
     q = rates * 10 / (8760 + rates * 10)
+    # Losing a line swaps its factor 1 - q for q. That ratio is its odds.
     all_up, odds = (1 - q).prod(), dict(q / (1 - q))
     return {
         frozenset(out): 8760 * all_up * np.prod([odds[line] for line in out])
@@ -333,9 +331,9 @@ def _():
 # ## Our doubt about the rates
 #
 # Our table of lines gives each rate as if it were known. Suppose that each came from five years of
-# records, so that its {term}`posterior` is a Gamma distribution with that mean. We draw all nine
-# rates, list the states again, and repeat that a thousand times. The harm of each state is already
-# known, so this is quick.
+# records, with a prior that adds no outage, so that its {term}`posterior` is a Gamma distribution
+# with that mean. We draw all nine rates, list the states again, and repeat that a thousand times.
+# The harm of each state is already known, so this is quick.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -398,6 +396,7 @@ def hours_in_states(log, years):
     code = sum(2**i * ((change * (line == i)).cumsum() > 0) for i in grid.index)
     lasted = np.diff(times[order].clip(max=8760 * years), append=8760 * years)
     # Add up the time under each code, and turn the codes back into sets.
+    # `each >> i & 1` is 1 if the code holds line i.
     hours = np.bincount(np.r_[0, code], np.r_[times.min(), lasted]) / years
     return {
         frozenset(i for i in grid.index if each >> i & 1): hours[each]
@@ -441,7 +440,8 @@ def _():
 #
 # Lines 1 and 6 share their towers, and so do 2 and 7. The test system gives these pairs 0.15 and
 # 0.5 {term}`common-mode <Common mode>` outages a year, of 16 hours. We strike one line of each
-# pair, and copy the outage to the other.
+# pair, and copy the outage to the other. These come on top of the lines' own outages, so they also
+# raise those lines' rates by a tenth.
 #
 # For the weather, suppose that storms take up 2% of the time and bring 40% of the outages. We keep
 # every outage that we have, but move two in five of them into a storm, of which there are about
@@ -592,7 +592,8 @@ def _():
 #
 # Line 9 fails once a year for ten hours, and bus 6 then loses all of its load. That load has a peak
 # of 20 MW, and averages 61.4% of its peak. With pencil and paper, find the MWh a year that this
-# loses, and put it in `radial`. Then compare it with the lines' part in the independent case.
+# loses, and put it in `radial`. Then compare it with the lines' part of the ENS in our first table
+# of results.
 # ```
 #
 # ```{solution-start} reliability-1
@@ -620,9 +621,9 @@ page.answer(
 # :label: reliability-2
 #
 # Make the N-1 test harder. Take one of the 40 MW generators at bus 2 out for maintenance, so that
-# the buses can make 110 and 90 MW. Use `shed` to take out each of the nine lines in turn at the
-# peak load, and put the MW shed in the worst case but line 9's in `next_worst`. Then do the same
-# with the generator taken from bus 1 instead, and put that in `other_bus`.
+# the buses can make 110 and 90 MW. Use `shed` to take out each line in turn at the peak load, and
+# put the largest shedding among lines 1 to 8 in `next_worst`. Then do the same with the generator
+# taken from bus 1 instead, and put that in `other_bus`.
 # ```
 #
 # ```{solution-start} reliability-2
@@ -685,7 +686,7 @@ apart, both = (
     for name in ("independent", "with both")
 )
 firm_factor = both / apart
-print(f"From {apart:.1f} MWh to {both:.1f}: a factor of {firm_factor:.1f}")
+print(f"From {apart:.2f} MWh to {both:.2f}: a factor of {firm_factor:.1f}")
 
 # %% tags=["check", "remove-cell"]
 _left = frozenset({11})
@@ -711,8 +712,9 @@ def _():
 
 
 # %% [markdown]
-# Once the weak spot is mended, a study that takes outages to be independent misses most of what the
-# lines still cost. The stronger the grid, the more its dependence matters.
+# The factor is rough, since even 10,000 years hold few independent double outages. But once the
+# weak spot is mended, a study that takes outages to be independent misses most of what the lines
+# still cost. The stronger the grid, the more its dependence matters.
 #
 # ```{solution-end}
 # ```

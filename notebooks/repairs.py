@@ -26,12 +26,11 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import outage_rates
@@ -56,11 +55,12 @@ records = page.using(
 #
 # We begin with a published case, whatever records the rest of the page uses. {cite:t}`kelly2011`
 # give the hours that it took, on fourteen occasions, to restore a nuclear plant's supply from the
-# grid. The usual model of such times is [the exponential](lifetimes.ipynb). There we added half a
-# failure to the record, which is the Jeffreys prior for a count in a fixed time. When the number of
-# waits is fixed instead, Jeffreys' rule gives a prior that is proportional to 1 over the rate, and
-# adds nothing. We take that one here, so that we can compare our answer with theirs. The rate then
-# has a Gamma posterior whose two numbers are the count and the total time.
+# grid. The usual model of such times is [the exponential](lifetimes.ipynb). In the chapter on
+# lifetimes we added half a failure to the record, which is the Jeffreys prior for a count in a
+# fixed time. When the number of waits is fixed instead, Jeffreys' rule gives a prior that is
+# proportional to 1 over the rate, and adds nothing. We take that one here, so that we can compare
+# our answer with theirs. The rate then has a Gamma posterior whose two numbers are the count and
+# the total time.
 #
 # Then we check the model. For each draw of the rate we simulate fourteen recoveries, and see how
 # often the longest is as long as the real longest.
@@ -367,7 +367,8 @@ plt.show()
 
 
 # %% [markdown] tags=["caption"]
-# What each group of causes does to an outage's slowness, with 90% intervals.
+# What each group of causes does to an outage's slowness, with 90% intervals. *Environment* is such
+# things as fire, *system* is trouble elsewhere in the grid, and *people* is mistakes and damage.
 
 
 # %% tags=["remove-input"]
@@ -378,7 +379,7 @@ def _():
     assert set(order.index[-2:]) == {"vegetation", "environment"}
     return """
         On the demo, lightning and animals are at the top, since they seldom do damage.
-        Trees, fires and the like are at the bottom, since they need a crew."""
+        Vegetation and environment are at the bottom, since they need a crew."""
 
 
 # %% [markdown]
@@ -425,7 +426,7 @@ def _():
 # carries the long outages. And its shape does matter on real records, which have two clear humps.
 
 # %% tags=["remove-input"]
-page.bpa("repairs")
+page.bpa("repairs", "2016-2021")
 
 # %% [markdown] tags=["caption"]
 # The durations of BPA's real outages in two periods, with the model of this chapter fitted to the

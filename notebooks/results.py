@@ -24,9 +24,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -35,7 +35,7 @@ cache = ".fits"  # A folder in which the chapters share their fits
 import outage_rates
 from outage_rates import plots
 from outage_rates.book import interactive, sources
-from outage_rates.book.page import Page, amount, plain
+from outage_rates.book.page import Page, amount, listed, plain
 
 counts = outage_rates.load(data, lines=lines, years=years, **options)
 page = Page(counts)
@@ -204,7 +204,7 @@ kept = {
 }
 page.say(f"""
     We can measure that by each posterior's SD as a share of its prior's. It is
-    {kept["beta_L"]:.0%} for the slope, {kept["sigma2"]:.0%} for $\\sigma^2$, {kept["w"]:.0%} for
+    {kept["beta_L"]:.1%} for the slope, {kept["sigma2"]:.0%} for $\\sigma^2$, {kept["w"]:.0%} for
     $w$ and {kept["alpha"]:.0%} for $\\alpha$. The nearer to 100%, the less the records have
     taught us.""")
 
@@ -216,16 +216,21 @@ def _():
 
 
 # %% [markdown]
-# Here are all six parameters, beside those that we found on the real records of the Bonneville
-# Power Administration (BPA). We have its whole table for 1999, and [an extract for
-# 2016-2021](../book/bpa-results.md#the-records-and-their-limits) that a language model transcribed.
+# Here are all six parameters of this fit, in one table with those that we found on the real records
+# of the Bonneville Power Administration (BPA). We have its whole table for 1999, and [an extract
+# for 2016-2021](../book/bpa-results.md#the-records-and-their-limits) that a language model
+# transcribed.
 
 # %% tags=["remove-input"]
 stored = pd.read_csv(sources() / "book/bpa/parameters.csv", index_col=0)
 ours = fit.parameters[stored.index].agg(
     lambda each: f"{each.mean():.2f} ({each.std():.2f})"
 )
-stored.insert(0, "Our fit (simulated)" if counts.simulated else "Our fit", ours)
+stored = stored.drop(columns=f"BPA {page.stored_period}", errors="ignore")
+name = f"BPA {page.stored_period}" if page.stored_period else counts.period
+stored.insert(
+    0, f"This fit ({'simulated' if counts.simulated else name})", ours
+)
 page.table(
     stored,
     "The paper's model: posterior means, with SDs in brackets",
@@ -347,8 +352,8 @@ interactive.shrinkage(records)
 # moves is only our estimate. Three of these lines can be recognised in BPA's records of 1999, and
 # [we compare their first estimates](replication.ipynb#the-bayesian-rates) with ours.
 #
-# Now let us make such a table of our own. We follow the line with the most outages, the one with
-# the fewest, and one in the middle, and fit again after three lengths of record.
+# Now let us make such a table from `records`. We follow the line with the most outages, the one
+# with the fewest, and one in the middle, and fit again after three lengths of record.
 
 # %%
 ordered = records.totals[records.exposure.iloc[:, 0] > 0].sort_values()
@@ -368,13 +373,15 @@ page.check(*stages.values())
 
 
 # %% tags=["remove-input"]
-first, last = (rows[n].iloc[[0, -1]] for n in (min(rows), max(rows)))
+busy, quiet = (
+    pd.DataFrame([each.iloc[at] for each in rows.values()]) for at in (0, -1)
+)
 page.say(f"""
-    Follow the busiest line down its three rows. It began with
-    {amount(first["outages"].iloc[0], "outage")} and an estimate of {first["rate"].iloc[0]:.1f},
-    and it ends at {last["rate"].iloc[0]:.1f}, where its count over years is
-    {last["conventional_rate"].iloc[0]:.1f}. The quietest line's estimate goes from
-    {first["rate"].iloc[1]:.2f} to {last["rate"].iloc[1]:.2f}, and can never reach zero.""")
+    Follow the busiest line down its three rows. Its estimates are
+    {listed(f"{each:.1f}" for each in busy["rate"])}. If one falls outside the interval before it,
+    the line's years have differed more than the model expects, and we will come back to that. The
+    quietest line's estimates are {listed(f"{each:.2f}" for each in quiet["rate"])}, and can
+    never reach zero.""")
 
 # %% [markdown]
 # The model gives old and new years the same weight, so it is slow to notice a real change. [A later
@@ -444,8 +451,8 @@ page.bpa("sd-ratios")
 # %% [markdown]
 # BPA's records show the same move towards 1. The paper has medians of 0.66 for one year, which
 # makes it worth 2.3, and 0.93 for fourteen, worth 16.2. So pooling is like a gift of a few years of
-# records. That is a great deal when you have one year, and not much when you have fourteen. Our
-# ratios for one year cannot be compared closely with the paper's, for a reason that the note
+# records. That is a great deal when you have one year, and not much when you have fourteen. None of
+# our ratios for one year can be compared closely with the paper's, for a reason that the note
 # explains.
 #
 # ```{note}
@@ -490,7 +497,7 @@ sns.histplot(
 plt.axvline(actual, color="black", lw=2, label="The records")
 plt.xlabel("Mean ratio of variance to mean")
 plt.ylabel("Replicates")
-plt.legend(loc="upper center")
+plt.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 plt.show()
 
 # %% [markdown] tags=["caption"]
@@ -589,7 +596,7 @@ counts = page.using()
 # :label: results-1
 #
 # A line's estimate is 0.6 outages per year, with $\kappa = 2.5$. Between which two rates does the
-# truth lie, with probability 95%? Put them, as a list, in `ends`.
+# truth lie, with probability 95%? Put them, as a list, in `kappa_ends`.
 # ```
 #
 # ```{solution-start} results-1
@@ -597,11 +604,13 @@ counts = page.using()
 # ```
 
 # %% tags=["solution"]
-ends = [0.6 / 2.5, 0.6 * 2.5]
-print(ends)
+kappa_ends = [0.6 / 2.5, 0.6 * 2.5]
+print(kappa_ends)
 
 # %% tags=["check", "remove-cell"]
-page.answer("ends", [0.24, 1.5], hint="Divide by kappa, and multiply by it.")
+page.answer(
+    "kappa_ends", [0.24, 1.5], hint="Divide by kappa, and multiply by it."
+)
 
 # %% [markdown]
 # That is anything from one outage in four years to three in two years. Any plan for this line

@@ -26,12 +26,10 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import outage_rates
@@ -96,21 +94,28 @@ time = records.years_observed.groupby(group).sum()
 
 by_length = pd.DataFrame({"mean miles": length.groupby(group).mean()})
 by_length["outages per year"] = outages / time
+by_length["give or take"] = np.sqrt(outages) / time
 by_length.rename_axis("group").round(2)
 
 # %% tags=["remove-input"]
-growth = by_length.iloc[-1] / by_length.iloc[0]
+growth = by_length.iloc[-1, :2] / by_length.iloc[0, :2]
 if np.isfinite(growth).all():
     page.say(f"""
         The last group's lines are {growth.iloc[0]:.1f} times as long as the
         first group's, and fail {growth.iloc[1]:.1f} times as often.""")
+dips = by_length.index[by_length["outages per year"].diff() < 0]
+page.say(f"""
+    The last column is the SD that Poisson luck alone would give, and a few bad lines can move a
+    group by more than that.
+    {"So do not make much of a step down from one group to the next." * bool(len(dips))}""")
 
 
 # %% [markdown]
 # Many utilities quote outages per mile, which assumes that the two columns grow in proportion.
 # Usually the rate grows far more slowly than that, because many outages start in the equipment at a
-# line's ends, and every line has two ends however short it is. So we will let the data say how
-# strongly length acts.
+# line's ends, and every line has two ends however short it is. The very shortest lines, which often
+# tie a power house to its substation, can even fail more often than somewhat longer ones. So we
+# will let the data say how strongly length acts.
 #
 # ## Why we work with logarithms
 #
@@ -210,7 +215,8 @@ print(f"Correlation of x_L and x_V: {x['x_L'].corr(x['x_V']):.2f}")
 linked = abs(x["x_L"].corr(x["x_V"]))
 page.say(
     f"""The second figure is the one that matters to the model. Trouble begins at about 0.8, and
-    ours is {linked:.2f}. Each stripe in the picture has both long and short lines, and those are
+    ours is {linked:.2f}. The main stripes in the picture
+    have both long and short lines, and those are
     what let a model separate the two effects."""
     if linked < 0.8
     else """The second figure is the one that matters to the model, and it is high enough to
@@ -221,7 +227,7 @@ page.say(
 # Here is how the correlations on BPA's lines of 1999 compare with the paper's.
 
 # %% tags=["remove-input"]
-page.bpa("scaling")
+page.bpa("scaling", "1999")
 
 # %% [markdown] tags=["caption"]
 # The same picture for BPA's real lines of 1999, with our correlations and the paper's.

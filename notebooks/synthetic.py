@@ -26,9 +26,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -163,7 +163,7 @@ def _():
 # BPA's real lines of 1999, with twenty seeds in place of our three.
 
 # %% tags=["remove-input"]
-page.bpa("synthetic")
+page.bpa("synthetic", "1999")
 
 # %% [markdown] tags=["caption"]
 # The same experiment with simulated outages on BPA's real lines of 1999, with the paper's figures.
@@ -215,8 +215,9 @@ page.say(f"""
     {coverage.mean(axis=1).max():.1f}. A row that is a point or two low may still be luck: with
     twenty seeds on BPA's lines, every length of record averages within half a point of 95. In the
     picture, the intervals narrow from panel to panel. With one year they are much alike for all
-    the quiet lines, since one zero looks like another. And {ends:.0%} of that year's misses are
-    among the best fifth and the worst fifth of the lines, where an even spread would give 40%.""")
+    the quiet lines, since one zero looks like another. Over all three seeds, {ends:.0%} of
+    that year's misses are among the best fifth and the worst fifth of the lines, where an even
+    spread would give 40%.""")
 
 
 # %% tags=["remove-cell"]
@@ -231,11 +232,12 @@ def _():
 # line.
 
 # %% tags=["remove-input"]
-page.bpa("synthetic-intervals")
+page.bpa("synthetic-intervals", "1999")
 
 
 # %% [markdown] tags=["caption"]
-# The same three panels, with simulated outages on BPA's real lines of 1999.
+# The same three panels, with simulated outages on BPA's real lines of 1999. Here too the intervals
+# close in on the truth as the years are added.
 
 # %% [markdown]
 # ## How much narrower?
@@ -289,10 +291,11 @@ def _():
 
 
 # %% tags=["remove-input"]
-page.bpa("synthetic-ratios")
+page.bpa("synthetic-ratios", "1999")
 
 # %% [markdown] tags=["caption"]
-# The same ratios, with simulated outages on BPA's real lines of 1999.
+# The same ratios, with simulated outages on BPA's real lines of 1999. They too move up to 1 as the
+# years are added.
 
 # %% [markdown]
 # ## The other readings of G

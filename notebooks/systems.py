@@ -25,13 +25,7 @@
 # {term}`posterior`, and find a case in which single numbers give the wrong answer even on average.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 from itertools import combinations, product
@@ -484,7 +478,7 @@ def _():
 # ```{exercise}
 # :label: systems-1
 #
-# A substation hangs at the end of a chain of three lines. They trip 0.3, 0.5 and 0.2 times a year,
+# A substation hangs at the end of a chain of three lines. They trip 0.3, 0.5 and 0.8 times a year,
 # for 4, 10 and 20 hours on average. Ignoring overlaps, how many hours does its average interruption
 # last? Work it out with pencil and paper, and put the number in `average_hours`.
 # ```
@@ -494,13 +488,13 @@ def _():
 # ```
 
 # %% tags=["solution"]
-average_hours = (0.3 * 4 + 0.5 * 10 + 0.2 * 20) / (0.3 + 0.5 + 0.2)
+average_hours = (0.3 * 4 + 0.5 * 10 + 0.8 * 20) / (0.3 + 0.5 + 0.8)
 print(f"{average_hours:.1f} hours")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
     "average_hours",
-    10.2,
+    13.875,
     hint="Divide the hours per year by the interruptions.",
 )
 
@@ -515,10 +509,11 @@ page.answer(
 # :label: systems-2
 #
 # Split the busbar in two, so that line A and T1 are on the half `west`, and line B and T2 on the
-# half `east`. A breaker `tie` joins the halves. Supply can now run straight along either side, or
-# cross over by the tie, which needs both halves. List the four paths from the grid to the load. The
-# supply is lost if every one of them has a component down. Write that as a function, and use
-# `minimal_cuts` to count its minimal cut sets. Put the number in `cut_count`.
+# half `east`. A breaker `tie` joins the halves, and we suppose that it can only fail open. Supply
+# can now run straight along either side, or cross over by the tie, which needs both halves. List
+# the four paths from the grid to the load. The supply is lost if every one of them has a component
+# down. Write that as a function, and use `minimal_cuts` to find its minimal cut sets. Put the
+# number with two members and the number with three, in that order, in `cut_count`.
 # ```
 #
 # ```{solution-start} systems-2
@@ -539,12 +534,15 @@ def split_lost(down):
 
 
 found = minimal_cuts(split_lost, ["A", "B", "west", "east", "tie", "T1", "T2"])
-cut_count = len(found)
+cut_count = [sum(len(cut) == size for cut in found) for size in (2, 3)]
 print(cut_count, "cut sets:", *("+".join(cut) for cut in found))
 
 # %% tags=["check", "remove-cell"]
 page.answer(
-    "cut_count", 9, rel=0, hint="Supply is lost if all four paths are broken."
+    "cut_count",
+    [7, 2],
+    rel=0,
+    hint="Supply is lost if all four paths are broken.",
 )
 
 # %% [markdown]

@@ -25,12 +25,10 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
-draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import outage_rates
@@ -305,10 +303,10 @@ for _, both in routes.groupby(routes):
 twins = pd.DataFrame(rows)
 print(f"{len(twins)} pairs had {twins['events'].sum()} events")
 print(f"{twins['double'].sum()} of those took out both lines")
-print(f"{(twins['double'] == 0).sum()} pairs were never out together")
+print(f"{(twins['double'] == 0).sum()} pairs never tripped together")
 
 # %% [markdown]
-# A pair that has never been out together would get an estimate of zero from its own record. That is
+# A pair that has never tripped together would get an estimate of zero from its own record. That is
 # the mistake that we made with [one line](one_line.ipynb), and the cure is again to learn from
 # others like it. Each event is a trial that may or may not be double, so this is the model of [the
 # diesel generators](demands.ipynb#letting-the-plants-speak). Each pair has its own chance $p$ of a
@@ -352,10 +350,10 @@ answer.round({"mean of beta": 2, "years between double outages": 0})
 # %% tags=["remove-input"]
 new, clean, bad = answer.iloc[:, 1]
 page.say(f"""
-    Independence promised {1 / both_out(0):,.0f} years between double outages. For a new pair,
-    these records say {new:,.0f}. A clean record of its own raises that to {clean:,.0f}, and a bad
-    one lowers it to {bad:,.0f}.
-    The more alike the pairs are, the closer those three figures lie.""")
+    Independence promised our two made-up lines {1 / both_out(0):,.0f} years between double outages.
+    With the $\\beta$ of these records, that becomes {new:,.0f}. A clean record of their own raises
+    it to {clean:,.0f}, and a bad one lowers it to {bad:,.0f}. Lines that trip more often than ours
+    would wait less.""")
 
 
 # %% tags=["remove-cell"]
@@ -373,16 +371,17 @@ def _():
 
 # %% [markdown]
 # The command [`risk`](../book/commands.md#risk) puts this chapter's ideas together for a whole
-# grid. It draws the log's events by the bootstrap, and either leaves each on its own lines or moves
-# it to others like them. Here are the shares of followers that it finds in BPA's real records of
-# 2016-2021.
+# grid. It draws the log's events by the bootstrap. So that no pair's risk is zero, it moves some of
+# them to other lines that meet in the same way, such as from one pair of parallel lines to another.
+# Here are the shares of followers that it finds in BPA's real records of 2016-2021.
 
 # %% tags=["remove-input"]
-page.bpa("together")
+page.bpa("together", "2016-2021")
 
 # %% [markdown] tags=["caption"]
 # The share of BPA's outages that follow one on a parallel line, or on another line at the same
-# substation, in two periods. The bars are 90% intervals.
+# substation, in two periods. Each outage is in one row at most, so "within an hour" means from 2
+# minutes to an hour. The bars are 90% intervals.
 
 # %% [markdown]
 # A little over one outage in five follows another on a line that it meets, and most of those follow

@@ -24,9 +24,9 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
 cache = ".fits"  # A folder in which the chapters share their fits
@@ -104,7 +104,8 @@ def _():
 # \end{aligned}
 # $$
 #
-# Here $z$ is standard normal, and the square root keeps $f$ standard normal too. This is called an
+# The level is the whole grid's in that year, and the spread says how much the lines differ. The
+# shock $z$ is standard normal, and the square root keeps $f$ standard normal too. This is called an
 # **autoregressive process** of order one, or **AR(1)**. It is like the random walk of [the last
 # chapter](trends.ipynb), except that it is always drawn back towards zero. With a memory of 1 the
 # rates would be steady, and with 0 every year would start afresh.
@@ -163,9 +164,10 @@ plt.show()
 # %% [markdown]
 # A treatment that does nothing is called a **placebo**, and this one looks like a great success.
 # The figure shows two reasons. In the first three years the counts lie above the true rates,
-# because we picked lines that had been unlucky. Then the true rates themselves sink, because we
-# picked lines near the top of a bad spell. The other lines drift upwards for the opposite reasons,
-# so comparing with them would have made our mistake larger.
+# because we picked lines that had been unlucky. After that, any gap between the two is plain
+# chance. Then the true rates themselves sink, because we picked lines near the top of a bad spell.
+# The other lines drift upwards for the opposite reasons, so comparing with them would have made our
+# mistake larger.
 
 
 # %% tags=["remove-cell"]
@@ -308,9 +310,9 @@ def _():
 
 
 # %% [markdown]
-# One count could have been lucky or unlucky. So let us replay the last three years 500 times, and
-# see how often each model would declare that the placebo worked. We say that it does so if its
-# whole 90% interval is below 1, which should happen about once in twenty.
+# One count could have been lucky or unlucky. So let us keep the true rates and the forecasts, draw
+# the last three years' count 500 times afresh, and see how often each model would declare that the
+# placebo worked. We say that it does so if its whole 90% interval is below 1.
 
 
 # %%
@@ -350,7 +352,8 @@ page.bpa("placebo")
 
 # %% [markdown] tags=["caption"]
 # Thirty placebos on BPA's real records of 2016-2021, from an extract that a language model
-# transcribed. Each bar is a 90% interval for the ratio, and each cross is after over before.
+# transcribed. Each bar is a 90% interval for the ratio, and each cross is the count per year after
+# over that before. The axis is logarithmic.
 
 # %% tags=["remove-input"]
 placebo = pd.read_csv(sources() / "book/bpa/placebo.csv", index_col=0).loc[
@@ -361,6 +364,8 @@ page.say(f"""
     {1 - placebo["Median after over before"]:.0%}. The model's interval holds 1 in
     {placebo["90% interval holds 1"]:.0f} of the 30 cases, where a perfect method
     would average 27.
+    Look at the short bars for all causes, though, since that is the test that a utility would
+    run. All three lean towards a saving, and one of them is fooled outright.
     The cases share many outages, and long bars pass easily: for most single causes,
     ten lines have too few outages to show even a halving.
     [The results page](../book/bpa-results.md#did-it-work) has the details.""")
@@ -379,7 +384,8 @@ page.say(f"""
 #
 # For each length of study, we find the highest count that would convince us. The power is the
 # chance of a count that low, if the rate is halved. We also try a small trial, which expects only a
-# tenth as many outages.
+# tenth as many outages. That flatters it, since we would also be less sure of so few lines'
+# counterfactual.
 
 
 # %%

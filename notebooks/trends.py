@@ -19,19 +19,14 @@
 # A valve leaked 4, 2 and 3 times in its first three years, and 4, 9 and 6 times in its last three.
 # Is it wearing out, or was that bad luck?
 #
-# Every model so far has given a unit one rate for ever. But equipment ages, trees grow, and faults
-# get mended. In this chapter we let the rate change in four ways: along a trend, in one step, by
-# wandering, and as a power of age. Each takes only a few lines. On the way we learn to weigh one
-# model against another, and we see how much a forecast depends on the one that we choose.
+# Most of our models so far have given a unit one rate for ever. But equipment ages, trees grow, and
+# faults get mended. In this chapter we let the rate change in four ways: along a trend, in one
+# step, by wandering, and as a power of age. Each takes only a few lines. On the way we learn to
+# weigh one model against another, and we see how much a forecast depends on the one that we choose.
 
 # %% tags=["parameters", "hide-input"]
-data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 
 # %% tags=["hide-input"]
 import arviz as az
@@ -145,8 +140,9 @@ real
 
 # %% [markdown]
 # We begin with the simple model, so that we have something to compare the others with. It gives
-# each line one steady rate. Its prior is a Gamma distribution with $a = 1$ and $b = 2/3$, which has
-# a mean of 1.5, and we update it with [our two additions](one_line.ipynb#a-short-cut).
+# each line one steady rate. Its prior is $\operatorname{Gamma}(1,\ 2/3)$, which is worth one outage
+# in two thirds of a year and has a mean of 1.5, and we update it with [our two
+# additions](one_line.ipynb#a-short-cut).
 #
 # We will keep each model's answer in `paths`, as draws of the rate of each line in each of twenty
 # years. The first fourteen are the record, and the other six are a forecast. A steady rate is
@@ -167,7 +163,8 @@ print("Mean rates of lines 2 and 8:", steady.mean(axis=(1, 2)).round(2))
 # slopes much above 0.3 are unlikely.
 #
 # $$
-# \ln \lambda_t = a + b\,(t - 7.5) \qquad N_t \sim \operatorname{Poisson}(\lambda_t)
+# \ln \lambda_t = \text{level} + \text{slope} \times (t - 7.5)
+# \qquad N_t \sim \operatorname{Poisson}(\lambda_t)
 # $$
 #
 # To forecast, we work the formula out for all twenty years, and show only the first fourteen to the
@@ -201,8 +198,8 @@ print("Probability of a rise, for lines 2 and 8:", rising.round(2))
 # For each candidate we need the probability of the record, averaged over the two unknown rates.
 # That is a {term}`marginal likelihood`, like the one that we found for [the
 # pumps](pumps.ipynb#learning-the-population). Take a stretch of $t$ years with $n$ outages, whose
-# likelihood is proportional to $\lambda^n e^{-\lambda t}$. Its average over our prior,
-# $b\,e^{-b\lambda}$, has a formula:
+# likelihood is proportional to $\lambda^n e^{-\lambda t}$. Our prior has the density
+# $b\,e^{-b\lambda}$, with $b = 2/3$, and the average over it has a formula:
 #
 # $$
 # \int_0^\infty \lambda^n e^{-\lambda t}\ b\, e^{-b \lambda}\ d\lambda
@@ -265,18 +262,22 @@ pd.DataFrame(
 # The later rate carries on into the future.
 
 # %%
-point = np.array([rng.choice(c, size[1:], p=each) for each in chance])
-n = up_to[np.arange(2)[:, None, None], point - 1]  # Outages up to that point
+stepped = []
+for line in (0, 1):
+    point = rng.choice(c, size[-1], p=chance[line])  # One for each draw
+    n = up_to[line, point - 1]  # The outages up to that point
+    before = rng.gamma(1 + n, 1 / (2 / 3 + point))
+    after = rng.gamma(1 + total[line] - n, 1 / (2 / 3 + 14 - point))
+    stepped.append([np.where(t <= point, before, after) for t in span])
 
-before = rng.gamma(1 + n, 1 / (2 / 3 + point))
-after = rng.gamma(1 + total[..., None] - n, 1 / (2 / 3 + 14 - point))
-paths["Change point"] = np.where(span[:, None] <= point, before, after)
+paths["Change point"] = np.array(stepped)
 
 # %% [markdown]
 # ## A rate that wanders
 #
-# Line 8's last count was back down to 2. Perhaps its trouble came and went. Our next model lets the
-# logarithm of the rate take a small random step every year, which is called a **random walk**.
+# Line 8's last count was back down to 2. Perhaps its rate neither climbs steadily nor jumps once.
+# Our next model lets the logarithm of the rate take a small random step every year, which is called
+# a **random walk**.
 #
 # $$
 # \ln \lambda_t = \ln \lambda_{t-1} + s\, z_t \qquad z_t \sim \operatorname{Normal}(0, 1)
@@ -285,7 +286,8 @@ paths["Change point"] = np.where(span[:, None] <= point, before, after)
 # Fourteen counts could say little about the size $s$ of the steps, so we set it to 0.2. Written
 # with standard normal $z$, the model is in the {term}`non-centred form`, and adding up the steps is
 # a `cumsum`. The last six steps meet no data, so the sampler draws them from their prior, and that
-# makes the forecast.
+# makes the forecast. A walk is as likely to go on up as to come back down, so its forecast stays
+# level and only widens.
 
 # %%
 with pm.Model():
@@ -382,19 +384,20 @@ def _():
 # to the log of the {term}`posterior`.
 #
 # We try it on the aircraft's air conditioning. Its ages at failure are the running totals of its
-# twelve waits, counted from the start of the record.
+# twelve waits, counted from the start of the record. The prior of $\beta$ has half of its area on
+# each side of 1, and that of $\mu$ is very wide.
 
 # %%
 ages = np.cumsum([487, 18, 100, 7, 98, 5, 85, 91, 43, 230, 3, 130])
 T = ages[-1]
 
 with pm.Model():
-    beta, mu = pm.Gamma("beta", 2, 1), pm.Gamma("mu", 1, 0.05)
+    beta, mu = pm.Gamma("beta", 2, 1.7), pm.Gamma("mu", 1, 0.05)
     rate = mu * beta / T * (ages / T) ** (beta - 1)
     pm.Potential("ages", pm.math.log(rate).sum() - mu)
     power_law = sample()
 
-exact = stats.gamma(2 + len(ages), scale=1 / (1 + np.log(T / ages).sum()))
+exact = stats.gamma(2 + len(ages), scale=1 / (1.7 + np.log(T / ages).sum()))
 print("90% interval of the shape")
 print("  by PyMC:   ", np.quantile(power_law["beta"], [0.05, 0.95]).round(2))
 print("  by formula:", exact.ppf([0.05, 0.95]).round(2))
@@ -402,8 +405,8 @@ print(f"Probability of a shape above 1: {exact.sf(1):.2f}")
 
 # %% [markdown]
 # We could check the sampler here, because the Gamma prior happens to be
-# {term}`conjugate <Conjugate prior>`. It gains $n$ in its shape and $\sum \ln(T / t_i)$ in its
-# rate, and PyMC agrees with that formula.
+# {term}`conjugate <Conjugate prior>`. The posterior of $\beta$ is
+# $\operatorname{Gamma}(2 + n,\ 1.7 + \sum \ln(T / t_i))$, and PyMC agrees with that formula.
 #
 # The result may surprise you. With the order ignored, these waits hinted at a hazard that falls
 # after each repair. In their order, they suggest a unit that fails more often as it gets older.
@@ -470,9 +473,9 @@ page.answer(
 # ```{exercise}
 # :label: trends-2
 #
-# The valve must be overhauled if it is likely to leak ten times or more in year 10. Use the draws
-# in `next_year` to find the probability of that in 52 demands, and put it in `ten_leaks`. Compare
-# it with what a steady probability of 36 / 468 gives.
+# The valve must be overhauled if it has more than one chance in ten of leaking ten times or more in
+# year 10. Use the draws in `next_year` to find the probability of that in 52 demands, and put it in
+# `ten_leaks`. Compare it with what a steady probability of 36 / 468 gives.
 # ```
 #
 # ```{solution-start} trends-2
@@ -500,7 +503,8 @@ def _():
 
 
 # %% [markdown]
-# What the steady model thinks very rare has a chance of about one in four under the trend.
+# What the steady model thinks very rare has a chance of about one in four under the trend. So the
+# trend calls for the overhaul, and the steady model does not.
 #
 # ```{solution-end}
 # ```
@@ -537,13 +541,13 @@ page.answer(
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert vague_factor < 1 < factor[1]
+    assert vague_factor < 1 < factor[1] and 8 < factor[1] / vague_factor < 10.5
 
 
 # %% [markdown]
-# The estimates of the rates would hardly move, and yet the Bayes factor has changed sides. The
-# model with two rates spreads its bets over absurd values twice, and the steady one only once. So a
-# vague prior, which is harmless in an estimate, can decide a comparison.
+# The estimates of the rates move by a fifth or so, while the Bayes factor falls about ninefold and
+# changes sides. The model with two rates spreads its bets over absurd values twice, and the steady
+# one only once. So a vague prior, which does little harm to an estimate, can decide a comparison.
 #
 # ```{solution-end}
 # ```
@@ -563,7 +567,7 @@ def _():
 
 # %% tags=["solution"]
 rest = ages[1:] - 487
-again = stats.gamma(2 + 11, scale=1 / (1 + np.log(rest[-1] / rest).sum()))
+again = stats.gamma(2 + 11, scale=1 / (1.7 + np.log(rest[-1] / rest).sum()))
 still_ageing = again.sf(1)
 print(f"From {exact.sf(1):.2f} to {still_ageing:.2f}")
 
@@ -571,7 +575,7 @@ print(f"From {exact.sf(1):.2f} to {still_ageing:.2f}")
 _ages = np.cumsum([18, 100, 7, 98, 5, 85, 91, 43, 230, 3, 130])
 page.answer(
     "still_ageing",
-    stats.poisson.cdf(12, 1 + np.log(810 / _ages).sum()),
+    stats.poisson.cdf(12, 1.7 + np.log(810 / _ages).sum()),
     rel=0.02,
     hint="Both n and T change.",
 )
@@ -580,7 +584,7 @@ page.answer(
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert 0.25 < still_ageing < 0.6
+    assert 0.2 < still_ageing < 0.5 and abs(stats.gamma.sf(1.7, 2) - 0.5) < 0.01
 
 
 # %% [markdown]

@@ -26,12 +26,11 @@
 
 # %% tags=["parameters", "hide-input"]
 data = None  # A file, a folder or a list of them; None is the simulated demo
-lines = None  # An inventory of the lines
-years = None  # Such as 1999 or "2016-2021"
-options = {}  # For the reader, such as {"date_order": "dmy"}
+lines = None  # An inventory of the lines, to go with your own data
+years = None  # Such as 2005 or "2001-2003"
+options = {}  # For the reader, such as {"keep_momentary": True}
 seed = 0  # Fixes the random numbers
 draws = 1000  # How many draws each of the sampler's four chains keeps
-cache = ".fits"  # A folder in which the chapters share their fits
 weather = None  # A file of daily weather; None is the simulated demo's
 
 # %% tags=["hide-input"]
@@ -396,7 +395,7 @@ def _():
 # records, with the weather of one airport near Seattle.
 
 # %% tags=["remove-input"]
-page.bpa("weather")
+page.bpa("weather", "2016-2021")
 
 # %% [markdown] tags=["caption"]
 # BPA's real outages of 2018-2021, from an extract that a language model transcribed, against gusts
@@ -404,9 +403,9 @@ page.bpa("weather")
 # worst 5% of days, with a 95% interval.
 
 # %% [markdown]
-# The three districts nearest to the airport have the codes OLY, COV and SNO, and all are near the
-# top. The model was not told where any district lies. A low factor need not mean a sturdy district,
-# since its own storms may never reach that airport. [The results
+# The three districts nearest to the airport have the codes OLY, COV and SNO, and all are in the
+# upper half. The model was not told where any district lies. A low factor need not mean a sturdy
+# district, since its own storms may never reach that airport. [The results
 # page](../book/bpa-results.md#weather) shows how the model forecast years that it had not seen.
 #
 # ## Two rates for a planner
@@ -558,10 +557,10 @@ def _():
 # ```{exercise}
 # :label: weather-4
 #
-# A weather forecast is never exact. Say that the reading will be `severe`, give or take a normal
-# error with an SD of `(severe - typical) / 3`. Draw a thousand such readings, and use `expected` to
-# find the expected outages with that error, divided by those without it. Put the ratio in
-# `blurred`. It need only be right to within a tenth.
+# A weather forecast is never exact. Say that the reading will be halfway between `typical` and
+# `severe`, give or take a normal error whose SD is half of the gap between those two. Draw two
+# thousand such readings, and use `expected` to find the expected outages with that error, divided
+# by those without it. Put the ratio in `blurred`. It need only be right to within a tenth.
 # ```
 #
 # ```{solution-start} weather-4
@@ -569,15 +568,17 @@ def _():
 # ```
 
 # %% tags=["solution"]
-possible = rng.normal(severe, (severe - typical) / 3, 1000)
-blurred = expected(possible).mean() / expected([severe]).mean()
+halfway = (typical + severe) / 2
+possible = rng.normal(halfway, (severe - typical) / 2, 2000)
+blurred = expected(possible).mean() / expected([halfway]).mean()
 print(f"{blurred:.2f}")
 
 # %% tags=["check", "remove-cell"]
-_x = stats.norm(severe, (severe - typical) / 3).ppf(np.arange(0.5, 500) / 500)
+_mid = (typical + severe) / 2
+_x = stats.norm(_mid, severe - _mid).ppf(np.arange(0.5, 500) / 500)
 page.answer(
     "blurred",
-    expected(_x).mean() / expected([severe]).mean(),
+    expected(_x).mean() / expected([_mid]).mean(),
     rel=0.1,
     hint="Average the curve over many possible readings.",
 )
@@ -586,7 +587,7 @@ page.answer(
 # %% tags=["remove-cell"]
 @page.demo
 def _():
-    assert blurred > 1.03
+    assert blurred > 1.25
 
 
 # %% [markdown]

@@ -67,6 +67,7 @@ def test_what_is_required_is_what_is_used():
     run_or_loaded = {"h5netcdf", "h5py", "ipykernel", "jupyter-book", "jupytext", "lxml"}
     run_or_loaded |= {"sphinx-exercise", "sphinx-mathjax-offline"}
     assert required - imported == run_or_loaded
-    for_pdf = {re.match(r"[\w-]+", each)[0] for each in project["optional-dependencies"]["pdf"]}
+    extras = project["optional-dependencies"]
+    optional = {re.match(r"[\w-]+", each)[0] for each in extras["pdf"] + extras["teach"]}
     brought_by_others = {"ipython", "nbformat", "pytensor"}
-    assert imported - required == brought_by_others | for_pdf
+    assert imported - required == brought_by_others | optional

@@ -7,19 +7,26 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+from book.slips import SLIPS
 from nbformat.v4 import new_code_cell
 
 from outage_rates.book import answers, claims, course, wheel
 from outage_rates.book.students import answer_names
 
 EMPTY, SPOILT, VALUES = "check-of-empty", "check-of-spoilt", "values-of-answers"
-FITS = "verdicts-on-fits"
+FITS, SLIPPED = "verdicts-on-fits", "slips-that-pass"
+TELL_SLIPS = """\
+for _a in sum(page.prepared.values(), []):
+    for _slip in {!r}.get(_a.name, []):
+        if _answers.matches(eval(_slip), _a.truth, _a.rel, _a.tol):
+            print(f"{{_a.name}} = {{_slip}}, which is {{eval(_slip)}}, passes for {{_a.truth}}")
+"""
 TELL_VALUES = """\
 import json as _json, numpy as _np
 def _values(a):
     return [_np.ravel(x).tolist() for x in (globals()[a.name], a.truth)] + [a.rel, a.tol]
-print(_json.dumps([list(map(_values, each)) for each in page._answers]))
-_kept = {"page", "In", "Out", *(a.name for each in page._answers for a in each)}
+print(_json.dumps([list(map(_values, each)) for each in page.prepared.values()]))
+_kept = {"page", "In", "Out", *(a.name for each in page.prepared.values() for a in each)}
 globals().update({name: 0.7 for name in set(globals()) - _kept if not name.startswith("_")})
 """
 
@@ -74,7 +81,7 @@ def with_students(sources_dir, to_dir):
     """Copy the book, with the students' own cells run unseen in each chapter.
 
     Their checks run before the solutions, on empty answers. They run again at the end, when every
-    variable but the answers has been overwritten.
+    variable but the answers has been overwritten, and the student has run the sealed cell again.
     """
     copy = copied(sources_dir, to_dir)
     for name, theirs in course.notebooks(copy, numbered=False).items():
@@ -88,7 +95,9 @@ def with_students(sources_dir, to_dir):
             if re.search(r"pm\.sample\(|\.fit\(", "\n".join(c.source for c in chapter.cells)):
                 chapter.cells.insert(2, unseen(WATCH_FITS))
                 chapter.cells.append(unseen(TELL_VERDICTS, FITS))
+            chapter.cells.append(unseen(TELL_SLIPS.format(SLIPS.get(name[:-6], {})), SLIPPED))
             chapter.cells.append(unseen(TELL_VALUES, VALUES))
+            chapter.cells += [unseen(cell.source) for cell in tagged(theirs.cells, "prepare")]
             chapter.cells += [unseen(cell.source, SPOILT) for cell in checks]
             nbformat.write(chapter, copy / "notebooks" / name)
     return copy

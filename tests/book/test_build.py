@@ -3,28 +3,35 @@
 import csv
 import io
 import json
+import re
 import shutil
 import unicodedata
 from contextlib import closing
 
 import lxml.html
+import nbclient
 import nbformat
 import pandas as pd
 import papermill
+import pptx
 import pypdf
 import pytest
 from book.checks import CONTENTS, check_files, check_in_browser
 from book.proof import (
+    SLIPPED,
+    chapters,
     check_claims,
     check_printed_answers,
     check_verdicts,
     copied,
     failed_fits,
+    tagged,
     with_students,
 )
+from book.slips import SLIPS
 from helpers import ROOT, allowed
 
-from outage_rates.book import build, reuse, wheel
+from outage_rates.book import build, course, reuse, slides, wheel
 from outage_rates.book.kernels import Kernels
 from outage_rates.cli import main
 
@@ -66,6 +73,40 @@ def test_each_check_fails_on_the_empty_cell_and_passes_on_the_solution(site):
 
 def test_each_check_accepts_the_answer_that_the_book_prints(site):
     check_printed_answers(site)
+
+
+def test_each_check_refuses_the_typical_slips(site):
+    told = {stem: tagged(cells, SLIPPED) for stem, cells in chapters(site).items()}
+    assert {stem for stem, cells in told.items() if cells} == set(SLIPS)
+    passed = [out.text for cells in told.values() for cell in cells for out in cell.outputs]
+    assert not passed, "".join(passed)
+
+
+def test_the_download_numbers_the_exercises_as_the_site_does(site):
+    for name, notebook in course.notebooks(ROOT, numbered=False).items():
+        if f"notebooks/{name[:-6]}" in CONTENTS:
+            page = lxml.html.parse(site / f"notebooks/{name[:-6]}.html").getroot()
+            titles = page.xpath(
+                "//div[contains(@class, 'exercise')]/p/span[@class='caption-number']"
+            )
+            theirs = re.findall(r"### (Exercise \S+)", "\n".join(c.source for c in notebook.cells))
+            assert theirs == [each.text.strip() for each in titles]
+
+
+def test_the_slides_hold_each_chapters_question_equations_figures_and_lessons(site):
+    decks, cells = slides.decks(ROOT, site), chapters(site)
+    assert len(decks) == 10 and not list(site.rglob("week_*"))
+    for (names, _), deck in zip(slides.weeks(ROOT), decks.values(), strict=True):
+        pages = pptx.Presentation(io.BytesIO(deck)).slides
+        shapes = [shape for page in pages for shape in page.shapes]
+        text = "\n".join(shape.text for shape in shapes if shape.has_text_frame)
+        assert not re.search(r"[$*`{}\\]|\]\(", text), names
+        lessons = [str(cells[name]).split("## What we learnt")[0] for name in names]
+        wanted = sum(each.count("$$") // 2 + each.count("'alt':") for each in lessons)
+        assert sum(hasattr(shape, "image") for shape in shapes) == wanted, names
+        assert text.count("What we learnt") == len(names)
+        for name in names:
+            assert " ".join(cells[name][0].source.split("\n\n")[1].split()[-4:]) in text
 
 
 def test_the_prose_still_says_what_the_figures_show(site):
@@ -125,7 +166,8 @@ def test_a_print_from_the_dark_is_light_and_has_every_line(site, visit, demo):
 
 def test_a_phone_shows_the_rates_and_says_what_scrolls(site, visit):
     hinted = """() => [...document.querySelectorAll("article :is(.result-table, div.math)")].map(
-        (it) => [it.scrollWidth > it.clientWidth + 2, it.previousElementSibling.checkVisibility()])"""
+        (it) => [it.scrollWidth > it.clientWidth + 2,
+                 it.previousElementSibling.checkVisibility()])"""
     with visit(site) as (tab, address, _):
         tab.set_viewport_size({"width": 390, "height": 800})
         tab.goto(address + "notebooks/results.html")
@@ -203,6 +245,32 @@ def test_a_table_of_totals(unit, chapter, tmp_path):
         said[name] = str([cell.get("outputs") for cell in done.cells])
     assert f"in failures per {unit[:-1]}" in said["pumps"]
     assert (LACKING in said[chapter]) == (unit == "hours")
+
+
+def run_chapter(name, cells, **parameters):
+    """The outputs of a students' notebook, cut down to some of its code cells."""
+    notebook = course.notebooks(ROOT, numbered=False)[f"{name}.ipynb"]
+    notebook.cells = cells([cell for cell in notebook.cells if cell.cell_type == "code"])
+    notebook.cells[0].source += "".join(f"\n{k} = {v!r}" for k, v in parameters.items())
+    nbclient.execute(notebook, allow_errors=True)
+    return [cell.outputs for cell in notebook.cells]
+
+
+def test_a_wrong_setting_and_an_early_check_get_plain_words():
+    _, (error,), (early,) = run_chapter(
+        "scaling", lambda code: [*code[:2], tagged(code, "check")[0]], years=1999
+    )
+    assert error.traceback == [
+        "InputError: There are no records for 1999. Choose `years` among those observed: 2001-2014."
+    ]
+    assert "not ready yet" in early.data["text/markdown"]
+
+
+def test_a_chapter_shows_a_misspelt_line(tmp_path):
+    text = (ROOT / "book/templates/outages.csv").read_text(encoding="utf-8")
+    (tmp_path / "log.csv").write_text(text.replace("Birch-Cedar", "Bich-Cedar", 1))
+    said = run_chapter("scaling", lambda code: code[:2], data=str(tmp_path / "log.csv"))[1]
+    assert re.search("From the audit.*Bich.*Birch", str(said))
 
 
 def one_chapter(sources, cell):

@@ -8,6 +8,7 @@ import sys
 import zipfile
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import unquote
 
 import jupytext
 import nbformat
@@ -32,7 +33,9 @@ ACTIONS = {
     "GITHUB_REPOSITORY": "some-owner/some.name",
     "GITHUB_REF_NAME": "trunk",
 }
-RAW_MYST = re.compile(r"(```|:::)\{|\{[a-z:-]+\}+`|^:[a-z-]+:|^\([\w-]+\)=|^\{[.#]", re.MULTILINE)
+RAW_MYST = re.compile(
+    r"(```|:::)\{|(?<!`)\{[a-z:-]+\}+`|^:[a-z-]+:|^\([\w-]+\)=|^\{[.#]", re.MULTILINE
+)
 LESSON = """\
 # %% [markdown]
 # # Zebras
@@ -177,13 +180,13 @@ def test_a_chapter_as_the_student_gets_it(sources, tmp_path):
     assert caption.source == "**Figure 1.** A picture."
     assert exercise.source == "### Exercise 1.1\n\nFind two numbers."
     assert answer.source == "# Your answer\ntwo = ...\nfour = ..."
-    assert check.source.startswith("page.mark(1)")
+    assert "answers.mark(1)" in check.source
     assert "stripes" in claim.source
     assert not re.search("truth|secret|total > 1", nbformat.writes(notebook))
     assert end.source == "The end."
     collapsed = [cell.metadata.get("jupyter") for cell in (setup, key, code, answer, check)]
     assert collapsed == [{"source_hidden": True}] * 2 + [None] * 3
-    assert "2. [Apples](02_apples.ipynb)" in (tmp_path / "out/README.md").read_text()
+    assert "2. [Apples](02_apples.ipynb)" in (tmp_path / "out" / course.START).read_text()
 
 
 def test_an_untouched_folder_follows_the_book(sources, tmp_path):
@@ -198,6 +201,7 @@ def test_an_untouched_folder_follows_the_book(sources, tmp_path):
     assert set(contents(out)) == {
         course.COURSE.manifest,
         "README.md",
+        course.START,
         "01_zebras.ipynb",
         "notes.txt",
         "requirements.txt",
@@ -235,7 +239,7 @@ def test_a_changed_notebook_outlives_its_chapter(sources, tmp_path):
 def whole_course(tmp_path_factory):
     out = tmp_path_factory.mktemp("course")
     assert run_course(out) == 0
-    return dict(zip(CHAPTERS, sorted(out.glob("*.ipynb")), strict=True))
+    return dict(zip(CHAPTERS, sorted(out.glob("[0-9]*.ipynb"))[1:], strict=True))
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -258,6 +262,28 @@ def test_every_chapter_is_clean_for_students(name, whole_course):
         discussion, gate, _ = cell.source.partition("```{solution-end}")
         if gate and len(discussion) > 40 and "{solution-start}" not in discussion:
             assert discussion.strip()[:80] not in text
+
+
+def test_the_folder_keeps_every_link_and_each_leads_somewhere(whole_course):
+    folder = whole_course[CHAPTERS[0]].parent
+    texts = {
+        path.name: "\n".join(cell.source for cell in nbformat.read(path, 4).cells)
+        for path in folder.glob("*.ipynb")
+    }
+    link = re.compile(r"\]\((\w[\w-]*\.ipynb)(?:#([^)]+))?\)")
+    for name, text in texts.items():
+        assert not RAW_MYST.findall(text), name
+        for target, anchor in link.findall(text):
+            headings = re.findall(r"^#+ (.+)", texts[target].replace("`", ""), re.MULTILINE)
+            assert not anchor or unquote(anchor) in [each.replace(" ", "-") for each in headings]
+    for name, path in whole_course.items():
+        ours = (ROOT / f"{name}.py").read_text(encoding="utf-8").split("## Exercises")[0]
+        theirs = link.findall(texts[path.name].split("## Exercises")[0])
+        assert len(theirs) >= len(re.findall(r"\.(ipynb|md)[#)]|\{term|\{cite", ours)), name
+        assert all(anchor for target, anchor in theirs if target == "glossary.ipynb") or (
+            "glossary.md)" in ours
+        )
+    assert "Gaver" in texts["bibliography.ipynb"] and "book --out site" in texts[course.START]
 
 
 def test_no_student_meets_an_undefined_name(whole_course):
@@ -475,7 +501,7 @@ def test_the_workflow_publishes_what_the_buttons_open(site, tmp_path):
     listed = subprocess.check_output(
         ["bash", "-ec", script], cwd=tmp_path / "clone", env=environment, text=True
     )
-    notebooks = ["notebooks/apples.ipynb", "notebooks/zebras.ipynb"]
+    notebooks = [f"notebooks/{name}.ipynb" for name in ("apples", "flags", "zebras")]
     assert listed.split() == [*notebooks, "requirements.txt", "runtime.txt"]
 
 

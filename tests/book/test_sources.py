@@ -1,13 +1,20 @@
 import ast
 import re
 import subprocess
+import symtable
 import sys
+from functools import cache
+from itertools import chain
 
 import jupytext
 import nbformat
 import pytest
 from book.checks import CHAPTERS
+from book.slips import SLIPS
 from helpers import ROOT
+
+import outage_rates
+from outage_rates.book.students import answer_names
 
 
 def test_every_notebook_is_in_the_contents():
@@ -29,18 +36,53 @@ def test_the_pair_is_in_step_and_holds_no_output(name):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_a_chapter_has_parameters_a_summary_and_exercises(name):
+def test_a_chapter_has_a_summary_and_exercises(name):
     cells = jupytext.read(ROOT / f"{name}.py").cells
-    (parameters,) = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
-    defined = [line.split(" = ")[0] for line in parameters.splitlines()]
-    own = ["weather"] if name == "notebooks/weather" else []
-    assert defined == ["data", "lines", "years", "options", "seed", "draws", "cache", *own]
     text = "\n".join(cell.source for cell in cells)
     assert cells[0].source.split("\n\n")[1].endswith("?")
     if name != "notebooks/replication":  # A page of findings, and no lesson
         assert "## What we learnt" in text
         assert text.count("{exercise}") == text.count("{solution-start}") in (3, 4)
         assert sum("check" in tags(cell) for cell in cells) == text.count("{exercise}")
+
+
+def names(cells, how):
+    """The variables that these cells read or set at the top level, or read anywhere."""
+    tables = [symtable.symtable(it.source, "", "exec") for it in cells if it.cell_type == "code"]
+    if how == "set":
+        return {it.get_name() for each in tables for it in each.get_symbols() if it.is_assigned()}
+    for table in tables:
+        tables += table.get_children()
+    symbols = [it for each in tables for it in each.get_symbols()]
+    return {it.get_name() for it in symbols if it.is_referenced() and it.is_global()}
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_offers_only_settings_that_it_uses_and_that_suit_the_demo(name):
+    cells = jupytext.read(ROOT / f"{name}.py").cells
+    offered = [cell for cell in cells if "parameters" in tags(cell)]
+    assert names(offered, "set") <= names(cells, "read")
+    for setting, examples in re.findall(
+        r"(\w+) = .*uch as (.*)", "".join(c.source for c in offered)
+    ):
+        for example in map(ast.literal_eval, examples.split(" or ")):
+            given = example if setting == "options" else {setting: example}
+            assert len(demo_with(**given).lines) == 550
+
+
+@cache
+def demo_with(**given):
+    return outage_rates.load(**given)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_each_answer_has_a_name_of_its_own_and_a_typical_slip(name):
+    cells = jupytext.read(ROOT / f"{name}.py").cells
+    asked = [answer_names(cell.source) for cell in cells if "check" in tags(cell)]
+    assert sorted(chain(*asked)) == sorted(SLIPS.get(name.partition("/")[2], {}))
+    solutions = [cell for cell in cells if "solution" in tags(cell)]
+    for solution, answers in zip(solutions, asked, strict=True):
+        assert not set(answers) & names([it for it in cells if it is not solution], "set")
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

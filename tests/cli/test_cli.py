@@ -118,7 +118,7 @@ def test_light_commands_import_nothing_heavy(words, unwanted):
 
 
 @pytest.mark.parametrize(
-    "command", ["counts", "report", "fit", "risk", "book", "course", "download"]
+    "command", ["counts", "report", "fit", "risk", "book", "course", "mark", "download"]
 )
 def test_every_option_is_documented(command, capsys):
     with pytest.raises(SystemExit):

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 from IPython import get_ipython
+from IPython.display import display
 
 RIGHT, WRONG, MISSING = "**Right.**", "**Not yet.**", "**No answer yet.**"
-UNPREPARED = """**This check is not ready.** It needs the chapter's own variables, as they were
-before the exercises. Run the notebook from the top, down to this cell."""
+UNPREPARED = """**This check is not ready yet,** and your answer may well be right. The check needs
+the chapter's own results. Run every cell above this one, with
+**Run > Run All Above Selected Cell**, and then try again."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,24 @@ def matches(given: Any, truth: Any, rel: float, tol: float) -> bool:
 def seal(checks: list[str]) -> str:
     """The code of a chapter's checks, as text that gives nothing away at a glance."""
     return base64.b64encode(zlib.compress(json.dumps(checks).encode())).decode()
+
+
+def prepare(sealed: str) -> None:
+    """Work out the answers before a student's own code changes anything. The first ones stand."""
+    for exercise, found in enumerate(worked_out(sealed), 1):
+        if found:
+            _prepared().setdefault(exercise, found)
+
+
+def mark(exercise: int) -> None:
+    """Tell a student whether their answer to this exercise, counted from 1, is right."""
+    for verdict in [each.verdict() for each in _prepared().get(exercise, [])] or [UNPREPARED]:
+        display({"text/markdown": verdict, "text/plain": verdict}, raw=True)
+
+
+def _prepared() -> dict[int, list[Answer]]:
+    """They are kept on the chapter's page, so a run from the top starts afresh."""
+    return getattr(_variables().get("page"), "prepared", {})
 
 
 def worked_out(sealed: str) -> list[list[Answer]]:

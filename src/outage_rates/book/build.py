@@ -113,7 +113,7 @@ def _copy_sources(
 ) -> list[Path]:
     """Set up the copy. Returns the chapters, in order."""
     for name in ("book", "notebooks"):
-        ignored = shutil.ignore_patterns(".*", "*.py")
+        ignored = shutil.ignore_patterns(".*", "*.py", "sheets")
         shutil.copytree(
             sources() / name, copy / name, ignore=ignored, copy_function=shutil.copyfile
         )
@@ -160,8 +160,10 @@ def _build_site(copy: Path) -> None:
 
 def _run(kernels: Kernels, chapter: Path, given: str, parameters: dict[str, Any]) -> None:
     made_from = reuse.key(chapter, given)
+    cells = nbformat.read(chapter, as_version=4).cells
+    offered = "".join(it.source for it in cells if "parameters" in it.metadata.get("tags", []))
     try:
-        kernels.run(chapter, parameters)
+        kernels.run(chapter, {k: v for k, v in parameters.items() if f"{k} =" in offered})
     except (PapermillExecutionError, RuntimeError) as error:  # The second is for a dead kernel.
         detail = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         raise BuildError(

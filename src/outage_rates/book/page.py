@@ -19,9 +19,12 @@ from outage_rates.errors import ConvergenceWarning
 from outage_rates.inference.posterior import Fit
 from outage_rates.loading import load
 from outage_rates.models import unseen
+from outage_rates.support.notes import Notable, warnings_among
 from outage_rates.support.wording import amount, series
 
 __all__ = ["Page", "amount", "chance", "listed", "plain"]
+
+_STORED = {(475, 317): "1999", (435, 1322): "2016-2021"}  # By their lines and outages
 
 
 def plain(text: object) -> str:
@@ -37,6 +40,10 @@ def listed(items: Iterable[object]) -> str:
 def _paragraph(markdown: str) -> dict[str, str]:
     text = "\n".join(filter(None, map(str.strip, cleandoc(markdown).splitlines())))
     return {"text/markdown": text, "text/plain": text}
+
+
+def _show(markdown: str) -> None:
+    display(_paragraph(markdown), raw=True)
 
 
 class Page:
@@ -56,7 +63,7 @@ class Page:
         self, counts: Counts | None = None, *, about: str = "", simulated: bool = False
     ) -> None:
         self._counts = self._shown = counts
-        self._answers: list[list[answers.Answer]] = []
+        self.prepared: dict[int, list[answers.Answer]] = {}
         self.simulated = simulated if counts is None else counts.simulated
         plots.use_style()
         outputs.take_over(lambda: self.simulated)
@@ -73,10 +80,17 @@ class Page:
             with {amount(len(counts.lines), "line")} and {amount(counts.totals.sum(), "outage")}
             in {plain(counts.period)}."""
         self.say(f"**Data on this page:** {about}")
+        if counts is not None and self.stored_period == "2016-2021":
+            self.say("""
+                *These are BPA's real records, in [an extract that a language model
+                transcribed](../book/bpa-results.md#the-records-and-their-limits).*""")
         if counts is not None and counts.listing is not None:
             self.say("""
                 *These records lack some lines that never tripped, so plain averages over their
                 lines are too high. The package's fits [allow for that](model.ipynb).*""")
+        notes = counts.audit.notes if counts is not None else ()
+        for note in [*warnings_among(notes), *(it for it in notes if isinstance(it, Notable))]:
+            self.say(f"**From the audit:** {plain(note)}")
         if counts is not None and counts.exposure_unit != "year":
             self._counts = self.using(False, "exposures in years")
             self.say("*Your rates are in [the chapter on the pumps](pumps.ipynb).*")
@@ -87,6 +101,11 @@ class Page:
         if self._counts is None:
             self._counts = load()
         return self._counts
+
+    @property
+    def stored_period(self) -> str:
+        """Which of the two sets of BPA's records behind the stored figures this build is on."""
+        return _STORED.get((len(self.counts.lines), self.counts.totals.sum()), "")
 
     def using(self, met: object = True, needs: str = "", *, most: int | None = None) -> Counts:
         """The counts for the cells that follow: the reader's if they will do, else the demo's.
@@ -99,12 +118,12 @@ class Page:
             most: Cut a larger grid to one neighbourhood of this many lines.
         """
         if not met:
-            self.say(f"""
+            _show(f"""
                 *What follows needs {needs}, which these records lack. So until the page says
                 otherwise, "the records" are those of the **simulated** demo utility, and the
                 results say nothing about your lines.*""")
         elif self.simulated and not self.counts.simulated:
-            self.say(f"*From here on we use {plain(self.counts.source)} again.*")
+            _show(f"*From here on we use {plain(self.counts.source)} again.*")
         counts = self._shown = self.counts if met else load()
         self.simulated = counts.simulated
         if most is None or len(counts.lines) <= most:
@@ -120,7 +139,7 @@ class Page:
             self.say("""
                 *The models that we build by hand on this page take the list of lines as whole, as
                 the paper does. This one is not, so use them to learn the method, and do not quote
-                their rates, which are too high.*""")
+                their rates, which are too high. That holds even where `fit` samples them.*""")
         return replace(counts, listing=None)
 
     def using_demo(self) -> Counts:
@@ -139,12 +158,19 @@ class Page:
             shown = _paragraph(text) if text else {"text/html": ""}
             display(shown, metadata={claims.KEY: verdict}, raw=True)
 
-    def bpa(self, name: str) -> None:
-        """Show one of the stored figures of BPA's real records, which `make results` draws."""
+    def bpa(self, name: str, period: str = "") -> None:
+        """Show a stored figure of BPA's records of one `period` or both, from `make results`."""
         if self._counts is not None and not self._counts.simulated:
-            self.say("""
-                *The next figure is stored with the book, and is the same in every build. If
-                this build is on the same records, it may repeat what you have seen.*""")
+            same = self.stored_period and period in ("", self.stored_period)
+            _show(
+                """*The next figure is stored with the book. It shows the very records of this
+                edition, so take it as a second look at them, and not as new evidence.*"""
+                if same and period
+                else f"""*The next figure is stored with the book. Its part for
+                {self.stored_period} is of this edition's records, and the other part is new.*"""
+                if same
+                else "*The next figure is stored with the book, and is of other records.*"
+            )
         picture = (sources() / "book" / "bpa" / f"{name}.png").read_bytes()
         data, metadata = outputs.picture(picture)
         display({"image/png": data}, metadata={"image/png": metadata}, raw=True)
@@ -155,19 +181,11 @@ class Page:
         """Tell a student whether the variable `name` is right, to within `rel` of it plus `tol`."""
         self.say(answers.Answer(name, truth, rel, tol, hint).verdict())
 
-    def prepare(self, sealed: str) -> None:
-        """Work out every exercise's answer now, before a student's own code changes anything."""
-        self._answers = answers.worked_out(sealed)
-
-    def mark(self, exercise: int) -> None:
-        """Tell a student whether their answer to this exercise, counted from 1, is right."""
-        prepared = self._answers[exercise - 1] if exercise <= len(self._answers) else []
-        for verdict in [each.verdict() for each in prepared] or [answers.UNPREPARED]:
-            self.say(verdict)
-
     def say(self, markdown: str) -> None:
         """Show a paragraph. Pass any user's text in it through `plain`."""
-        display(_paragraph(markdown), raw=True)
+        stand_in = self.simulated and self._shown and self._shown.simulated
+        label = stand_in and self._counts is not None and not self._counts.simulated
+        _show(f"*(On the simulated demo.)* {cleandoc(markdown)}" if label else markdown)
 
     def table(
         self,

@@ -90,7 +90,7 @@ async function typeset() {
 
 // Fill in the contents, from each part's first page as counted from zero.
 function number(starts) {
-  for (const link of document.querySelectorAll(".contents-page a")) {
+  for (const link of document.querySelectorAll(".contents-page > a")) {
     link.lastChild.textContent = starts[link.hash.slice(1)] + 1;
   }
 }

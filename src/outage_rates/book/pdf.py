@@ -82,11 +82,11 @@ def _with_bookmarks(book: bytes, headings: list[dict[str, Any]]) -> bytes:
 
     reader = PdfReader(io.BytesIO(book))
     places = {name.lstrip("/"): place for name, place in reader.named_destinations.items()}
-    writer, chapter, stream = PdfWriter(clone_from=reader), None, io.BytesIO()
+    writer, chapter, stream = PdfWriter(reader, incremental=True), None, io.BytesIO()
     for heading in headings:
         page = reader.get_destination_page_number(places[heading["id"]])
         parent = chapter if heading["section"] else None
-        mark = writer.add_outline_item(heading["title"], page, parent, is_open=False)
+        mark = writer.add_outline_item(heading["title"], page, parent=parent, is_open=False)
         chapter = parent or mark
     writer.write(stream)
     return stream.getvalue()

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from pybtex import format_from_file
 from pybtex.database import parse_file
 
 _ASIDES = "admonition|attention|caution|dropdown|hint|important|note|tip|warning"
 # In an f-string a role has doubled braces.
-_ROLE = re.compile(r"\{(\{)?(cite(?::[tp])?|term|ref|doc)\}(?(1)\})`([^`]+)`")
+_ROLE = re.compile(r"\{(\{)?(cite(?::[tp])?|term|ref|doc|download)\}(?(1)\})`([^`]+)`")
 _LINK = re.compile(r"(?<!!)\[([^\[\]]*)\]\((?=[^)])([\w./-]+\.\w+)?(?:#([\w-]+))?\)")
 _MARKER = re.compile(r"^(?:\([\w-]+\)=|\{[.#][\w .#-]+\})[ \t]*(?:\n|\Z)", re.MULTILINE)
 _HEADING = re.compile(r"^(?:\(([\w-]+)\)=\s+)?#+ +(.+)", re.MULTILINE)
@@ -36,12 +37,31 @@ def citations(bibliography: Path) -> dict[str, tuple[str, str]]:
     return found
 
 
+def expanded(page: Path) -> str:
+    """A page of prose, with its glossary, references and the files that it shows written out."""
+
+    def written(found: re.Match[str]) -> str:
+        if found["name"] == "glossary":
+            return re.sub(r"^(\S.*)\n  ", r"### \1\n\n", found["body"], flags=re.MULTILINE)
+        if found["name"] == "literalinclude":
+            return f"```\n{(page.parent / found['title'].strip()).read_text(encoding='utf-8')}```"
+        works = str(page.parent / "references.bib")
+        return format_from_file(works, "plain", output_backend="markdown").replace("\n[", "\n\n[")
+
+    text = page.read_text(encoding="utf-8")
+    return directive("glossary|literalinclude|bibliography").sub(written, text)
+
+
 def anchors(markdown: str) -> Iterator[tuple[str, str]]:
     """Pairs of the book's name and JupyterLab's name for each heading."""
     for label, heading in _HEADING.findall(markdown):
         name = re.sub(r"[`*]", "", heading).strip().replace(" ", "-")
-        for ours in filter(None, (label, re.sub(r"[^\w-]", "", name.lower()))):
+        for ours in filter(None, (label, _slug(name))):
             yield ours, name
+
+
+def _slug(heading: str) -> str:
+    return re.sub(r"[^\w-]", "", "-".join(heading.lower().split()))
 
 
 @dataclass(frozen=True)
@@ -71,11 +91,13 @@ class Prose:
     def _role(self, role: re.Match[str]) -> str:
         _, name, content = role.groups()
         if not name.startswith("cite"):
-            return re.sub(r"\s*<[^<>]*>$", "", content)
+            text, _, target = " ".join(content.split()).removesuffix(">").partition(" <")
+            slug = _slug(target or text)
+            return f"[{text}](glossary.md#{slug})" if name == "term" else text
         works = [self.cited[key.strip()] for key in content.split(",")]
-        if name == "cite:t":
-            return ", ".join(f"{authors} ({year})" for authors, year in works)
-        return "(" + "; ".join(f"{authors}, {year}" for authors, year in works) + ")"
+        form = "[{} ({})](bibliography.md)" if name == "cite:t" else "[{}, {}](bibliography.md)"
+        named = [form.format(*work) for work in works]
+        return ", ".join(named) if name == "cite:t" else f"({'; '.join(named)})"
 
     def _link(self, link: re.Match[str]) -> str:
         text, path, anchor = link.groups()

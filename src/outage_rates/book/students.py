@@ -21,14 +21,14 @@ _FIRST_LINES = {
     "remove-input": _PLUMBING,
     "remove-cell": _PLUMBING,
 }
+_IMPORT = "from outage_rates.book import answers as _answers"
 _GATE = directive("solution-start|solution-end")
 _EXERCISE = directive("exercise")
 
 
-def for_students(chapter: NotebookNode, number: int, prose: Prose) -> NotebookNode:
-    """The students' copy of the chapter with this number. Changes `chapter` on the way."""
+def for_students(chapter: NotebookNode, exercises: Iterator[str], prose: Prose) -> NotebookNode:
+    """The students' copy, with these numbers for its exercises. Changes `chapter` on the way."""
     captions.attach(chapter)
-    exercises = count(1)
     cells = []
     for cell in _sealed(list(_without_solutions(chapter.cells))):
         if cell.cell_type == "code":
@@ -38,8 +38,7 @@ def for_students(chapter: NotebookNode, number: int, prose: Prose) -> NotebookNo
             continue
         text = _EXERCISE.sub(
             lambda found: (
-                f"### Exercise {number}.{next(exercises)}{found['title']}\n\n"
-                + found["body"].lstrip("\n")
+                f"### Exercise {next(exercises)}{found['title']}\n\n" + found["body"].lstrip("\n")
             ),
             cell.source,
         )
@@ -89,10 +88,10 @@ def _sealed(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
     for cell in cells:
         if cell is first:
             rows = textwrap.wrap(answers.seal([check.source for check in checks]), 76)
-            source = "\n".join(['page.prepare("""', *rows, '""")'])
+            source = "\n".join([_IMPORT, '_answers.prepare("""', *rows, '""")'])
             yield new_code_cell(source, metadata={"tags": ["prepare"]})
         if cell in checks:
-            source = f"page.mark({next(numbers)})  # Run this cell to check your answer."
+            source = f"{_IMPORT}\n_answers.mark({next(numbers)})  # Checks your answer"
             cell = new_code_cell(source, metadata={"tags": ["check"]})
         yield cell
 

@@ -11,11 +11,14 @@ FILES = ("_config.yml", "_toc.yml", "pyproject.toml", "README.md", "LICENSE")
 
 
 def packed(sources: Path) -> tuple[str, bytes]:
-    """The wheel's file name and its bytes, which change only when one of its files does."""
+    """The wheel's file name and its bytes, which change only when one of its files does.
+
+    It lacks the problem sheets, since they hold their solutions.
+    """
     trees = {"src/outage_rates": Path(__file__).parents[1]}
     trees |= {name: sources / name for name in ("book", "notebooks")}
     with TemporaryDirectory(prefix="outage-rates-") as project:
-        ignored = shutil.ignore_patterns(".*", "__pycache__", "sources")
+        ignored = shutil.ignore_patterns(".*", "__pycache__", "sources", "sheets")
         for name, tree in trees.items():
             shutil.copytree(
                 tree, Path(project, name), ignore=ignored, copy_function=shutil.copyfile

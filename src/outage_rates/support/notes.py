@@ -31,6 +31,10 @@ class Note(str):
         return self.text, self.level
 
 
+class Notable(Note):
+    """An ordinary note that a chapter shows too, as it does every warning."""
+
+
 def warning(text: str) -> Note:
     """A note that the user must see."""
     return Note(text, Level.WARNING)

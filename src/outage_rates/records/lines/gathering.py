@@ -17,6 +17,7 @@ from outage_rates.records.lines.inventory import Inventory
 from outage_rates.records.lines.names import near_twins
 from outage_rates.records.lines.routes import parse_buses, voltage_in
 from outage_rates.records.options import Options
+from outage_rates.support.notes import Notable
 from outage_rates.support.wording import amount, quoted, some
 
 
@@ -38,7 +39,7 @@ def gather_lines(
         latest = said.sort_values(["start", column]).groupby("key")[column].last()
         lines[column] = lines[column].fillna(latest)
     if len(listed) and len(absent := sorted(lines["name"][~lines["listed"]])):
-        notes.append(f"The inventory lacks {amount(len(absent), 'line')}: {some(absent)}.")
+        notes.append(Notable(f"The inventory lacks {amount(len(absent), 'line')}: {some(absent)}."))
     unstated = lines["name"][lines["voltage_kv"].isna()]
     named = each(unstated, lambda name: voltage_in(name, options.patterns), float)
     lines["voltage_kv"] = lines["voltage_kv"].fillna(named)
@@ -77,10 +78,8 @@ def finish_lines(
     twins = [] if lines["listed"].all() else near_twins(lines.index)
     if twins := [(a, b) for a, b in twins if not (lines["listed"][a] and lines["listed"][b])]:
         shown = "; ".join(f"{quoted(one)} and {quoted(other)}" for one, other in twins[:3])
-        notes.append(
-            f"{amount(len(twins), 'pair')} of similar names stayed separate lines, such as "
-            f"{shown}. A column former_names in --lines joins them."
-        )
+        said = f"{amount(len(twins), 'pair')} of similar names stayed separate lines, such as"
+        notes.append(Notable(f"{said} {shown}. A column former_names in --lines joins them."))
     # A gap gets the lower median: of lengths, that at the same voltage if there is one.
     table, lower = lines[ATTRIBUTES[:2]], {"q": 0.5, "interpolation": "lower"}
     peers = table.groupby("voltage_kv")["length_miles"].transform("quantile", **lower)
