@@ -5,12 +5,14 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from matplotlib.figure import Figure
 from pptx import Presentation
+from pptx.enum.dml import MSO_THEME_COLOR
 from pptx.util import Inches, Pt
 from pylatexenc.latex2text import LatexNodes2Text
 
@@ -19,6 +21,7 @@ from outage_rates.errors import InputError
 
 _MATHS = LatexNodes2Text()
 _TITLE, _BULLETS = 0, 1  # Layouts of the library's template
+_LEAD = 400  # Characters of the paragraph before an equation that fit above it
 _WIDTH, _DPI = Inches(13.333), 200
 
 
@@ -46,7 +49,8 @@ def decks(sources: Path, site: Path) -> dict[str, bytes]:
     for number, (chapters, aim) in enumerate(weeks(sources), 1):
         deck = _blank()
         first = deck.slides.add_slide(deck.slide_layouts[_TITLE])
-        first.shapes.title.text, first.placeholders[1].text = f"Outage rates: week {number}", aim
+        first.shapes.title.text = f"Outage rates: week {number}"
+        _fill(first.placeholders[1].text_frame, [aim])
         for name in chapters:
             if not (path := site / "_sources" / "notebooks" / f"{name}.ipynb").is_file():
                 raise InputError(f"--site must be a book that this version built. It lacks {path}.")
@@ -78,7 +82,9 @@ def _slides(cells: list[Any]) -> Iterator[Slide]:
         elif block.startswith("#"):
             section = block.lstrip("# ")
         elif block.startswith("$$"):
-            lead = " ".join(re.split(r"(?<=[.?])\s+(?=[A-Z])", before)[-2:])
+            said = re.split(r"(?<=[.?])\s+(?=[A-Z])", before)
+            while len(lead := " ".join(said)) > _LEAD and len(said) > 1:
+                del said[0]
             yield Slide(section, [lead], f"{after}\n\n{block}", _typeset(block), natural=True)
 
 
@@ -88,8 +94,10 @@ def _typeset(block: str) -> bytes:
     latex = re.sub(r"\\underbrace\{(.*?)\}_\{\\text\{\w+\}\}", r"\\left[\1\\right]", latex)
     rows = [f"${row.strip()}$".replace(r"\frac", r"\dfrac") for row in latex.split(r"\\")]
     figure, stream = Figure(), io.BytesIO()
-    figure.text(0, 0, "\n".join(rows), size=32, math_fontfamily="cm", linespacing=1.8)
-    figure.savefig(stream, format="png", dpi=_DPI, bbox_inches="tight", facecolor="white")
+    figure.text(0, 0, "\n".join(rows), size=32, math_fontfamily="cm", linespacing=2.6)
+    figure.savefig(
+        stream, format="png", dpi=_DPI, bbox_inches="tight", pad_inches=0.25, facecolor="white"
+    )
     return stream.getvalue()
 
 
@@ -108,26 +116,45 @@ def _blank() -> Any:
     return deck
 
 
-def _add(deck: Any, slide: Slide, prose: Prose) -> None:
-    def plain(markdown: str) -> str:
-        text = " ".join(prose.markdown(markdown).split())
-        text = re.sub(r"\$[^$]+\$", lambda maths: _MATHS.latex_to_text(maths[0]), text)
-        return re.sub(r"\\(.)|[*`]", lambda mark: mark[1] or "", text)
+def _plain(markdown: str, prose: Prose) -> str:
+    """Text with no markup, but for ⟨^raised⟩ and ⟨_lowered⟩ parts."""
 
+    def spelt(maths: re.Match[str]) -> str:
+        marked = re.sub(r"([_^])(\{[^{}]*\}|\\text\{\w+\}|\\[a-z]+|.)", r"⟨\1{\2}⟩", maths[0])
+        return _MATHS.latex_to_text(marked)
+
+    text = re.sub(r"\$[^$]+\$", spelt, " ".join(prose.markdown(markdown).split()))
+    return re.sub(r"\\(.)|[*`]", lambda mark: mark[1] or "", text)
+
+
+def _fill(frame: Any, paragraphs: list[str]) -> None:
+    for number, text in enumerate(paragraphs):
+        paragraph = frame.add_paragraph() if number else frame.paragraphs[0]
+        for shift, part, level in re.findall(r"⟨([_^])(.*?)⟩|([^⟨]+)", text):
+            run = paragraph.add_run()
+            run.text, run.font.color.theme_color = part or level, MSO_THEME_COLOR.TEXT_1
+            if shift:
+                run.font._element.set("baseline", "30000" if shift == "^" else "-25000")
+
+
+def _add(deck: Any, slide: Slide, prose: Prose) -> None:
+    plain = partial(_plain, prose=prose)
     question = not slide.picture and "\v" not in slide.title
     page = deck.slides.add_slide(deck.slide_layouts[_TITLE if question else _BULLETS])
     page.shapes.title.text = "\v".join(map(plain, slide.title.split("\v")))
     body = page.placeholders[1]
-    body.text = "\n".join(map(plain, slide.text))
+    _fill(body.text_frame, list(map(plain, slide.text)))
     said, *latex = slide.notes.split("\n\n")
-    page.notes_slide.notes_text_frame.text = "\n\n".join([plain(said), *latex])
+    _fill(page.notes_slide.notes_text_frame, [plain(said), *(" ".join(it.split()) for it in latex)])
     if not slide.picture:
         return
     # An equation has its words above it, and a figure below.
-    text_at, top, room = (1.6, 3.3, 3.6) if slide.natural else (6.3, 1.4, 4.85)
-    body.left, body.top, body.width, body.height = map(Inches, (0.67, text_at, 12, 1.1))
+    text_at, top, room = (1.6, 3.5, 3.6) if slide.natural else (6.3, 1.4, 4.85)
+    body.left, body.top, body.width, body.height = map(
+        Inches, (0.67, text_at, 12, 1.8 if slide.natural else 1.1)
+    )
     paragraph = body.text_frame.paragraphs[0]
-    paragraph.font.size = Pt(22 if slide.natural else 16)
+    paragraph.font.size = Pt(20 if slide.natural else 16)
     style = paragraph._p.get_or_add_pPr()
     style.attrib.update({"marL": "0", "indent": "0"})
     style.insert(0, style.makeelement(style.tag.replace("pPr", "buNone")))
