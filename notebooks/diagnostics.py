@@ -223,8 +223,9 @@ page.answer("worth", 1333, hint="Divide by 1 plus twice their sum.")
 # ```{exercise}
 # :label: diagnostics-2
 #
-# Find the Monte Carlo error of the posterior mean of `w`, as its SD over the square root of its
-# bulk ESS. Put it in `error`.
+# Imitate a sampler that refuses four moves in five, by repeating each draw of `w` five times, with
+# `np.repeat(fit.posterior["w"].values, 5, axis=1)`. Find the Monte Carlo error of their mean, as
+# their SD over the square root of their `az.ess`. Put it in `error`.
 # ```
 #
 # ```{solution-start} diagnostics-2
@@ -232,19 +233,21 @@ page.answer("worth", 1333, hint="Divide by 1 plus twice their sum.")
 # ```
 
 # %% tags=["solution"]
-error = fit.parameters["w"].std() / np.sqrt(summary.loc["w", "ess_bulk"])
-print(f"{fit.parameters['w'].mean():.3f}, give or take {error:.3f}")
+sticky = np.repeat(fit.posterior["w"].values, 5, axis=1)
+error = sticky.std() / np.sqrt(az.ess(sticky))
+print(f"{sticky.mean():.3f}, give or take {error:.4f}")
 
 # %% tags=["check", "remove-cell"]
 page.answer(
     "error",
     az.mcse(fit.posterior["w"].values),
     rel=0.1 + 4 / np.sqrt(draws),
-    hint="The ESS is in `summary`.",
+    hint="Divide by the root of the ESS, and not of the number of draws.",
 )
 
 # %% [markdown]
-# That tells you how many of its digits are worth printing.
+# That tells you how many digits of the mean are worth printing. Five times as many draws have not
+# made it any smaller, since the copies say nothing new.
 #
 # ```{solution-end}
 # ```

@@ -10,11 +10,12 @@ addEventListener("DOMContentLoaded", () => {
     }
   }
 
-  for (const box of all("article :is(.result-table, div.math, .pst-scrollable-table-container, .highlight pre)")) {
+  for (const box of all("article :is(.result-table, div.math, .pst-scrollable-table-container)")) {
     const hint = Object.assign(document.createElement("p"), { className: "scroll-hint", hidden: true });
     hint.textContent = "Scroll sideways for more →";
-    (box.closest(".highlight") ?? box).before(hint);
-    const update = () => (hint.hidden = box.scrollWidth <= box.clientWidth + 2);
+    box.before(hint);
+    const fits = (it) => it.scrollWidth <= it.clientWidth + 2;
+    const update = () => (hint.hidden = [box, ...box.querySelectorAll(":scope > mjx-container")].every(fits));
     new ResizeObserver(() => requestAnimationFrame(update)).observe(box);
   }
 

@@ -140,8 +140,8 @@ bus_rate, faults, stuck
 # %% [markdown]
 # **(a)** Give the minimal cut sets, and derive the number of blackouts a year. The four breakers
 # are of one type, and share one uncertain chance of sticking. Does putting in its posterior mean
-# give the right mean frequency here? Would it if each line had two such breakers in series? *(5
-# marks)*
+# give the right mean frequency here? Would it if each line had two such breakers, either of which
+# could clear the fault? *(5 marks)*
 
 # %% [markdown] tags=["written", "marks-5"]
 # The cut sets are the busbar alone, and each of the four lines with its own breaker *(1 mark)*.
@@ -194,7 +194,7 @@ print(np.quantile(np.exp(post["salt"].values), [0.05, 0.5, 0.95]))
 check(key, salt=trace.posterior["salt"].mean())
 
 # %% [markdown]
-# **(b)** Take the depot with the highest count over years, and put the posterior mean of its rate
+# **(b)** Take the depot with the highest `failures / fleet`, and put the posterior mean of its rate
 # in `worst_rate`. *(4 marks)*
 
 # %% tags=["solution"]

@@ -76,9 +76,9 @@ ages, broke
 
 # %% [markdown]
 # **(a)** Suppose that the lives are Weibull with a known shape of 2, and write the survival
-# function as $S(t) = e^{-\theta t^2}$. Derive the density, and then the likelihood of a record with
-# $d$ failures among its ages $t_i$. Show that a $\operatorname{Gamma}(a, b)$ prior for $\theta$ is
-# conjugate, and give the posterior. *(5 marks)*
+# function as $S(t) = e^{-\theta t^2}$. Derive the density, which is minus the slope of $S$, and
+# then the likelihood of a record with $d$ failures among its ages $t_i$. Show that a
+# $\operatorname{Gamma}(a, b)$ prior for $\theta$ is conjugate, and give the posterior. *(5 marks)*
 
 # %% [markdown] tags=["written", "marks-5"]
 # The density is $-S'(t) = 2 \theta t\, e^{-\theta t^2}$ *(1 mark)*. A failure contributes that, and

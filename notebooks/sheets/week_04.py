@@ -41,7 +41,9 @@ for rng, key in deals(seed, "week_04"):
         mean_of(cloud, joint).value, slip=seen * shared / (shared + own)
     )
     miles = rng.lognormal(np.log(20), 1, 80).round(1).clip(0.5)
-    expected = 6 * rng.uniform(0.3, 0.6) * (miles / 20) ** rng.uniform(0.2, 0.9)
+    expected = (
+        6 * rng.uniform(0.3, 0.6) * (miles / 20) ** rng.uniform(0.15, 0.55)
+    )
     outages = rng.poisson(expected * rng.gamma(2, 1 / 2, 80))
     m, b, alpha = np.meshgrid(
         np.linspace(-1.8, 0.2, 32),
@@ -83,10 +85,11 @@ from outage_rates.diagnostics import verdict
 shared, own, seen
 
 # %% [markdown]
-# **(a)** Derive the covariance matrix of the two effects, and their correlation $\rho$. Then show
-# that the second effect, less $\rho$ times the first, has no covariance with the first. For normal
-# quantities that makes the two independent. What does it tell you about the mean of the second
-# effect, once the first is known? *(5 marks)*
+# **(a)** Derive the covariance matrix of the two effects, and their correlation $\rho$. The
+# covariance of two sums is the sum of the covariances of all their pairs of terms, and independent
+# terms have none. Then show that the second effect, less $\rho$ times the first, has no covariance
+# with the first. For normal quantities that makes the two independent. What does it tell you about
+# the mean of the second effect, once the first is known? *(5 marks)*
 
 # %% [markdown] tags=["written", "marks-5"]
 # Each effect has the variance $s^2 + r^2$ *(1 mark)*. Only $u$ is in both, so their covariance is
@@ -156,9 +159,9 @@ check(
 # %% [markdown]
 # ## 3. A judgement
 #
-# The regulator ranks lines by their outages per mile, and fines the worst. Find the 90% interval of
-# the factor by which doubling a line's length multiplies its rate, and look at the lengths of the
-# ten lines that would be fined.
+# The regulator ranks lines by their outages per mile, and fines the worst ten. Find the 90%
+# interval of the factor by which doubling a line's length multiplies its rate, and look at the
+# lengths of the ten lines that would be fined.
 
 # %% tags=["solution"]
 print(

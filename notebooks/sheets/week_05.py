@@ -73,14 +73,13 @@ known_rate, known_k, span
 
 # %% [markdown]
 # **(a)** Derive the mean and the variance of one year's count $N$. You may use that a Poisson count
-# with the mean $m$ has a mean square of $m + m^2$. Then give the SD of count over years after $n$
-# years. What would it be if $G$ were drawn only once, for all the years? *(5 marks)*
+# with the mean $m$ has a mean square of $m + m^2$. Then give the SD of the mean of $n$ such yearly
+# counts. What would it be if $G$ were drawn only once, for all the years? *(5 marks)*
 
 # %% [markdown] tags=["written", "marks-5"]
 # The mean is $\lambda$. The mean square is the average of $\lambda G + \lambda^2 G^2$, which is
 # $\lambda + \lambda^2 (1 + 1/k)$ *(2 marks)*. So the variance is $\lambda + \lambda^2 / k$ *(1)*.
-# The years are independent, so count over years has the SD $\sqrt{(\lambda + \lambda^2 / k) / n}$
-# *(1)*.
+# The years are independent, so their mean has the SD $\sqrt{(\lambda + \lambda^2 / k) / n}$ *(1)*.
 #
 # With one $G$, the total is one such count with $n \lambda$ in place of $\lambda$. The SD is then
 # $\sqrt{\lambda / n + \lambda^2 / k}$, which never shrinks to zero *(1)*.
@@ -105,10 +104,10 @@ check(key, mean_sd=mean_sd)
 yearly
 
 # %% [markdown]
-# Fit the model of problem 1, with $G$ integrated out, and with `pm.LogNormal("rate", 1, 1)` and
-# `pm.LogNormal("k", 1, 1)`. Keep the result in `trace`. Put the posterior mean of the model's ratio
-# of variance to mean, $1 + \lambda / k$, in `spread`, and compare it with the record's own ratio.
-# *(6 marks)*
+# Fit the model of problem 1. Take $G$ to be Gamma and integrate it out, and use
+# `pm.LogNormal("rate", 1, 1)` and `pm.LogNormal("k", 1, 1)`. Keep the result in `trace`. Put the
+# posterior mean of the model's ratio of variance to mean, $1 + \lambda / k$, in `spread`, and
+# compare it with the record's own ratio. *(6 marks)*
 
 # %% tags=["solution"]
 with pm.Model():

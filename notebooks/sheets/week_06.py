@@ -40,7 +40,7 @@ for rng, key in deals(seed, "week_06"):
     truth = rng.gamma(1.5, 0.6, 100)
     past, hidden = rng.poisson(3 * truth), rng.poisson(truth)
     vendor = (
-        (truth * rng.lognormal(0, rng.uniform(0.3, 0.8), 100))
+        (truth * rng.lognormal(0, rng.uniform(0.1, 0.45), 100))
         .round(2)
         .clip(0.02)
     )
@@ -144,8 +144,8 @@ check(key, mu=trace.posterior["mu"].mean(), log_score=log_score)
 # %% [markdown]
 # ## 3. A judgement
 #
-# A vendor sells forecasts that are made from satellite pictures. Before the hidden year, it gave a
-# Poisson forecast for each line, with the means `vendor`.
+# A vendor sells forecasts that are made from satellite pictures, for about the pay of one engineer.
+# Before the hidden year, it gave a Poisson forecast for each line, with the means `vendor`.
 
 # %% tags=["given"]
 vendor

@@ -158,8 +158,8 @@ print("Steady:", stats.nbinom.sf(capacity, 0.5 + trips.sum(), 12 / 13).round(2))
 # marks)*
 
 # %% [markdown] tags=["written", "marks-6"]
-# - It reports the check, where about one year of the twelve should lie outside, and gives both
-#   probabilities for the count and not for the rate *(2 marks)*.
+# - It reports the check, where about one year of the twelve should lie outside and none far
+#   outside, and gives both probabilities for the count and not for the rate *(2 marks)*.
 # - It sees that a good fit to the past does not show that the trend will go on, and that most of
 #   the risk comes from that assumption *(2)*.
 # - It asks whether a lasting cause is at work, such as a cut in the budget for trimming, and ties

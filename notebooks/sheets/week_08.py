@@ -57,7 +57,14 @@ for rng, key in deals(seed, "week_08"):
     key["at_90"] = mean_of(
         200 * special.expit(level + 3 * slope), log, slip=down.max()
     )
-    price = round(key["at_90"].value * rng.uniform(0.7, 1.1)) * 2
+    feared = 500 * np.log(
+        0.8
+        + 0.2 * mean_of(np.exp(4 * special.expit(level + 3 * slope)), log).value
+    )
+    price = round(
+        2 * key["at_90"].value
+        + rng.uniform(0.3, 0.7) * (feared - 2 * key["at_90"].value)
+    )
 
 # %%
 import arviz as az
@@ -79,8 +86,7 @@ a, b, before, span
 # %% [markdown]
 # **(a)** Derive the count that we should expect in the next $t$ years, and so the share of its
 # outages that the work will seem to have saved. Show that this share is positive exactly when the
-# line's count over years is above the population's mean. What is the most that it can be? *(5
-# marks)*
+# line's $N / t$ is above the population's mean. What is the most that it can be? *(5 marks)*
 
 # %% [markdown] tags=["written", "marks-5"]
 # The posterior mean is $(a + N) / (b + t)$, so we expect $t\,(a + N) / (b + t)$ outages *(2
@@ -112,8 +118,8 @@ gust, down
 # %% [markdown]
 # Fit that fragility curve, with `pm.Normal("level", -4, 2)` and `pm.Normal("slope", 0, 2)`. Keep
 # the result in `trace`, and put the number of poles that we should expect to fall in a gust of 90
-# in `at_90`. Check the model too, by seeing whether the count in the worst storm lies within its
-# 90% posterior predictive interval. *(6 marks)*
+# in `at_90`. Check the model too, by seeing whether the count in the last storm of the list lies
+# within its 90% posterior predictive interval. *(6 marks)*
 
 # %% tags=["solution"]
 with pm.Model():
@@ -141,9 +147,10 @@ check(key, slope=trace.posterior["slope"].mean(), at_90=at_90)
 # %% [markdown]
 # ## 3. A judgement
 #
-# Stays on all the poles would cost `price` thousand dollars, and would stop any from falling. Each
-# fallen pole costs 10 thousand. In the life of the stays there is one chance in five of a gust
-# of 90. To keep things simple, ignore all lesser storms.
+# Stays on all the poles would cost `price` thousand dollars, and would stop any from falling in an
+# extreme gust. Each fallen pole costs 10 thousand. In the life of the stays there is one chance in
+# five of a gust of 90. The stays make no difference in lesser storms, in which it is trees that
+# bring poles down.
 
 # %% tags=["given"]
 price
@@ -151,7 +158,8 @@ price
 # %% [markdown]
 # Find the mean loss with the stays and without them. Then find the sure loss that is as bad as
 # going without, for a company with the risk tolerance $R = 500$ thousand dollars. In each draw,
-# take the loss in such a gust to be its expected number of poles times 10.
+# take the loss in such a gust to be 10 times its expected number of poles. Average the utility over
+# the draws and over whether the gust comes, and then turn it back into money.
 
 # %% tags=["solution"]
 loss = 10 * falling
@@ -167,8 +175,7 @@ print(
 # %% [markdown] tags=["written", "marks-6"]
 # - It compares the price with the mean loss for the large company, and with the certainty
 #   equivalent for the cautious one *(2 marks)*.
-# - It explains that the two share their beliefs and differ in their utilities, or says that both
-#   come to the same choice *(1)*.
+# - It explains that the two share their beliefs and differ in their utilities *(1)*.
 # - It sees that 90 lies far past the record, so that the formula and not the data gives the answer,
 #   however well the check went *(2)*.
 # - It names one more assumption that matters, such as that a falling pole does not pull down the

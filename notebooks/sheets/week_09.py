@@ -147,16 +147,22 @@ check(key, sigma=trace.posterior["sigma"].mean(), over_72=over_72)
 common
 
 # %% [markdown]
-# With $q = m$, find the station's unavailability today, with a fourth pump, and with a second
-# intake. The beta-factor model splits $q$ into a common part and an independent one.
+# Find the station's unavailability today, with a fourth pump, and with a second intake. Do it both
+# with $q = m$ and by averaging over the posterior of problem 1. The beta-factor model splits $q$
+# into a common part and an independent one.
 
 # %% tags=["solution"]
-alone, shared = (1 - common) * mean_q, common * mean_q
-print(f"Today: {shared + (1 - shared) * stats.binom.sf(1, 3, alone):.5f}")
-print(
-    f"A fourth pump: {shared + (1 - shared) * stats.binom.sf(2, 4, alone):.5f}"
-)
-print(f"A second intake: {stats.binom.sf(1, 3, alone):.5f}")
+for q in (
+    mean_q,
+    stats.gamma.rvs(a, scale=mean_q / a, size=100_000, random_state=1),
+):
+    alone, shared = (1 - common) * q, common * q
+    today = shared + (1 - shared) * stats.binom.sf(1, 3, alone)
+    pump = shared + (1 - shared) * stats.binom.sf(2, 4, alone)
+    intake = stats.binom.sf(1, 3, alone)
+    print(
+        f"Today {today.mean():.5f}, pump {pump.mean():.5f}, intake {intake.mean():.5f}"
+    )
 
 # %% [markdown]
 # In at most 150 words, advise the owner. Say too what is wrong with their log. *(6 marks)*
@@ -164,7 +170,7 @@ print(f"A second intake: {stats.binom.sf(1, 3, alone):.5f}")
 # %% [markdown] tags=["written", "marks-6"]
 # - It compares the three figures, and sees that no number of pumps can take the station below the
 #   common part *(2 marks)*.
-# - It says which way the doubt about $q$ would move the choice. It raises the independent part and
-#   leaves the mean of the common one alone, so it favours the pump *(2)*.
+# - It goes by the posterior averages, and explains the difference. The doubt about $q$ raises the
+#   independent part and leaves the mean of the common one alone, so it favours the pump *(2)*.
 # - It says that the log's limit hides the long repairs, which make up much of $q$, so that the tail
 #   comes from the log-normal formula. The log should follow every repair to its end *(2)*.

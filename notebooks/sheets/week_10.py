@@ -57,6 +57,7 @@ for rng, key in deals(seed, "week_10"):
     key["mttr"] = mean_of(mean, log, slip=1 / repairs.mean())
     key["lole_mean"] = mean_of(hours, log, slip=mean_of(8760 * down, log).value)
     allowed = round(key["lole_mean"].value * rng.uniform(0.95, 1.3), -1)
+    hour_cost = round(1e6 / key["lole_mean"].value * rng.uniform(0.8, 1.5), -2)
 
 # %%
 import arviz as az
@@ -152,15 +153,17 @@ check(key, mttr=trace.posterior["mttr"].mean(), lole_mean=lole_mean)
 # ## 3. A judgement
 #
 # The island's council wants a LOLE of at most `allowed` hours a year. It can order a fourth
-# generator now, or wait two years for more records.
+# generator now, or run its three for two more years to get more records. The fourth would cost 1
+# million dollars a year, and each hour of shortage costs about `hour_cost` dollars.
 
 # %% tags=["given"]
-allowed
+allowed, hour_cost
 
 # %% [markdown]
-# Find the probability that the island meets its aim today, and with a fourth generator. Estimate
-# too how much two more years would narrow the relative SD of $q$, which goes roughly as 1 over the
-# square root of the number of breakdowns.
+# Find the probability that the island meets its aim today, and with a fourth generator. Find the
+# mean cost of the shortages that the fourth would prevent. Estimate too how much two more years
+# would narrow the relative SD of $q$, which goes roughly as 1 over the square root of the number of
+# breakdowns.
 
 # %% tags=["solution"]
 for units in (3, 4):
@@ -169,6 +172,9 @@ for units in (3, 4):
         "generators:",
         np.mean(hours_short(drawn, units) <= allowed).round(2),
     )
+print(
+    f"It saves {hour_cost * (lole_mean - hours_short(drawn, 4).mean()):,.0f} a year"
+)
 print(
     f"Waiting multiplies the SD by about {np.sqrt(service / (service + 6)):.2f}"
 )
@@ -180,5 +186,5 @@ print(
 # - It gives the probability of meeting the aim, and not only a mean against it *(2 marks)*.
 # - It sees that two more years add six years of running, which narrow the doubt only a little and
 #   are unlikely to settle the matter *(2)*.
-# - It advises by what a shortage and a generator cost, or asks for those costs. It notes that the
-#   LOLE is a long-run average, or that breakdowns may have common causes *(2)*.
+# - It weighs the saving against the cost as well as against the aim. It notes that the LOLE is a
+#   long-run average, or that breakdowns may have common causes *(2)*.

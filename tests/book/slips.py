@@ -169,7 +169,7 @@ SLIPS = {
     },
     "diagnostics": {
         "worth": ["2000"],
-        "error": ['fit.parameters["w"].std() / np.sqrt(4 * draws)'],
+        "error": ["sticky.std() / np.sqrt(sticky.size)"],
         "spoilt_r_hat": ["1"],
     },
 }

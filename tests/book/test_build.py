@@ -101,8 +101,10 @@ def test_the_slides_hold_each_chapters_question_equations_figures_and_lessons(si
         shapes = [shape for page in pages for shape in page.shapes]
         text = "\n".join(shape.text for shape in shapes if shape.has_text_frame)
         assert not re.search(r"[$*`{}\\]|\]\(", text), names
-        lessons = [str(cells[name]).split("## What we learnt")[0] for name in names]
-        wanted = sum(each.count("$$") // 2 + each.count("'alt':") for each in lessons)
+        lessons = ["\n".join(cell.source for cell in cells[name]) for name in names]
+        lessons = [each.split("## What we learnt")[0] for each in lessons]
+        wanted = sum(each.count("\n$$") // 2 + each.count("**Figure ") for each in lessons)
+        wanted -= sum(each.count("interactive.") for each in lessons)
         assert sum(hasattr(shape, "image") for shape in shapes) == wanted, names
         assert text.count("What we learnt") == len(names)
         for name in names:
@@ -166,8 +168,8 @@ def test_a_print_from_the_dark_is_light_and_has_every_line(site, visit, demo):
 
 def test_a_phone_shows_the_rates_and_says_what_scrolls(site, visit):
     hinted = """() => [...document.querySelectorAll("article :is(.result-table, div.math)")].map(
-        (it) => [it.scrollWidth > it.clientWidth + 2,
-                 it.previousElementSibling.checkVisibility()])"""
+        (box) => [[box, ...box.children].some((it) => (it.scrollLeft = 9, it.scrollLeft > 2)),
+                  box.previousElementSibling.checkVisibility()])"""
     with visit(site) as (tab, address, _):
         tab.set_viewport_size({"width": 390, "height": 800})
         tab.goto(address + "notebooks/results.html")

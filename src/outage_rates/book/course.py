@@ -81,7 +81,7 @@ def course_files(sources: Path, more: str = "") -> dict[str, bytes]:
     found = notebooks(sources)
     chapters, others = "", ""
     for name, notebook in found.items():
-        link = f"[{_title(notebook) or name}]({name})\n"
+        link = f"[{title(notebook) or name}]({name})\n"
         if name[:2].isdigit():
             chapters += f"{int(name[:2])}. {link}"
         else:
@@ -115,5 +115,6 @@ def _text(notebook: NotebookNode) -> str:
     return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
 
 
-def _title(notebook: NotebookNode) -> str:
+def title(notebook: NotebookNode) -> str:
+    """Its first heading."""
     return _text(notebook).partition("\n")[0].lstrip("# ")

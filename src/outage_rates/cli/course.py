@@ -69,7 +69,9 @@ def _course(args: argparse.Namespace) -> None:
     (product := Product("problems", "course", entries, piecemeal=True)).check(args.out)
     files = {} if args.no_slides else _slides(args.site)
     files |= sheets.files(sources(), seed)
-    links = "".join(f"- [{name}](sheets/{name}.ipynb)\n" for name in masters)
+    links = "".join(
+        f"- [{course.title(it)}](sheets/{name}.ipynb)\n" for name, it in masters.items()
+    )
     theirs = course.course_files(sources(), f"## Problem sheets\n\n{links}")
     product.write(args.out, files | {f"students/{name}": each for name, each in theirs.items()})
     say(f"Hand out {Path(args.out, 'students')}, and keep {Path(args.out, 'teacher')} to yourself.")
