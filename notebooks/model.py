@@ -376,9 +376,11 @@ second.parameters.quantile([0.05, 0.5, 0.95]).T.round(2)
 # %% tags=["remove-input"]
 rising = second.parameters[["beta_L", "beta_V"]].quantile(0.05) > 0
 which = ["neither slope", "length only", "voltage only", "both slopes"]
-page.say(f"""
-    Here that holds for {which[rising @ [1, 2]]}. An interval that includes zero does not show
-    that a covariate has no effect, but only that these few years cannot prove one.""")
+page.say(f"Here that holds for {which[rising @ [1, 2]]}.")
+if not rising.all():
+    page.say("""
+        An interval that includes zero does not show that a covariate has no effect, but only that
+        these few years cannot prove one.""")
 
 # %% [markdown]
 # ## Step 3: neighbours

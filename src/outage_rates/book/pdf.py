@@ -86,7 +86,9 @@ def _with_bookmarks(book: bytes, headings: list[dict[str, Any]]) -> bytes:
     for heading in headings:
         page = reader.get_destination_page_number(places[heading["id"]])
         parent = chapter if heading["section"] else None
-        mark = writer.add_outline_item(heading["title"], page, parent=parent, is_open=False)
+        mark = writer.add_outline_item(
+            title=heading["title"], page_number=page, parent=parent, is_open=False
+        )
         chapter = parent or mark
     writer.write(stream)
     return stream.getvalue()
