@@ -65,7 +65,7 @@ def test_what_is_required_is_what_is_used():
         for top in tops - sys.stdlib_module_names - {"outage_rates"}
     }
     run_or_loaded = {"h5netcdf", "h5py", "ipykernel", "jupyter-book", "jupytext", "lxml"}
-    run_or_loaded |= {"sphinx-exercise", "sphinx-mathjax-offline"}
+    run_or_loaded |= {"nutpie", "sphinx-exercise", "sphinx-mathjax-offline"}
     assert required - imported == run_or_loaded
     extras = project["optional-dependencies"]
     optional = {re.match(r"[\w-]+", each)[0] for each in extras["pdf"] + extras["teach"]}

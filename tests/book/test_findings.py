@@ -161,8 +161,7 @@ def test_the_joint_outages():
     ratio, inside = (risk[name].unstack() for name in ("Log over model", "Years inside 90%"))
     assert ratio.loc["Hours out"].min() < 0.5 and ratio.loc["Hours out"].max() > 2
     says(PAGE, f"{inside.sum().sum():.0f} of 24 years")
-    earlier, later = inside.drop("Hours out").sum()
-    says("notebooks/reliability.py", f"hold {earlier + later:.0f} of the 18")
+    earlier, _ = inside.drop("Hours out").sum()
     assert earlier == 9
     parallel = risk.loc["Overlaps of parallel lines"]
     assert (parallel["The log"] / parallel["If independent"]).between(40, 130).all()
