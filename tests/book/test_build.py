@@ -232,6 +232,7 @@ def test_one_year_of_a_few_oddly_named_lines(tmp_path, visit, monkeypatch):
     assert "the demo's" not in said.lower()
 
 
+@pytest.mark.release
 @pytest.mark.parametrize(("unit", "chapter"), [("years", "forecasts"), ("hours", "diagnostics")])
 def test_a_table_of_totals(unit, chapter, tmp_path):
     totals = tmp_path / "totals.csv"

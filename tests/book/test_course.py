@@ -460,6 +460,7 @@ def test_a_pdf_says_what_it_lacks_before_any_work(lacking, tmp_path, monkeypatch
     assert not (tmp_path / "site").exists()
 
 
+@pytest.mark.release
 def test_a_plain_build_offers_the_course_and_no_buttons(sources):
     config = yaml.safe_load((sources / "_config.yml").read_text())
     config["execute"]["execute_notebooks"] = "off"

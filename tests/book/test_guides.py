@@ -18,6 +18,7 @@ def run(page):
     return names
 
 
+@pytest.mark.release
 @pytest.mark.filterwarnings("ignore")
 def test_your_own_model(demo, monkeypatch):
     plt.switch_backend("agg")

@@ -78,6 +78,7 @@ def publish(tmp_path):
     server.server_close()
 
 
+@pytest.mark.release
 def test_the_real_edition_judges_every_number_of_the_paper(publish):
     text = (ROOT / "notebooks/replication.py").read_text(encoding="utf-8")
     alone = re.sub(r"\]\([\w./-]+\.(ipynb|md)[^)]*\)|\{term\}", "]", text)

@@ -72,6 +72,7 @@ def test_each_seed_has_numbers_of_its_own_that_refuse_the_slips(name):
                 dealing.check(key, **{answer: right.slip})
 
 
+@pytest.mark.release
 def test_a_sheet_runs_as_we_keep_it():
     done = papermill.execute_notebook(
         ROOT / "notebooks/sheets/week_01.ipynb", None, {"seed": SEED}, progress_bar=False
@@ -128,7 +129,9 @@ def marked(course, folder):
     return table.fillna(-1)[["code", "written", "state"]].apply(tuple, axis=1).to_dict()
 
 
-@pytest.mark.parametrize("seed", [SEED, 2, 3])
+@pytest.mark.parametrize(
+    "seed", [SEED, *(pytest.param(n, marks=pytest.mark.release) for n in (2, 3))]
+)
 def test_a_class_is_marked_from_end_to_end(seed, course, tmp_path):
     out, folder = tmp_path / "a course", tmp_path / "handed in"
     if seed == SEED:
@@ -148,6 +151,7 @@ def test_a_class_is_marked_from_end_to_end(seed, course, tmp_path):
     }
 
 
+@pytest.mark.release
 def test_written_marks_late_work_and_meddling(course, tmp_path, capsys):
     out, folder = shutil.copytree(course, tmp_path / "course"), tmp_path / "in"
     folder.mkdir()
