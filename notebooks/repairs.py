@@ -275,7 +275,7 @@ with pm.Model(coords={"kind": ["switching", "repair"]}):
     pm.Mixture("x", [p, 1 - p], kinds, observed=x)
 
     trace = pm.sample(
-        2 * draws, chains=4, target_accept=0.9, random_seed=seed, quiet=True
+        4 * draws, chains=4, target_accept=0.9, random_seed=seed, quiet=True
     )
 
 print(verdict(trace))
